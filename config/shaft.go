@@ -1,0 +1,84 @@
+package config
+
+import "time"
+
+// Shaft is one shaft line: a prime mover and what it drives. Its speeds and orders are those
+// of the shaft that the speed pick-up sits on.
+type Shaft struct {
+	place
+	ID            string        `mapstructure:"id"`
+	RatedRPM      float64       `mapstructure:"rated_rpm"`
+	RatedPowerKW  float64       `mapstructure:"rated_power_kw"`
+	Engine        *Engine       `mapstructure:"engine"`
+	Propeller     *Propeller    `mapstructure:"propeller"`
+	WindowCycles  int           `mapstructure:"window_cycles"`
+	TrendInterval time.Duration `mapstructure:"trend_interval"`
+	ExtraOrders   []float64     `mapstructure:"extra_orders"`
+	StoppedRPM    float64       `mapstructure:"stopped_rpm"` // below it, the shaft counts as stopped
+	BarredRanges  []BarredRange `mapstructure:"barred_ranges"`
+	Speed         *Speed        `mapstructure:"speed"`
+	Sections      []Section     `mapstructure:"sections"`
+}
+
+// Engine is a reciprocating engine.
+type Engine struct {
+	Strokes   int `mapstructure:"strokes"`
+	Cylinders int `mapstructure:"cylinders"`
+}
+
+// Propeller gives the blade orders: multiples of Blades × SpeedRatio.
+type Propeller struct {
+	Blades     int     `mapstructure:"blades"`
+	SpeedRatio float64 `mapstructure:"speed_ratio"` // propeller speed over shaft speed
+}
+
+func (s *Shaft) check(c checker, v *Vessel) {
+	s.place = c.place
+	if len(s.Sections) > 0 || len(s.BarredRanges) > 0 || s.Speed != nil {
+		c.required("rated_rpm", "the maximum continuous speed, such as 100")
+	}
+	c.positive("rated_rpm", s.RatedRPM)
+	c.positive("rated_power_kw", s.RatedPowerKW)
+	unlessGiven(c, "window_cycles", &s.WindowCycles, 4)
+	c.between("window_cycles", float64(s.WindowCycles), 1, 256)
+	unlessGiven(c, "trend_interval", &s.TrendInterval, time.Second)
+	unlessGiven(c, "stopped_rpm", &s.StoppedRPM, 0.05*s.RatedRPM)
+	if s.RatedRPM > 0 {
+		c.between("stopped_rpm", s.StoppedRPM, 0.005*s.RatedRPM, 0.5*s.RatedRPM)
+	}
+	for i, order := range s.ExtraOrders {
+		c.item("extra_orders", i).between("", order, 0.01, 256)
+	}
+	if s.Engine != nil {
+		s.Engine.check(c.at("engine"))
+	}
+	if s.Propeller != nil {
+		s.Propeller.check(c.at("propeller"))
+	}
+	for i := range s.BarredRanges {
+		s.BarredRanges[i].check(c.item("barred_ranges", i), s)
+	}
+	if s.Speed != nil {
+		s.Speed.check(c.at("speed"))
+	}
+	seen := ids{}
+	for i := range s.Sections {
+		sc := c.item("sections", i)
+		seen.add(sc, s.Sections[i].ID)
+		s.Sections[i].check(sc, v, s)
+	}
+}
+
+func (e *Engine) check(c checker) {
+	if c.required("strokes", "2 or 4") && e.Strokes != 2 && e.Strokes != 4 {
+		c.errorf("strokes", "is %d; write 2 or 4", e.Strokes)
+	}
+	c.between("cylinders", float64(e.Cylinders), 1, 24)
+}
+
+func (p *Propeller) check(c checker) {
+	c.required("blades", "the number of blades, such as 4")
+	c.between("blades", float64(p.Blades), 2, 12)
+	unlessGiven(c, "speed_ratio", &p.SpeedRatio, 1)
+	c.between("speed_ratio", p.SpeedRatio, 0.005, 10)
+}

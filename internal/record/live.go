@@ -1,0 +1,65 @@
+package record
+
+// Live is the monitor's present state. It shares no memory that the monitor will change.
+type Live struct {
+	Shafts  []LiveShaft  `json:"shafts"`
+	Alarms  []Alarm      `json:"alarms"` // active, unacknowledged or shelved
+	Signals []LiveSignal `json:"signals"`
+}
+
+// Motion is what is known of a shaft's turning.
+type Motion string
+
+// The motions.
+const (
+	Unknown Motion = "unknown" // no usable speed signal
+	Stopped Motion = "stopped"
+	Turning Motion = "turning"
+)
+
+// LiveShaft is one shaft now.
+type LiveShaft struct {
+	ID           string        `json:"id"`
+	RatedRPM     float64       `json:"rated_rpm"`
+	Time         Time          `json:"time"`
+	Motion       Motion        `json:"motion"`
+	RPM          *float64      `json:"rpm"` // nil when the motion is unknown
+	Astern       bool          `json:"astern"`
+	Condition    string        `json:"condition"`
+	BarredRanges []LiveRange   `json:"barred_ranges"` // of the present condition
+	Sections     []LiveSection `json:"sections"`
+}
+
+// LiveRange is a barred range and the time spent in it.
+type LiveRange struct {
+	FromRPM   float64  `json:"from_rpm"`
+	ToRPM     float64  `json:"to_rpm"`
+	MaxDwellS float64  `json:"max_dwell_s"`
+	DwellS    *float64 `json:"dwell_s"` // nil while the shaft is outside it
+}
+
+// LiveSection is one section now. Its values are nil while the shaft stands or the data is
+// missing, bad or stale.
+type LiveSection struct {
+	ID         string   `json:"id"`
+	StressMPa  *float64 `json:"stress_mpa"` // of the last cycle
+	Tau1MPa    *float64 `json:"tau1_mpa"`
+	Tau2MPa    *float64 `json:"tau2_mpa"`
+	Tau1Clause string   `json:"tau1_clause,omitempty"`
+	Tau2Clause string   `json:"tau2_clause,omitempty"`
+	Window     *Trend   `json:"window"` // the last spectrum
+}
+
+// LiveSignal is the health of one input.
+type LiveSignal struct {
+	Shaft      string   `json:"shaft"`
+	ID         string   `json:"id"`
+	Topic      string   `json:"topic"`
+	AgeS       *float64 `json:"age_s"` // since its last new samples; nil if there have been none
+	Stale      bool     `json:"stale"`
+	Messages   int64    `json:"messages"`
+	Rejects    int64    `json:"rejects"`
+	Duplicates int64    `json:"duplicates"`
+	Gaps       int64    `json:"gaps"`
+	Repairs    int64    `json:"repairs"`
+}

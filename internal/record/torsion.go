@@ -1,0 +1,108 @@
+package record
+
+import "strconv"
+
+// The kinds of torsional results.
+const (
+	KindTrend   Kind = "trend"
+	KindSpeed   Kind = "speed"
+	KindPassage Kind = "passage"
+)
+
+// Trend is one section's spectrum window, or several merged over the trend interval. A merged
+// one is the window nearest its limit, with the largest amplitude that each order reached.
+type Trend struct {
+	Time          Time     `json:"time"` // the middle of the window
+	Shaft         string   `json:"shaft"`
+	Section       string   `json:"section"`
+	RPM           float64  `json:"rpm"` // of the shaft, by magnitude
+	Astern        bool     `json:"astern,omitempty"`
+	StressMPa     float64  `json:"stress_mpa"` // of the worst cycle
+	MeanStressMPa float64  `json:"mean_stress_mpa"`
+	Tau1MPa       *float64 `json:"tau1_mpa"`
+	Tau2MPa       *float64 `json:"tau2_mpa"`
+	TorqueKNm     float64  `json:"torque_knm"`
+	PowerKW       float64  `json:"power_kw"`
+	Orders        []Order  `json:"orders"` // ascending; one that the sample rate cannot resolve is absent
+	// Unresolved: the sample rate is too low for the rules' top order, so StressMPa may be too low.
+	Unresolved bool `json:"unresolved,omitempty"`
+	// Inferred: worked out from another sensor through the mass-elastic model.
+	Inferred bool `json:"inferred,omitempty"`
+}
+
+// Order is the peak amplitude of one order. The stress is StressMPa·cos(Order·θ + PhaseDeg),
+// with θ the shaft angle since the speed signal last started.
+type Order struct {
+	Order     float64 `json:"order"`
+	StressMPa float64 `json:"stress_mpa"`
+	PhaseDeg  float64 `json:"phase_deg"`
+}
+
+// OrderName is an order as a JSON key or an InfluxDB tag: "0.5", "6".
+func OrderName(order float64) string { return strconv.FormatFloat(order, 'f', -1, 64) }
+
+// Head implements Record.
+func (t Trend) Head() Head { return Head{KindTrend, t.Shaft + "/" + t.Section, t.Time} }
+
+// Points implements Record.
+func (t Trend) Points() []Point {
+	torsion := NewPoint("torsion", t.Time).Tag("section", t.Section).Tag("shaft", t.Shaft).
+		Float("rpm", t.RPM).Float("stress_mpa", t.StressMPa).Float("mean_stress_mpa", t.MeanStressMPa).
+		Optional("tau1_mpa", t.Tau1MPa).Optional("tau2_mpa", t.Tau2MPa).
+		Float("torque_knm", t.TorqueKNm).Float("power_kw", t.PowerKW)
+	if t.Unresolved {
+		torsion = torsion.Bool("unresolved", true)
+	}
+	if t.Inferred {
+		torsion = torsion.Bool("inferred", true)
+	}
+	points := append(make([]Point, 0, 1+len(t.Orders)), torsion)
+	for _, o := range t.Orders {
+		points = append(points, NewPoint("order", t.Time).
+			Tag("order", OrderName(o.Order)).Tag("section", t.Section).Tag("shaft", t.Shaft).
+			Float("stress_mpa", o.StressMPa).Float("rpm", t.RPM).Float("phase_deg", o.PhaseDeg))
+	}
+	return points
+}
+
+// Speed is a shaft's speed, once a trend interval while it turns and once a minute while it
+// stands. It tells a stopped shaft from missing data.
+type Speed struct {
+	Time   Time    `json:"time"`
+	Shaft  string  `json:"shaft"`
+	RPM    float64 `json:"rpm"`
+	Astern bool    `json:"astern,omitempty"`
+}
+
+// Head implements Record.
+func (s Speed) Head() Head { return Head{KindSpeed, s.Shaft, s.Time} }
+
+// Points implements Record.
+func (s Speed) Points() []Point {
+	return []Point{NewPoint("speed", s.Time).Tag("shaft", s.Shaft).Float("rpm", s.RPM).Bool("astern", s.Astern)}
+}
+
+// Passage is one way through a barred range, from one edge to the other.
+type Passage struct {
+	Time      Time    `json:"time"` // of entering
+	Shaft     string  `json:"shaft"`
+	Direction string  `json:"direction"` // up or down
+	FromRPM   float64 `json:"from_rpm"`  // the range's lower edge
+	ToRPM     float64 `json:"to_rpm"`
+	DurationS float64 `json:"duration_s"`
+	// PeakStressMPa is the worst cycle of any section; nil if none had good data.
+	PeakStressMPa *float64 `json:"peak_stress_mpa"`
+	Section       string   `json:"section,omitempty"` // where the peak was
+	// Incomplete: some cycles had no usable stress, so the true peak may be higher.
+	Incomplete bool `json:"incomplete,omitempty"`
+}
+
+// Head implements Record.
+func (p Passage) Head() Head { return Head{KindPassage, p.Shaft, p.Time} }
+
+// Points implements Record.
+func (p Passage) Points() []Point {
+	return []Point{NewPoint("passage", p.Time).Tag("direction", p.Direction).Tag("shaft", p.Shaft).
+		Float("duration_s", p.DurationS).Optional("peak_stress_mpa", p.PeakStressMPa).
+		Float("from_rpm", p.FromRPM).Float("to_rpm", p.ToRPM).Bool("incomplete", p.Incomplete)}
+}
