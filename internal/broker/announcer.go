@@ -1,0 +1,114 @@
+package broker
+
+import (
+	"context"
+	"log/slog"
+	"maps"
+	"slices"
+	"sync"
+
+	paho "github.com/eclipse/paho.mqtt.golang"
+)
+
+// The payloads of the status topic.
+const (
+	Online  = "online"
+	Offline = "offline"
+)
+
+// maxChanges bounds the changes kept for a slow link. Past it only the latest states are sent.
+const maxChanges = 4096
+
+// Announcer keeps retained states on a broker, and a status topic that turns "offline" by last will.
+// It has its own connection, so that an alarm never queues behind sensor data.
+type Announcer struct {
+	options     Options
+	statusTopic string
+	log         *slog.Logger
+	wake        chan struct{}
+
+	mu      sync.Mutex
+	states  map[string][]byte
+	changes []outgoing
+	resend  bool
+}
+
+// NewAnnouncer prepares an announcer.
+func NewAnnouncer(o Options, statusTopic string, log *slog.Logger) *Announcer {
+	return &Announcer{options: o, statusTopic: statusTopic, log: log, wake: make(chan struct{}, 1), states: map[string][]byte{}}
+}
+
+// Set publishes a topic's state, now and after every reconnection. It never blocks.
+func (a *Announcer) Set(topic string, payload []byte) {
+	a.mu.Lock()
+	a.states[topic] = payload
+	if len(a.changes) == maxChanges {
+		a.changes, a.resend = nil, true
+	}
+	if !a.resend {
+		a.changes = append(a.changes, outgoing{topic: topic, payload: payload})
+	}
+	a.mu.Unlock()
+	signal(a.wake)
+}
+
+// Run publishes until ctx ends, and then says "offline".
+func (a *Announcer) Run(ctx context.Context) {
+	retry(ctx, func() bool {
+		if err := a.session(ctx); err != nil {
+			a.log.Debug("alarm states are not being published", "cause", err) // the subscriber warns
+		}
+		return false
+	})
+}
+
+func (a *Announcer) session(ctx context.Context) error {
+	c, err := a.options.connect(ctx, func(p *paho.ClientOptions, _ *connection) {
+		p.SetWill(a.statusTopic, Offline, 1, true)
+	})
+	if err != nil {
+		return err
+	}
+	defer func() {
+		// A DISCONNECT cancels the will, so its message is sent here.
+		if c.IsConnectionOpen() {
+			c.Publish(a.statusTopic, 1, true, Offline).WaitTimeout(slowestRetry)
+		}
+		c.close()
+	}()
+	// States go first: whoever sees "online" can trust them.
+	batch := append(a.take(true), outgoing{topic: a.statusTopic, payload: []byte(Online)})
+	for {
+		for part := range slices.Chunk(batch, publishWindow) {
+			for i, m := range part {
+				part[i].token = c.Publish(m.topic, 1, true, m.payload)
+			}
+			for _, m := range part {
+				if err := c.wait(m.token, 3*a.options.keepAlive()); err != nil {
+					return err
+				}
+			}
+		}
+		select {
+		case <-c.ctx.Done():
+			return context.Cause(c.ctx)
+		case <-a.wake:
+			batch = a.take(false)
+		}
+	}
+}
+
+// take returns the changes since the last call, or every state.
+func (a *Announcer) take(all bool) []outgoing {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	batch := a.changes
+	if all || a.resend {
+		batch = nil
+		for _, topic := range slices.Sorted(maps.Keys(a.states)) {
+			batch = append(batch, outgoing{topic: topic, payload: a.states[topic]})
+		}
+	}
+	a.changes, a.resend = nil, false
+	return batch
+}

@@ -1,0 +1,47 @@
+package broker
+
+import (
+	"fmt"
+	"log/slog"
+	"sync"
+	"time"
+
+	"golang.org/x/time/rate"
+)
+
+// natsLog passes the embedded broker's complaints to slog at a limited rate, and keeps a fatal one.
+type natsLog struct {
+	log   *slog.Logger
+	often rate.Sometimes
+
+	mu    sync.Mutex
+	fatal error
+}
+
+func newNATSLog(log *slog.Logger) *natsLog {
+	return &natsLog{log: log, often: rate.Sometimes{First: 10, Interval: 10 * time.Second}}
+}
+
+func (*natsLog) Noticef(string, ...any) {}
+func (*natsLog) Debugf(string, ...any)  {}
+func (*natsLog) Tracef(string, ...any)  {}
+
+func (l *natsLog) Warnf(format string, v ...any) {
+	l.log.Debug("embedded broker: " + fmt.Sprintf(format, v...))
+}
+
+func (l *natsLog) Errorf(format string, v ...any) {
+	l.often.Do(func() { l.log.Warn("embedded broker: " + fmt.Sprintf(format, v...)) })
+}
+
+func (l *natsLog) Fatalf(format string, v ...any) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.fatal = fmt.Errorf(format, v...)
+}
+
+func (l *natsLog) failure() error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.fatal
+}
