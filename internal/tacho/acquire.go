@@ -1,0 +1,110 @@
+package tacho
+
+import "math"
+
+// seedEdges in a regular train show that the shaft turns.
+const seedEdges = 5
+
+// acquire looks for the start of a regular train and for the place of its first edge on the wheel.
+// It returns the number of edges used or dropped, or false to wait for more.
+func (w *Wheel) acquire(e []int64, final bool) (int, bool) {
+	if len(e) < seedEdges {
+		return 0, false
+	}
+	if w.given != nil {
+		return w.acquireGiven(e)
+	}
+	s := &w.State
+	for i := 2; i < seedEdges; i++ {
+		if !within(float64(e[i]-e[i-1])/float64(e[i-1]-e[i-2]), tolerance) {
+			return w.drop(e[0]), true
+		}
+	}
+	if w.searchable() && !s.Even {
+		if one := w.perRev + 2*margin; len(e) >= one && regular(e[:one]) {
+			s.Even = true
+		} else if len(e) < w.searchEdges() && !final {
+			return 0, false
+		} else if layout, tooth, ok := findLayout(e[:min(len(e), w.searchEdges())], w.perRev); ok {
+			return w.lock(e, layout, tooth), true
+		} else {
+			s.Even = true
+		}
+	}
+	return w.lock(e, evenLayout(w.perRev), 0), true
+}
+
+// acquireGiven finds the tooth of a known wheel at which the speed comes out smoothest over one revolution.
+func (w *Wheel) acquireGiven(e []int64) (int, bool) {
+	n := len(w.given)
+	need := max(n+2, seedEdges)
+	if len(e) < need {
+		return 0, false
+	}
+	steps, wheel := make([]float64, need-2), make([]float64, n)
+	for i := range steps {
+		steps[i] = math.Log(float64(e[i+2]-e[i+1]) / float64(e[i+1]-e[i]))
+	}
+	for i := range wheel {
+		wheel[i] = math.Log(w.given[(i+1)%n] / w.given[i])
+	}
+	best, tooth, limit := math.Inf(1), -1, math.Log(tolerance)
+	for first := range n {
+		cost := 0.0
+		for i := 0; i < len(steps) && cost < best; i++ {
+			miss := steps[i] - wheel[(first+i)%n]
+			if cost += miss * miss; math.Abs(miss) > limit {
+				cost = math.Inf(1)
+			}
+		}
+		if cost < best {
+			best, tooth = cost, first
+		}
+	}
+	if tooth < 0 {
+		return w.drop(e[0]), true
+	}
+	return w.lock(e, Layout{Widths: w.given}, tooth), true
+}
+
+// drop discards an edge that starts no regular train. A few are normal as a shaft stops, rocks and starts.
+func (w *Wheel) drop(timeNs int64) int {
+	s := &w.State
+	if s.Rough == 0 && !s.Faulted {
+		s.RoughFromNs = timeNs
+	}
+	if s.Rough++; s.Rough >= max(32, 2*w.perRev) {
+		w.report(s.RoughFromNs, timeNs, BadPulses, false)
+		s.Rough, s.RoughFromNs, s.Faulted = 0, timeNs, true
+	}
+	return 1
+}
+
+func (w *Wheel) lock(e []int64, layout Layout, tooth int) int {
+	s := &w.State
+	if s.Faulted {
+		w.report(s.RoughFromNs, e[0], BadPulses, false)
+	}
+	s.Layout, s.Tooth, s.Angle = layout, tooth, layout.span(0, tooth)
+	s.Locked, s.Faulted, s.Rough, s.Steady = true, false, 0, 0
+	s.LastNs, s.PeriodNs = e[0], float64(e[1]-e[0])/layout.Widths[tooth]
+	w.knots = append(w.knots, Knot{TimeNs: e[0], Revs: float64(s.Rev) + s.Angle, Break: true})
+	return 1
+}
+
+func (w *Wheel) searchable() bool { return w.given == nil && w.perRev >= patternPulses }
+
+// searchEdges is enough to hold three passes of every tooth.
+func (w *Wheel) searchEdges() int { return 3*w.perRev + w.perRev/8 + 4*margin }
+
+// patternAppeared reports whether the recent faults come at the same place in every revolution, as when a tooth
+// has broken off. A search follows a fault at most once in three revolutions.
+func (w *Wheel) patternAppeared() bool {
+	s := &w.State
+	if !w.searchable() || s.Rev < s.NextSearch || len(s.History) < w.searchEdges() {
+		return false
+	}
+	s.NextSearch = s.Rev + 3
+	layout, _, ok := findLayout(s.History[len(s.History)-w.searchEdges():], w.perRev)
+	return ok && (s.Even || len(layout.Widths) != len(s.Layout.Widths))
+}

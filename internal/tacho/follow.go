@@ -1,0 +1,148 @@
+package tacho
+
+import "math"
+
+const (
+	// tolerance is the largest ratio of one pulse's speed to the last that needs no explanation. A shaft that
+	// brakes evenly to rest exceeds it on its last pulse, which is how a stop is told from a dropout.
+	tolerance = 1.3
+	// lookahead is the number of edges examined to explain an irregular one.
+	lookahead = 8
+	// finePulses per revolution are so close that timing jitter outweighs any change of speed between them.
+	finePulses = 100
+	// repairableRevs is the angle that may be bridged even if more than one pulse is missing from it.
+	repairableRevs = 1.0 / 90
+)
+
+func within(ratio, limit float64) bool { return ratio <= limit && ratio*limit >= 1 }
+
+// follow judges the next edge of a turning shaft. It returns the number of edges used, or false to wait for more.
+func (w *Wheel) follow(e []int64, final bool) (int, bool) {
+	s := &w.State
+	if len(e) < 2 && !final {
+		return 0, false
+	}
+	onTime := within(float64(e[0]-s.LastNs)/(s.PeriodNs*s.Layout.Widths[s.Tooth]), tolerance)
+	// An edge that another follows at once may be the false one of the two.
+	if onTime && (len(e) < 2 || float64(e[1]-e[0]) > 0.5*s.PeriodNs*s.Layout.width(s.Tooth+1)) {
+		s.Steady++
+		w.advance(e[0], 1)
+		return 1, true
+	}
+	if len(e) < lookahead && !final {
+		return 0, false
+	}
+	e = e[:min(len(e), lookahead)]
+	if used, teeth := w.bestRepair(e); used > 0 {
+		return w.repair(e[:used], teeth), true
+	}
+	if onTime || w.speedChanges(e) {
+		if !onTime {
+			s.Steady = 0
+		}
+		w.advance(e[0], 1)
+		return 1, true
+	}
+	w.unlock(s.Steady >= 3 && len(e) > 3)
+	return 0, true
+}
+
+// bestRepair looks for the edge at which the train goes on as before, a whole number of teeth after the last knot.
+// It returns the number of edges up to that one, or 0.
+func (w *Wheel) bestRepair(e []int64) (used, teeth int) {
+	s := &w.State
+	best := math.Inf(1)
+	for k := 1; k <= 2 || k <= 5 && s.Layout.span(s.Tooth, k) <= repairableRevs; k++ {
+		span := s.Layout.span(s.Tooth, k)
+		for j := 0; j < 4 && j+1 < len(e); j++ {
+			if k == 1 && j == 0 {
+				continue
+			}
+			across := float64(e[j]-s.LastNs) / span
+			after, ok := w.periodAfter(e[j:], s.Tooth+k, across)
+			if !ok || !within(across/s.PeriodNs, tolerance) {
+				continue
+			}
+			// The count must be beyond doubt: the edge lies within a third of a pitch of its place.
+			miss := math.Abs(across/math.Sqrt(s.PeriodNs*after)-1) * span / s.Layout.width(s.Tooth+k-1)
+			if miss < 1.0/3 && miss < best {
+				best, used, teeth = miss, j+1, k
+			}
+		}
+		if used > 0 {
+			break
+		}
+	}
+	if teeth == 1 && w.firstEdgeIsTrue(e, used) {
+		return 0, 0
+	}
+	return used, teeth
+}
+
+// periodAfter returns the period at which the train goes on from e[0], which is the given tooth. It passes over
+// false edges there, since those are the next repair's business.
+func (w *Wheel) periodAfter(e []int64, tooth int, aboutNs float64) (float64, bool) {
+	width := w.State.Layout.width(tooth)
+	best := math.Inf(1)
+	for _, t := range e[1:] {
+		if p := float64(t-e[0]) / width; math.Abs(p-aboutNs) < math.Abs(best-aboutNs) {
+			best = p
+		}
+	}
+	// Skipping edges must not turn a real doubling of speed into a train of false pulses.
+	if len(e) > 4 && float64(e[4]-e[0]) < 0.6*aboutNs*w.State.Layout.span(tooth, 4) {
+		return 0, false
+	}
+	return best, within(best/aboutNs, tolerance)
+}
+
+// firstEdgeIsTrue reports whether e[0] fits the next tooth better than e[used-1] does.
+func (w *Wheel) firstEdgeIsTrue(e []int64, used int) bool {
+	s := &w.State
+	width := s.Layout.width(s.Tooth)
+	due := s.PeriodNs * width
+	two := float64(e[used]-s.LastNs) / s.Layout.span(s.Tooth, 2)
+	if within(two/s.PeriodNs, tolerance) {
+		due = (s.PeriodNs + 2*two) / 3 * width // the parabola through the knots on both sides
+	}
+	first := float64(e[0] - s.LastNs)
+	return within(first/(s.PeriodNs*width), tolerance) &&
+		math.Abs(first-due) < math.Abs(float64(e[used-1]-s.LastNs)-due)
+}
+
+// repair takes the last edge of e as the given number of teeth on, and drops the others.
+func (w *Wheel) repair(e []int64, teeth int) int {
+	s := &w.State
+	cause, to := LostPulse, e[len(e)-1]
+	if len(e) > teeth {
+		cause = DoubledPulse
+	}
+	w.report(s.LastNs, to, cause, true)
+	w.advance(to, teeth)
+	if w.patternAppeared() {
+		s.Even = false
+		w.unlock(false)
+	}
+	return len(e)
+}
+
+// speedChanges reports whether the edges show a shaft that speeds up or slows down hard, with no fault.
+func (w *Wheel) speedChanges(e []int64) bool {
+	s := &w.State
+	if len(e) < 3 {
+		return false
+	}
+	now := float64(e[0]-s.LastNs) / s.Layout.width(s.Tooth)
+	next := float64(e[1]-e[0]) / s.Layout.width(s.Tooth+1)
+	limit := 3.0
+	if w.perRev >= patternPulses && s.Steady >= 3 {
+		limit = 1.6 // no shaft halves or doubles a steady speed within a few degrees
+	}
+	if !within(now/s.PeriodNs, limit) {
+		return false
+	}
+	if now > s.PeriodNs {
+		return next*tolerance > now
+	}
+	return next < now*tolerance
+}
