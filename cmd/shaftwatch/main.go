@@ -11,6 +11,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/shaftwatch/shaftwatch/internal/buildinfo"
 )
 
 // A command returns one of these after printing its result; any other error means bad input.
@@ -52,6 +54,7 @@ func rootCommand() *cobra.Command {
 
 Exit status: 0 done or passed, 1 a limit is exceeded, 2 bad input or usage,
 3 inconclusive. shaftwatch has no class approval.`,
+		Version:       buildinfo.Version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
@@ -60,6 +63,7 @@ Exit status: 0 done or passed, 1 a limit is exceeded, 2 bad input or usage,
 	})
 	root.AddCommand(
 		checkCommand(),
+		versionCommand(),
 	)
 	return root
 }
