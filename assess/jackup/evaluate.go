@@ -1,0 +1,140 @@
+package jackup
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// Evaluate judges a bearing from one run, or from the mean of several at different
+// shaft angles. Readings that cannot be used give findings, never an error.
+func Evaluate(b Bearing, runs ...Run) Result {
+	b.TolerancePercent = cmp.Or(b.TolerancePercent, 20)
+	b.MaxHysteresisPercent = cmp.Or(b.MaxHysteresisPercent, 40)
+	b.GaugeAccuracyPercent = cmp.Or(b.GaugeAccuracyPercent, 1)
+	res := Result{
+		TolerancePercent: b.TolerancePercent, Runs: []RunResult{},
+		CorrectionFactor: known(b.CorrectionFactor), ExpectedLoadKN: known(b.ExpectedLoadKN), ModelSlopeKNMM: known(b.ClearSlopeKNMM),
+	}
+	notes := findings{}
+	if len(runs) == 0 {
+		notes.add(TooFewReadings, Inconclusive, "There are no readings.")
+	}
+	var usable []RunResult
+	for i, run := range runs {
+		r, found := evaluateRun(b, run)
+		for _, f := range found {
+			f.Run = i + 1
+			notes = append(notes, f)
+		}
+		res.Runs = append(res.Runs, r)
+		if r.JackLoadKN != nil {
+			usable = append(usable, r)
+		}
+	}
+	// A load from a doubtful curve condemns a bearing no more than it clears one.
+	doubtful := slices.ContainsFunc(notes, func(f Finding) bool {
+		return f.Effect == Inconclusive && f.Run > 0 && res.Runs[f.Run-1].JackLoadKN != nil && f.Code != HighHysteresis
+	})
+	if len(usable) > 0 {
+		res.average(b, usable, &notes)
+	}
+	if res.BearingLoadKN != nil {
+		res.compare(b, doubtful, &notes)
+	}
+
+	rank := func(f Finding) int { return slices.Index([]Verdict{Fail, Inconclusive, Pass}, f.Effect) }
+	slices.SortStableFunc(notes, func(a, b Finding) int { return rank(a) - rank(b) })
+	res.Findings, res.Verdict = notes, Pass
+	if len(notes) > 0 {
+		res.Verdict = notes[0].Effect
+	}
+	return res
+}
+
+func known(v float64) *float64 {
+	if v > 0 && !math.IsInf(v, 0) {
+		return &v
+	}
+	return nil
+}
+
+func (res *Result) average(b Bearing, runs []RunResult, notes *findings) {
+	var loads, hystereses, slopes []float64
+	var sigmaKN float64
+	n := float64(len(runs))
+	for _, r := range runs {
+		loads, slopes = append(loads, *r.JackLoadKN), append(slopes, r.slopeKNMM)
+		sigmaKN = math.Hypot(sigmaKN, r.sigmaKN/n)
+		if r.HysteresisPercent != nil {
+			hystereses = append(hystereses, *r.HysteresisPercent)
+		}
+	}
+	load := stat.Mean(loads, nil)
+	res.JackLoadKN, res.SlopeKNMM = &load, new(stat.Mean(slopes, nil))
+	if len(runs) > 1 {
+		sigmaKN = max(sigmaKN, stat.StdDev(loads, nil)/math.Sqrt(n))
+	}
+	sigmaKN = math.Hypot(sigmaKN, load*b.GaugeAccuracyPercent/200)
+	if len(hystereses) > 0 {
+		res.HysteresisPercent = new(stat.Mean(hystereses, nil))
+		// The mean assumes equal friction both ways. Allow a split of up to 60:40, evenly likely.
+		sigmaKN = math.Hypot(sigmaKN, 0.1*load**res.HysteresisPercent/100/math.Sqrt(3))
+	}
+	if res.CorrectionFactor == nil {
+		notes.add(NoCorrectionFactor, Inconclusive, "There is no correction factor to turn the jack load into a bearing load. Give it, or the alignment model and the jack's position.")
+		return
+	}
+	res.BearingLoadKN, res.UncertaintyKN = new(load*b.CorrectionFactor), new(2*sigmaKN*b.CorrectionFactor)
+	if len(runs) > 1 {
+		res.SpreadKN = new((slices.Max(loads) - slices.Min(loads)) * b.CorrectionFactor)
+		if spread := slices.Max(loads) - slices.Min(loads); spread > load*b.TolerancePercent/100 {
+			notes.add(LargeSpread, Pass, "The runs differ by %.1f kN, %.0f %% of their mean. If the shaft was turned between them, check its run-out and couplings.", *res.SpreadKN, 100*spread/load)
+		}
+	}
+}
+
+// compare judges the bearing load.
+func (res *Result) compare(b Bearing, doubtful bool, notes *findings) {
+	load, uncertainty := *res.BearingLoadKN, *res.UncertaintyKN
+	exceeded := Fail
+	if doubtful {
+		exceeded = Inconclusive
+	}
+	if b.ProjectedAreaMM2 > 0 {
+		pressure := load * 1000 / b.ProjectedAreaMM2
+		res.NominalPressureMPa = &pressure
+		if b.MaxPressureMPa > 0 && pressure > b.MaxPressureMPa {
+			notes.add(OverLimit, exceeded, "The nominal pressure of %.2f MPa is over the limit of %.2f MPa.", pressure, b.MaxPressureMPa)
+		}
+	}
+	if b.MaxLoadKN > 0 && load > b.MaxLoadKN {
+		notes.add(OverLimit, exceeded, "The load of %.1f kN is over the bearing's maximum of %.1f kN.", load, b.MaxLoadKN)
+	}
+	if load < b.MinLoadKN {
+		notes.add(OverLimit, exceeded, "The load of %.1f kN is under the bearing's minimum of %.1f kN.", load, b.MinLoadKN)
+	}
+	if res.ExpectedLoadKN == nil {
+		notes.add(NoExpectedLoad, Inconclusive, "There is no positive expected load to compare with. Give it for this condition, or the alignment model.")
+		return
+	}
+	off, band := load-b.ExpectedLoadKN, b.ExpectedLoadKN*b.TolerancePercent/100
+	res.DeviationPercent = new(100 * off / b.ExpectedLoadKN)
+	beyond := math.Abs(off) - band
+	switch vague := uncertainty > band/2; {
+	case vague && beyond < uncertainty && beyond > -uncertainty, uncertainty > band && beyond < 0:
+		notes.add(Uncertain, Inconclusive, "The uncertainty of ±%.1f kN is too large to judge against a tolerance of ±%.1f kN. Repeat the jack-up with more readings.", uncertainty, band)
+		return
+	case beyond > 0 && load > 0:
+		side := "above"
+		if off < 0 {
+			side = "below"
+		}
+		notes.add(OutOfTolerance, exceeded, "The load of %.1f kN is %.1f %% %s the expected %.1f kN; the tolerance is ±%g %%.", load, math.Abs(*res.DeviationPercent), side, b.ExpectedLoadKN, b.TolerancePercent)
+	}
+	if math.Abs(beyond) < uncertainty {
+		notes.add(Marginal, Pass, "The load is within its uncertainty of the edge of the tolerance: another run could fall on the other side.")
+	}
+}

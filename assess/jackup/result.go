@@ -1,0 +1,148 @@
+package jackup
+
+import "fmt"
+
+// Sample is one reading of both gauges. Neither needs to be zeroed.
+type Sample struct {
+	LoadKN float64 `json:"load_kn"`
+	LiftMM float64 `json:"lift_mm"`
+}
+
+// Run is one lift and lowering, at one shaft angle.
+type Run struct {
+	Name    string
+	Samples []Sample // in the order taken; those with a NaN are left out
+	// Lifting and Lowering override the range of lift that is fitted.
+	Lifting, Lowering *Range
+	// ZeroLoadKN and ZeroLiftMM override what the gauges read with the jack slack.
+	ZeroLoadKN, ZeroLiftMM *float64
+}
+
+// Range is a range of lift, counted from the shaft at rest.
+type Range struct {
+	FromMM float64 `json:"from_mm"`
+	ToMM   float64 `json:"to_mm"`
+}
+
+// Bearing is what is known before the jack-up. A value of 0 is not known.
+type Bearing struct {
+	CorrectionFactor float64
+	ExpectedLoadKN   float64
+	TolerancePercent float64 // 0: 20
+	// MaxHysteresisPercent is where friction makes the result doubtful. 0: 40.
+	MaxHysteresisPercent float64
+	// GaugeAccuracyPercent is the error of the load reading, at about 95 %. 0: 1.
+	GaugeAccuracyPercent float64
+	// ProjectedAreaMM2 is length times diameter, for the nominal pressure.
+	ProjectedAreaMM2 float64
+	MaxPressureMPa   float64
+	// MinLoadKN and MaxLoadKN are the maker's limits.
+	MinLoadKN, MaxLoadKN float64
+	// SeatedSlopeKNMM and ClearSlopeKNMM are the beam model's slopes before and after lift-off.
+	SeatedSlopeKNMM, ClearSlopeKNMM float64
+	// FactorFromModel says that the result rests on that model, so that a curve
+	// far from the model's slope cannot pass.
+	FactorFromModel bool
+}
+
+// Verdict is the outcome of a jack-up.
+type Verdict string
+
+// The verdicts. Inconclusive means that the data supports neither of the others.
+const (
+	Pass         Verdict = "pass"
+	Fail         Verdict = "fail"
+	Inconclusive Verdict = "inconclusive"
+)
+
+// Result is the evaluation of one or more runs. A value that does not exist is nil.
+type Result struct {
+	Verdict           Verdict  `json:"verdict"`
+	JackLoadKN        *float64 `json:"jack_load_kn"`
+	CorrectionFactor  *float64 `json:"correction_factor"`
+	BearingLoadKN     *float64 `json:"bearing_load_kn"`
+	UncertaintyKN     *float64 `json:"uncertainty_kn"` // of the bearing load, at about 95 %
+	ExpectedLoadKN    *float64 `json:"expected_load_kn"`
+	DeviationPercent  *float64 `json:"deviation_percent"`
+	TolerancePercent  float64  `json:"tolerance_percent"`
+	HysteresisPercent *float64 `json:"hysteresis_percent"`
+	// SpreadKN is the highest less the lowest bearing load of several runs.
+	SpreadKN           *float64    `json:"spread_kn"`
+	NominalPressureMPa *float64    `json:"nominal_pressure_mpa"`
+	SlopeKNMM          *float64    `json:"slope_kn_mm"`
+	ModelSlopeKNMM     *float64    `json:"model_slope_kn_mm"`
+	Findings           []Finding   `json:"findings"`
+	Runs               []RunResult `json:"runs"`
+}
+
+// RunResult is the evaluation of one run.
+type RunResult struct {
+	Name              string   `json:"name,omitempty"`
+	JackLoadKN        *float64 `json:"jack_load_kn"`
+	HysteresisPercent *float64 `json:"hysteresis_percent"`
+	// ZeroLoadKN and ZeroLiftMM were subtracted from the readings.
+	ZeroLoadKN float64 `json:"zero_load_kn"`
+	ZeroLiftMM float64 `json:"zero_lift_mm"`
+	Lifting    *Fit    `json:"lifting"`
+	Lowering   *Fit    `json:"lowering"`
+	// Curve is the zeroed readings, thinned for drawing. Curve[Top] is the reversal.
+	Curve []Sample `json:"curve"`
+	Top   int      `json:"top"`
+
+	sigmaKN   float64 // standard uncertainty of the jack load from the fits and zeros
+	slopeKNMM float64
+}
+
+// Fit is the straight line through one branch: load = InterceptKN + SlopeKNMM × lift.
+type Fit struct {
+	Range
+	InterceptKN float64 `json:"intercept_kn"`
+	SlopeKNMM   float64 `json:"slope_kn_mm"`
+	Points      int     `json:"points"`
+	ScatterKN   float64 `json:"scatter_kn"` // standard deviation about the line
+	Manual      bool    `json:"manual"`     // the range was given, not found
+
+	sigmaKN float64 // standard error of the intercept
+}
+
+// Code names a kind of finding.
+type Code string
+
+// The findings. docs/jackup.md says what each does to the verdict.
+const (
+	TooFewReadings     Code = "too_few_readings"
+	MissingBranch      Code = "missing_branch"
+	NotLiftedClear     Code = "not_lifted_clear"
+	NoStraightPart     Code = "no_straight_part"
+	Unloaded           Code = "unloaded"
+	HighHysteresis     Code = "high_hysteresis"
+	BranchesCrossed    Code = "branches_crossed"
+	SlopeMismatch      Code = "slope_mismatch"
+	SecondKnee         Code = "second_knee"
+	GaugeZero          Code = "gauge_zero"
+	DialReversed       Code = "dial_reversed"
+	DialShifted        Code = "dial_shifted"
+	ReadingsLeftOut    Code = "readings_left_out"
+	OutOfTolerance     Code = "out_of_tolerance"
+	OverLimit          Code = "over_limit"
+	Marginal           Code = "marginal"
+	Uncertain          Code = "uncertain"
+	LargeSpread        Code = "large_spread"
+	NoExpectedLoad     Code = "no_expected_load"
+	NoCorrectionFactor Code = "no_correction_factor"
+)
+
+// Finding is something the reader should know about a result.
+type Finding struct {
+	Code    Code   `json:"code"`
+	Run     int    `json:"run,omitempty"` // counted from 1; 0: the whole result
+	Message string `json:"message"`
+	// Effect is the best verdict that this finding allows.
+	Effect Verdict `json:"effect"`
+}
+
+type findings []Finding
+
+func (f *findings) add(code Code, effect Verdict, format string, args ...any) {
+	*f = append(*f, Finding{Code: code, Effect: effect, Message: fmt.Sprintf(format, args...)})
+}
