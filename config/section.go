@@ -3,6 +3,7 @@ package config
 // Section is one place on a shaft line that is judged against a limit.
 type Section struct {
 	place
+	SectionRules    `mapstructure:",squash"`
 	ID              string   `mapstructure:"id"`
 	Kind            string   `mapstructure:"kind"`
 	Feature         string   `mapstructure:"feature"`

@@ -6,6 +6,8 @@ import "time"
 // of the shaft that the speed pick-up sits on.
 type Shaft struct {
 	place
+	ShaftRules    `mapstructure:",squash"`
+	Components    `mapstructure:",squash"`
 	ID            string        `mapstructure:"id"`
 	RatedRPM      float64       `mapstructure:"rated_rpm"`
 	RatedPowerKW  float64       `mapstructure:"rated_power_kw"`
@@ -24,6 +26,8 @@ type Shaft struct {
 type Engine struct {
 	Strokes   int `mapstructure:"strokes"`
 	Cylinders int `mapstructure:"cylinders"`
+	// VeeFiringIntervalDeg is the angle between the firings of the two banks; 0 for an in-line engine.
+	VeeFiringIntervalDeg float64 `mapstructure:"vee_firing_interval_deg"`
 }
 
 // Propeller gives the blade orders: multiples of Blades × SpeedRatio.
@@ -55,6 +59,7 @@ func (s *Shaft) check(c checker, v *Vessel) {
 	if s.Propeller != nil {
 		s.Propeller.check(c.at("propeller"))
 	}
+	s.ShaftRules.check(c)
 	for i := range s.BarredRanges {
 		s.BarredRanges[i].check(c.item("barred_ranges", i), s)
 	}
@@ -67,6 +72,7 @@ func (s *Shaft) check(c checker, v *Vessel) {
 		seen.add(sc, s.Sections[i].ID)
 		s.Sections[i].check(sc, v, s)
 	}
+	s.checkComponents(c, v, seen)
 }
 
 func (e *Engine) check(c checker) {
@@ -74,6 +80,7 @@ func (e *Engine) check(c checker) {
 		c.errorf("strokes", "is %d; write 2 or 4", e.Strokes)
 	}
 	c.between("cylinders", float64(e.Cylinders), 1, 24)
+	c.between("vee_firing_interval_deg", e.VeeFiringIntervalDeg, 1, 719)
 }
 
 func (p *Propeller) check(c checker) {

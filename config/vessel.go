@@ -49,7 +49,7 @@ func (v *Vessel) check(c checker) {
 	}
 	orDefault(&v.Identity.Name, v.Identity.ID)
 	orDefault(&v.Rules, "iacs")
-	oneOf(c, "rules", v.Rules, "iacs", "kr", "nk", "rina")
+	oneOf(c, "rules", v.Rules, societyNames()...)
 	orDefault(&v.DataDir, "data")
 	v.DataDir = v.Path(v.DataDir)
 	v.checkDaemon(c)

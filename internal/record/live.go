@@ -28,6 +28,7 @@ type LiveShaft struct {
 	Condition    string        `json:"condition"`
 	BarredRanges []LiveRange   `json:"barred_ranges"` // of the present condition
 	Sections     []LiveSection `json:"sections"`
+	Readings     []Reading     `json:"readings"` // of components and extra channels
 }
 
 // LiveRange is a barred range and the time spent in it.

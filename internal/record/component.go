@@ -1,0 +1,67 @@
+package record
+
+// The kinds of records about components other than shafts, and about operating conditions.
+const (
+	KindReading   Kind = "reading"
+	KindCondition Kind = "condition"
+)
+
+// The alarms of components. The key's Section holds the id of the component or channel.
+const (
+	Overspeed         AlarmKind = "overspeed"
+	GearTorque        AlarmKind = "gear_torque"
+	GearHammering     AlarmKind = "gear_hammering"
+	GeneratorTorque   AlarmKind = "generator_torque"
+	RotorSwing        AlarmKind = "rotor_swing"
+	CouplingTorque    AlarmKind = "coupling_torque"
+	CouplingMaxTorque AlarmKind = "coupling_max_torque"
+	DamperTwist       AlarmKind = "damper_twist"
+	DamperTorque      AlarmKind = "damper_torque"
+	PowerLoss         AlarmKind = "power_loss"
+	ChannelLimit      AlarmKind = "channel_limit"
+)
+
+// Reading is one quantity of a component or extra channel beside its limit. As a record, it is
+// the one nearest its limit in a trend interval.
+type Reading struct {
+	Time      Time   `json:"time"`
+	Shaft     string `json:"shaft"`
+	Component string `json:"component"`
+	// Quantity is such as vibratory_torque, swing, power_loss, value, amplitude or order_6.
+	Quantity string   `json:"quantity"`
+	Unit     string   `json:"unit"`
+	RPM      *float64 `json:"rpm"`
+	Value    *float64 `json:"value"` // nil only in Live, while the data is missing, bad or stale
+	Limit    *float64 `json:"limit"` // nil where none applies
+	Minimum  bool     `json:"limit_is_minimum,omitempty"`
+	Exceeded bool     `json:"exceeded"`
+	Clause   string   `json:"clause,omitempty"`
+	Note     string   `json:"note,omitempty"` // set outside the rule's speed range
+}
+
+// Head implements Record.
+func (r Reading) Head() Head {
+	return Head{KindReading, r.Shaft + "/" + r.Component + "/" + r.Quantity, r.Time}
+}
+
+// Points implements Record.
+func (r Reading) Points() []Point {
+	return []Point{NewPoint("component", r.Time).Tag("component", r.Component).Tag("quantity", r.Quantity).Tag("shaft", r.Shaft).
+		Optional("value", r.Value).Optional("limit", r.Limit).Optional("rpm", r.RPM).
+		Bool("exceeded", r.Exceeded).Text("unit", r.Unit).Text("clause", r.Clause)}
+}
+
+// Condition is a change of a shaft's operating condition.
+type Condition struct {
+	Time      Time   `json:"time"`
+	Shaft     string `json:"shaft"`
+	Condition string `json:"condition"`
+}
+
+// Head implements Record.
+func (c Condition) Head() Head { return Head{KindCondition, c.Shaft, c.Time} }
+
+// Points implements Record.
+func (c Condition) Points() []Point {
+	return []Point{NewPoint("condition", c.Time).Tag("shaft", c.Shaft).Text("condition", c.Condition)}
+}
