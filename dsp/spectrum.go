@@ -1,0 +1,152 @@
+package dsp
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// OrderSpectrum finds the amplitude and phase of given orders in a signal sampled at equal
+// steps of shaft angle, over a whole number of working cycles. It is not goroutine-safe.
+//
+// Harmonics of the cycle come from an FFT under a periodic Hann window, which holds each in
+// exactly its own bin. A drifting mean, and the orders that are not harmonics, are first fitted
+// by least squares and taken out, so that they do not leak into those bins.
+type OrderSpectrum struct {
+	fft    *fourier.FFT
+	taper  []float64 // sums to 2, so that a bin is a peak amplitude
+	lines  []line
+	fitted []term
+	work   []float64
+	bins   []complex128
+	gains  []float64
+}
+
+// line says where an order's result comes from.
+type line struct {
+	bin    int       // the FFT bin, or 0
+	term   int       // index of its cosine in fitted, or 0
+	cosine []float64 // neither: too near another order to be told apart, so correlated directly
+	sine   []float64
+}
+
+// term is a fitted shape, and the row of the pseudo-inverse that gives its gain.
+type term struct{ shape, probe []float64 }
+
+// NewOrderSpectrum prepares for windows of cycles working cycles, each of revsPerCycle turns
+// with samplesPerRev samples to a turn. The FFT is fastest when their product has only the
+// factors 2, 3 and 5.
+func NewOrderSpectrum(orders []float64, samplesPerRev, revsPerCycle, cycles int) (*OrderSpectrum, error) {
+	if samplesPerRev < 4 || revsPerCycle < 1 || cycles < 1 {
+		return nil, errors.New("a spectrum needs at least one cycle of one turn, with four samples to a turn")
+	}
+	revs := float64(revsPerCycle * cycles)
+	size := samplesPerRev * revsPerCycle * cycles
+	s := &OrderSpectrum{
+		fft: fourier.NewFFT(size), taper: make([]float64, size), lines: make([]line, len(orders)),
+		work: make([]float64, size), bins: make([]complex128, size/2+1),
+	}
+	for i := range s.taper {
+		s.taper[i] = 2 / float64(size)
+		if cycles > 1 { // in a single cycle the harmonics are neighbours, and a taper would mix them
+			s.taper[i] *= 1 - math.Cos(2*math.Pi*float64(i)/float64(size))
+		}
+	}
+	var taken []float64 // the fitted orders, in bins
+	for i, order := range orders {
+		if !(order > 0 && order < float64(samplesPerRev)/2) {
+			return nil, fmt.Errorf("order %g is outside the range of %d samples to a turn", order, samplesPerRev)
+		}
+		bin := order * revs
+		harmonic := math.Round(bin/float64(cycles)) * float64(cycles)
+		apart := math.Abs(bin - harmonic)
+		for _, other := range taken {
+			apart = min(apart, math.Abs(bin-other))
+		}
+		switch {
+		case harmonic > 0 && math.Abs(bin-harmonic) < 1e-6:
+			s.lines[i].bin = int(harmonic)
+		case apart >= 0.9:
+			s.lines[i].term = 1 + 2*len(taken)
+			taken = append(taken, bin)
+		default:
+			s.lines[i].cosine, s.lines[i].sine = wave(size, bin)
+		}
+	}
+	if cycles == 1 {
+		return s, nil // one cycle cannot tell a drift from its own harmonics
+	}
+	return s, s.prepareFit(taken, cycles)
+}
+
+func wave(size int, bin float64) (cosine, sine []float64) {
+	cosine, sine = make([]float64, size), make([]float64, size)
+	for i := range size {
+		sine[i], cosine[i] = math.Sincos(2 * math.Pi * bin * float64(i) / float64(size))
+	}
+	return cosine, sine
+}
+
+// prepareFit solves the weighted least-squares problem for a ramp and the sinusoids at bins,
+// with every shape that repeats each cycle left free.
+func (s *OrderSpectrum) prepareFit(bins []float64, cycles int) error {
+	size := len(s.taper)
+	shapes := [][]float64{floats.Span(make([]float64, size), -1, 1)}
+	for _, bin := range bins {
+		cosine, sine := wave(size, bin)
+		shapes = append(shapes, cosine, sine)
+	}
+	weighted := mat.NewDense(len(shapes), size, nil)
+	plain := mat.NewDense(len(shapes), size, nil)
+	for row, shape := range shapes {
+		plain.SetRow(row, shape)
+		for phase, period := 0, size/cycles; phase < period; phase++ {
+			var sum, weight float64
+			for i := phase; i < size; i += period {
+				sum, weight = sum+s.taper[i]*shape[i], weight+s.taper[i]
+			}
+			for i := phase; i < size; i += period {
+				weighted.Set(row, i, s.taper[i]*(shape[i]-sum/weight))
+			}
+		}
+	}
+	var normal, probes mat.Dense
+	normal.Mul(weighted, plain.T())
+	if err := probes.Solve(&normal, weighted); err != nil {
+		return fmt.Errorf("the orders are too close to tell apart in this window: %w", err)
+	}
+	for row, shape := range shapes {
+		s.fitted = append(s.fitted, term{shape, probes.RawRowView(row)})
+	}
+	s.gains = make([]float64, len(shapes))
+	return nil
+}
+
+// Analyze appends one phasor for each order to dst: the window holds |p|·cos(order·θ + arg p),
+// with θ counted from its first sample. It panics if the window has the wrong length.
+func (s *OrderSpectrum) Analyze(dst []complex128, window []float64) []complex128 {
+	floats.AddScaledTo(s.work, window, 0, window)
+	for i, t := range s.fitted {
+		s.gains[i] = floats.Dot(t.probe, window)
+		floats.AddScaled(s.work, -s.gains[i], t.shape)
+	}
+	floats.AddConst(-floats.Dot(s.work, s.taper)/2, s.work)
+	floats.Mul(s.work, s.taper)
+	s.fft.Coefficients(s.bins, s.work)
+	for _, l := range s.lines {
+		switch {
+		case l.bin > 0:
+			dst = append(dst, s.bins[l.bin])
+		case l.term > 0:
+			dst = append(dst, cmplx.Conj(complex(s.gains[l.term], s.gains[l.term+1])))
+		default:
+			dst = append(dst, complex(floats.Dot(s.work, l.cosine), -floats.Dot(s.work, l.sine)))
+		}
+	}
+	return dst
+}
