@@ -1,0 +1,80 @@
+package sweep
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// Curve holds order amplitudes against speed. Its zero value is empty.
+type Curve struct {
+	Bins []Bin // by ascending speed
+}
+
+// Bin is the mean of the windows at one speed. Where the speed was passed at very different rates it
+// keeps the slowest only, which are nearest the steady state.
+type Bin struct {
+	Index   int
+	Windows int
+	Window
+}
+
+// Add sorts a window into its bin.
+func (c *Curve) Add(w Window, ratedRPM float64) {
+	if w.RPM < 0 {
+		w.RPM, w.RateRPMS = -w.RPM, -w.RateRPMS
+	}
+	if w.RPM > 0 {
+		c.merge(Bin{Index: binOf(w.RPM, ratedRPM), Windows: 1, Window: w})
+	}
+}
+
+func (c *Curve) merge(b Bin) {
+	i, found := slices.BinarySearchFunc(c.Bins, b.Index, func(b Bin, index int) int { return cmp.Compare(b.Index, index) })
+	if !found {
+		b.MPa = slices.Clone(b.MPa)
+		c.Bins = slices.Insert(c.Bins, i, b)
+		return
+	}
+	old := &c.Bins[i]
+	if old.pace() > 3*b.pace() {
+		old.Windows = 0
+	} else if b.pace() > 3*old.pace() {
+		return
+	}
+	old.Windows += b.Windows
+	share := float64(b.Windows) / float64(old.Windows)
+	blend := func(into *float64, x float64) {
+		if math.IsNaN(*into) {
+			*into = x
+		} else if !math.IsNaN(x) {
+			*into += share * (x - *into)
+		}
+	}
+	blend(&old.RPM, b.RPM)
+	blend(&old.RateRPMS, b.RateRPMS)
+	blend(&old.DurationS, b.DurationS)
+	for k, x := range b.MPa {
+		blend(&old.MPa[k], x)
+	}
+}
+
+// pace is the relative change of speed per second, with a floor for a governor's wander.
+func (w Window) pace() float64 {
+	return max(math.Abs(w.RateRPMS)/w.RPM, 5e-4)
+}
+
+// point is one order's part of a bin.
+type point struct {
+	rpm, mpa, rateRPMS, durationS, weight float64
+}
+
+func (c Curve) points(order int) []point {
+	var out []point
+	for _, b := range c.Bins {
+		if !math.IsNaN(b.MPa[order]) {
+			out = append(out, point{b.RPM, b.MPa[order], b.RateRPMS, b.DurationS, float64(min(b.Windows, 20))})
+		}
+	}
+	return out
+}

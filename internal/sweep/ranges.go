@@ -1,0 +1,127 @@
+package sweep
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Range is a span of speeds.
+type Range struct {
+	FromRPM float64 `json:"from_rpm"`
+	ToRPM   float64 `json:"to_rpm"`
+}
+
+// Barred is a span of speeds in which the measured stress exceeds τ1 in any direction.
+type Barred struct {
+	Range
+	// An open edge is where the data ends: the range may reach farther.
+	FromOpen bool `json:"from_open"`
+	ToOpen   bool `json:"to_open"`
+	// WithTolerance adds the tachometer's tolerance: the range to mark red.
+	WithTolerance Range   `json:"with_tolerance"`
+	PeakMPa       float64 `json:"peak_stress_mpa"`
+	PeakRPM       float64 `json:"peak_rpm"`
+}
+
+// joinShare of the rated speed is too narrow a gap between two barred ranges to run in.
+const joinShare = 0.01
+
+func exceeds(c Cycle) bool { return c.Tau1MPa > 0 && c.StressMPa > c.Tau1MPa }
+
+func barred(runs []Run, p Params) []Barred {
+	var spans []Barred
+	for _, run := range runs {
+		cycles := run.Cycles
+		if run.Direction == Steady {
+			cycles = envelope(runs, p) // steps recorded one to a file have their neighbours elsewhere
+		}
+		spans = append(spans, exceeding(cycles)...)
+	}
+	slices.SortFunc(spans, func(a, b Barred) int { return cmp.Compare(a.FromRPM, b.FromRPM) })
+	var out []Barred
+	for _, b := range spans {
+		if len(out) == 0 || b.FromRPM > out[len(out)-1].ToRPM+joinShare*p.RatedRPM {
+			out = append(out, b)
+			continue
+		}
+		last := &out[len(out)-1]
+		if b.ToRPM > last.ToRPM {
+			last.ToRPM, last.ToOpen = b.ToRPM, b.ToOpen
+		}
+		if b.PeakMPa > last.PeakMPa {
+			last.PeakMPa, last.PeakRPM = b.PeakMPa, b.PeakRPM
+		}
+	}
+	for i := range out {
+		out[i].WithTolerance = Range{max(0, out[i].FromRPM-p.ToleranceRPM), out[i].ToRPM + p.ToleranceRPM}
+	}
+	return out
+}
+
+// exceeding finds the spans above τ1 in cycles sorted by speed.
+func exceeding(cycles []Cycle) []Barred {
+	var out []Barred
+	for i := 0; i < len(cycles); i++ {
+		if !exceeds(cycles[i]) {
+			continue
+		}
+		var b Barred
+		b.FromRPM, b.FromOpen = edge(cycles, i, i-1)
+		for ; i < len(cycles) && exceeds(cycles[i]); i++ {
+			if cycles[i].StressMPa > b.PeakMPa {
+				b.PeakMPa, b.PeakRPM = cycles[i].StressMPa, cycles[i].RPM
+			}
+		}
+		b.ToRPM, b.ToOpen = edge(cycles, i-1, i)
+		out = append(out, b)
+	}
+	return out
+}
+
+// edge interpolates the speed at which stress meets τ1 between a cycle above it and its neighbour.
+// A resonance's flank sags below the chord, so a wide step errs towards a wider range.
+func edge(cycles []Cycle, inside, outside int) (rpm float64, open bool) {
+	a := cycles[inside]
+	if outside < 0 || outside >= len(cycles) || cycles[outside].Tau1MPa == 0 {
+		return a.RPM, true
+	}
+	b := cycles[outside]
+	if max(a.RPM, b.RPM) > 1.25*min(a.RPM, b.RPM) {
+		return a.RPM, true
+	}
+	over, under := a.StressMPa-a.Tau1MPa, b.Tau1MPa-b.StressMPa
+	return a.RPM + (b.RPM-a.RPM)*over/(over+under), false
+}
+
+// envelope is the worst cycle at each speed in any direction.
+func envelope(runs []Run, p Params) []Cycle {
+	var all run
+	for _, r := range runs {
+		for _, c := range r.Cycles {
+			all.keep(binOf(c.RPM, p.RatedRPM), c)
+		}
+	}
+	return all.cycles()
+}
+
+func uncovered(runs []Run, p Params) []Range {
+	var out []Range
+	reached := p.FromRPM
+	gap := func(to, least float64) {
+		if to = min(to, p.ToRPM); to-reached > least {
+			out = append(out, Range{reached, to})
+		}
+		reached = max(reached, to)
+	}
+	least := gapShare * p.RatedRPM
+	for _, c := range envelope(runs, p) {
+		gap(c.RPM, least)
+	}
+	gap(p.ToRPM, least/2)
+	return out
+}
+
+// Joined reports whether two neighbouring speeds are close enough to draw one line through them.
+func Joined(aRPM, bRPM, ratedRPM float64) bool {
+	return max(aRPM-bRPM, bRPM-aRPM) <= 2*gapShare*ratedRPM
+}
