@@ -83,18 +83,19 @@ func (c Curve) Peaks(k int, order, leastMPa float64, flat bool) []Peak {
 	return out
 }
 
-// noiseCeiling is an amplitude that the scatter of the readings does not reach. A spectrum of noise has
-// a quarter of its second differences below 0.5 σ, and its highest reading near 4 σ.
+// noiseCeiling is an amplitude that the scatter of the readings does not reach. A smooth curve has many
+// small second differences, and a stepped one many small first differences; noise has few of either.
 func noiseCeiling(points []point) float64 {
 	if len(points) < 20 {
 		return 0
 	}
 	bends := make([]float64, len(points)-2)
 	for i := range bends {
-		bends[i] = math.Abs(points[i].mpa - 2*points[i+1].mpa + points[i+2].mpa)
+		step, next := points[i+1].mpa-points[i].mpa, points[i+2].mpa-points[i+1].mpa
+		bends[i] = min(math.Abs(next-step), 2*math.Abs(step))
 	}
 	slices.Sort(bends)
-	return 16 * bends[len(bends)/4]
+	return 24 * bends[len(bends)/4]
 }
 
 // flank walks away from a candidate peak, and returns the last point that belongs to it.
