@@ -20,6 +20,7 @@ type Shaft struct {
 	BarredRanges  []BarredRange `mapstructure:"barred_ranges"`
 	Speed         *Speed        `mapstructure:"speed"`
 	Sections      []Section     `mapstructure:"sections"`
+	Model         *Model        `mapstructure:"model"`
 }
 
 // Engine is a reciprocating engine.
@@ -73,6 +74,9 @@ func (s *Shaft) check(c checker, v *Vessel) {
 		s.Sections[i].check(sc, v, s)
 	}
 	s.checkComponents(c, v, seen)
+	if s.Model != nil {
+		s.Model.check(c.at("model"), s)
+	}
 }
 
 func (e *Engine) check(c checker) {

@@ -17,6 +17,7 @@ type Vessel struct {
 	Storage   Storage    `mapstructure:"storage"`
 	Alarms    Alarms     `mapstructure:"alarms"`
 	Recording Recording  `mapstructure:"recording"`
+	Report    Report     `mapstructure:"report"`
 	Shafts    []Shaft    `mapstructure:"shafts"`
 }
 
@@ -55,6 +56,7 @@ func (v *Vessel) check(c checker) {
 	v.checkDaemon(c)
 	v.Alarms.check(c.at("alarms"))
 	v.Recording.check(c.at("recording"))
+	v.Report.check(c.at("report"), v)
 
 	seen := ids{}
 	for i := range v.Shafts {
