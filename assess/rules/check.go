@@ -21,17 +21,17 @@ const (
 
 // Check is one comparison of a design with a rule. A number that does not exist is nil.
 type Check struct {
-	Name   string   `json:"check"`
-	Status Status   `json:"status"`
-	Value  *float64 `json:"value,omitempty"`
-	Limit  *float64 `json:"limit,omitempty"`
-	Unit   string   `json:"unit,omitempty"`
+	Name   string
+	Status Status
+	Value  *float64
+	Limit  *float64
+	Unit   string
 	// Minimum is true if Limit is a least value, and false if it is a greatest.
-	Minimum bool `json:"limit_is_minimum,omitempty"`
+	Minimum bool
 	// MarginPercent is the distance from the limit as a share of it, negative on the wrong side.
-	MarginPercent *float64 `json:"margin_percent,omitempty"`
-	Clause        Clause   `json:"clause"`
-	Note          string   `json:"note,omitempty"`
+	MarginPercent *float64
+	Clause        Clause
+	Note          string
 }
 
 func atMost(name string, value, limit float64, unit string, clause Clause) Check {

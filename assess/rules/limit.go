@@ -7,9 +7,9 @@ import (
 
 // Clause says where a limit comes from.
 type Clause struct {
-	Society string `json:"society"`
-	Edition string `json:"edition,omitempty"`
-	Ref     string `json:"clause"`
+	Society string
+	Edition string
+	Ref     string
 }
 
 // String cites the clause, as in "KR 2016 Pt 5 Ch 4 202.1(1)". The zero Clause gives "".

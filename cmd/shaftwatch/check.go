@@ -1,24 +1,42 @@
 package main
 
 import (
-	"fmt"
-
 	"github.com/spf13/cobra"
+
+	"github.com/shaftwatch/shaftwatch/internal/design"
 )
 
 func checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check -c FILE",
 		Short: "Validate the vessel file and run the design checks",
-		Args:  cobra.NoArgs,
+		Long: `Validate the vessel file and run the design checks.
+
+Exit status: 0 the file is valid and no check fails, 1 a design check fails,
+2 the file has a mistake. A check that cannot be made is listed as unchecked.`,
+		Args: cobra.NoArgs,
 	}
-	file := addVesselFlag(cmd)
+	file, asJSON := addVesselFlag(cmd), addJSONFlag(cmd)
+	var rulesName string
+	addRulesFlag(cmd, &rulesName)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		if _, err := file.load(); err != nil {
+		vessel, err := file.load()
+		if err != nil {
 			return err
 		}
-		fmt.Fprintln(cmd.OutOrStdout(), file.path, "is valid")
-		return nil
+		report, err := design.Check(vessel, rulesName)
+		if err != nil {
+			return err
+		}
+		if *asJSON {
+			err = printJSON(cmd.OutOrStdout(), report)
+		} else {
+			err = report.Print(cmd.OutOrStdout(), file.path)
+		}
+		if err == nil && report.Failed > 0 {
+			return errExceeded
+		}
+		return err
 	}
 	return cmd
 }

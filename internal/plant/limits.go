@@ -33,14 +33,14 @@ func ConditionLimits(v *config.Vessel, sh *config.Shaft, sec *config.Section, co
 
 // SocietyLimits returns what one society's formulas give, whatever the vessel file has approved.
 func SocietyLimits(society *rules.Society, sh *config.Shaft, sec *config.Section, condition string) (rules.Curve, error) {
-	section := ruleSection(sh, sec)
+	section := RuleSection(sh, sec)
 	section.Misfiring = condition == config.ConditionMisfire
 	return society.Limits(section)
 }
 
 // otherRemedy offers the key ck where that is all the society leaves open.
 func otherRemedy(society *rules.Society, sh *config.Shaft, sec *config.Section) string {
-	section := ruleSection(sh, sec)
+	section := RuleSection(sh, sec)
 	section.ApprovedCk = 1
 	if _, err := society.Limits(section); err == nil {
 		return ", or the approved Ck as ck"
@@ -60,12 +60,13 @@ func approvedLimits(sh *config.Shaft, sec *config.Section) (rules.Curve, error) 
 	return curve, nil
 }
 
-func ruleSection(sh *config.Shaft, sec *config.Section) rules.Section {
+// RuleSection returns a section as the rules see it.
+func RuleSection(sh *config.Shaft, sec *config.Section) rules.Section {
 	section := rules.Section{
 		Kind: rules.Kind(sec.Kind), Feature: rules.Feature(sec.Feature),
 		OuterMM: sec.OuterDiameterMM, InnerMM: sec.InnerDiameterMM,
 		Steel: rules.Steel(sec.Material.Steel), TensileMPa: sec.Material.TensileMPa, YieldMPa: sec.Material.YieldMPa,
-		Drive: rules.Drive(sh.Drive), Engine: ruleEngine(sh),
+		Drive: rules.Drive(sh.Drive), Engine: RuleEngine(sh),
 		HoleMM: sec.HoleDiameterMM, ApprovedCk: sec.Ck, NominalStressMPa: sec.NominalStressMPa,
 	}
 	if s := sec.Slot; s != nil {
@@ -74,7 +75,8 @@ func ruleSection(sh *config.Shaft, sec *config.Section) rules.Section {
 	return section
 }
 
-func ruleEngine(sh *config.Shaft) rules.Engine {
+// RuleEngine returns the shaft's engine, or the zero Engine if it has none.
+func RuleEngine(sh *config.Shaft) rules.Engine {
 	if sh.Engine == nil {
 		return rules.Engine{}
 	}

@@ -1,0 +1,166 @@
+package design
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/shaftwatch/shaftwatch/assess/rules"
+	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/plant"
+)
+
+// Report is the result of `check`.
+type Report struct {
+	Failed    int       `json:"failed"`
+	Unchecked int       `json:"unchecked"`
+	Checks    []Finding `json:"checks"`
+}
+
+// Finding is one design check of one part of a shaft. A number that does not exist is nil.
+type Finding struct {
+	Rules string `json:"rules,omitempty"` // empty for a check that is no society's
+	Shaft string `json:"shaft"`
+	// Subject is a section's id or a barred range; empty for the shaft as a whole.
+	Subject       string       `json:"subject,omitempty"`
+	Name          string       `json:"check"`
+	Status        rules.Status `json:"status"`
+	Value         *float64     `json:"value"`
+	Limit         *float64     `json:"limit"`
+	Unit          string       `json:"unit,omitempty"`
+	Minimum       bool         `json:"limit_is_minimum,omitempty"`
+	MarginPercent *float64     `json:"margin_percent"`
+	Clause        string       `json:"clause"`
+	Note          string       `json:"note,omitempty"`
+}
+
+// Check runs the design checks of the named society, or of "all", or for "" of the vessel's own.
+// A section that the vessel's own rules give no limit is a mistake in the file.
+func Check(v *config.Vessel, rulesName string) (Report, error) {
+	societies, err := chosen(v, rulesName)
+	if err != nil {
+		return Report{}, err
+	}
+	if err := covered(v); err != nil {
+		return Report{}, err
+	}
+	report := Report{Checks: []Finding{}}
+	for i := range v.Shafts {
+		sh := &v.Shafts[i]
+		for _, society := range societies {
+			report.add(classChecks(society, sh)...)
+		}
+	}
+	return report, nil
+}
+
+func (r *Report) add(findings ...Finding) {
+	r.Checks = append(r.Checks, findings...)
+	for _, f := range findings {
+		switch f.Status {
+		case rules.Fail:
+			r.Failed++
+		case rules.Unchecked:
+			r.Unchecked++
+		}
+	}
+}
+
+func classChecks(society *rules.Society, sh *config.Shaft) []Finding {
+	s := shaftChecks{society: society, sh: sh}
+	s.sections()
+	s.barredRanges()
+	s.majorCriticals()
+	s.afterEnd()
+	return s.findings
+}
+
+type shaftChecks struct {
+	society  *rules.Society
+	sh       *config.Shaft
+	findings []Finding
+}
+
+func (s *shaftChecks) add(subject string, c rules.Check) {
+	s.findings = append(s.findings, Finding{Rules: s.society.Name(), Shaft: s.sh.ID, Subject: subject,
+		Name: c.Name, Status: c.Status, Value: c.Value, Limit: c.Limit, Unit: c.Unit, Minimum: c.Minimum,
+		MarginPercent: c.MarginPercent, Clause: c.Clause.String(), Note: c.Note})
+}
+
+// excepted passes a failed check for which the society has approved an exception.
+func excepted(c rules.Check, approval string) rules.Check {
+	if c.Status == rules.Fail && approval != "" {
+		c.Status, c.Note = rules.Pass, c.Note+"; accepted in "+approval
+	}
+	return c
+}
+
+func (s *shaftChecks) sections() {
+	for i := range s.sh.Sections {
+		sec := &s.sh.Sections[i]
+		section := plant.RuleSection(s.sh, sec)
+		if !section.Kind.LineShaft() {
+			continue
+		}
+		diameter := s.society.CheckDiameter(section, plant.Rating(s.sh, sec))
+		if diameter.Status == rules.Unchecked && s.sh.RatedPowerKW == 0 {
+			diameter.Note = "write the shaft's rated_power_kw, or the approved rule_diameter_mm"
+		} else if diameter.Status == rules.Unchecked {
+			diameter.Note += "; write the approved rule_diameter_mm"
+		}
+		s.add(sec.ID, diameter)
+		if c, applies := s.society.CheckKeyway(section, len(s.sh.BarredRanges)); applies {
+			s.add(sec.ID, excepted(c, s.sh.Approvals.Keyway))
+		}
+	}
+}
+
+func (s *shaftChecks) barredRanges() {
+	for _, b := range s.sh.BarredRanges {
+		firing := func(condition string) bool { return condition != config.ConditionMisfire && b.AppliesIn(condition) }
+		s.add(rangeName(b), s.society.CheckBarredRange(rules.Range{
+			FromRPM: b.FromRPM, ToRPM: b.ToRPM, RatedRPM: s.sh.RatedRPM,
+			Propulsion: plant.Propulsion(s.sh), Misfiring: !slices.ContainsFunc(config.Conditions(), firing),
+		}))
+	}
+}
+
+// rangeName is a barred range in words, such as "48 to 58 rpm (misfire)".
+func rangeName(b config.BarredRange) string {
+	name := figure(b.FromRPM) + " to " + figure(b.ToRPM) + " rpm"
+	if len(b.Conditions) > 0 {
+		name += " (" + strings.Join(b.Conditions, ", ") + ")"
+	}
+	return name
+}
+
+func (s *shaftChecks) majorCriticals() {
+	if s.sh.RatedRPM == 0 {
+		return
+	}
+	for _, c := range s.society.CheckMajorCriticals(plant.RuleEngine(s.sh), s.oneNodeHz(), s.sh.RatedRPM, plant.Propulsion(s.sh)) {
+		if c.Status == rules.Unchecked {
+			c.Note = "write the shaft's model, or its one_node_frequency_hz"
+		}
+		s.add("", excepted(c, s.sh.Approvals.MajorCriticals))
+	}
+}
+
+func (s *shaftChecks) oneNodeHz() float64 {
+	return s.sh.OneNodeFrequencyHz
+}
+
+func (s *shaftChecks) afterEnd() {
+	if !plant.Propulsion(s.sh) {
+		return
+	}
+	a := plant.Arrangement(s.society, s.sh)
+	if s.sh.SternBearing != nil {
+		for _, c := range s.society.CheckSternBearing(a.SternBearing) {
+			if c.Status == rules.Unchecked && a.SternBearing.RuleShaftMM == 0 {
+				c.Note += "; it takes a section of kind propeller with a rule diameter"
+			}
+			s.add("", c)
+		}
+	}
+	s.add("", s.society.CheckAlignment(a))
+}
