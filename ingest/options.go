@@ -1,0 +1,39 @@
+package ingest
+
+// Options decide what a file leaves ambiguous. The zero value finds everything from the file.
+type Options struct {
+	Delimiter  string // "comma", "semicolon", "tab", "space" or "pipe"
+	Decimal    string // "point" or "comma"
+	Encoding   string // of text that is not Unicode, such as "windows-1251"
+	HeaderLine int    // the line of the column names, counted from 1
+	TimeColumn string // a name, a number counted from 1, or "none"
+	TimeUnit   string // of a numeric time column: "s", "ms", "us", "ns", "min", "h" or "d"
+	DateOrder  string // "dmy", "mdy" or "ymd"
+	Sheet      string // of a workbook
+}
+
+// Channel describes one column of a recording or table.
+type Channel struct {
+	Name string
+	Unit string // as the file spells it; empty if it gives none
+	// RateHz is the sample rate that the file states, or that its first time stamps show.
+	// It is 0 when the samples are irregular or have no time.
+	RateHz float64
+	// IsTime marks a column that holds the time of the others.
+	IsTime bool
+
+	label string // the name as written, with any unit or group
+}
+
+// Selection asks for one channel's samples.
+type Selection struct {
+	Channel int // an index into [Recording.Channels]
+	// Edges reads the channel as pulse edge times, in seconds unless it has another unit of time.
+	Edges bool
+	// RateHz times a file that has no time of its own. It must agree with one that has.
+	RateHz float64
+	// Untimed asks for the values alone, in the file's order. Blocks then carry no time.
+	Untimed bool
+	// Sentinels are values that stand for a missing sample.
+	Sentinels []float64
+}
