@@ -20,6 +20,8 @@ type Shaft struct {
 	BarredRanges  []BarredRange `mapstructure:"barred_ranges"`
 	Speed         *Speed        `mapstructure:"speed"`
 	Sections      []Section     `mapstructure:"sections"`
+	Alignment     *Alignment    `mapstructure:"alignment"`
+	Bearings      []Bearing     `mapstructure:"bearings"`
 	Model         *Model        `mapstructure:"model"`
 }
 
@@ -74,6 +76,7 @@ func (s *Shaft) check(c checker, v *Vessel) {
 		s.Sections[i].check(sc, v, s)
 	}
 	s.checkComponents(c, v, seen)
+	s.checkBearings(c)
 	if s.Model != nil {
 		s.Model.check(c.at("model"), s)
 	}

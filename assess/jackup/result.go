@@ -67,12 +67,15 @@ type Result struct {
 	TolerancePercent  float64  `json:"tolerance_percent"`
 	HysteresisPercent *float64 `json:"hysteresis_percent"`
 	// SpreadKN is the highest less the lowest bearing load of several runs.
-	SpreadKN           *float64    `json:"spread_kn"`
-	NominalPressureMPa *float64    `json:"nominal_pressure_mpa"`
-	SlopeKNMM          *float64    `json:"slope_kn_mm"`
-	ModelSlopeKNMM     *float64    `json:"model_slope_kn_mm"`
-	Findings           []Finding   `json:"findings"`
-	Runs               []RunResult `json:"runs"`
+	SpreadKN           *float64 `json:"spread_kn"`
+	NominalPressureMPa *float64 `json:"nominal_pressure_mpa"`
+	SlopeKNMM          *float64 `json:"slope_kn_mm"`
+	ModelSlopeKNMM     *float64 `json:"model_slope_kn_mm"`
+	// RaiseMM is the change of this bearing's offset that would alone restore the expected
+	// load. It is given only for a load out of tolerance.
+	RaiseMM  *float64    `json:"raise_mm"`
+	Findings []Finding   `json:"findings"`
+	Runs     []RunResult `json:"runs"`
 }
 
 // RunResult is the evaluation of one run.

@@ -29,6 +29,7 @@ type LiveShaft struct {
 	BarredRanges []LiveRange   `json:"barred_ranges"` // of the present condition
 	Sections     []LiveSection `json:"sections"`
 	Readings     []Reading     `json:"readings"` // of components and extra channels
+	Bearings     []LiveBearing `json:"bearings"` // those with a jack on a topic
 }
 
 // LiveRange is a barred range and the time spent in it.
