@@ -19,6 +19,7 @@ type Shaft struct {
 	StoppedRPM    float64       `mapstructure:"stopped_rpm"` // below it, the shaft counts as stopped
 	BarredRanges  []BarredRange `mapstructure:"barred_ranges"`
 	Speed         *Speed        `mapstructure:"speed"`
+	Encoders      []Encoder     `mapstructure:"encoders"`
 	Sections      []Section     `mapstructure:"sections"`
 	Alignment     *Alignment    `mapstructure:"alignment"`
 	Bearings      []Bearing     `mapstructure:"bearings"`
@@ -75,6 +76,7 @@ func (s *Shaft) check(c checker, v *Vessel) {
 		seen.add(sc, s.Sections[i].ID)
 		s.Sections[i].check(sc, v, s)
 	}
+	s.checkEncoders(c, seen)
 	s.checkComponents(c, v, seen)
 	s.checkBearings(c)
 	if s.Model != nil {

@@ -1,0 +1,118 @@
+package sim
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/shaftwatch/shaftwatch/ingest"
+	"github.com/shaftwatch/shaftwatch/internal/csvout"
+)
+
+// Message is what a gateway would publish.
+type Message struct {
+	Topic   string
+	Payload []byte
+}
+
+// Messages is Next as a gateway sends it: one default payload for each signal that has a topic.
+func (s *Ship) Messages(d time.Duration) []Message {
+	lapS := s.lapS()
+	var messages []Message
+	for i, out := range s.Next(d) {
+		if out.Signal.Topic == "" || s.sources[i].faults.active(Silence, lapS) {
+			continue
+		}
+		encode := ingest.AppendJSON
+		if out.Signal.Format == "binary" {
+			encode = ingest.AppendBinary
+		}
+		s.sources[i].round(out.Block.Values)
+		messages = append(messages, Message{out.Signal.Topic, encode(nil, out.Block)})
+	}
+	return messages
+}
+
+// round keeps seven digits, which is more than a converter gives. A cumulative angle needs them all.
+func (src *source) round(values []float64) {
+	if src.pickUp != nil && src.pickUp.config.Kind == "angle" {
+		return
+	}
+	for i, v := range values {
+		if v != 0 {
+			unit := math.Pow10(6 - int(math.Floor(math.Log10(math.Abs(v)))))
+			values[i] = math.Round(v*unit) / unit
+		}
+	}
+}
+
+// WriteRecording runs the rest of the programme into dir, and returns the files' paths: trial.csv with the sampled
+// signals, and a file of edge times for each signal of pulses. Times are seconds from StartNs.
+func (s *Ship) WriteRecording(dir string) (paths []string, err error) {
+	var files []*os.File
+	var writers []*csvout.Writer
+	defer func() {
+		for i, file := range files {
+			err = errors.Join(err, writers[i].Flush(), file.Close())
+		}
+	}()
+	tables := s.tables()
+	for _, t := range tables {
+		file, err := os.Create(filepath.Join(dir, t.name))
+		if err != nil {
+			return nil, err
+		}
+		files, writers, paths = append(files, file), append(writers, csvout.New(file)), append(paths, file.Name())
+		writers[len(writers)-1].Header(t.header...)
+	}
+	for !s.Done() {
+		out := s.Next(time.Second)
+		for i, t := range tables {
+			s.writeRows(writers[i], t, out)
+		}
+	}
+	return paths, nil
+}
+
+// table is one file of a recording.
+type table struct {
+	name    string
+	header  []string
+	sources []int
+}
+
+func (s *Ship) tables() []table {
+	tables := []table{{name: "trial.csv", header: []string{"time"}}}
+	for i, src := range s.sources {
+		column := cmp.Or(src.Signal.Column, src.ID)
+		if src.Edges {
+			tables = append(tables, table{fmt.Sprintf("pulses-%d.csv", len(tables)), []string{column}, []int{i}})
+		} else {
+			tables[0].header, tables[0].sources = append(tables[0].header, column), append(tables[0].sources, i)
+		}
+	}
+	if len(tables[0].sources) == 0 {
+		return tables[1:]
+	}
+	return tables
+}
+
+func (s *Ship) writeRows(w *csvout.Writer, t table, out []Output) {
+	for _, i := range t.sources {
+		s.sources[i].round(out[i].Block.Values)
+	}
+	first := out[t.sources[0]]
+	for row := range first.Block.Len() {
+		w.Float(float64(first.Block.TimeNs(row)-s.options.StartNs) / 1e9)
+		for _, i := range t.sources {
+			if !first.Edges {
+				w.Float(out[i].Block.Values[row])
+			}
+		}
+		w.EndRow()
+	}
+}
