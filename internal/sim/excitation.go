@@ -27,7 +27,7 @@ type harmonic struct {
 	propeller        bool // it grows with the square of speed
 }
 
-// engineHarmonics sums the cylinders, which fire at even intervals. One cylinder's torque at order k goes as
+// engineHarmonics sums the cylinders. One cylinder's torque at order k goes as
 // k·exp(−0.45k), the spectrum of a pressure pulse either side of top dead centre; the line scales the whole.
 func engineHarmonics(sh *config.Shaft, m *masses, rng *rand.Rand) []harmonic {
 	strength := make([]float64, len(m.cylinders))
@@ -41,16 +41,16 @@ func engineHarmonics(sh *config.Shaft, m *masses, rng *rand.Rand) []harmonic {
 	var out []harmonic
 	for n := 1.0; n <= top*cycleRevs(sh) && len(m.cylinders) > 0; n++ {
 		h := newHarmonic(n/cycleRevs(sh), m)
-		for c, mass := range m.cylinders {
-			lag := 2 * math.Pi * n * float64(c) / float64(len(m.cylinders))
+		for c, cyl := range m.cylinders {
+			lag := h.order * cyl.angleDeg * math.Pi / 180
 			torque := cmplx.Rect(strength[c]*h.order*math.Exp(-0.45*h.order), -math.Pi/2-lag)
 			left := 1.0
 			if c == 0 {
 				left -= misfireLoss
 			}
 			for i, mode := range m.modes {
-				h.firing[i] += torque * complex(mode.shape[mass], 0)
-				h.misfired[i] += torque * complex(left*mode.shape[mass], 0)
+				h.firing[i] += torque * complex(mode.shape[cyl.mass], 0)
+				h.misfired[i] += torque * complex(left*mode.shape[cyl.mass], 0)
 			}
 		}
 		out = append(out, h)
@@ -101,12 +101,12 @@ func (h *harmonic) at(share float64, misfiring bool) ([]complex128, float64) {
 func meanForces(sh *config.Shaft, m *masses) []float64 {
 	drivers := m.cylinders
 	if len(drivers) == 0 {
-		drivers = []int{0}
+		drivers = []cylinder{{}}
 	}
 	out := make([]float64, len(m.modes))
 	for i, mode := range m.modes {
-		for _, mass := range drivers {
-			out[i] += ratedTorqueNm(sh) * (mode.shape[mass] - mode.shape[m.load]) / float64(len(drivers))
+		for _, cyl := range drivers {
+			out[i] += ratedTorqueNm(sh) * (mode.shape[cyl.mass] - mode.shape[m.load]) / float64(len(drivers))
 		}
 	}
 	return out

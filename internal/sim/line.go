@@ -31,7 +31,13 @@ func newLine(v *config.Vessel, sh *config.Shaft, gearing float64, o Options, rng
 	if barred >= 0 {
 		criticalRPM = math.Sqrt(sh.BarredRanges[barred].FromRPM * sh.BarredRanges[barred].ToRPM)
 	}
-	m := twoMasses(sh, cmp.Or(o.CriticalRPM*gearing, criticalRPM), cmp.Or(o.Damping, 0.04))
+	m := twoMasses(sh, cmp.Or(o.CriticalRPM*gearing, criticalRPM), o.Damping)
+	if sh.Model != nil && o.CriticalRPM == 0 {
+		var err error
+		if m, err = modelMasses(sh, o.Damping); err != nil {
+			return nil, err
+		}
+	}
 	l := &line{masses: m, shaft: sh, mean: meanForces(sh, m), misfire: o.Misfire, cursor: cursor{programme: o.Programme}, gearing: gearing}
 	l.harmonics = append(engineHarmonics(sh, m, rng), loadHarmonic(sh, m)...)
 	if len(o.Orders) > 0 {
@@ -56,7 +62,7 @@ func (l *line) calibrate(v *config.Vessel, peakMPa, ofTau1 float64) error {
 			if err != nil {
 				return err
 			}
-			target = func(rpm float64) float64 { return ofTau1 * curve.At(rpm/l.shaft.RatedRPM).Tau1.MPa }
+			target = func(rpm float64) float64 { return ofTau1 * curve.At(rpm/l.shaft.RatedRPM).Tau1MPa }
 		} else if i > 0 {
 			break
 		}

@@ -3,9 +3,13 @@ package sim
 import (
 	"cmp"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/shaftwatch/shaftwatch/assess/torsion"
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/plant"
 )
 
 const (
@@ -20,7 +24,13 @@ const (
 type spring struct {
 	from, to int
 	nmPerRad float64
-	section  string
+	sections []string
+}
+
+// cylinder drives a mass, and fires at a crank angle after the first cylinder.
+type cylinder struct {
+	mass     int
+	angleDeg float64
 }
 
 // masses is a mass-elastic system in its modes. Mode 0 is the rigid turning about the programme.
@@ -28,8 +38,8 @@ type masses struct {
 	ids       []string
 	modes     []mode
 	springs   []spring
-	cylinders []int // the mass of each cylinder, in firing order
-	load      int   // the propeller or rotor
+	cylinders []cylinder
+	load      int // the propeller or rotor
 }
 
 // twoMasses is the stand-in for a shaft without a model: its main order resonates at criticalRPM.
@@ -45,9 +55,58 @@ func twoMasses(sh *config.Shaft, criticalRPM, damping float64) *masses {
 			{radS: radS, damping: damping, shape: []float64{engine, -engine * engineShare / (1 - engineShare)}},
 		},
 		springs:   []spring{{from: 0, to: 1, nmPerRad: stiffness}},
-		cylinders: make([]int, cylinders(sh)),
+		cylinders: evenFiring(sh),
 		load:      1,
 	}
+}
+
+// modelMasses is the vessel file's model. Unless it says otherwise, the engine is its first mass and the load its last.
+func modelMasses(sh *config.Shaft, damping float64) (*masses, error) {
+	solved, err := plant.Model(sh)
+	if err != nil {
+		return nil, err
+	}
+	m := &masses{load: len(sh.Model.Masses) - 1}
+	var inertias []float64
+	for i, mass := range sh.Model.Masses {
+		m.ids, inertias = append(m.ids, mass.ID), append(inertias, mass.InertiaKgM2*mass.SpeedRatio*mass.SpeedRatio)
+		for _, deg := range mass.FiringAnglesDeg {
+			m.cylinders = append(m.cylinders, cylinder{i, deg})
+		}
+		if mass.Propeller {
+			m.load = i
+		}
+	}
+	if m.cylinders == nil || sh.Engine == nil {
+		m.cylinders = evenFiring(sh)
+	}
+	for _, s := range sh.Model.Springs {
+		from, to := slices.Index(m.ids, s.From), slices.Index(m.ids, s.To)
+		if from == m.load {
+			from, to = to, from // driving torque is positive
+		}
+		ratio := cmp.Or(s.SpeedRatio, max(sh.Model.Masses[from].SpeedRatio, sh.Model.Masses[to].SpeedRatio))
+		m.springs = append(m.springs, spring{from, to, s.StiffnessNmRad * ratio * ratio, s.Sections})
+	}
+	m.modes = []mode{governor(sh, floats.Sum(inertias), len(inertias))}
+	for _, free := range solved.Modes() {
+		shape, modal := slices.Clone(free.Shape), 0.0
+		for i, amplitude := range shape {
+			modal += inertias[i] * amplitude * amplitude
+		}
+		floats.Scale(1/math.Sqrt(modal), shape)
+		m.modes = append(m.modes, mode{radS: 2 * math.Pi * free.FrequencyHz, damping: damping, shape: shape})
+	}
+	return m, nil
+}
+
+// evenFiring puts every cylinder on the first mass.
+func evenFiring(sh *config.Shaft) []cylinder {
+	out := make([]cylinder, cylinders(sh))
+	for i := range out {
+		out[i].angleDeg = 360 * cycleRevs(sh) * float64(i) / float64(len(out))
+	}
+	return out
 }
 
 // governor holds the whole line to the programme, far too slowly to touch any order.
@@ -61,11 +120,9 @@ func governor(sh *config.Shaft, totalKgM2 float64, count int) mode {
 
 // stressPerMode is a section's stress for a unit of each mode. A section that no spring names lies in the softest.
 func (m *masses) stressPerMode(sec *config.Section) []float64 {
-	s := m.springs[0]
-	for _, other := range m.springs {
-		if s.section != sec.ID && (other.section == sec.ID || other.nmPerRad < s.nmPerRad) {
-			s = other
-		}
+	s := slices.MinFunc(m.springs, func(a, b spring) int { return cmp.Compare(a.nmPerRad, b.nmPerRad) })
+	if i := slices.IndexFunc(m.springs, func(s spring) bool { return slices.Contains(s.sections, sec.ID) }); i >= 0 {
+		s = m.springs[i]
 	}
 	perRad := 1e3 * s.nmPerRad / sec.SpeedRatio / torsion.SectionModulusMM3(sec.OuterDiameterMM, sec.InnerDiameterMM)
 	out := make([]float64, len(m.modes))

@@ -21,7 +21,8 @@ type Options struct {
 	StartNs   int64   // the time of the first sample
 	RateHz    float64 // 0: enough for every signal
 
-	// CriticalRPM is where the firing order resonates. 0: in the first barred range, or else at 55 % of rated speed.
+	// CriticalRPM is where the firing order of a two-mass line resonates. With 0 the line is the vessel file's model,
+	// or else two masses that resonate in the first barred range, or else at 55 % of rated speed.
 	CriticalRPM float64
 	// PeakMPa is the strongest order's highest steady stress in the first section.
 	// 0: 1.3 τ1 on a shaft with a barred range, and 0.6 τ1 on one without.
@@ -74,6 +75,7 @@ func New(v *config.Vessel, o Options) (*Ship, error) {
 	if err != nil {
 		return nil, err
 	}
+	o.Damping = cmp.Or(o.Damping, 0.04)
 	s := &Ship{}
 	var fastestHz, neededHz float64
 	for i := range v.Shafts {

@@ -136,3 +136,26 @@ func TestSensorsReadInTheirOwnUnits(t *testing.T) {
 		near(t, unit, amplitude(b, 0)/2, want, 1e-4)
 	}
 }
+
+func TestModelGivesTheCriticalAndTheFreeEndAngle(t *testing.T) {
+	v := vesselWith(t, "    sections:", `    encoders: [{id: free_end, kind: angle, column: angle}]
+    model:
+      masses: [{id: engine, inertia_kgm2: 40000}, {id: propeller, inertia_kgm2: 120000, speed_ratio: 0.5}]
+      springs: [{from: engine, to: propeller, stiffness_nm_rad: 1.9e+7, section: intermediate}]
+    sections:`)
+	const engine, propeller, stiffness, modulus = 40000.0, 30000.0, 1.9e7, 0.017892
+	naturalRadS := math.Sqrt(stiffness * (1/engine + 1/propeller))
+	// Whatever drives the engine, the propeller's inertia carries the shaft's torque: θe = T·(1/k − 1/(Jp·ω²)).
+	for _, rpm := range []float64{30, 53, 60} {
+		all := signals(t, v, Options{Programme: From(rpm).Hold(60), PeakMPa: 50, Damping: 0.001, Orders: []float64{6}}, time.Second)
+		radS, angle := rpm*math.Pi/5, all["free_end"]
+		r := radS / naturalRadS
+		stress := amplitude(all["intermediate"], rpm/10)
+		near(t, "stress", stress, 50*0.002/math.Hypot(1-r*r, 0.002*r), 1e-4)
+		for i := range angle.Values {
+			angle.Values[i] -= 6 * rpm * float64(i) / angle.RateHz
+		}
+		wantRad := 1e6 * stress * modulus * math.Abs(1/stiffness-1/(propeller*radS*radS))
+		near(t, "free-end angle", amplitude(angle, rpm/10)*math.Pi/180, wantRad, 1e-3)
+	}
+}
