@@ -4,6 +4,7 @@ package config
 type Section struct {
 	place
 	SectionRules    `mapstructure:",squash"`
+	SectionFatigue  `mapstructure:",squash"`
 	ID              string   `mapstructure:"id"`
 	Kind            string   `mapstructure:"kind"`
 	Feature         string   `mapstructure:"feature"`
@@ -30,6 +31,7 @@ func (s *Section) check(c checker, v *Vessel, shaft *Shaft) {
 	c.positive("speed_ratio", s.SpeedRatio)
 	s.Material.check(c.at("material"))
 	s.checkLimits(c, v, shaft)
+	s.checkFatigue(c, v, shaft)
 	if s.Sensor != nil {
 		s.Sensor.check(c.at("sensor"), s)
 	}

@@ -19,6 +19,8 @@ type Vessel struct {
 	Recording Recording  `mapstructure:"recording"`
 	Report    Report     `mapstructure:"report"`
 	Shafts    []Shaft    `mapstructure:"shafts"`
+
+	StaircaseSeries []StaircaseSeries `mapstructure:"staircase_series"`
 }
 
 // Identity names the ship. ID is the vessel tag of every InfluxDB point.
@@ -56,6 +58,7 @@ func (v *Vessel) check(c checker) {
 	v.checkDaemon(c)
 	v.Alarms.check(c.at("alarms"))
 	v.Recording.check(c.at("recording"))
+	v.checkSeries(c)
 	v.Report.check(c.at("report"), v)
 
 	seen := ids{}

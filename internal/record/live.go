@@ -2,9 +2,10 @@ package record
 
 // Live is the monitor's present state. It shares no memory that the monitor will change.
 type Live struct {
-	Shafts  []LiveShaft  `json:"shafts"`
-	Alarms  []Alarm      `json:"alarms"` // active, unacknowledged or shelved
-	Signals []LiveSignal `json:"signals"`
+	Shafts     []LiveShaft  `json:"shafts"`
+	Alarms     []Alarm      `json:"alarms"` // active, unacknowledged or shelved
+	Signals    []LiveSignal `json:"signals"`
+	Staircases []Staircase  `json:"staircases"` // one for each series
 }
 
 // Motion is what is known of a shaft's turning.
@@ -50,6 +51,8 @@ type LiveSection struct {
 	Tau1Clause string   `json:"tau1_clause,omitempty"`
 	Tau2Clause string   `json:"tau2_clause,omitempty"`
 	Window     *Trend   `json:"window"` // the last spectrum
+	// Fatigue stays set while the shaft stands; it is nil until a cycle has been counted.
+	Fatigue *Fatigue `json:"fatigue"`
 }
 
 // LiveSignal is the health of one input.
