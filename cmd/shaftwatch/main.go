@@ -64,6 +64,7 @@ Exit status: 0 done or passed, 1 a limit is exceeded, 2 bad input or usage,
 	root.AddCommand(
 		checkCommand(),
 		limitsCommand(),
+		modesCommand(),
 		versionCommand(),
 	)
 	return root

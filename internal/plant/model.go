@@ -1,6 +1,8 @@
 package plant
 
 import (
+	"math"
+
 	"github.com/shaftwatch/shaftwatch/assess/modes"
 	"github.com/shaftwatch/shaftwatch/config"
 )
@@ -23,4 +25,15 @@ func Model(sh *config.Shaft) (*modes.Model, error) {
 		return nil, sh.Model.Errorf("", "cannot be solved: %v", err)
 	}
 	return model, nil
+}
+
+// Cylinders returns how the cylinders drive a model at one order of the shaft's speed; none without firing angles.
+func Cylinders(m *config.Model, order float64) []modes.Excitation {
+	var out []modes.Excitation
+	for i, mass := range m.Masses {
+		for _, deg := range mass.FiringAnglesDeg {
+			out = append(out, modes.Excitation{Mass: i, LagRad: order / mass.SpeedRatio * deg * math.Pi / 180})
+		}
+	}
+	return out
 }

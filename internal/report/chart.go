@@ -34,6 +34,9 @@ type Axis struct {
 // Point is a place on a chart. A NaN breaks a line.
 type Point struct{ X, Y float64 }
 
+// Gap breaks a line.
+var Gap = Point{math.NaN(), math.NaN()}
+
 // Series is a line, or separate marks. A named one is in the legend.
 type Series struct {
 	Name   string

@@ -1,4 +1,4 @@
-// Package report renders one document as a self-contained HTML file or as a PDF, without a browser.
+// Package report renders one document as a self-contained HTML file, a PDF made without a browser, or plain text.
 // It knows layout and nothing of ships.
 package report
 
@@ -14,6 +14,7 @@ type Document struct {
 type Block interface {
 	html(w *htmlWriter)
 	pdf(w *pdfWriter)
+	text(w *textWriter)
 }
 
 // Add appends blocks.
