@@ -2,6 +2,9 @@ package config
 
 import (
 	"slices"
+	"strings"
+
+	"github.com/shaftwatch/shaftwatch/assess/rules"
 )
 
 // Components is what a shaft has besides its sections, and is watched against a limit.
@@ -133,14 +136,11 @@ func (c checker) needTorque(key string, shaft *Shaft) {
 
 func (g *Gear) check(c checker, v *Vessel, shaft *Shaft) {
 	g.Driven.check(c, shaft)
-	oneOf(c, "rules", g.Rules, "rina")
-	if v.Rules == "rina" {
-		orDefault(&g.Rules, "rina")
-	}
+	_, others := c.machinery(&g.Rules, v, func(m rules.Machinery) bool { return m.GearTorqueKNm != nil })
 	c.positive("rated_torque_knm", g.RatedTorqueKNm)
 	c.positive("hammering_from_rpm", g.HammeringFromRPM)
 	if g.Rules == "" {
-		c.required("vibratory_torque_knm", "the approved limit, as "+v.Rules+" sets none for gears, or `rules: rina` here to use RINA's")
+		c.required("vibratory_torque_knm", "the approved limit, as "+v.Rules+" sets none for gears, or "+others)
 	} else if g.VibratoryTorqueKNm == 0 {
 		c.needTorque("rated_torque_knm", shaft)
 	}
@@ -148,30 +148,45 @@ func (g *Gear) check(c checker, v *Vessel, shaft *Shaft) {
 
 func (g *Generator) check(c checker, v *Vessel, shaft *Shaft) {
 	g.Driven.check(c, shaft)
-	oneOf(c, "rules", g.Rules, "rina", "rs")
-	if v.Rules == "rina" {
-		orDefault(&g.Rules, "rina")
-	}
+	text, others := c.machinery(&g.Rules, v, func(m rules.Machinery) bool { return m.GeneratorTorqueKNm != nil || m.RotorSwingDeg != nil })
 	c.positive("full_load_torque_knm", g.FullLoadTorqueKNm)
 	c.between("pole_pairs", float64(g.PolePairs), 1, 100)
 	c.positive("inertia_kgm2", g.InertiaKgM2)
 	c.positive("swing_deg", g.SwingDeg)
+	torqueByRule := text.GeneratorTorqueKNm != nil && g.VibratoryTorqueKNm == 0
 	switch {
 	case g.Rules == "" && !c.has("swing_deg"):
-		c.required("vibratory_torque_knm", "the approved limit, as "+v.Rules+" sets none for rotors, or `rules: rina` or `rules: rs` here")
-	case g.Rules == "rina" && g.VibratoryTorqueKNm == 0 && len(shaft.Generators)+len(shaft.Gears) == 1 && shaft.Propeller == nil:
+		c.required("vibratory_torque_knm", "the approved limit, as "+v.Rules+" sets none for rotors, or "+others)
+	case torqueByRule && len(shaft.Generators)+len(shaft.Gears) == 1 && shaft.Propeller == nil:
 		c.needTorque("full_load_torque_knm", shaft)
-	case g.Rules == "rina" && g.VibratoryTorqueKNm == 0:
+	case torqueByRule:
 		c.required("full_load_torque_knm", "this generator's share of the engine's torque at full load")
 	}
-	if g.Rules == "rs" || c.has("pole_pairs") || c.has("swing_deg") {
-		c.required("inertia_kgm2", "the rotor's moment of inertia, from which its swing is worked out")
+	swingOnly := text.GeneratorTorqueKNm == nil && text.RotorSwingDeg != nil
+	if !swingOnly && !c.has("pole_pairs") && !c.has("swing_deg") && !c.has("inertia_kgm2") {
+		return
 	}
-	if g.Rules == "" && c.has("inertia_kgm2") {
-		c.required("swing_deg", "the approved swing, or `rules: rina` or `rules: rs` here")
-	} else if (g.Rules == "rs" || c.has("inertia_kgm2")) && !c.has("swing_deg") {
+	c.required("inertia_kgm2", "the rotor's moment of inertia, from which its swing is worked out")
+	if text.RotorSwingDeg == nil {
+		c.required("swing_deg", "the approved swing, or "+others)
+	} else if !c.has("swing_deg") {
 		c.required("pole_pairs", "half the number of poles, such as 4")
 	}
+}
+
+// machinery checks a component's key "rules", which is the vessel's own where that text limits
+// the component. It returns the chosen text, if any, and advice on choosing one.
+func (c checker) machinery(name *string, v *Vessel, limits func(rules.Machinery) bool) (chosen rules.Machinery, advice string) {
+	texts := slices.DeleteFunc(rules.MachineryRules(), func(m rules.Machinery) bool { return !limits(m) })
+	var names []string
+	for _, text := range texts {
+		names = append(names, text.Name)
+		if text.Name == *name || *name == "" && text.Name == v.Rules {
+			*name, chosen = text.Name, text
+		}
+	}
+	oneOf(c, "rules", *name, names...)
+	return chosen, "`rules: " + strings.Join(names, "` or `rules: ") + "` here to use that text's"
 }
 
 func (k *Coupling) check(c checker, shaft *Shaft) {

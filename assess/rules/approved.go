@@ -34,7 +34,11 @@ func Approved(points []Point, source Clause) (Curve, error) {
 			return nil, fmt.Errorf("point %d: τ2 must be at least τ1, or be left out", i+1)
 		}
 	}
-	return &approved{slices.Clone(points), source}, nil
+	points = slices.Clone(points)
+	for i := range points {
+		points[i].Lambda = exact(points[i].Lambda)
+	}
+	return &approved{points, source}, nil
 }
 
 type approved struct {
@@ -43,7 +47,7 @@ type approved struct {
 }
 
 func (a *approved) At(lambda float64) Limit {
-	lambda = math.Abs(lambda)
+	lambda = exact(math.Abs(lambda))
 	l := Limit{Tau1Clause: a.source}
 	switch first, last := a.points[0], a.points[len(a.points)-1]; {
 	case lambda < first.Lambda:

@@ -46,7 +46,7 @@ func (s *Society) CheckBarredRange(r Range) Check {
 	if rule == (barredRule{}) {
 		return s.notCovered("barred_range", "the barred ranges of auxiliary machinery")
 	}
-	freeFrom, freeTo := roundRPM(rule.speeds.transient*r.RatedRPM), roundRPM(rule.speeds.top*r.RatedRPM)
+	freeFrom, freeTo := exact(rule.speeds.transient*r.RatedRPM), exact(rule.speeds.top*r.RatedRPM)
 	if r.FromRPM >= freeTo {
 		return atLeast("barred_range", r.FromRPM, freeTo, "rpm", rule.clause)
 	}
@@ -89,14 +89,14 @@ func (s *Society) CheckMajorCriticals(e Engine, oneNodeHz, ratedRPM float64, pro
 	if !positive(oneNodeHz) {
 		return []Check{{Name: "major_critical", Status: Unchecked, Clause: clause, Note: "the one-node natural frequency is needed"}}
 	}
-	from, to = roundRPM(from*ratedRPM), roundRPM(to*ratedRPM)
+	from, to = exact(from*ratedRPM), exact(to*ratedRPM)
 	orders := []float64{float64(e.Cylinders)}
 	if e.Strokes == 4 {
 		orders = append(orders, float64(e.Cylinders)/2)
 	}
 	var checks []Check
 	for _, order := range orders {
-		rpm := roundRPM(60 * oneNodeHz / order)
+		rpm := exact(60 * oneNodeHz / order)
 		c := atMost("major_critical", rpm, from, "rpm", clause)
 		if rpm > (from+to)/2 {
 			c = atLeast("major_critical", rpm, to, "rpm", clause)

@@ -43,6 +43,7 @@ func atLeast(name string, value, limit float64, unit string, clause Clause) Chec
 }
 
 func compared(c Check, spare float64) Check {
+	spare = exact(spare)
 	c.Status = Fail
 	if spare >= 0 {
 		c.Status = Pass
@@ -52,9 +53,6 @@ func compared(c Check, spare float64) Check {
 	}
 	return c
 }
-
-// roundRPM removes the rounding error of a product such as 1.1 × 100, which would move a boundary.
-func roundRPM(rpm float64) float64 { return math.Round(rpm*1e9) / 1e9 }
 
 func (s *Society) notCovered(name, what string) Check {
 	return Check{Name: name, Status: Unchecked, Clause: s.text, Note: "the text has no rule on " + what}

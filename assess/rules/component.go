@@ -2,27 +2,47 @@ package rules
 
 import "math"
 
-// Bound is a limit on something other than a shaft's stress. The function that
-// returns it names the unit.
+// Bound is a limit on something other than a shaft's stress. What returns it names the unit.
 type Bound struct {
-	Value  float64
+	Value  float64 // 0 where the rule sets none at this speed
 	Clause Clause
 	Note   string // set outside the rule's speed range
 }
 
-// CouplingLossKW is the heat that one harmonic of vibratory torque makes in a
-// flexible coupling, to be summed over the orders and held against the maker's
-// permissible power loss. relativeDamping is the maker's ψ: the energy lost in a
-// cycle over the peak elastic energy.
-func CouplingLossKW(torqueKNM, frequencyHz, stiffnessKNMRad, relativeDamping float64) float64 {
-	lossFactor := relativeDamping / (2 * math.Pi)
-	twistRad := torqueKNM / (stiffnessKNMRad * math.Hypot(1, lossFactor))
-	return relativeDamping * stiffnessKNMRad * twistRad * twistRad / 2 * frequencyHz
+// Machinery is what one text limits in gears and generators. A nil function
+// means that the text has no such rule.
+type Machinery struct {
+	// Name is the text's short name, such as "rina".
+	Name string
+	// GearTorqueKNm limits the vibratory torque in a gear step with that approved rating.
+	GearTorqueKNm func(ratedKNm float64) Bound
+	// HammeringLambda is the speed from which the torque in a gear may not reverse.
+	HammeringLambda func() Bound
+	// GeneratorTorqueKNm limits the vibratory inertia torque of a generator with that mean torque at full load.
+	GeneratorTorqueKNm func(fullLoadKNm, lambda float64) Bound
+	// RotorSwingDeg limits the vibration of an a.c. generator's rotor, in degrees of its shaft.
+	RotorSwingDeg func(polePairs int) Bound
 }
 
-// DamperLossKW is the heat that one harmonic of twist between its ring and hub
-// makes in a damper with viscous damping, to be summed over the orders.
-func DamperLossKW(twistRad, frequencyHz, dampingNMSRad float64) float64 {
-	velocity := 2 * math.Pi * frequencyHz * twistRad
-	return dampingNMSRad * velocity * velocity / 2 / 1000
+// MachineryRules lists the texts that limit gears or generators.
+func MachineryRules() []Machinery {
+	var texts []Machinery
+	for _, s := range Societies() {
+		if s.machinery != nil {
+			m := *s.machinery
+			m.Name = s.name
+			texts = append(texts, m)
+		}
+	}
+	return append(texts, rsMachinery())
+}
+
+// InService returns a limit on a rotor's swing as it applies at a speed. The
+// texts set it at service speed alone, which is taken to start at 95 % of the
+// rated speed, where RINA starts a generating set's continuous range.
+func (b Bound) InService(lambda float64) Bound {
+	if math.Abs(lambda) < rinaAuxiliarySpeeds.transient {
+		b.Value, b.Note = 0, "below the rule's range, which starts at 95 % of rated speed: no limit is applied"
+	}
+	return b
 }

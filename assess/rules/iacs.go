@@ -1,5 +1,7 @@
 package rules
 
+import "fmt"
+
 // IACS UR M68 is implemented as KR and ClassNK adopt it, so each citation
 // names the adopting clause that it was read from.
 var iacsText = Clause{Society: "IACS", Edition: "UR M68", Ref: "as adopted in KR 2016 Pt 5 Ch 4"}
@@ -24,6 +26,9 @@ func iacsStress(s Section) (Curve, error) {
 		return nil, noLimitFor(s.Kind, iacsText)
 	}
 	tau1 := iacsClause("202.1(1)")
+	if !s.Drive.diesel() {
+		return nil, &NotCoveredError{tau1, fmt.Sprintf("the formula is adopted for diesel drive, not for %s drive", s.Drive)}
+	}
 	if err := s.needForging(tau1); err != nil {
 		return nil, err
 	}

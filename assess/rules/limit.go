@@ -74,7 +74,7 @@ type speedRange struct {
 }
 
 func (f *formula) At(lambda float64) Limit {
-	lambda = math.Abs(lambda)
+	lambda = exact(math.Abs(lambda))
 	l := Limit{Tau1Clause: f.tau1Clause}
 	if f.tau2 != nil && (lambda < f.speeds.transient || f.speeds.atTransient && lambda == f.speeds.transient) {
 		l.Tau2MPa, l.Tau2Clause = f.tau2(lambda), f.tau2Clause
@@ -96,5 +96,10 @@ func constant(mpa float64) func(float64) float64 {
 func scaled(factor float64, f func(float64) float64) func(float64) float64 {
 	return func(lambda float64) float64 { return factor * f(lambda) }
 }
+
+// exact removes the rounding error of a result such as 1.1 × 100, which would move it across a boundary.
+func exact(v float64) float64 { return math.Round(v*1e9) / 1e9 }
+
+func ratio(part, whole float64) float64 { return exact(part / whole) }
 
 func positive(v float64) bool { return v > 0 && !math.IsInf(v, 1) }

@@ -88,49 +88,46 @@ func (t ckTable) ck(s Section) (ck float64, source string, err error) {
 	case s.Kind == SternTube && !notched && !s.Feature.keyway():
 		ck = t.sternTube
 	}
+	why, err := t.outOfShape(s)
+	if ck == 0 {
+		why, err = fmt.Sprintf("the table has no %s shaft with the feature %s", s.Kind, s.Feature), nil
+	}
 	switch {
-	case ck == 0:
-		return 0, "", t.ask(fmt.Sprintf("the table has no %s shaft with the feature %s", s.Kind, s.Feature))
-	case s.Feature == RadialHole && s.HoleMM/s.OuterMM > 0.3:
-		return 0, "", t.ask("the radial hole is wider than 0.3 of the outer diameter")
-	case s.Feature != Slot:
-		return ck, "", nil
-	}
-	if err := t.checkSlot(s); err != nil {
+	case err != nil:
 		return 0, "", err
+	case why != "":
+		return 0, "", &NotCoveredError{t.clause, why + ", so Ck is left to the society"}
+	case s.Feature == Slot && s.Slot != SlotShape{}:
+		return 1.45 / slotConcentration(s), t.slotFormula, nil
 	}
-	if s.Slot == (SlotShape{}) {
-		return ck, "", nil
-	}
-	return 1.45 / slotConcentration(s), t.slotFormula, nil
+	return ck, "", nil
 }
 
-func (t ckTable) ask(why string) error {
-	return &NotCoveredError{t.clause, why + ", so Ck is left to the society"}
-}
-
-// checkSlot applies note (4) of Table 5.4.1, outside which neither 0.30 nor the formula holds.
-func (t ckTable) checkSlot(s Section) error {
+// outOfShape says how a hole or slot falls outside notes (3) and (4) of Table 5.4.1, beyond
+// which neither the table nor the slot formula holds. It returns "" for one within them.
+func (t ckTable) outOfShape(s Section) (why string, err error) {
 	slot := s.Slot
-	switch width := slot.WidthMM / s.OuterMM; {
-	case s.InnerMM/s.OuterMM >= 0.7:
-		return t.ask("the bore at the slot is not below 0.7 of the outer diameter")
+	switch width := ratio(slot.WidthMM, s.OuterMM); {
+	case s.Feature == RadialHole && ratio(s.HoleMM, s.OuterMM) > 0.3:
+		why = "the radial hole is wider than 0.3 of the outer diameter"
+	case s.Feature != Slot:
+	case ratio(s.InnerMM, s.OuterMM) >= 0.7:
+		why = "the bore at the slot is not below 0.7 of the outer diameter"
 	case slot == SlotShape{}:
-		return nil
 	case !positive(slot.WidthMM) || !positive(slot.LengthMM) || slot.LengthMM < slot.WidthMM || width >= 1:
-		return errors.New("a slot needs a width below the outer diameter, and a length of at least its width")
-	case slot.LengthMM/s.OuterMM >= 0.8:
-		return t.ask("the slot's length is not below 0.8 of the outer diameter")
+		err = errors.New("a slot needs a width below the outer diameter, and a length of at least its width")
+	case ratio(slot.LengthMM, s.OuterMM) >= 0.8:
+		why = "the slot's length is not below 0.8 of the outer diameter"
 	case width <= 0.15:
-		return t.ask("the slot's width is not above 0.15 of the outer diameter")
+		why = "the slot's width is not above 0.15 of the outer diameter"
 	case width > t.maxSlotWidthRatio:
-		return t.ask(fmt.Sprintf("the slot is wider than %g of the outer diameter", t.maxSlotWidthRatio))
+		why = fmt.Sprintf("the slot is wider than %g of the outer diameter", t.maxSlotWidthRatio)
 	case slot.EndRadiusMM != 0 && slot.EndRadiusMM < slot.WidthMM/2:
-		return t.ask("the slot's end radius is less than half its width")
+		why = "the slot's end radius is less than half its width"
 	case slot.Count < 0 || slot.Count > 3:
-		return t.ask("the number of slots is not 1, 2 or 3")
+		why = "the number of slots is not 1, 2 or 3"
 	}
-	return nil
+	return why, err
 }
 
 // slotConcentration is scf of Guidance 202.3.

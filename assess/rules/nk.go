@@ -43,9 +43,7 @@ func nkStress(s Section) (Curve, error) {
 	if err := s.needForging(tau1); err != nil {
 		return nil, err
 	}
-	table := m68Ck(nkRule("Table D8.1"), "Table D8.1 note (1)")
-	table.maxSlotWidthRatio = 0.2 // Table D6.2 note (6)
-	ck, source, err := table.ck(s)
+	ck, source, err := nkCk(nkRule("Table D8.1")).ck(s)
 	if err != nil {
 		return nil, err
 	}
@@ -54,6 +52,12 @@ func nkStress(s Section) (Curve, error) {
 		tensileMPa, tau1 = min(s.TensileMPa, 950), tau1.and("Annex 6.2.2")
 	}
 	return lineShaft(materialFactor(tensileMPa), ck, s.OuterMM, tau1.and(source), nkRule("8.2.2-1(2)")), nil
+}
+
+func nkCk(c Clause) ckTable {
+	table := m68Ck(c, "Table D8.1 note (1)")
+	table.maxSlotWidthRatio = 0.2 // Table D6.2 note (6)
+	return table
 }
 
 // nkDiameter is the required diameter of 6.2.2 and 6.2.4.
@@ -75,7 +79,7 @@ func nkDiameter(s Section, r Rating) (float64, Clause, error) {
 		return 0, c, err
 	}
 	hollow := 1.0
-	if bore := s.InnerMM / s.OuterMM; bore > 0.4 {
+	if bore := ratio(s.InnerMM, s.OuterMM); bore > 0.4 {
 		hollow = 1 / (1 - math.Pow(bore, 4))
 	}
 	return factor * math.Cbrt(r.PowerKW/r.RPM*hollow), c, nil
@@ -93,6 +97,11 @@ func nkIntermediateFactor(s Section) (float64, Clause, error) {
 		RadialHole: 1.1, Slot: 1.2, Spline: 1.15}[s.Feature]
 	if k1 == 0 {
 		return 0, c, errors.New("an intermediate shaft needs a feature of Table D6.2, such as integral_flange")
+	}
+	if why, err := nkCk(c).outOfShape(s); err != nil {
+		return 0, c, err
+	} else if why != "" {
+		return 0, c, &NotCoveredError{nkRule("Table D6.2 notes (5) and (6)"), why + ", so k1 is left to the society"}
 	}
 	f1 := 95.0
 	if s.Drive.diesel() {

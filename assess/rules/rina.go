@@ -25,6 +25,7 @@ func rina() *Society {
 		misfireFree:  true,
 		sternBearing: rinaSternBearing,
 		alignment:    rinaAlignment,
+		machinery:    rinaMachinery(),
 	}
 }
 
@@ -101,32 +102,26 @@ func rinaAlignment(a Arrangement) (reasons []string, c Clause) {
 	return reasons, rinaSec7("3.3.1")
 }
 
-// GearTorqueKNM is RINA's limit on the vibratory torque in a gear step whose
-// approved rating is ratedKNM.
-func GearTorqueKNM(ratedKNM float64) Bound {
-	return Bound{Value: 0.3 * ratedKNM, Clause: rinaSec9("3.6.1 a)")}
+// rinaMachinery is 3.6.1 and 3.6.2.
+func rinaMachinery() *Machinery {
+	return &Machinery{
+		GearTorqueKNm: func(ratedKNm float64) Bound { return Bound{Value: 0.3 * ratedKNm, Clause: rinaSec9("3.6.1 a)")} },
+		// The text's "<" and ">" leave 0.3 itself open; forbidding it is the stricter reading.
+		HammeringLambda:    func() Bound { return Bound{Value: 0.3, Clause: rinaSec9("3.6.1 b)")} },
+		GeneratorTorqueKNm: rinaGeneratorTorque,
+		RotorSwingDeg: func(polePairs int) Bound { // 2.5 electrical degrees
+			return Bound{Value: 2.5 / float64(polePairs), Clause: rinaSec9("3.6.2 a)")}
+		},
+	}
 }
 
-// GearHammering reports whether RINA forbids the torque in a gear to reverse at this speed.
-func GearHammering(lambda float64) (forbidden bool, c Clause) {
-	return math.Abs(lambda) >= 0.3, rinaSec9("3.6.1 b)")
-}
-
-// GeneratorTorqueKNM is RINA's limit on the vibratory inertia torque of a
-// generator that takes a mean torque of fullLoadKNM at full load.
-func GeneratorTorqueKNM(fullLoadKNM, lambda float64) Bound {
-	b := Bound{Value: 2.5 * fullLoadKNM, Clause: rinaSec9("3.6.2 b)")}
+func rinaGeneratorTorque(fullLoadKNm, lambda float64) Bound {
+	b := Bound{Value: 2.5 * fullLoadKNm, Clause: rinaSec9("3.6.2 b)")}
 	switch lambda = math.Abs(lambda); {
 	case lambda < rinaAuxiliarySpeeds.transient:
-		b.Value = 6 * fullLoadKNM
+		b.Value = 6 * fullLoadKNm
 	case lambda > rinaAuxiliarySpeeds.top:
 		b.Note = rinaAuxiliarySpeeds.aboveTop
 	}
 	return b
-}
-
-// RotorSwingDeg is RINA's limit on the vibration of an a.c. generator's rotor
-// at service speed: 2.5 electrical degrees, here in degrees of the shaft.
-func RotorSwingDeg(polePairs int) Bound {
-	return Bound{Value: 2.5 / float64(polePairs), Clause: rinaSec9("3.6.2 a)")}
 }

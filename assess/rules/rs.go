@@ -4,23 +4,21 @@ package rules
 // a Society. It supplies two limits on engines.
 var rsText = Clause{Society: "RS", Edition: "2021"}
 
-// ParallelRotorSwingDeg is RS's limit on the angular vibration of an a.c.
-// generator that runs in parallel with others, in degrees of the shaft.
-func ParallelRotorSwingDeg(polePairs int) Bound {
-	return Bound{Value: 3.5 / float64(polePairs), Clause: rsText.at("Part IX 2.2.3")}
+// rsMachinery is 2.2.3, for generating sets that run in parallel.
+func rsMachinery() Machinery {
+	return Machinery{Name: "rs", RotorSwingDeg: func(polePairs int) Bound {
+		return Bound{Value: 3.5 / float64(polePairs), Clause: rsText.at("Part IX 2.2.3")}
+	}}
 }
 
-// OverspeedRPM is the speed that RS lets a main engine's governor, or a
-// generator engine's overspeed device, never exceed.
-func OverspeedRPM(ratedRPM float64, propulsion bool) Bound {
-	b := Bound{Value: ratedRPM * 115 / 100, Clause: rsText.at("Part IX 2.11.6")}
-	if propulsion {
-		b.Clause = rsText.at("Part IX 2.11.2")
+// OverspeedRPM returns two speeds of an engine that RS never allows to be
+// exceeded: the first, and the one that only a failed overspeed device lets it
+// pass. For a generator's engine the two are one.
+func OverspeedRPM(ratedRPM float64, propulsion bool) (first, device Bound) {
+	if !propulsion {
+		device = Bound{Value: ratedRPM * 115 / 100, Clause: rsText.at("Part IX 2.11.6")}
+		return device, device
 	}
-	return b
-}
-
-// OverspeedTripRPM is the speed that RS lets a main engine's overspeed device never exceed.
-func OverspeedTripRPM(ratedRPM float64) Bound {
-	return Bound{Value: ratedRPM * 120 / 100, Clause: rsText.at("Part IX 2.11.2")}
+	c := rsText.at("Part IX 2.11.2")
+	return Bound{Value: ratedRPM * 115 / 100, Clause: c}, Bound{Value: ratedRPM * 120 / 100, Clause: c}
 }

@@ -23,6 +23,7 @@ type Society struct {
 	sternBearing   func(SternBearing) (bearingRule, error)
 	majorCriticals func(propulsion bool) (from, to float64, c Clause)
 	alignment      func(Arrangement) (reasons []string, c Clause)
+	machinery      *Machinery
 }
 
 // Societies lists every rule book.

@@ -173,8 +173,7 @@ func sectionLimits(v *config.Vessel, sh *config.Shaft, sec *config.Section, soci
 		rpms = speeds(sh, sec, curves)
 	}
 	for _, rpm := range rpms {
-		// Rounded, or 0.8 × 127 rpm could come back as a λ just under 0.8, and earn a τ2.
-		point := compare(curves, math.Round(rpm/sh.RatedRPM*1e12)/1e12)
+		point := compare(curves, rpm/sh.RatedRPM)
 		point.RPM = rpm
 		if q.Rules != allRules {
 			point.Societies = nil
