@@ -1,0 +1,199 @@
+package store
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"maps"
+	"math"
+	"time"
+
+	"github.com/klauspost/compress/s2"
+
+	"github.com/shaftwatch/shaftwatch/internal/influx"
+	"github.com/shaftwatch/shaftwatch/internal/record"
+)
+
+// Batch is what one transaction stores.
+type Batch struct {
+	Entries    []Entry // the input that gave the records
+	Records    []record.Record
+	Checkpoint *Checkpoint // the monitor's state after the last entry
+}
+
+// Checkpoint is the monitor's state, with the vessel file that it ran under.
+type Checkpoint struct {
+	Monitor    []byte
+	VesselFile []byte
+}
+
+func (c *Checkpoint) crc() uint32 {
+	return crc32.Update(crc32.Checksum(c.Monitor, castagnoli), castagnoli, c.VesselFile)
+}
+
+// ErrUnencodable is returned by a commit that succeeded, less records that have no JSON form.
+var ErrUnencodable = errors.New("a record could not be encoded")
+
+// Commit stores a batch and the targets' cursors, all or nothing, and returns when it is on disk.
+func (s *Store) Commit(b Batch) error {
+	next := s.snapshot()
+	var skipped error
+	w := s.writer
+	err := w.transact(func() {
+		for _, e := range b.Entries {
+			s.buffer = e.append(s.buffer[:0])
+			next.RawEnd += int64(len(s.buffer))
+			next.UptimeNs = int64(e.Uptime)
+			w.exec(`INSERT INTO raw VALUES (?, ?)`, next.RawEnd, s.buffer)
+		}
+		for _, r := range b.Records {
+			if err := s.insert(r); err != nil {
+				skipped = fmt.Errorf("%w: %v: %w", ErrUnencodable, r.Head(), err)
+			}
+		}
+		s.enqueue(b.Records, &next.OutboxEnd)
+		if c := b.Checkpoint; c != nil {
+			next.CheckpointAt = next.RawEnd
+			w.exec(`REPLACE INTO checkpoint VALUES (1, ?, ?, ?)`, c.crc(), c.VesselFile, c.Monitor)
+		}
+		s.save(next)
+	})
+	if err != nil {
+		clear(s.worst)
+		return err
+	}
+	s.adopt(next)
+	return skipped
+}
+
+// snapshot returns the committed state, with the cursors as they stand now. A cursor that a crash
+// sets back only repeats identical points, so it can wait for the next commit.
+func (s *Store) snapshot() state {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	next := s.state
+	next.Cursors = map[string]position{}
+	maps.Copy(next.Cursors, s.state.Cursors)
+	for id, q := range s.queues {
+		next.Cursors[id] = q.cursor
+	}
+	return next
+}
+
+func (s *Store) save(next state) {
+	text, _ := json.Marshal(next) // integers and strings
+	s.writer.exec(`UPDATE state SET body = ?`, string(text))
+}
+
+func (s *Store) adopt(next state) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if next.OutboxEnd != s.state.OutboxEnd {
+		for _, q := range s.queues {
+			q.signal()
+		}
+	}
+	s.state = next
+}
+
+// rowBytes is about what a row and its index entries take besides the body.
+const rowBytes = 128
+
+type rollupKey struct {
+	level   int
+	kind    record.Kind
+	subject string
+}
+
+// rollupBest remembers the step being filled, which saves most of the roll-ups' writes.
+type rollupBest struct {
+	startNs int64
+	score   float64
+}
+
+func insertInto(table string) string {
+	return `INSERT INTO ` + table + ` VALUES ((SELECT coalesce(max(id), 0) FROM ` + table + `) + ?, ?, ?, ?, ?, ?)`
+}
+
+func (s *Store) insert(r record.Record) error {
+	text, err := json.Marshal(r)
+	if err != nil {
+		return err
+	}
+	head, body, size, score := r.Head(), string(text), len(text)+rowBytes, scoreOf(r)
+	table := tableOf(head.Kind)
+	s.writer.exec(insertInto(table), size, string(head.Kind), head.Subject, int64(head.Time), score, body)
+	if table != levels[0].table {
+		return nil
+	}
+	for i, l := range levels[1:] {
+		key, startNs := rollupKey{i, head.Kind, head.Subject}, floorTo(int64(head.Time), l.step)
+		if best, ok := s.worst[key]; ok && best.startNs == startNs && best.score >= score {
+			break // nor is it the worst of any longer step
+		}
+		s.worst[key] = rollupBest{startNs, score}
+		s.writer.exec(insertInto(l.table)+` ON CONFLICT (kind, subject, time_ns)
+			DO UPDATE SET score = excluded.score, body = excluded.body WHERE excluded.score > score`,
+			size, string(head.Kind), head.Subject, startNs, score, body)
+	}
+	return nil
+}
+
+// scoreOf ranks the records of one step: the highest is kept.
+func scoreOf(r record.Record) float64 {
+	switch r := r.(type) {
+	case record.Trend:
+		for _, limit := range []*float64{r.Tau1MPa, r.Tau2MPa} {
+			if limit != nil && *limit > 0 {
+				return r.StressMPa / *limit
+			}
+		}
+		return r.StressMPa * 1e-6 // with no limit: below any that has one
+	case record.Speed:
+		return r.RPM
+	case record.Reading:
+		return readingScore(r)
+	}
+	return r.Head().Time.Seconds()
+}
+
+func readingScore(r record.Reading) float64 {
+	switch {
+	case r.Value == nil:
+		return -math.MaxFloat64
+	case r.Limit == nil:
+		return math.Abs(*r.Value)*1e-9 - 1e3 // below any that has a limit
+	}
+	margin := (*r.Value - *r.Limit) / cmp.Or(math.Abs(*r.Limit), 1)
+	if r.Minimum {
+		return -margin
+	}
+	return margin
+}
+
+func floorTo(ns int64, step time.Duration) int64 {
+	return ns - (ns%int64(step)+int64(step))%int64(step)
+}
+
+// enqueue renders the records' points once, so that every target and every repeat gets the same bytes.
+func (s *Store) enqueue(records []record.Record, end *position) {
+	const rowLimit = 128 << 10
+	for lane, table := range outboxes {
+		lines := s.buffer[:0]
+		for i, r := range records {
+			if (r.Head().Kind == record.KindAlarm) == (lane == alarmLane) {
+				for _, p := range r.Points() {
+					lines = influx.AppendLine(lines, s.options.Vessel, p)
+				}
+			}
+			if len(lines) >= rowLimit || len(lines) > 0 && i == len(records)-1 {
+				end[lane] += countLines(lines)
+				s.writer.exec(`INSERT INTO `+table+` VALUES (?, ?)`, end[lane], s2.Encode(nil, lines))
+				lines = lines[:0]
+			}
+		}
+		s.buffer = lines
+	}
+}

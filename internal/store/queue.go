@@ -1,0 +1,163 @@
+package store
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/klauspost/compress/s2"
+)
+
+// Alarms have their own outbox, which is sent first, so that they never wait behind a backlog.
+const (
+	alarmLane = 0
+	trendLane = 1
+)
+
+var outboxes = [...]string{alarmLane: "outbox_alarms", trendLane: "outbox"}
+
+// position counts the points of each outbox since the store was made.
+type position [len(outboxes)]int64
+
+// setAsideBytes bounds a target's file of refused points. One older file is kept beside it.
+const setAsideBytes = 16 << 20
+
+// Queue is one target's cursor into the outboxes.
+type Queue struct {
+	store *Store
+	id    string
+	added chan struct{}
+
+	// Guarded by store.mu.
+	cursor  position
+	dropped int64
+}
+
+// SetTargets returns a queue for each id, and lets go of what only other targets had yet to take.
+// A new target starts with the oldest points that are still queued.
+func (s *Store) SetTargets(ids []string) ([]*Queue, error) {
+	var oldest position
+	for lane, table := range outboxes {
+		first, err := s.blobs(context.Background(), `SELECT id, lines FROM `+table+` ORDER BY id`, 1)
+		if err != nil {
+			return nil, err
+		}
+		oldest[lane] = s.snapshot().OutboxEnd[lane]
+		if len(first) > 0 {
+			lines, err := first[0].lines()
+			if err != nil {
+				return nil, err
+			}
+			oldest[lane] = first[0].id - countLines(lines)
+		}
+	}
+	next := s.snapshot()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.state.Cursors = next.Cursors
+	for id := range s.queues {
+		if !slices.Contains(ids, id) {
+			delete(s.queues, id)
+		}
+	}
+	queues := make([]*Queue, len(ids))
+	for i, id := range ids {
+		if s.queues[id] == nil {
+			q := &Queue{store: s, id: id, added: make(chan struct{}, 1)}
+			for lane := range q.cursor {
+				q.cursor[lane] = max(next.Cursors[id][lane], oldest[lane])
+			}
+			s.queues[id] = q
+		}
+		queues[i] = s.queues[id]
+	}
+	return queues, nil
+}
+
+func (b blob) lines() ([]byte, error) {
+	lines, err := s2.Decode(nil, b.body)
+	if err != nil || len(lines) == 0 || lines[len(lines)-1] != '\n' {
+		return nil, fmt.Errorf("%w: the queued points up to number %d are unreadable", ErrDamaged, b.id)
+	}
+	return lines, nil
+}
+
+// Next returns about maxBytes of unsent lines, and the call that moves the cursor past them.
+func (q *Queue) Next(ctx context.Context, maxBytes int) (lines []byte, done func(), err error) {
+	const typicalCompression = 3
+	s := q.store
+	s.mu.Lock()
+	cursor, end := q.cursor, s.state.OutboxEnd
+	s.mu.Unlock()
+	for lane, table := range outboxes {
+		if cursor[lane] >= end[lane] {
+			continue
+		}
+		page, err := s.blobs(ctx, `SELECT id, lines FROM `+table+` WHERE id > ? ORDER BY id`, maxBytes/typicalCompression+1, cursor[lane])
+		if err != nil {
+			return nil, nil, s.noteDamage(err)
+		}
+		for _, row := range page {
+			part, err := row.lines()
+			if err != nil {
+				return nil, nil, s.noteDamage(err)
+			}
+			if len(lines) > 0 && len(lines)+len(part) > maxBytes {
+				break
+			}
+			lines, cursor[lane] = append(lines, part...), row.id
+		}
+		if len(lines) > 0 {
+			return lines, func() {
+				s.mu.Lock()
+				defer s.mu.Unlock()
+				q.cursor[lane] = max(q.cursor[lane], cursor[lane])
+			}, nil
+		}
+	}
+	return nil, nil, nil
+}
+
+// Added signals after a commit that queued points.
+func (q *Queue) Added() <-chan struct{} { return q.added }
+
+func (q *Queue) signal() {
+	select {
+	case q.added <- struct{}{}:
+	default:
+	}
+}
+
+// Counts returns the points still to send, and those that this process deleted unsent.
+func (q *Queue) Counts() (backlog, dropped int64) {
+	q.store.mu.Lock()
+	defer q.store.mu.Unlock()
+	for lane, end := range q.store.state.OutboxEnd {
+		backlog += max(end-q.cursor[lane], 0)
+	}
+	return backlog, q.dropped
+}
+
+// SetAside appends a refused line, under its reason as a comment, to refused-TARGET.lp.
+// The file is line protocol, and can be sent again once the cause is mended.
+func (q *Queue) SetAside(line []byte, reason string) error {
+	path := filepath.Join(q.store.dir, "refused-"+url.QueryEscape(q.id)+".lp")
+	if info, err := os.Stat(path); err == nil && info.Size() > setAsideBytes {
+		if err := os.Rename(path, path+".old"); err != nil {
+			return err
+		}
+	}
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o640)
+	if err != nil {
+		return err
+	}
+	_, err = fmt.Fprintf(f, "# %s\n%s", reason, line)
+	return errors.Join(err, f.Close())
+}
+
+func countLines(lines []byte) int64 { return int64(bytes.Count(lines, []byte{'\n'})) }
