@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/shaftwatch/shaftwatch/assess/alignment"
-	"github.com/shaftwatch/shaftwatch/assess/jackup"
+	"github.com/shaftwatch/shaftwatch/internal/unit"
 )
 
 const coldCondition = "cold"
@@ -189,14 +189,14 @@ func (j *Jack) checkGauges(c checker) {
 		j.PistonAreaMM2 = math.Pi / 4 * j.PistonDiameterMM * j.PistonDiameterMM
 	}
 	orDefault(&j.PressureUnit, "bar")
-	switch unit, known := jackup.ParseLoadUnit(j.PressureUnit); {
+	switch kn, known := unit.JackKN(j.PressureUnit, j.PistonAreaMM2); {
 	case !known:
 		c.errorf("pressure_unit", "is %q; write bar, MPa, psi or kgf/cm2, or kN or t for a load cell", j.PressureUnit)
-	case unit.Pressure && j.PistonAreaMM2 == 0:
+	case kn == 0 && !c.has("piston_area_mm2"):
 		c.errorf("piston_area_mm2", "is missing; write the jack's effective area, or piston_diameter_mm, or pressure_unit: kN for a load cell")
 	}
 	orDefault(&j.LiftUnit, "mm")
-	if _, known := jackup.ParseLiftUnit(j.LiftUnit); !known {
+	if _, known := unit.DialMM(j.LiftUnit); !known {
 		c.errorf("lift_unit", "is %q; write mm, 0.01mm, um, in or 0.001in", j.LiftUnit)
 	}
 }

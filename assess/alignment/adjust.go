@@ -57,8 +57,9 @@ func (s *Solution) Adjust(targets []Target, adjustable []int, groups [][]int) (*
 	}
 	a.LoadChangeKN = s.reactionsAfter(a.RaiseMM)
 	floats.Sub(a.LoadChangeKN, s.ReactionsKN)
+	const slackKN = 1e-3
 	for _, t := range targets {
-		if after := t.LoadKN + a.LoadChangeKN[t.Bearing]; after < t.MinKN-zeroKN || after > t.MaxKN+zeroKN {
+		if after := t.LoadKN + a.LoadChangeKN[t.Bearing]; after < t.MinKN-slackKN || after > t.MaxKN+slackKN {
 			return nil, ErrNoAdjustment
 		}
 	}

@@ -91,7 +91,7 @@ func (l Line) Solve() (*Solution, error) {
 	if err := l.validate(); err != nil {
 		return nil, err
 	}
-	n, length := len(l.Bearings), l.LengthMM()
+	n, length := len(l.Bearings), l.lengthMM()
 	// Forces are scaled by the cantilever's stiffness, so that all terms are near 1.
 	unitKN := 1 / l.march(loading{loads: []Load{{DownKN: -1}}}, length, true).deflection
 	unitKN = math.Abs(unitKN)
@@ -167,7 +167,7 @@ func (s *Solution) station(xMM float64, forward bool) Station {
 	return Station{
 		XMM: xMM, DeflectionMM: st.deflection, SlopeMrad: st.rotation * 1000,
 		MomentKNm: st.moment / 1000, ShearKN: st.shear,
-		StressMPa: st.moment * 1000 / s.line.SegmentAt(side).SectionModulusMM3(),
+		StressMPa: st.moment * 1000 / s.line.segmentAt(side).sectionModulusMM3(),
 	}
 }
 
@@ -178,7 +178,7 @@ func (s *Solution) Stations() []Station {
 	for _, seg := range s.line.Segments {
 		breaks = append(breaks, breaks[len(breaks)-1]+seg.LengthMM)
 	}
-	stepMM := s.line.LengthMM() / 200
+	stepMM := s.line.lengthMM() / 200
 	for _, p := range s.loading.loads {
 		breaks = append(breaks, p.XMM)
 	}

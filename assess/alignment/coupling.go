@@ -46,12 +46,12 @@ func (l Line) Open(o Opening) ([]SagGap, []SupportLoad, error) {
 	couplings := slices.SortedFunc(slices.Values(o.Couplings), func(a, b Coupling) int { return cmp.Compare(a.XMM, b.XMM) })
 	cuts := []float64{0}
 	for _, c := range couplings {
-		if !(c.XMM > cuts[len(cuts)-1] && c.XMM < l.LengthMM() && c.FlangeDiameterMM > 0) {
+		if !(c.XMM > cuts[len(cuts)-1] && c.XMM < l.lengthMM() && c.FlangeDiameterMM > 0) {
 			return nil, nil, fmt.Errorf("coupling %q needs a flange diameter, and a position of its own between the shaft's ends", c.ID)
 		}
 		cuts = append(cuts, c.XMM)
 	}
-	cuts = append(cuts, l.LengthMM())
+	cuts = append(cuts, l.lengthMM())
 
 	var (
 		gaps      []SagGap

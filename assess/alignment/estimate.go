@@ -14,7 +14,7 @@ import (
 // Survey is what was measured on the real line. Uncertainties are at about 95 %.
 type Survey struct {
 	Loads   []MeasuredLoad
-	Moments []MeasuredMoment
+	Strains []MeasuredStrain
 	// Datum lists the bearings whose offsets are taken to be as designed. Loads cannot
 	// show a shift or tilt of the whole line, so it needs at least two.
 	Datum []int
@@ -28,10 +28,11 @@ type MeasuredLoad struct {
 	LoadKN, UncertaintyKN float64
 }
 
-// MeasuredMoment is a bending moment from strain gauges.
-type MeasuredMoment struct {
-	XMM                       float64
-	MomentKNm, UncertaintyKNm float64
+// MeasuredStrain is the bending strain at the bottom of the shaft, tension positive:
+// half of a gauge's reading at the bottom less its reading turned to the top.
+type MeasuredStrain struct {
+	XMM                                 float64
+	Microstrain, UncertaintyMicrostrain float64
 }
 
 // Estimated is a value that the measurements may or may not determine.
@@ -109,21 +110,23 @@ func (s *Solution) observations(v Survey) (rows [][]float64, misfits []float64, 
 		}
 		add(s.InfluenceKNMM[m.Bearing], m.LoadKN-s.ReactionsKN[m.Bearing], m.UncertaintyKN)
 	}
-	for _, m := range v.Moments {
+	for _, m := range v.Strains {
 		if err := s.line.holds("the strain gauge", m.XMM); err != nil {
 			return nil, nil, err
 		}
-		if !finite(m.MomentKNm, m.UncertaintyKNm) || m.UncertaintyKNm <= 0 {
-			return nil, nil, fmt.Errorf("the moment at x = %g mm needs a value and an uncertainty above 0", m.XMM)
+		if !finite(m.Microstrain, m.UncertaintyMicrostrain) || m.UncertaintyMicrostrain <= 0 {
+			return nil, nil, fmt.Errorf("the strain at x = %g mm needs a value and an uncertainty above 0", m.XMM)
 		}
 		row := make([]float64, len(s.ReactionsKN))
 		for i, b := range s.line.Bearings {
 			floats.AddScaled(row, max(m.XMM-b.XMM, 0)/1000, s.InfluenceKNMM[i])
 		}
-		add(row, m.MomentKNm-s.At(m.XMM).MomentKNm, m.UncertaintyKNm)
+		seg := s.line.segmentAt(m.XMM)
+		kNm := seg.YoungsModulusGPa * seg.sectionModulusMM3() * 1e-9 // for each microstrain
+		add(row, m.Microstrain*kNm-s.station(m.XMM, false).MomentKNm, m.UncertaintyMicrostrain*kNm)
 	}
 	if len(rows) == 0 {
-		return nil, nil, errors.New("there is no measured load or bending moment")
+		return nil, nil, errors.New("there is no measured load or bending strain")
 	}
 	return rows, misfits, nil
 }

@@ -44,7 +44,7 @@ func (l Line) Jack(bearing int, xMM float64) (*Jack, error) {
 	}
 	if math.Abs(xMM-b.XMM) < 2*minSpacingMM {
 		// A jack under the bearing itself is the limit of one beside it.
-		xMM = b.XMM + math.Copysign(2*minSpacingMM, l.LengthMM()/2-b.XMM)
+		xMM = b.XMM + math.Copysign(2*minSpacingMM, l.lengthMM()/2-b.XMM)
 	}
 
 	lifts, reactions, err := plain.settle(-1, 0)
@@ -141,8 +141,6 @@ func (s *Solution) settle(driven int, liftMM float64) (lifts, reactions []float6
 			was, clearance := contacts[i], s.line.Bearings[i].ClearanceMM
 			switch {
 			case i == driven:
-			case was == seated && reactions[i] < -slackKN && len(free) == n-2 && clearance > 0:
-				contacts[i] = topped // one support cannot hold a beam, so it swings all the way
 			case was == seated && reactions[i] < -slackKN, was == topped && reactions[i] > slackKN:
 				contacts[i] = floating
 			case was == floating && lifts[i] < -slackMM:
@@ -151,12 +149,32 @@ func (s *Solution) settle(driven int, liftMM float64) (lifts, reactions []float6
 				contacts[i] = topped
 			}
 			changed = contacts[i] != was
+			if changed && contacts[i] == floating && len(free) == n-2 {
+				s.swing(contacts, lifts, i, -reactions[i])
+			}
 		}
 		if !changed {
 			return lifts, reactions, nil
 		}
 	}
 	return nil, nil, errTips
+}
+
+// swing turns a shaft that has only one support left about it, until it meets a shell.
+// It moves upward at the support it has just left if push is positive.
+func (s *Solution) swing(contacts []contact, lifts []float64, left int, push float64) {
+	bearings := s.line.Bearings
+	pivotMM := bearings[slices.IndexFunc(contacts, func(c contact) bool { return c != floating })].XMM
+	first, meets, least := left, floating, math.Inf(1)
+	for i, b := range bearings {
+		switch rise := push * (b.XMM - pivotMM) / (bearings[left].XMM - pivotMM); {
+		case rise < 0 && lifts[i]/-rise < least:
+			first, meets, least = i, seated, lifts[i]/-rise
+		case rise > 0 && b.ClearanceMM > 0 && (b.ClearanceMM-lifts[i])/rise < least:
+			first, meets, least = i, topped, (b.ClearanceMM-lifts[i])/rise
+		}
+	}
+	contacts[first] = meets
 }
 
 // float sets the lifts of the free supports so that they carry nothing.

@@ -49,8 +49,7 @@ type Bearing struct {
 	ClearanceMM   float64 // lift at which the shaft meets the top shell; 0: it never does
 }
 
-// LengthMM is the length of the whole line.
-func (l Line) LengthMM() float64 {
+func (l Line) lengthMM() float64 {
 	var sum float64
 	for _, s := range l.Segments {
 		sum += s.LengthMM
@@ -58,9 +57,15 @@ func (l Line) LengthMM() float64 {
 	return sum
 }
 
-// SegmentAt returns the segment that holds xMM; at a step, the one aft of it.
-// The line must have a segment.
-func (l Line) SegmentAt(xMM float64) Segment {
+// DiameterMM is the outer diameter at xMM; at a step, that aft of it. It is 0 without segments.
+func (l Line) DiameterMM(xMM float64) float64 {
+	if len(l.Segments) == 0 {
+		return 0
+	}
+	return l.segmentAt(xMM).OuterDiameterMM
+}
+
+func (l Line) segmentAt(xMM float64) Segment {
 	var end float64
 	for _, s := range l.Segments {
 		if end += s.LengthMM; xMM <= end+sameXMM {
@@ -117,7 +122,7 @@ func (l Line) validate() error {
 const minSpacingMM = 1
 
 func (l Line) holds(what string, xMM float64) error {
-	if length := l.LengthMM(); !(xMM >= -sameXMM && xMM <= length+sameXMM) {
+	if length := l.lengthMM(); !(xMM >= -sameXMM && xMM <= length+sameXMM) {
 		return fmt.Errorf("%s at x = %g mm is off the shaft, which runs from 0 to %g mm", what, xMM, length)
 	}
 	return nil
@@ -141,8 +146,8 @@ func (s Segment) inertiaMM4() float64 {
 	return math.Pi / 64 * (do*do - di*di)
 }
 
-// SectionModulusMM3 is the bending moment per unit of stress at the surface.
-func (s Segment) SectionModulusMM3() float64 { return 2 * s.inertiaMM4() / s.OuterDiameterMM }
+// sectionModulusMM3 is the bending moment per unit of stress at the surface.
+func (s Segment) sectionModulusMM3() float64 { return 2 * s.inertiaMM4() / s.OuterDiameterMM }
 
 // weightKNMM is net of buoyancy. A bore is plugged, so the whole outline displaces fluid.
 func (s Segment) weightKNMM() float64 {
