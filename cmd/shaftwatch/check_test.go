@@ -13,6 +13,7 @@ func TestCheckReportsEachRule(t *testing.T) {
 	const (
 		keyed     = "kind: intermediate, feature: tapered_keyway, outer_diameter_mm: 450, material: {tensile_mpa: 600}"
 		tailShaft = "kind: propeller, outer_diameter_mm: 520, material: {tensile_mpa: 600}"
+		model     = "model: {masses: [{id: a, inertia_kgm2: 40000}, {id: b, inertia_kgm2: 30000}], springs: [{from: a, to: b, stiffness_nm_rad: 1.9e+7}]}"
 		barred    = "barred_ranges: [{from_rpm: 48, to_rpm: 58}]"
 		oilBush   = "stern_bearing: {lining: white_metal, lubricant: oil, "
 	)
@@ -33,6 +34,7 @@ func TestCheckReportsEachRule(t *testing.T) {
 		{"pitch range", "rina", "barred_ranges: [{from_rpm: 82, to_rpm: 90, conditions: [misfire, zero_pitch]}]", flangedShaft, "barred_range", rules.Fail, 90, 80, "3.4.3"},
 		{"critical in service", "kr", "one_node_frequency_hz: 9", flangedShaft, "major_critical", rules.Fail, 90, 80, "204"},
 		{"approved critical", "kr", "one_node_frequency_hz: 9\n    approvals: {major_criticals: letter 5}", flangedShaft, "major_critical", rules.Pass, 90, 80, "204"},
+		{"critical of the model", "kr", model, flangedShaft, "major_critical", rules.Pass, 52.99, 80, "204"},
 		{"unknown critical", "kr", "", flangedShaft, "major_critical", rules.Unchecked, 0, 0, "204"},
 		{"keyway", "nk", barred, keyed, "keyway", rules.Fail, -1, -1, "Table D6.2 note (4)"},
 		{"approved keyway", "nk", barred + "\n    approvals: {keyway: letter 6}", keyed, "keyway", rules.Pass, -1, -1, "Table D6.2 note (4)"},
@@ -40,6 +42,7 @@ func TestCheckReportsEachRule(t *testing.T) {
 		{"short bearing", "rina", oilBush + "length_mm: 800, load_kn: 400}", tailShaft, "stern_bearing_pressure", rules.Fail, 0.9615, 0.8, "2.4.1"},
 		{"bearing without a shaft", "kr", oilBush + "length_mm: 1000}", flangedShaft, "stern_bearing_length", rules.Unchecked, 0, 0, "KR 2016"},
 		{"thick tail shaft", "nk", "", tailShaft, "alignment_calculation", rules.Required, 0, 0, "6.2.13"},
+		{"offset bearing", "kr", "bearings: [{id: b, x_mm: 100, offset_mm: -0.4}]", flangedShaft, "alignment_calculation", rules.Required, 0, 0, "202.2(1)"},
 		{"geared plant", "rina", "propeller: {blades: 4, speed_ratio: 0.25}", flangedShaft, "alignment_calculation", rules.NotRequired, 0, 0, "3.3.1"},
 	} {
 		t.Run(c.name, func(t *testing.T) {

@@ -46,8 +46,12 @@ func Check(v *config.Vessel, rulesName string) (Report, error) {
 	report := Report{Checks: []Finding{}}
 	for i := range v.Shafts {
 		sh := &v.Shafts[i]
+		hz, err := oneNodeHz(sh)
+		if err != nil {
+			return Report{}, err
+		}
 		for _, society := range societies {
-			report.add(classChecks(society, sh)...)
+			report.add(classChecks(society, sh, hz)...)
 		}
 	}
 	return report, nil
@@ -65,11 +69,11 @@ func (r *Report) add(findings ...Finding) {
 	}
 }
 
-func classChecks(society *rules.Society, sh *config.Shaft) []Finding {
+func classChecks(society *rules.Society, sh *config.Shaft, oneNodeHz float64) []Finding {
 	s := shaftChecks{society: society, sh: sh}
 	s.sections()
 	s.barredRanges()
-	s.majorCriticals()
+	s.majorCriticals(oneNodeHz)
 	s.afterEnd()
 	return s.findings
 }
@@ -133,11 +137,11 @@ func rangeName(b config.BarredRange) string {
 	return name
 }
 
-func (s *shaftChecks) majorCriticals() {
+func (s *shaftChecks) majorCriticals(oneNodeHz float64) {
 	if s.sh.RatedRPM == 0 {
 		return
 	}
-	for _, c := range s.society.CheckMajorCriticals(plant.RuleEngine(s.sh), s.oneNodeHz(), s.sh.RatedRPM, plant.Propulsion(s.sh)) {
+	for _, c := range s.society.CheckMajorCriticals(plant.RuleEngine(s.sh), oneNodeHz, s.sh.RatedRPM, plant.Propulsion(s.sh)) {
 		if c.Status == rules.Unchecked {
 			c.Note = "write the shaft's model, or its one_node_frequency_hz"
 		}
@@ -145,8 +149,13 @@ func (s *shaftChecks) majorCriticals() {
 	}
 }
 
-func (s *shaftChecks) oneNodeHz() float64 {
-	return s.sh.OneNodeFrequencyHz
+// oneNodeHz is the typed frequency, which may be a measured one, or else the model's lowest; 0 if there is neither.
+func oneNodeHz(sh *config.Shaft) (float64, error) {
+	model, err := plant.Model(sh)
+	if model == nil || sh.OneNodeFrequencyHz > 0 {
+		return sh.OneNodeFrequencyHz, err
+	}
+	return model.Modes()[0].FrequencyHz, nil
 }
 
 func (s *shaftChecks) afterEnd() {

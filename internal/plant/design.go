@@ -29,11 +29,15 @@ func Arrangement(society *rules.Society, sh *config.Shaft) rules.Arrangement {
 	if geared {
 		a.AheadPinions = max(a.AheadPinions, 1)
 	}
+	for _, b := range sh.Bearings {
+		a.BearingOffsets = a.BearingOffsets || b.OffsetMM != 0
+		a.SlopeBored = a.SlopeBored || b.BoreSlopeMrad != 0
+	}
 	if b := sh.SternBearing; b != nil {
 		if b.ShaftDiameterMM > 0 {
 			a.PropellerShaftMM = b.ShaftDiameterMM
 		}
-		a.SlopeBored = b.SlopeBored
+		a.SlopeBored = a.SlopeBored || b.SlopeBored
 		a.SternBearing = rules.SternBearing{
 			Lining: rules.Lining(b.Lining), Lubricant: rules.Lubricant(b.Lubricant),
 			LengthMM: b.LengthMM, ShaftMM: a.PropellerShaftMM, RuleShaftMM: ruleMM, LoadKN: b.LoadKN,
