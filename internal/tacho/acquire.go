@@ -88,6 +88,7 @@ func (w *Wheel) lock(e []int64, layout Layout, tooth int) int {
 	s.Layout, s.Tooth, s.Angle = layout, tooth, layout.span(0, tooth)
 	s.Locked, s.Faulted, s.Rough, s.Steady = true, false, 0, 0
 	s.LastNs, s.PeriodNs = e[0], float64(e[1]-e[0])/layout.Widths[tooth]
+	s.UsualNs = s.PeriodNs
 	w.knots = append(w.knots, Knot{TimeNs: e[0], Revs: float64(s.Rev) + s.Angle, Break: true})
 	return 1
 }
@@ -106,5 +107,5 @@ func (w *Wheel) patternAppeared() bool {
 	}
 	s.NextSearch = s.Rev + 3
 	layout, _, ok := findLayout(s.History[len(s.History)-w.searchEdges():], w.perRev)
-	return ok && (s.Even || len(layout.Widths) != len(s.Layout.Widths))
+	return ok && (s.Even || len(layout.Widths) < len(s.Layout.Widths))
 }

@@ -12,6 +12,7 @@ const (
 	// swing falls with speed; noise and mains hum at standstill lie below this.
 	faintest    = 1.0 / 25
 	trialEdges  = 24 // intervals judged before a noisy signal is believed
+	clockEvery  = 64 // samples between looks at the time while a believed signal gives no edge
 	minPatience = int64(2 * time.Second)
 	maxPatience = int64(32 * time.Second)
 )
@@ -75,7 +76,15 @@ func (e *Edges) Push(values []float64, timeNs func(i int) int64) []int64 {
 	if e.params.Falling {
 		sign = -1
 	}
-	for i, v := range values {
+	for i := 0; i < len(values); i++ {
+		if n := e.coast(values[i:], sign); n > 0 {
+			i += n
+			s.PrevNs = timeNs(i - 1)
+			if i == len(values) {
+				break
+			}
+		}
+		v := values[i]
 		if math.IsNaN(v) || math.IsInf(v, 0) {
 			continue
 		}
@@ -89,6 +98,46 @@ func (e *Edges) Push(values []float64, timeNs func(i int) int64) []int64 {
 		s.Prev, s.PrevNs = v, t
 	}
 	return e.out
+}
+
+// trigger returns the level, and how far the signal must pass it on each side.
+func (e *Edges) trigger(sign float64) (level, band float64) {
+	if e.params.Level != nil {
+		return sign * *e.params.Level, e.params.Hysteresis
+	}
+	return (e.State.Low + e.State.High) / 2, hysteresis * (e.State.High - e.State.Low)
+}
+
+// coast is step for the samples of a believed signal at which nothing happens. It returns their number.
+func (e *Edges) coast(values []float64, sign float64) int {
+	s := &e.State
+	level, band := e.trigger(sign)
+	if !s.Started || !s.Trusted && e.params.Level == nil || !s.Armed && s.Prev < level-band {
+		return 0
+	}
+	values = values[:min(len(values), clockEvery-1-s.Samples%clockEvery)]
+	// Turned so that this half wave points up, it lasts while the signal stays above floor.
+	up, floor, middle := 1.0, level-band, level+band
+	if s.Armed {
+		up, floor, middle = -1, -level, band-level
+	}
+	n, extreme, between := 0, up*s.Extreme, 0
+	for _, v := range values {
+		if v *= up * sign; !(v > floor && v <= math.MaxFloat64) {
+			break
+		}
+		if v > extreme {
+			extreme = v
+		}
+		if v < middle {
+			between++
+		}
+		n++
+	}
+	if n > 0 {
+		s.Prev, s.Extreme, s.Samples, s.Middle = sign*values[n-1], up*extreme, s.Samples+n, s.Middle+between
+	}
+	return n
 }
 
 // search forgets the levels, and finds them again from v on.
@@ -111,16 +160,15 @@ func (e *Edges) step(v float64, t int64, sign float64) {
 			s.Low = v
 		}
 	}
-	level, band := (s.Low+s.High)/2, hysteresis*(s.High-s.Low)
+	level, band := e.trigger(sign)
 	fixed := e.params.Level != nil
-	if fixed {
-		level, band = sign**e.params.Level, e.params.Hysteresis
-	}
 	if s.Samples++; math.Abs(v-level) < band {
 		s.Middle++
 	}
 	if !s.Armed && s.Prev < level-band {
-		s.High += e.pull(s.Extreme - s.High)
+		if s.Extreme > level { // not before the first peak
+			s.High += e.pull(s.Extreme - s.High)
+		}
 		s.Armed, s.Extreme, s.CrossNs = true, s.Prev, t
 	}
 	if s.Armed && s.Prev < level && v >= level {
@@ -137,7 +185,7 @@ func (e *Edges) step(v float64, t int64, sign float64) {
 		s.Low += e.pull(s.Extreme - s.Low)
 		s.Armed, s.Extreme, s.QuietFromNs = false, v, t
 		e.edge(s.CrossNs)
-	case !fixed && t-s.QuietFromNs > s.PatienceNs && (s.Armed || v >= level-band):
+	case !fixed && (!s.Trusted || s.Samples%clockEvery == 0) && t-s.QuietFromNs > s.PatienceNs && (s.Armed || v >= level-band):
 		e.search(v, t)
 	case s.Armed == (v < s.Extreme):
 		s.Extreme = v

@@ -12,6 +12,8 @@ const (
 	finePulses = 100
 	// repairableRevs is the angle that may be bridged even if more than one pulse is missing from it.
 	repairableRevs = 1.0 / 90
+	// faultCost, in pitches of misfit, is charged for each fault that a repair supposes: the simplest should win.
+	faultCost = 0.25
 )
 
 func within(ratio, limit float64) bool { return ratio <= limit && ratio*limit >= 1 }
@@ -33,7 +35,7 @@ func (w *Wheel) follow(e []int64, final bool) (int, bool) {
 		return 0, false
 	}
 	e = e[:min(len(e), lookahead)]
-	if used, teeth := w.bestRepair(e); used > 0 {
+	if used, teeth := w.bestRepair(e, onTime); used > 0 {
 		return w.repair(e[:used], teeth), true
 	}
 	if onTime || w.speedChanges(e) {
@@ -43,34 +45,35 @@ func (w *Wheel) follow(e []int64, final bool) (int, bool) {
 		w.advance(e[0], 1)
 		return 1, true
 	}
-	w.unlock(s.Steady >= 3 && len(e) > 3)
+	braking := s.PeriodNs > 1.5*s.UsualNs
+	w.unlock(s.Steady >= 3 && len(e) > 3 && !braking)
 	return 0, true
 }
 
 // bestRepair looks for the edge at which the train goes on as before, a whole number of teeth after the last knot.
-// It returns the number of edges up to that one, or 0.
-func (w *Wheel) bestRepair(e []int64) (used, teeth int) {
+// It returns the number of edges up to that one, or 0. If the first is on time, no pulse was lost before it.
+func (w *Wheel) bestRepair(e []int64, onTime bool) (used, teeth int) {
 	s := &w.State
+	if w.evenTrain(e) {
+		return 0, 0
+	}
 	best := math.Inf(1)
-	for k := 1; k <= 2 || k <= 5 && s.Layout.span(s.Tooth, k) <= repairableRevs; k++ {
+	for k := 1; k == 1 || !onTime && (k == 2 || k <= 5 && s.Layout.span(s.Tooth, k) <= repairableRevs); k++ {
 		span := s.Layout.span(s.Tooth, k)
 		for j := 0; j < 4 && j+1 < len(e); j++ {
 			if k == 1 && j == 0 {
 				continue
 			}
 			across := float64(e[j]-s.LastNs) / span
-			after, ok := w.periodAfter(e[j:], s.Tooth+k, across)
+			after, passed, ok := w.periodAfter(e[j:], s.Tooth+k, across)
 			if !ok || !within(across/s.PeriodNs, tolerance) {
 				continue
 			}
 			// The count must be beyond doubt: the edge lies within a third of a pitch of its place.
 			miss := math.Abs(across/math.Sqrt(s.PeriodNs*after)-1) * span / s.Layout.width(s.Tooth+k-1)
-			if miss < 1.0/3 && miss < best {
-				best, used, teeth = miss, j+1, k
+			if cost := miss + faultCost*float64(j+k-1+passed); miss < 1.0/3 && cost < best {
+				best, used, teeth = cost, j+1, k
 			}
-		}
-		if used > 0 {
-			break
 		}
 	}
 	if teeth == 1 && w.firstEdgeIsTrue(e, used) {
@@ -79,21 +82,33 @@ func (w *Wheel) bestRepair(e []int64) (used, teeth int) {
 	return used, teeth
 }
 
+// evenTrain reports whether the next three intervals are alike. After a lost or a false pulse they are not.
+func (w *Wheel) evenTrain(e []int64) bool {
+	s := &w.State
+	if len(e) < 3 {
+		return false
+	}
+	first := float64(e[0]-s.LastNs) / s.Layout.width(s.Tooth)
+	second := float64(e[1]-e[0]) / s.Layout.width(s.Tooth+1)
+	third := float64(e[2]-e[1]) / s.Layout.width(s.Tooth+2)
+	return within(first/s.PeriodNs, 1.6) && within(second/first, tolerance) && within(third/second, tolerance)
+}
+
 // periodAfter returns the period at which the train goes on from e[0], which is the given tooth. It passes over
-// false edges there, since those are the next repair's business.
-func (w *Wheel) periodAfter(e []int64, tooth int, aboutNs float64) (float64, bool) {
+// false edges there, since those are the next repair's business, and says how many.
+func (w *Wheel) periodAfter(e []int64, tooth int, aboutNs float64) (periodNs float64, passed int, ok bool) {
 	width := w.State.Layout.width(tooth)
 	best := math.Inf(1)
-	for _, t := range e[1:] {
+	for i, t := range e[1:] {
 		if p := float64(t-e[0]) / width; math.Abs(p-aboutNs) < math.Abs(best-aboutNs) {
-			best = p
+			best, passed = p, i
 		}
 	}
 	// Skipping edges must not turn a real doubling of speed into a train of false pulses.
 	if len(e) > 4 && float64(e[4]-e[0]) < 0.6*aboutNs*w.State.Layout.span(tooth, 4) {
-		return 0, false
+		return 0, 0, false
 	}
-	return best, within(best/aboutNs, tolerance)
+	return best, passed, within(best/aboutNs, tolerance)
 }
 
 // firstEdgeIsTrue reports whether e[0] fits the next tooth better than e[used-1] does.

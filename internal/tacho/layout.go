@@ -10,7 +10,7 @@ const (
 	patternPulses = 8
 	// margin is the number of intervals on each side that an interval is compared with.
 	margin = 3
-	// oddRatio to its neighbours makes an interval a candidate for a gap or joint.
+	// oddRatio to its neighbours is the least that makes an interval a candidate for a gap or joint.
 	oddRatio = 1.17
 )
 
@@ -90,8 +90,22 @@ func pitches(e []int64) []float64 {
 	return u
 }
 
+// oddLimit is the ratio from which an interval stands out. Vibration and uneven pitch move many intervals, and
+// raise it; a gap or joint moves one.
+func oddLimit(u []float64) float64 {
+	ratios := make([]float64, len(u))
+	for i, width := range u {
+		ratios[i] = max(width, 1/width)
+	}
+	slices.Sort(ratios)
+	usual := ratios[len(u)*4/5]
+	return max(oddRatio, min(usual*usual, 1.6))
+}
+
 func regular(e []int64) bool {
-	return !slices.ContainsFunc(pitches(e), func(u float64) bool { return !within(u, oddRatio) })
+	u := pitches(e)
+	limit := oddLimit(u)
+	return !slices.ContainsFunc(u, func(width float64) bool { return !within(width, limit) })
 }
 
 // train is a few revolutions of intervals, measured in pitches.
@@ -99,6 +113,7 @@ type train struct {
 	edges []int64
 	u     []float64 // each interval's width
 	at    []float64 // where each starts
+	limit float64   // see oddLimit
 }
 
 // recurrence returns the interval like i that lies one revolution later, or -1. A revolution is perRev pitches, give
@@ -134,9 +149,10 @@ func (t *train) width(i int) float64 {
 // It returns the wheel's layout and the tooth of e[0].
 func findLayout(e []int64, perRev int) (Layout, int, bool) {
 	t := train{edges: e, u: pitches(e), at: make([]float64, len(e))}
+	t.limit = oddLimit(t.u)
 	var odd []int
 	for i, u := range t.u {
-		if within(u, oddRatio) {
+		if within(u, t.limit) {
 			u = 1
 		} else {
 			odd = append(odd, i)
@@ -162,7 +178,7 @@ func findLayout(e []int64, perRev int) (Layout, int, bool) {
 		}
 		fixed[i] = (t.width(i) + 2*t.width(j) + t.width(k)) / 4
 		// A sensor that overshoots in a gap moves the next edge too.
-		if k+1 < len(t.u) && !within(t.u[i+1], 1.08) && !within(t.u[j+1], 1.08) && !within(t.u[k+1], 1.08) {
+		if half := math.Sqrt(t.limit); k+1 < len(t.u) && !within(t.u[i+1], half) && !within(t.u[j+1], half) && !within(t.u[k+1], half) {
 			fixed[i+1] = (t.u[i+1] + t.u[j+1] + t.u[k+1]) / 3
 		}
 	}
@@ -191,7 +207,7 @@ func (t *train) teeth(from, end int, fixed map[int]float64) []float64 {
 		if width, ok := fixed[i]; ok {
 			settle()
 			widths = append(widths, width)
-		} else if within(t.u[i], oddRatio) {
+		} else if within(t.u[i], t.limit) {
 			settle()
 			widths = append(widths, 1)
 		} else {

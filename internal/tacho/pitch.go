@@ -8,10 +8,9 @@ import (
 )
 
 const (
-	batchRevs    = 4  // under a triangular weight, four revolutions cancel half orders and steady acceleration
-	memory       = 64 // batches in the running mean
-	fewestToFit  = 24 // teeth
-	smallestStep = 0.01
+	batchRevs   = 4  // under a triangular weight, four revolutions cancel half orders and steady acceleration
+	memory      = 64 // batches in the running mean
+	fewestToFit = 24 // teeth
 )
 
 // PitchState gathers the mean time that each tooth takes to pass.
@@ -58,65 +57,47 @@ func (p *PitchState) endRevolution(l *Layout, topOrder int) {
 // refit splits the teeth's mean times into vibration, which is smooth, and geometry. Whatever lies above the top
 // order is geometry. So is a butt joint at every order, since no vibration is confined to one stripe.
 func (l *Layout) refit(mean []float64, topOrder int) {
-	orders := min(topOrder, len(mean)/3)
-	fine := orders == topOrder
 	pitch := median(l.Widths)
-	nominal := make([]float64, len(mean))
+	nominal := slices.Clone(l.Widths)
 	for i, width := range l.Widths {
-		nominal[i] = max(1, math.Round(width/pitch)) * pitch
-	}
-	smooth := l.smooth(mean, nominal, orders)
-	if smooth != nil && len(l.Joints) == 0 && !l.Gapped {
-		if joint, ok := outlier(mean, nominal, smooth); ok {
-			l.Joints = []int{joint}
-			smooth = l.smooth(mean, nominal, orders)
+		if !slices.Contains(l.Joints, i) {
+			nominal[i] = max(1, math.Round(width/pitch)) * pitch
 		}
 	}
-	// The joint's width moves every other tooth, and with them the fit.
-	for pass := 0; smooth != nil; pass++ {
+	l.Widths, l.Joints = l.measureJoints(mean, nominal)
+	if 3*topOrder > len(mean) {
+		return
+	}
+	if smooth := l.smooth(mean, topOrder); smooth != nil {
 		for i := range l.Widths {
-			if l.Widths[i] = nominal[i]; fine || slices.Contains(l.Joints, i) {
-				l.Widths[i] = mean[i] / smooth[i]
-			}
+			l.Widths[i] = mean[i] / smooth[i]
 		}
 		normalise(l.Widths)
-		if pass == 1 || len(l.Joints) == 0 {
-			return
-		}
-		smooth = l.smooth(mean, nominal, orders)
 	}
 }
 
-// smooth fits a Fourier series to time per angle, leaving the joints out, and returns its value at each tooth.
+// smooth fits a Fourier series to time per angle, and returns its value at each tooth.
 // It returns nil if the fit is not one that a turning shaft could give.
-func (l *Layout) smooth(mean, nominal []float64, orders int) []float64 {
+func (l *Layout) smooth(mean []float64, orders int) []float64 {
 	n := 2*orders + 1
-	basis := mat.NewDense(len(mean), n, nil)
+	basis, y := mat.NewDense(len(mean), n, nil), mat.NewVecDense(len(mean), nil)
 	angle := 0.0
 	for i, width := range l.Widths {
 		row := basis.RawRowView(i)
 		row[0] = 1
 		for k := 1; k <= orders; k++ {
-			half := math.Pi * float64(k) * width
-			sin, cos := math.Sincos(2*math.Pi*float64(k)*angle + half)
-			gain := math.Sin(half) / half // a tooth averages over its width
+			sin, cos := math.Sincos(2 * math.Pi * float64(k) * (angle + width/2))
+			gain := sinc(float64(k) * width) // a tooth averages over its width
 			row[2*k-1], row[2*k] = gain*sin, gain*cos
 		}
+		y.SetVec(i, mean[i]/width)
 		angle += width
-	}
-	known, y := mat.DenseCopyOf(basis), mat.NewVecDense(len(mean), nil)
-	for i := range mean {
-		if slices.Contains(l.Joints, i) {
-			clear(known.RawRowView(i))
-		} else {
-			y.SetVec(i, mean[i]/nominal[i])
-		}
 	}
 	var normal mat.SymDense
 	var factor mat.Cholesky
 	var right, coefficients, fit mat.VecDense
-	normal.SymOuterK(1, known.T())
-	right.MulVec(known.T(), y)
+	normal.SymOuterK(1, basis.T())
+	right.MulVec(basis.T(), y)
 	if !factor.Factorize(&normal) || factor.Cond() > 1e4 || factor.SolveVecTo(&coefficients, &right) != nil {
 		return nil
 	}
@@ -125,16 +106,6 @@ func (l *Layout) smooth(mean, nominal []float64, orders int) []float64 {
 		return values
 	}
 	return nil
-}
-
-// outlier returns the one tooth that misses the fit by far more than the others do.
-func outlier(mean, nominal, smooth []float64) (int, bool) {
-	miss := make([]float64, len(mean))
-	for i := range miss {
-		miss[i] = math.Abs(mean[i]/nominal[i]/smooth[i] - 1)
-	}
-	worst := slices.Max(miss)
-	return slices.Index(miss, worst), worst > smallestStep/2 && worst > 9*median(miss)
 }
 
 func median(x []float64) float64 { return slices.Sorted(slices.Values(x))[len(x)/2] }

@@ -57,6 +57,7 @@ type WheelState struct {
 	Tooth    int     // the last knot's index in Layout
 	Angle    float64 // and its angle within the revolution
 	PeriodNs float64 // recent time per revolution
+	UsualNs  float64 // the same over a few dozen pulses
 	Steady   int     // intervals in a row that came when expected
 
 	Rough       int   // edges dropped in search of a regular train
@@ -164,7 +165,7 @@ func (w *Wheel) advance(timeNs int64, teeth int) {
 	if w.perRev >= finePulses && s.Steady > 0 {
 		periodNs = s.PeriodNs + (periodNs-s.PeriodNs)/4
 	}
-	s.LastNs, s.PeriodNs = timeNs, periodNs
+	s.LastNs, s.PeriodNs, s.UsualNs = timeNs, periodNs, s.UsualNs+(periodNs-s.UsualNs)/32
 	w.knots = append(w.knots, Knot{TimeNs: timeNs, Revs: float64(s.Rev) + s.Angle})
 }
 
