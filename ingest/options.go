@@ -1,5 +1,11 @@
 package ingest
 
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
 // Options decide what a file leaves ambiguous. The zero value finds everything from the file.
 type Options struct {
 	Delimiter  string // "comma", "semicolon", "tab", "space" or "pipe"
@@ -12,6 +18,25 @@ type Options struct {
 	Sheet      string // of a workbook
 }
 
+var (
+	delimiters    = map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', "space": ' ', "pipe": '|'}
+	decimalPoints = map[string]byte{"point": '.', "comma": ','}
+)
+
+func (o Options) check() error {
+	for _, s := range []struct{ name, value, choices string }{
+		{"delimiter", o.Delimiter, "comma, semicolon, tab, space, pipe"},
+		{"decimal", o.Decimal, "point, comma"},
+		{"time_unit", o.TimeUnit, "s, ms, us, ns, min, h, d"},
+		{"date_order", o.DateOrder, "dmy, mdy, ymd"},
+	} {
+		if s.value != "" && !slices.Contains(strings.Split(s.choices, ", "), s.value) {
+			return fmt.Errorf("%s is %q: use one of %s", s.name, s.value, s.choices)
+		}
+	}
+	return nil
+}
+
 // Channel describes one column of a recording or table.
 type Channel struct {
 	Name string
@@ -19,10 +44,14 @@ type Channel struct {
 	// RateHz is the sample rate that the file states, or that its first time stamps show.
 	// It is 0 when the samples are irregular or have no time.
 	RateHz float64
+	// IsTimed says that the file gives the samples their times.
+	IsTimed bool
 	// IsTime marks a column that holds the time of the others.
 	IsTime bool
+	// IsText marks a column of words, which cannot be streamed.
+	IsText bool
 
-	label string // the name as written, with any unit or group
+	label, stem string // the name with, and without, any unit or group
 }
 
 // Selection asks for one channel's samples.

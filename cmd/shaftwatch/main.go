@@ -65,6 +65,7 @@ Exit status: 0 done or passed, 1 a limit is exceeded, 2 bad input or usage,
 		checkCommand(),
 		limitsCommand(),
 		modesCommand(),
+		inspectCommand(),
 		versionCommand(),
 	)
 	return root

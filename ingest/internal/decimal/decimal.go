@@ -140,3 +140,37 @@ func AppendSeconds(dst []byte, ns int64) []byte {
 	}
 	return dst
 }
+
+// ScanShort is Scan, made faster for the numbers of up to 19 digits that fill a recording.
+func ScanShort(b []byte, point byte) (n Number, length int) {
+	i := 0
+	if len(b) > 0 && b[0] == '-' {
+		n.Negative = true
+		i++
+	}
+	count := -i
+	var digits uint64
+	for ; i < len(b) && b[i]-'0' <= 9; i++ {
+		digits = digits*10 + uint64(b[i]-'0')
+	}
+	if i < len(b) && b[i] == point {
+		i++
+		first := i
+		for ; i < len(b) && b[i]-'0' <= 9; i++ {
+			digits = digits*10 + uint64(b[i]-'0')
+		}
+		n.Exp = first - i
+		count--
+	}
+	if count += i; uint(count-1) >= 19 || i < len(b) && b[i]|0x20 == 'e' {
+		return Scan(b, point)
+	}
+	n.Digits = digits
+	return n, i
+}
+
+// Finite returns the nearest float64, and whether there is one.
+func (n Number) Finite() (float64, bool) {
+	v := n.Float()
+	return v, math.Abs(v) <= math.MaxFloat64
+}

@@ -1,0 +1,76 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/shaftwatch/shaftwatch/ingest"
+	"github.com/shaftwatch/shaftwatch/internal/survey"
+)
+
+func inspectCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "inspect RECORDING",
+		Short: "Show the channels, units, rate, length and range of a recording",
+		Long: `Read a recording through, and show what was understood of it. "-" is standard input.
+
+The flags settle what a file leaves ambiguous. For the commands that take a
+vessel file, write the same settings in its "recording" block.`,
+		Args: cobra.ExactArgs(1),
+	}
+	asJSON, options := addJSONFlag(cmd), addRecordingFlags(cmd)
+	cmd.Flags().StringVar(&options.TimeColumn, "time-column", "", "the name or number of the time column, or none")
+	cmd.Flags().StringVar(&options.TimeUnit, "time-unit", "", "the unit of a numeric time: s, ms, us, ns, min, h or d")
+	cmd.Flags().StringVar(&options.DateOrder, "date-order", "", "dmy, mdy or ymd")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		recording, err := ingest.Open(args[0], *options)
+		if err != nil {
+			return err
+		}
+		defer recording.Close()
+		result, err := survey.Recording(cmd.Context(), recording)
+		printWarnings(cmd, recording.Warnings())
+		if err != nil {
+			return err
+		}
+		if *asJSON {
+			return printJSON(cmd.OutOrStdout(), result)
+		}
+		return printSurvey(cmd.OutOrStdout(), result)
+	}
+	return cmd
+}
+
+func printSurvey(w io.Writer, s survey.Result) error {
+	figure := func(v *float64) string {
+		if v == nil {
+			return "-"
+		}
+		return strconv.FormatFloat(*v, 'g', 7, 64)
+	}
+	fmt.Fprintf(w, "Format: %s\n", s.Format)
+	if s.TimeColumn != "" {
+		fmt.Fprintf(w, "Time:   column %q\n", s.TimeColumn)
+	}
+	if s.StartS != nil && *s.StartS > 1e9 {
+		fmt.Fprintf(w, "Start:  %s\n", time.UnixMilli(int64(*s.StartS*1e3+0.5)).UTC().Format("2006-01-02 15:04:05.000 MST"))
+	} else if s.StartS != nil {
+		fmt.Fprintf(w, "Start:  %s s\n", figure(s.StartS))
+	}
+	table := newTable(w)
+	fmt.Fprintln(table, "\nColumn\tName\tUnit\tRate Hz\tLength s\tSamples\tMissing\tGaps\tFirst\tMin\tMax")
+	for _, c := range s.Channels {
+		rate := figure(c.RateHz)
+		if c.RateHz == nil && c.DurationS != nil {
+			rate = "irregular"
+		}
+		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\t%d\t%d\t%d\t%s\t%s\t%s\n", c.Column, c.Name, cmp.Or(c.Unit, "-"),
+			rate, figure(c.DurationS), c.Samples, c.Missing, c.Gaps, figure(c.First), figure(c.Min), figure(c.Max))
+	}
+	return table.Flush()
+}

@@ -1,0 +1,269 @@
+package delimited
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/shaftwatch/shaftwatch/ingest/internal/decimal"
+)
+
+// Hints are what the user or a format's own header has settled. Zero means unknown.
+type Hints struct {
+	Delimiter, Point     byte
+	HeaderLine, DataLine int
+}
+
+// Column is one column of a table. Label and Unit are in the file's encoding.
+type Column struct {
+	Label, Unit string
+	Kind        Kind
+	Notation
+	// Cells are the column's first cells that hold something.
+	Cells [][]byte
+}
+
+// Layout says how a table is written.
+type Layout struct {
+	Delimiter byte
+	Columns   []Column
+	Titles    []string // the lines above the data
+	// The data starts at this byte and line.
+	DataOffset, DataLine int
+
+	eol     byte     // the byte that counts lines
+	headers []string // the rows of names and units, which joined files repeat
+}
+
+// row is a line of the file's head that is not blank.
+type row struct {
+	line, offset int
+	text         []byte
+	cells        [][]byte
+	kinds        []Kind
+}
+
+// MaxHeadLines is the number of lines in which the data must start.
+const MaxHeadLines = 1000
+
+// Sniff finds the layout from the start of a file, which ends with a whole line.
+func Sniff(head []byte, hints Hints) (*Layout, error) {
+	l := &Layout{Delimiter: hints.Delimiter, eol: '\n'}
+	if bytes.Count(head, []byte("\r")) > 4*bytes.Count(head, []byte("\n")) {
+		l.eol = '\r'
+	}
+	if len(head) > 5 && bytes.EqualFold(head[:4], []byte("sep=")) && isEOL(head[5]) && bytes.ContainsAny(head[4:5], ",;|\t ") {
+		l.Delimiter = cmp.Or(l.Delimiter, head[4])
+	}
+	if l.Delimiter == 0 {
+		if err := l.findDelimiter(head, hints.Point); err != nil {
+			return nil, err
+		}
+	}
+	rows, err := l.rows(head, l.Delimiter)
+	if err != nil {
+		return nil, err
+	}
+	classify(rows)
+	h, err := findHeader(rows, hints)
+	if err != nil {
+		return nil, err
+	}
+	data := rows[h.data:]
+	l.DataOffset, l.DataLine = data[0].offset, data[0].line
+	for _, r := range rows[:h.data] {
+		l.Titles = append(l.Titles, string(trim(r.text)))
+	}
+	if err := l.nameColumns(h, data); err != nil {
+		return nil, err
+	}
+	l.sampleColumns(data)
+	l.findNotation(hints.Point)
+	return l, nil
+}
+
+func (l *Layout) rows(head []byte, delimiter byte) (rows []row, _ error) {
+	for line, offset := 1, 0; offset < len(head) && len(rows) < MaxHeadLines; {
+		cells, length := Split(nil, head[offset:], delimiter)
+		text := head[offset : offset+length]
+		if length > MaxLineBytes {
+			return nil, errLongLine(line)
+		}
+		if cells = withoutBlankTail(cells); len(cells) > 0 {
+			rows = append(rows, row{line: line, offset: offset, text: text, cells: cells})
+		}
+		line, offset = line+bytes.Count(text, []byte{l.eol}), offset+length
+	}
+	if len(rows) == 0 {
+		return nil, errors.New("the file is empty")
+	}
+	return rows, nil
+}
+
+func errLongLine(line int) *LineError {
+	return Errorf(line, "the line is longer than the limit of %d KiB", MaxLineBytes>>10)
+}
+
+func classify(rows []row) {
+	for i, r := range rows {
+		for _, cell := range r.cells[:min(len(r.cells), MaxColumns+1)] {
+			kind := kindOf(cell)
+			if isComment(r.cells) {
+				kind = Text
+			}
+			rows[i].kinds = append(rows[i].kinds, kind)
+		}
+	}
+}
+
+func (r row) count(kinds ...Kind) (n int) {
+	for _, k := range r.kinds {
+		if slices.Contains(kinds, k) {
+			n++
+		}
+	}
+	return n
+}
+
+// findDelimiter takes the one that leaves the most numbers. On a tie the rarer character wins.
+func (l *Layout) findDelimiter(head []byte, point byte) error {
+	best := -1
+	var bestRows []row
+	for _, delimiter := range []byte("\t;|, ") {
+		if delimiter != '\t' && bytes.IndexByte(head, delimiter) < 0 {
+			continue
+		}
+		rows, err := l.rows(head, delimiter)
+		if err != nil {
+			return err
+		}
+		tail := rows[max(len(rows)-50, 0):]
+		classify(tail)
+		score := 0
+		for _, r := range tail {
+			// A stamp counts for more, since spaces or a decimal comma break it into several numbers.
+			if values := r.count(Number) + 3*r.count(Stamp); values > 0 {
+				score += max(100*values-r.count(Text), 1)
+			}
+		}
+		if score > best {
+			best, bestRows, l.Delimiter = score, rows, delimiter
+		}
+	}
+	if l.Delimiter != ',' || point == '.' {
+		return nil
+	}
+	return l.resolveComma(bestRows, point)
+}
+
+// resolveComma tells two columns of whole numbers from one column with decimal commas.
+func (l *Layout) resolveComma(rows []row, point byte) error {
+	var above *row
+	var pair []byte
+	oneColumn := point == ','
+	for i, r := range rows {
+		if _, ok := decimal.Parse(trim(r.text), ','); !ok {
+			if i > len(rows)/2 && kindOf(r.cells[0]) != Text {
+				return nil
+			}
+			if pair == nil {
+				above = &rows[i]
+			}
+		} else if len(r.cells) == 2 {
+			pair = trim(r.text)
+			oneColumn = oneColumn || len(r.cells[1]) > 1 && r.cells[1][0] == '0'
+		}
+	}
+	switch {
+	case pair == nil || above != nil && len(above.cells) >= 2 && point == 0:
+	case oneColumn || above != nil:
+		l.Delimiter = ';'
+	default:
+		return fmt.Errorf("%q could be two columns or one number: set delimiter to comma, or decimal to comma", pair)
+	}
+	return nil
+}
+
+func (l *Layout) sampleColumns(data []row) {
+	for i := range l.Columns {
+		c := &l.Columns[i]
+		c.Kind = commonKind(data, i)
+		for _, r := range data {
+			if i < len(r.kinds) && r.kinds[i] == c.Kind && c.Kind != Empty {
+				c.Cells = append(c.Cells, r.cells[i])
+			}
+		}
+	}
+}
+
+// commonKind returns what most of a column's cells hold.
+func commonKind(rows []row, column int) Kind {
+	var count [Stamp + 1]int
+	for _, r := range rows {
+		if column < len(r.kinds) && !isComment(r.cells) {
+			count[r.kinds[column]]++
+		}
+	}
+	count[Empty] = 0
+	common := Empty
+	for kind := Text; kind <= Stamp; kind++ {
+		if count[kind] > 0 && count[kind] >= count[common] {
+			common = kind
+		}
+	}
+	return common
+}
+
+// evidence records which marks some cell proves to be decimal separators.
+type evidence struct{ point, comma, doubtfulComma, doubtfulPoint, whole bool }
+
+func (e *evidence) add(c Column) {
+	if c.Kind != Number {
+		return
+	}
+	for _, cell := range c.Cells {
+		last := bytes.LastIndexAny(cell, ".,")
+		switch {
+		case last < 0:
+			e.whole = e.whole || len(cell) == 3
+		case couldGroup(cell, ','):
+			e.doubtfulComma = true
+		case couldGroup(cell, '.'):
+			e.doubtfulPoint = true
+		case (cell[last] == '.') == (bytes.Count(cell, cell[last:last+1]) == 1):
+			e.point = true
+		default:
+			e.comma = true
+		}
+	}
+}
+
+// findNotation settles each column's decimal separator: by its own cells, then by the whole file's,
+// then by the custom that goes with the delimiter. Where that leaves 1,234 in doubt, it gives the
+// column the notation in which such a cell is an error.
+func (l *Layout) findNotation(point byte) {
+	var all evidence
+	for _, c := range l.Columns {
+		all.add(c)
+	}
+	for i := range l.Columns {
+		var own evidence
+		own.add(l.Columns[i])
+		n := Notation{Point: '.'}
+		switch {
+		case point != 0:
+			n = Notation{point, true}
+		case own.point != own.comma:
+			if n.Sure = true; own.comma {
+				n.Point = ','
+			}
+		case all.comma && !all.point:
+			n.Point = ','
+		case l.Delimiter == ';' && !all.point && (!own.doubtfulPoint || own.whole) && (all.doubtfulComma || own.doubtfulPoint):
+			n.Point = ','
+		}
+		l.Columns[i].Notation = n
+	}
+}
