@@ -182,6 +182,11 @@ func (s *Screen) judge(i int) int {
 	if math.IsNaN(v) || math.IsInf(v, 0) {
 		return s.missing(i)
 	}
+	if i == 0 || math.IsNaN(s.x[i-1]) {
+		if n, decided := s.settling(i); n > 0 || !decided {
+			return n
+		}
+	}
 	entry := s.stepInto(i)
 	if entry > s.jump() {
 		n, decided := s.excursion(i)

@@ -6,14 +6,16 @@ const (
 	longestSpike = 3  // samples; a longer excursion is a burst, and is not repaired
 	spikeQuiet   = 8  // samples of calm that must follow a spike
 	burstQuiet   = 16 // and a burst
+	// fringe is the number of samples on each side of missing data in which a jump is taken for a fault. A radio
+	// link garbles samples as it fails and as it returns, and their cycle is lost in any case.
+	fringe = 16
 )
 
 // excursion examines the jump to sample i. If the signal comes back as abruptly as it left and then goes on as
 // before, the samples between are a fault, and their number is returned. An impact rings down and a rise in
 // amplitude stays, so for those it returns 0.
 func (s *Screen) excursion(i int) (n int, decided bool) {
-	activity, jump := s.activity(), s.jump()
-	calm := max(1.5*activity, jump/4)
+	activity, jump, calm := s.activity(), s.jump(), s.calm()
 	base := s.x[i-1]
 	var reach, steepest float64
 	for n = 1; n <= min(max(s.block/2, history), 4096); n++ {
@@ -22,6 +24,9 @@ func (s *Screen) excursion(i int) (n int, decided bool) {
 			return 0, false
 		}
 		if end >= len(s.x) || math.IsNaN(s.x[end]) {
+			if n <= fringe {
+				return s.spoil(i, n, Spike), true
+			}
 			break
 		}
 		exit := s.stepInto(end)
@@ -42,6 +47,22 @@ func (s *Screen) excursion(i int) (n int, decided bool) {
 	}
 	return 0, true
 }
+
+// settling examines the first samples after missing data, from i. It returns the number before the signal settles.
+func (s *Screen) settling(i int) (n int, decided bool) {
+	if i+fringe+burstQuiet >= len(s.x) && !s.final {
+		return 0, false
+	}
+	for n = min(fringe, len(s.x)-1-i); n > 0; n-- {
+		if s.stepInto(i+n) > s.jump() && s.largestStep(i+n+1, burstQuiet) <= s.calm() {
+			return s.spoil(i, n, Spike), true
+		}
+	}
+	return 0, true
+}
+
+// calm is the largest step of a signal that goes on as before.
+func (s *Screen) calm() float64 { return max(1.5*s.activity(), s.jump()/4) }
 
 func (s *Screen) largestStep(from, n int) (step float64) {
 	for i := from; i < from+n; i++ {
