@@ -116,7 +116,7 @@ func (s *Shaft) checkComponents(c checker, v *Vessel, seen ids) {
 }
 
 func (d *Driven) check(c checker, shaft *Shaft) {
-	i := slices.IndexFunc(shaft.Sections, func(s Section) bool { return s.ID == d.Section && s.Sensor != nil })
+	i := slices.IndexFunc(shaft.Sections, func(s Section) bool { return s.ID == d.Section && s.Measured() })
 	if c.required("section", "the id of the section whose sensor measures its torque") && i < 0 {
 		c.errorf("section", "is %q; write the id of one of this shaft's sections that has a sensor", d.Section)
 	}

@@ -33,12 +33,35 @@ type Encoder struct {
 	Mass       string  `mapstructure:"mass"`        // the mass of the model that it turns with
 }
 
+// Twist measures a section's torque from the angle between two encoders.
+type Twist struct {
+	From string `mapstructure:"from"` // the encoder on the engine's side
+	To   string `mapstructure:"to"`
+	// StiffnessNmRad is that of the shafting between them, at the section's speed. It is worked out from
+	// LengthMM where that is given.
+	StiffnessNmRad float64 `mapstructure:"stiffness_nm_rad"`
+	LengthMM       float64 `mapstructure:"length_mm"`
+	// ZeroDeg is the angle between them with no torque. Without it the mean torque is unknown.
+	ZeroDeg *float64 `mapstructure:"zero_deg"`
+}
+
+// Encoder returns the encoder with an id, or nil.
+func (s *Shaft) Encoder(id string) *Encoder {
+	if i := slices.IndexFunc(s.Encoders, func(e Encoder) bool { return e.ID == id }); i >= 0 {
+		return &s.Encoders[i]
+	}
+	return nil
+}
+
+// Toothed reports whether the signal is a train of pulses, timed already or not.
+func (s *Speed) Toothed() bool { return s.Kind == "pulses" || s.Kind == "waveform" }
+
 func (s *Speed) check(c checker) {
 	s.Signal.check(c)
 	if c.required("kind", "rpm, angle, pulses or waveform") {
 		oneOf(c, "kind", s.Kind, "rpm", "angle", "pulses", "waveform")
 	}
-	toothed := s.Kind == "pulses" || s.Kind == "waveform"
+	toothed := s.Toothed()
 	if toothed {
 		c.required("pulses_per_rev", "the number of teeth or stripes, such as 60")
 	}
@@ -88,7 +111,7 @@ func (t *Trigger) check(c checker) {
 	c.onlyFor("min_swing", t.Level == nil, "a trigger without a fixed level")
 }
 
-// checkEncoders runs with the ids of the shaft's sections and components in seen.
+// checkEncoders runs before the sections, which refer to them.
 func (s *Shaft) checkEncoders(c checker, seen ids) {
 	for i := range s.Encoders {
 		e, ec := &s.Encoders[i], c.item("encoders", i)
@@ -102,5 +125,58 @@ func (s *Shaft) checkEncoders(c checker, seen ids) {
 	}
 	if len(s.Encoders) > 0 {
 		c.required("speed", "the shaft's speed signal, which may be the same topic or column as an encoder's")
+	}
+}
+
+func (t *Twist) check(c checker, section *Section, shaft *Shaft) {
+	if section.Sensor != nil {
+		c.errorf("", "and sensor both measure this section; remove one, or give each a section of its own")
+	}
+	for _, end := range [][2]string{{"from", t.From}, {"to", t.To}} {
+		if e := shaft.Encoder(end[1]); c.required(end[0], "the id of an encoder") && e == nil {
+			c.errorf(end[0], "is %q; write the id of one of this shaft's encoders", end[1])
+		} else if e != nil && e.Kind == "rpm" {
+			c.errorf(end[0], "names an encoder of kind rpm, whose angle drifts; use one of kind pulses, waveform or angle")
+		}
+	}
+	if t.From == t.To {
+		c.errorf("to", "is the same encoder as from; write the one at the other end")
+	}
+	c.positive("stiffness_nm_rad", t.StiffnessNmRad)
+	c.positive("length_mm", t.LengthMM)
+	if !c.has("length_mm") {
+		c.required("stiffness_nm_rad", "the stiffness between the encoders, or length_mm if a plain shaft of this section joins them")
+	} else if c.has("stiffness_nm_rad") {
+		c.errorf("length_mm", "and stiffness_nm_rad say the same; remove one")
+	} else if t.LengthMM > 0 {
+		polarMM4 := math.Pi * (math.Pow(section.OuterDiameterMM, 4) - math.Pow(section.InnerDiameterMM, 4)) / 32
+		t.StiffnessNmRad = section.Material.ShearModulusGPa * polarMM4 / t.LengthMM
+	}
+	if from, to := shaft.Encoder(t.From), shaft.Encoder(t.To); t.ZeroDeg != nil && from != nil && to != nil && t.StiffnessNmRad > 0 {
+		t.checkZero(c, from, to, section, shaft)
+	}
+}
+
+// RepeatRevs is the turn of the shaft after which the encoder reads the same again.
+func (e *Encoder) RepeatRevs() float64 {
+	if e.Toothed() {
+		return 1 / (e.SpeedRatio * float64(e.PulsesPerRev))
+	}
+	return 1 / e.SpeedRatio
+}
+
+// checkZero refuses a zero that the encoders cannot keep: one tooth looks like the next.
+func (t *Twist) checkZero(c checker, from, to *Encoder, section *Section, shaft *Shaft) {
+	fine, coarse := min(from.RepeatRevs(), to.RepeatRevs()), max(from.RepeatRevs(), to.RepeatRevs())
+	if math.Abs(coarse/fine-math.Round(coarse/fine)) > 1e-6 {
+		c.errorf("zero_deg", "cannot hold, as one encoder's pitch is not a multiple of the other's; remove it")
+	}
+	if shaft.RatedRPM <= 0 {
+		return
+	}
+	ratedNm := 1e3 * shaft.RatedPowerKW / (shaft.RatedRPM * section.SpeedRatio * math.Pi / 30)
+	twistDeg, pitchDeg := ratedNm/t.StiffnessNmRad*180/math.Pi, 360*fine*section.SpeedRatio
+	if twistDeg > pitchDeg/2 {
+		c.errorf("zero_deg", "cannot hold: the rated torque twists by %.2g°, over half the pitch of %.2g°; remove it, or use coarser wheels", twistDeg, pitchDeg)
 	}
 }

@@ -13,7 +13,11 @@ type Section struct {
 	SpeedRatio      float64  `mapstructure:"speed_ratio"` // section speed over shaft speed
 	Material        Material `mapstructure:"material"`
 	Sensor          *Sensor  `mapstructure:"sensor"`
+	Twist           *Twist   `mapstructure:"twist"`
 }
+
+// Measured reports whether the section's stress comes from a sensor or from two encoders.
+func (s *Section) Measured() bool { return s.Sensor != nil || s.Twist != nil }
 
 // Material is a section's steel, with its specified minimum strengths.
 type Material struct {
@@ -34,6 +38,9 @@ func (s *Section) check(c checker, v *Vessel, shaft *Shaft) {
 	s.checkFatigue(c, v, shaft)
 	if s.Sensor != nil {
 		s.Sensor.check(c.at("sensor"), s)
+	}
+	if s.Twist != nil {
+		s.Twist.check(c.at("twist"), s, shaft)
 	}
 }
 

@@ -71,12 +71,12 @@ func (s *Shaft) check(c checker, v *Vessel) {
 		s.Speed.check(c.at("speed"))
 	}
 	seen := ids{}
+	s.checkEncoders(c, seen)
 	for i := range s.Sections {
 		sc := c.item("sections", i)
 		seen.add(sc, s.Sections[i].ID)
 		s.Sections[i].check(sc, v, s)
 	}
-	s.checkEncoders(c, seen)
 	s.checkComponents(c, v, seen)
 	s.checkBearings(c)
 	if s.Model != nil {

@@ -61,7 +61,7 @@ type pickUp struct {
 func newPickUp(l *line, s *config.Speed, id string, perMode []float64, ratio float64, o Options, rng *rand.Rand) *pickUp {
 	p := &pickUp{line: l, config: s, perMode: perMode, ratio: ratio, faults: faultsOf(o.Faults, id, true), rng: rng}
 	p.move()
-	if s.Kind == "pulses" || s.Kind == "waveform" {
+	if s.Toothed() {
 		p.teeth = o.Wheel.teeth(s, rng)
 		every := max(2*len(p.teeth), 24)
 		p.lost, p.doubled = countdown{every, every / 3, rng}, countdown{every, every, rng}

@@ -46,6 +46,11 @@ type masses struct {
 func twoMasses(sh *config.Shaft, criticalRPM, damping float64) *masses {
 	radS := mainOrder(sh) * criticalRPM * radSPerRPM
 	stiffness := ratedTorqueNm(sh) / ratedTwistRad
+	for _, sec := range sh.Sections {
+		if sec.Twist != nil {
+			stiffness = sec.Twist.StiffnessNmRad * sec.SpeedRatio * sec.SpeedRatio
+		}
+	}
 	total := stiffness / (radS * radS * engineShare * (1 - engineShare))
 	engine := math.Sqrt((1 - engineShare) / (engineShare * total))
 	return &masses{

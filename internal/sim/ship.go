@@ -151,7 +151,8 @@ func (s *Ship) addSources(l *line) {
 		e := &sh.Encoders[i]
 		addPickUp(e.ID, &e.Speed, l.anglePerMode(l.encoderMass(i)), e.SpeedRatio)
 	}
-	if !slices.ContainsFunc(sh.Encoders, func(e config.Encoder) bool { return e.Topic == sh.Speed.Topic && e.Column == sh.Speed.Column }) {
+	shared := func(e config.Encoder) bool { return e.Topic == sh.Speed.Topic && e.Column == sh.Speed.Column }
+	if !slices.ContainsFunc(sh.Encoders, shared) {
 		perMode := l.anglePerMode(0)
 		if !o.PickUpOnEngine {
 			perMode = perMode[:1]
@@ -171,16 +172,17 @@ func (s *Ship) addSources(l *line) {
 	}
 }
 
-// encoderMass is the mass that an encoder names. If it names none, the first encoder is at the free end and the
-// others are at the load.
+// encoderMass is the mass that an encoder names. One that names none is at the free end, or at the load if a twist
+// is measured to it.
 func (l *line) encoderMass(encoder int) int {
-	if i := slices.Index(l.ids, l.shaft.Encoders[encoder].Mass); i >= 0 {
+	e := l.shaft.Encoders[encoder]
+	if i := slices.Index(l.ids, e.Mass); i >= 0 {
 		return i
 	}
-	if encoder == 0 {
-		return 0
+	if slices.ContainsFunc(l.shaft.Sections, func(sec config.Section) bool { return sec.Twist != nil && sec.Twist.To == e.ID }) {
+		return l.load
 	}
-	return l.load
+	return 0
 }
 
 func (s *Ship) checkFaults() error {

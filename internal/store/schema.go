@@ -63,7 +63,7 @@ var levels = []level{
 // has shipped stays in its table.
 func tableOf(kind record.Kind) string {
 	switch kind {
-	case record.KindTrend, record.KindSpeed, record.KindReading, record.KindHealth, "fatigue":
+	case record.KindTrend, record.KindSpeed, record.KindReading, record.KindAngular, record.KindHealth, "fatigue":
 		return "series"
 	case record.KindSettings, "jackup", "staircase":
 		return "archive"
