@@ -4,6 +4,9 @@ import (
 	"slices"
 
 	"github.com/shaftwatch/shaftwatch/assess/fatigue"
+	"github.com/shaftwatch/shaftwatch/ingest"
+	"github.com/shaftwatch/shaftwatch/internal/specimen"
+	"github.com/shaftwatch/shaftwatch/internal/unit"
 )
 
 // StaircaseSeries is a series of fatigue tests: the results in File, then those that arrive on Topic.
@@ -80,8 +83,28 @@ func (s *StaircaseSeries) check(c checker, v *Vessel) {
 	c.topic("topic", s.Topic)
 	c.positive("step", s.Step)
 	c.between("runout_cycles", s.RunoutCycles, 2, 1e12)
-	s.File = v.Path(s.File)
+	if s.File = v.Path(s.File); s.File != "" {
+		s.read(c, v.Recording)
+	}
 	orDefault(&s.Unit, "MPa")
+}
+
+func (s *StaircaseSeries) read(c checker, r Recording) {
+	log, err := specimen.Read(s.File, ingest.Options{Decimal: r.Decimal, Encoding: r.Encoding}, s.RunoutCycles)
+	if err != nil {
+		c.errorf("file", "cannot be read: %v", err)
+	}
+	if s.Unit != "" && log.Unit != "" && !sameUnit(s.Unit, log.Unit) {
+		c.errorf("unit", "is %s, but the file's levels are in %s", s.Unit, log.Unit)
+	}
+	s.Tests = log.Tests
+	orDefault(&s.Unit, log.Unit)
+}
+
+func sameUnit(a, b string) bool {
+	first, known := unit.Parse(a)
+	second, _ := unit.Parse(b)
+	return a == b || known && first == second
 }
 
 func (c checker) seriesInMPa(key, id string, v *Vessel) {
@@ -89,7 +112,7 @@ func (c checker) seriesInMPa(key, id string, v *Vessel) {
 	case !c.has(key):
 	case s == nil:
 		c.errorf(key, "is %q; write the id of an item of staircase_series", id)
-	case s.Unit != "MPa":
+	case !sameUnit(s.Unit, "MPa"):
 		c.errorf(key, "names a series in %s; a strength needs one in MPa", s.Unit)
 	}
 }

@@ -36,7 +36,7 @@ func solid() (crankshaft.Crank, crankshaft.Loads) {
 		Journal: crankshaft.Pin{DiameterMM: 290, BoreMM: 60, FilletMM: 20, RecessMM: 3},
 		OilBore: &crankshaft.OilBore{DiameterMM: 24, EdgeRadiusMM: 6},
 		ThrowMM: 200, WebThicknessMM: 125, WebWidthMM: 400,
-	}, crankshaft.Loads{WebMomentNm: 42e3, WebForceN: 330e3, OilBoreMomentNm: 70e3, TorqueNm: 110e3}
+	}, crankshaft.Loads{WebMomentNm: 42e3, WebForceN: 330e3, OilBoreMomentNm: 70e3, TorqueNm: 110371.4}
 }
 
 func semiBuilt() (crankshaft.Crank, crankshaft.Loads) {

@@ -99,7 +99,7 @@ func (e Engine) validate() error {
 	p.require(e.RodLengthMM > e.ThrowMM, "the connecting rod must be longer than the throw")
 	p.require(e.stepDeg() <= 5, "the pressure curve has %d points; 2.4.3 asks for one at least every 5°, so %d", len(e.PressureMPa), 36*e.Strokes)
 	p.require(!slices.ContainsFunc(e.PressureMPa, func(v float64) bool { return !(v > -0.2 && v < 100) }),
-		"the pressure curve has a value that no cylinder sees; it must be in MPa")
+		"the pressure curve leaves the range of −0.2 to 100 MPa, so its unit is wrong")
 	p.require(e.WebCentreMM > 0 && e.WebCentreMM < e.SpanMM/2, "the web's centre must lie between the bearing and the middle of the span")
 	p.require(len(e.Rods) == 1 || len(e.Rods) == 2, "a crankpin has one or two rods, not %d", len(e.Rods))
 	for _, rod := range e.Rods {

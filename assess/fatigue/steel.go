@@ -30,7 +30,8 @@ type Inclusions struct {
 
 // Criterion is one requirement of the Annex that could be judged.
 type Criterion struct {
-	Name    string
+	Name    string // tau_c1, tau_c2, or such as inclusions_b_fine
+	Of      string // the name of the test; empty for inclusions
 	Clause  string
 	Value   float64
 	Limit   float64
@@ -75,12 +76,12 @@ func AcceptSteel(s Steel) (Acceptance, error) {
 		index *float64
 		limit float64 // Table 1.2
 	}{
-		{"A fine", n.AFine, 1}, {"A thick", n.AThick, 1}, {"B fine", n.BFine, 1.5}, {"B thick", n.BThick, 1}, {"C fine", n.CFine, 1},
-		{"C thick", n.CThick, 1}, {"D fine", n.DFine, 1}, {"D thick", n.DThick, 1}, {"DS", n.DS, 1},
+		{"a_fine", n.AFine, 1}, {"a_thick", n.AThick, 1}, {"b_fine", n.BFine, 1.5}, {"b_thick", n.BThick, 1}, {"c_fine", n.CFine, 1},
+		{"c_thick", n.CThick, 1}, {"d_fine", n.DFine, 1}, {"d_thick", n.DThick, 1}, {"ds", n.DS, 1},
 	} {
-		switch name, index := "inclusions "+group.name, group.index; {
+		switch name, index := "inclusions_"+group.name, group.index; {
 		case index == nil:
-			a.Missing = append(a.Missing, "the index of "+name+" (1.3)")
+			a.Missing = append(a.Missing, name+" (1.3)")
 		case !(*index >= 0):
 			return a, fmt.Errorf("%s: the index is %g; it must not be negative", name, *index)
 		default:
@@ -93,16 +94,16 @@ func AcceptSteel(s Steel) (Acceptance, error) {
 func (a *Acceptance) judgeTest(t TorsionTest, tensileMPa float64) {
 	atLeast := func(name string, value, limit float64) {
 		if value == 0 {
-			a.Missing = append(a.Missing, name+" (1.2.3)")
+			a.Missing = append(a.Missing, name+" of "+t.Name+" (1.2.3)")
 			return
 		}
-		a.Criteria = append(a.Criteria, Criterion{Name: name, Clause: "1.2.3", Value: value, Limit: limit, AtLeast: true, Passed: value >= limit})
+		a.Criteria = append(a.Criteria, Criterion{Name: name, Of: t.Name, Clause: "1.2.3", Value: value, Limit: limit, AtLeast: true, Passed: value >= limit})
 	}
 	shape := 1.45 / t.Concentration                  // C_K, Table D8.1, note 1
 	size := 0.35 + 0.93*math.Pow(t.DiameterMM, -0.2) // C_D, 8.2.2-1(1)
 	least := (tensileMPa + 160) / 6 * shape * size
-	atLeast("τC1 of "+t.Name, t.HighCycleMPa, least)
+	atLeast("tau_c1", t.HighCycleMPa, least)
 	// The Annex builds the second limit on τC1 itself, which is the stricter
 	// reading wherever τC1 passes.
-	atLeast("τC2 of "+t.Name, t.LowCycleMPa, 1.7*max(t.HighCycleMPa, least)/math.Sqrt(shape))
+	atLeast("tau_c2", t.LowCycleMPa, 1.7*max(t.HighCycleMPa, least)/math.Sqrt(shape))
 }

@@ -19,12 +19,16 @@ Exit status: 0 the file is valid and no check fails, 1 a design check fails,
 	file, asJSON := addVesselFlag(cmd), addJSONFlag(cmd)
 	var rulesName string
 	addRulesFlag(cmd, &rulesName)
+	superseded := cmd.Flags().Bool("superseded", false, "set the 1960s propeller shaft formulas beside Soderberg's")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		vessel, err := file.load()
 		if err != nil {
 			return err
 		}
 		report, err := design.Check(vessel, rulesName)
+		if err == nil && *superseded {
+			err = report.AddSuperseded(vessel)
+		}
 		if err != nil {
 			return err
 		}

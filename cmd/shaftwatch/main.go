@@ -63,9 +63,12 @@ Exit status: 0 done or passed, 1 a limit is exceeded, 2 bad input or usage,
 	})
 	root.AddCommand(
 		checkCommand(),
+		crankshaftCommand(),
 		limitsCommand(),
 		modesCommand(),
 		inspectCommand(),
+		rainflowCommand(),
+		staircaseCommand(),
 		versionCommand(),
 	)
 	return root

@@ -53,6 +53,11 @@ func Check(v *config.Vessel, rulesName string) (Report, error) {
 		for _, society := range societies {
 			report.add(classChecks(society, sh, hz)...)
 		}
+		findings, err := fatigueChecks(v, sh)
+		if err != nil {
+			return Report{}, err
+		}
+		report.add(findings...)
 	}
 	return report, nil
 }

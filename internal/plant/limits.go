@@ -16,7 +16,8 @@ func SectionLimits(v *config.Vessel, sh *config.Shaft, sec *config.Section) (rul
 // ConditionLimits is SectionLimits in an operating condition.
 func ConditionLimits(v *config.Vessel, sh *config.Shaft, sec *config.Section, condition string) (rules.Curve, error) {
 	if sec.ApprovedLimits != nil {
-		return approvedLimits(sh, sec)
+		curve, err := approvedLimits(sh, sec)
+		return withCrankLimit(sh, sec, curve, err)
 	}
 	society, err := rules.ByName(v.Rules)
 	if err != nil {
@@ -35,7 +36,8 @@ func ConditionLimits(v *config.Vessel, sh *config.Shaft, sec *config.Section, co
 func SocietyLimits(society *rules.Society, sh *config.Shaft, sec *config.Section, condition string) (rules.Curve, error) {
 	section := RuleSection(sh, sec)
 	section.Misfiring = condition == config.ConditionMisfire
-	return society.Limits(section)
+	curve, err := society.Limits(section)
+	return withCrankLimit(sh, sec, curve, err)
 }
 
 // otherRemedy offers the key ck where that is all the society leaves open.

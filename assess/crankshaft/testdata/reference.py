@@ -11,7 +11,8 @@ from numpy import exp, pi, sqrt
 D, DBH, RH, TH = 260, 40, 18, 4
 DG, DBG, RG, TG = 290, 60, 20, 3
 DO, E, W, B, RM = 24, 200, 125, 400, 850
-MBN, QN, MBON, MT, ADD = 42000, 330000, 70000, 110000, 10
+MBN, QN, MBON, ADD = 42000, 330000, 70000, 10
+MT = 32*pi/16*(D**4 - DBH**4)/D/1e3  # 32 MPa in the crankpin
 
 
 def pin_factors(s, w, b, r, dg, dh, ft):
