@@ -139,6 +139,12 @@ func TestStaircaseNamesTheRowAndTheCause(t *testing.T) {
 	}
 }
 
+func TestStaircaseLeavesOutATotalRow(t *testing.T) {
+	r := runStaircase(t, 0, tempFile(t, "s.csv", "specimen,stress,failed\n1,300,0\n2,320,1\n3,300,0\nTotal,920,1\n"))
+	wantFigure(t, "mean", r.Mean, 310, 0)
+	wantPhrases(t, strings.Join(r.Warnings, "\n"), `row 4, "Total", is left out`)
+}
+
 func TestStaircaseDrawsItsChart(t *testing.T) {
 	page := filepath.Join(t.TempDir(), "series.html")
 	o := shaftwatch(t, "staircase", fatigueExample("specimens.csv"), "--report", page).wantStatus(t, 0)

@@ -30,7 +30,14 @@ func Read(path string, opts ingest.Options, runoutCycles float64) (Log, error) {
 		return Log{}, fmt.Errorf("%s: %w", path, err)
 	}
 	log := Log{Unit: table.Channels()[r.level].Unit, Warnings: table.Warnings()}
+	if strings.EqualFold(log.Unit, "MPa") {
+		log.Unit = "MPa"
+	}
 	for row := range table.Len() {
+		if r.isSummary(row) {
+			log.Warnings = append(log.Warnings, fmt.Sprintf("row %d, %q, is left out as a spreadsheet's summary", row+1, table.Text(row, r.specimen)))
+			continue
+		}
 		test, err := r.test(row)
 		if err != nil {
 			return Log{}, err
@@ -99,11 +106,15 @@ func (r *reader) findColumns() error {
 // holdsLives tells cycle counts from a 1/0 column with a slip in it.
 func (r *reader) holdsLives(expected bool) bool {
 	for row := range r.table.Len() {
-		if n, err := r.table.Number(row, r.outcome); err == nil && (n >= 1000 || expected && n > 1) {
+		if n, err := r.table.Number(row, r.outcome); err == nil && !r.isSummary(row) && (n >= 1000 || expected && n > 1) {
 			return true
 		}
 	}
 	return false
+}
+
+func (r *reader) isSummary(row int) bool {
+	return r.specimen >= 0 && slices.Contains([]string{"total", "totals", "sum", "mean", "average"}, strings.TrimSuffix(squeezed(r.table.Text(row, r.specimen)), ":"))
 }
 
 func (r *reader) test(row int) (t fatigue.Test, err error) {
