@@ -10,5 +10,8 @@ const (
 	maxWorkbookBytes = 64 << 20 // unpacked
 )
 
-// batchCells is the number of values that a binary format decodes at a time.
-const batchCells = 1 << 15
+// The number of values decoded at a time: of channels that stand side by side, and of one that stands alone.
+const (
+	batchCells   = 1 << 15
+	channelBatch = 1 << 12
+)

@@ -37,21 +37,24 @@ func (o Options) check() error {
 	return nil
 }
 
+func (o Options) ignoresTime() bool { return strings.EqualFold(o.TimeColumn, "none") }
+
 // Channel describes one column of a recording or table.
 type Channel struct {
 	Name string
 	Unit string // as the file spells it; empty if it gives none
-	// RateHz is the sample rate that the file states, or that its first time stamps show.
-	// It is 0 when the samples are irregular or have no time.
+	// RateHz is the sample rate that the file states, or that a text table's first stamps show.
+	// It is 0 where there is none, or where only the blocks can tell.
 	RateHz float64
 	// IsTimed says that the file gives the samples their times.
 	IsTimed bool
 	// IsTime marks a column that holds the time of the others.
 	IsTime bool
-	// IsText marks a column of words, which cannot be streamed.
+	// IsText marks a column that holds no samples: words, dates, or numbers that cannot be read.
 	IsText bool
 
 	label, stem string // the name with, and without, any unit or group
+	fault       error  // why the numbers cannot be read
 }
 
 // Selection asks for one channel's samples.

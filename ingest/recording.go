@@ -76,6 +76,10 @@ func (r *Recording) identify() error {
 	switch {
 	case starts("RIFF", "RIFX", "RF64", "BW64"):
 		openBinary = r.openWAV
+	case starts("TDSm"):
+		openBinary = r.openTDMS
+	case starts("TDSh"):
+		return errors.New("this is the index of a TDMS file: give the file that ends in .tdms")
 	case starts("PK\x03\x04"):
 		openBinary = r.openWorkbook
 	case starts("\xd0\xcf\x11\xe0"):
@@ -173,6 +177,15 @@ func find(channels []Channel, column string) (int, error) {
 		return n - 1, nil
 	}
 	return 0, fmt.Errorf("%w %q; %s", ErrNoColumn, column, listChannels(channels))
+}
+
+// findTimeColumn does not return ErrNoColumn, which would say that a signal's column is absent.
+func findTimeColumn(channels []Channel, column string) (int, error) {
+	i, err := find(channels, column)
+	if err != nil {
+		return -1, errors.New("time_column: " + err.Error())
+	}
+	return i, nil
 }
 
 func listChannels(channels []Channel) string {

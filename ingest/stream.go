@@ -116,6 +116,8 @@ func (r *Recording) checkSelection(s Selection) error {
 	c := r.channels[s.Channel]
 	u, known := unit.Parse(c.Unit)
 	switch {
+	case c.fault != nil:
+		return fmt.Errorf("channel %q cannot be read: %w", c.Name, c.fault)
 	case s.Edges && known && u.Quantity != unit.Time:
 		return fmt.Errorf("column %q is in %s, but kind: pulses needs edge times; for a raw pick-up signal write kind: waveform", c.Name, c.Unit)
 	case s.Edges || s.Untimed || s.RateHz == 0:
@@ -185,6 +187,9 @@ func (t *track) advance() error {
 	b.stamped, b.rateHz, b.runs = false, 0, b.runs[:0]
 	if err := t.pass.next(b); err != nil {
 		return err
+	}
+	if t.recording.options.ignoresTime() && t.rateHz > 0 {
+		b.stamped, b.rateHz = false, 0
 	}
 	var err error
 	switch {
@@ -281,7 +286,7 @@ func (t *track) timeEven(b *batch) error {
 
 func (t *track) checkRate(rateHz float64) error {
 	if t.rateHz != 0 && math.Abs(rateHz/t.rateHz-1) > 0.01 {
-		return fmt.Errorf("column %q is sampled at %.6g Hz by the file's own time, but rate_hz is %g: correct or remove rate_hz, or set time_unit",
+		return fmt.Errorf("column %q is sampled at %.6g Hz by the file's own time, but rate_hz is %g: correct or remove rate_hz, or set time_unit, or time_column to none",
 			t.channel().Name, rateHz, t.rateHz)
 	}
 	return nil

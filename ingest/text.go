@@ -6,12 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/shaftwatch/shaftwatch/ingest/internal/delimited"
+	"github.com/shaftwatch/shaftwatch/ingest/internal/grid"
 )
 
 // textFormat is delimited text: one row for each instant, one column for each channel.
@@ -19,11 +21,9 @@ type textFormat struct {
 	*Recording
 	layout *delimited.Layout
 
-	time    *delimited.Time
-	timeErr error   // kept for whoever needs the time
-	doubt   string  // likewise, as a warning
-	guessed bool    // no name says that the time column is one
-	rateHz  float64 // from the titles
+	// For each channel: the rate that the header states, and the time column.
+	ratesHz []float64
+	clocks  []*textClock
 }
 
 // openText opens any of the formats that are text.
@@ -38,10 +38,18 @@ func (r *Recording) openText() error {
 	hints := delimited.Hints{
 		Delimiter: delimiters[r.options.Delimiter], Point: decimalPoints[r.options.Decimal], HeaderLine: r.options.HeaderLine,
 	}
-	if start := bytes.TrimRight(head[:min(len(head), 512)], "\x00"); bytes.IndexByte(start, 0) >= 0 {
+	start := bytes.TrimRight(head[:min(len(head), 512)], "\x00")
+	switch title := bytes.TrimSpace(start); {
+	case uffStart.Match(start):
+		return r.openUFF()
+	case bytes.IndexByte(start, 0) >= 0:
 		return errors.New("this is not a format that can be read: export it as CSV, xlsx, WAV, TDMS, UFF or LVM")
+	case bytes.HasPrefix(title, []byte("LabVIEW Measurement")):
+		return r.openLVM(head)
+	case bytes.HasPrefix(title, []byte("HBM_CATMAN_DATAFILE")) && hints.HeaderLine == 0:
+		return r.openCatman(head, hints)
 	}
-	return r.openDelimited("text", head, hints)
+	return r.openDelimited("", head, hints)
 }
 
 func (r *Recording) openDelimited(kind string, head []byte, hints delimited.Hints) error {
@@ -49,17 +57,21 @@ func (r *Recording) openDelimited(kind string, head []byte, hints delimited.Hint
 	if err != nil {
 		return err
 	}
-	f := &textFormat{Recording: r, layout: layout, rateHz: rateInTitles(layout.Titles)}
-	for _, c := range layout.Columns {
-		r.addChannel(c.Label, c.Unit, 0).IsText = c.Kind == delimited.Text || c.Kind == delimited.Stamp
-	}
-	r.format, r.description = f, kind
-	if kind == "text" {
-		r.description += f.describeNotation()
-	}
-	r.description += fmt.Sprintf(", data from line %d", layout.DataLine)
-	f.findTime()
+	r.newTextFormat(layout, kind, strings.TrimSpace).findTime()
 	return nil
+}
+
+// newTextFormat lists the layout's columns as channels. tidy turns a heading into a name and a unit.
+func (r *Recording) newTextFormat(layout *delimited.Layout, kind string, tidy func(string) string) *textFormat {
+	f := &textFormat{Recording: r, layout: layout}
+	f.ratesHz = slices.Repeat([]float64{rateInTitles(layout.Titles)}, len(layout.Columns))
+	for _, c := range layout.Columns {
+		added := r.addChannel(tidy(c.Label), c.Unit, 0)
+		added.label, added.IsText = r.decode(c.Label), c.Kind == delimited.Text || c.Kind == delimited.Stamp
+	}
+	r.format = f
+	r.description = fmt.Sprintf("%s, data from line %d", cmp.Or(kind, "text"+f.describeNotation()), layout.DataLine)
+	return f
 }
 
 func (f *textFormat) describeNotation() (text string) {
@@ -93,38 +105,60 @@ func rateInTitles(titles []string) float64 {
 	return 0
 }
 
-func (f *textFormat) group(int) int { return 0 }
+// ungrouped is the notation of a cell from a program that never groups thousands.
+func ungrouped(cell []byte) delimited.Notation {
+	if bytes.IndexByte(cell, ',') >= 0 {
+		return delimited.Notation{Point: ','}
+	}
+	return delimited.Notation{Point: '.'}
+}
+
+// rateOfInterval returns the rate behind a header's rounded sample interval, or 0.
+func rateOfInterval(text string, unitS float64) float64 {
+	step, ok := ungrouped([]byte(text)).Parse([]byte(text))
+	if rateHz := grid.RateOf(step.Float()*unitS, math.Pow10(step.Exp)*unitS); ok && plausibleRate(rateHz) {
+		return rateHz
+	}
+	return 0
+}
+
+func (f *textFormat) group(channel int) int {
+	for i := range channel {
+		if f.clocks[i] == f.clocks[channel] && f.ratesHz[i] == f.ratesHz[channel] {
+			return i
+		}
+	}
+	return channel
+}
 
 func (f *textFormat) open(req request) (pass, error) {
 	plan := delimited.Plan{Columns: req.channels, Shorter: req.edgeChannels}
-	switch {
+	timeAt := slices.IndexFunc(req.channels, func(i int) bool { return f.channels[i].IsTime })
+	switch clock := f.clocks[req.channels[0]]; {
 	case req.edges:
-		time, _, err := f.timeIn(req.channels[0], "", true)
-		if err != nil {
-			return nil, err
+		edges := f.clockIn(req.channels[0], "")
+		if edges.err != nil {
+			return nil, edges.err
 		}
-		plan.Columns, plan.Time = nil, time
-	case req.untimed:
-	case f.guessed && (req.rateHz != 0 || slices.Contains(req.channels, f.time.Column)):
+		plan.Columns, plan.Time = nil, edges.time
+	case req.untimed || clock == nil:
+	case clock.guessed && (req.rateHz != 0 || timeAt >= 0):
 		// What the user says outranks a guess.
-	case f.timeErr != nil:
-		return nil, f.timeErr
-	case f.time != nil && slices.Contains(req.channels, f.time.Column):
-		return nil, fmt.Errorf("column %d is the time, not a signal; %s", f.time.Column+1, listChannels(f.channels))
+	case clock.err != nil:
+		return nil, clock.err
+	case timeAt >= 0:
+		return nil, fmt.Errorf("column %d is the time, not a signal; %s", req.channels[timeAt]+1, listChannels(f.channels))
 	default:
-		if plan.Time = f.time; f.doubt != "" {
-			f.warnf("%s", f.doubt)
+		if plan.Time = clock.time; clock.doubt != "" {
+			f.warnf("%s", clock.doubt)
 		}
 	}
-	return f.read(plan, func(err error) { f.warnf("%s", f.decode(err.Error())) })
-}
-
-func (f *textFormat) read(plan delimited.Plan, warn func(error)) (*textPass, error) {
 	stream, err := f.dataStream()
 	if err != nil {
 		return nil, err
 	}
-	return &textPass{reader: delimited.NewReader(stream, f.layout, plan, warn), stamped: plan.Time != nil, rateHz: f.rateHz}, nil
+	reader := delimited.NewReader(stream, f.layout, plan, func(err error) { f.warnf("%s", f.decode(err.Error())) })
+	return &textPass{reader: reader, stamped: plan.Time != nil, rateHz: f.ratesHz[req.channels[0]]}, nil
 }
 
 func (f *textFormat) dataStream() (io.Reader, error) {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -15,60 +16,110 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/unit"
 )
 
-// findTime settles where the time comes from, and the rate that the first rows show.
+// textClock is a time column.
+type textClock struct {
+	time    *delimited.Time
+	err     error  // kept for whoever needs the time
+	doubt   string // likewise, as a warning
+	guessed bool   // no name says that the column is the time
+	rateHz  float64
+}
+
+// findTime gives each channel the time column to its left, or else the first.
 func (f *textFormat) findTime() {
-	column, err := f.timeColumn()
-	if f.timeErr = err; column >= 0 {
-		f.time, f.doubt, f.timeErr = f.timeIn(column, f.options.TimeUnit, false)
-	}
-	rateHz := f.rateHz
-	if f.time != nil {
-		rateHz = f.firstRate()
-	}
-	if f.guessed && (rateHz == 0 || f.timeErr != nil) {
-		column, rateHz, f.time, f.timeErr, f.guessed = -1, 0, nil, nil, false
-	}
-	if f.guessed {
-		f.doubt = fmt.Sprintf("column %d rises evenly, and was taken for the time (%.6g Hz): if it is not, set time_column, time_unit or rate_hz", column+1, rateHz)
-	}
+	clocks := f.findClocks()
+	f.clocks = make([]*textClock, len(f.channels))
 	for i := range f.channels {
 		c := &f.channels[i]
-		if c.IsTime = i == column || f.time != nil && i == f.time.DateColumn; !c.IsTime && !c.IsText {
-			c.RateHz, c.IsTimed = rateHz, rateHz > 0 || column >= 0 || f.timeErr != nil
+		c.RateHz = f.ratesHz[i]
+		for j, clock := range clocks {
+			if j == 0 || clock.time.Column < i {
+				f.clocks[i], c.RateHz = clock, clock.rateHz
+			}
+			c.IsTime = c.IsTime || i == clock.time.Column || i == clock.time.DateColumn
+		}
+		if c.IsTime || c.IsText {
+			c.RateHz = 0
+		} else {
+			c.IsTimed = c.RateHz > 0 || len(clocks) > 0
 		}
 	}
 }
 
-// timeColumn returns -1 if there is none. Of several, the one with the finest steps is the sample clock.
-func (f *textFormat) timeColumn() (int, error) {
-	if name := f.options.TimeColumn; strings.EqualFold(name, "none") {
-		return -1, nil
-	} else if name != "" {
-		i, err := find(f.channels, name)
+func (f *textFormat) findClocks() (clocks []*textClock) {
+	var columns []int
+	switch name := f.options.TimeColumn; {
+	case f.options.ignoresTime():
+		return nil
+	case name != "":
+		column, err := findTimeColumn(f.channels, name)
 		if err != nil {
-			return -1, fmt.Errorf("time_column: %s", err.Error()) // not ErrNoColumn: the signal's column is there
+			return []*textClock{{time: &delimited.Time{Column: -1, DateColumn: -1}, err: err}}
 		}
-		return i, nil
+		columns = []int{column}
+	default:
+		columns = f.timeColumns()
 	}
-	best, most := -1, 0
-	for i, c := range f.layout.Columns {
-		u, known := unit.Parse(f.channels[i].Unit)
-		named := c.Kind == delimited.Number && label.IsTime(f.channels[i].stem) && (!known || u.Quantity == unit.Time)
-		inUnit := c.Kind == delimited.Number && i == 0 && len(f.channels) > 1 && u.Quantity == unit.Time &&
-			strings.HasPrefix(label.Fold(f.channels[i].stem), "time")
-		if distinct := len(slices.CompactFunc(slices.Clone(c.Cells), bytes.Equal)); (named || inUnit || c.Kind == delimited.Stamp) &&
-			(distinct > most || distinct == most && f.formOf(best) == stamp.Date) {
-			if best < 0 || f.layout.Columns[best].Kind == delimited.Stamp || c.Kind == delimited.Stamp {
-				best, most = i, distinct
-			}
-		}
+	for _, column := range columns {
+		clocks = append(clocks, f.clockIn(column, f.options.TimeUnit))
+		f.measure(clocks[len(clocks)-1])
 	}
 	u, _ := unit.Parse(f.channels[0].Unit)
 	nameless := f.channels[0].label == "" && f.channels[len(f.channels)-1].label == ""
-	if best < 0 && f.rateHz == 0 && len(f.channels) > 1 && (nameless || u.Quantity == unit.Time) {
-		best, f.guessed = 0, true
+	if len(clocks) > 0 || f.ratesHz[0] > 0 || len(f.channels) < 2 || !nameless && u.Quantity != unit.Time {
+		return clocks
 	}
-	return best, nil
+	guess := f.clockIn(0, f.options.TimeUnit)
+	if f.measure(guess); guess.rateHz == 0 {
+		return nil
+	}
+	guess.guessed = true
+	guess.doubt = fmt.Sprintf("column 1 rises evenly, and was taken for the time (%.6g Hz): if it is not, set time_column, time_unit or rate_hz", guess.rateHz)
+	return []*textClock{guess}
+}
+
+var numberedTime = regexp.MustCompile(`(?i)^(time|zeit)[ ._]*\d+$`)
+
+// timeColumns returns the column with the finest steps from each cluster of time columns.
+// A later cluster counts only if it is of the first one's kind and has channels of its own.
+func (f *textFormat) timeColumns() (columns []int) {
+	steps := func(i int) int {
+		if f.formOf(i) == stamp.Date {
+			return 0
+		}
+		return len(slices.CompactFunc(slices.Clone(f.layout.Columns[i].Cells), bytes.Equal))
+	}
+	clustered := false
+	for i, c := range f.layout.Columns {
+		isTime, last := f.looksLikeTime(i), len(columns)-1
+		switch {
+		case !isTime:
+			clustered = clustered && c.Kind != delimited.Number
+			continue
+		case last < 0:
+			columns = append(columns, i)
+		case !clustered && c.Kind == f.layout.Columns[columns[0]].Kind && f.formOf(i) != stamp.Date && i+1 < len(f.channels) &&
+			strings.TrimRight(label.Fold(f.channels[i].stem), " .0123456789") == strings.TrimRight(label.Fold(f.channels[columns[0]].stem), " .0123456789"):
+			columns = append(columns, i)
+		case steps(i) > steps(columns[last]) && (clustered || f.formOf(columns[last]) != stamp.None):
+			columns[last] = i
+		}
+		clustered = true
+	}
+	return columns
+}
+
+func (f *textFormat) looksLikeTime(i int) bool {
+	c := f.channels[i]
+	if kind := f.layout.Columns[i].Kind; kind != delimited.Number {
+		// Words under a time's name are times in a form that is not known, and must be reported.
+		return kind == delimited.Stamp || kind == delimited.Text && label.IsTime(c.stem)
+	}
+	u, known := unit.Parse(c.Unit)
+	if known && u.Quantity != unit.Time {
+		return false
+	}
+	return label.IsTime(c.stem) || numberedTime.MatchString(c.stem) || i == 0 && known && strings.HasPrefix(label.Fold(c.stem), "time")
 }
 
 func (f *textFormat) formOf(column int) stamp.Form {
@@ -82,17 +133,24 @@ func (f *textFormat) formOf(column int) stamp.Form {
 	return cmp.Or(dayFirst, monthFirst)
 }
 
-// timeIn works out how to read a column as times. A doubt is an assumption worth a warning.
-func (f *textFormat) timeIn(column int, unitName string, edges bool) (t *delimited.Time, doubt string, err error) {
-	t = &delimited.Time{Column: column, DateColumn: -1, Form: f.formOf(column), Shift: 9, Multiple: 1}
-	c := f.channels[column]
-	if t.Form == stamp.None {
-		doubt, err = f.scaleTime(t, unitName)
-		if edges {
-			doubt = ""
-		}
-		return t, doubt, err
+// clockIn works out how to read a column as times.
+func (f *textFormat) clockIn(column int, unitName string) *textClock {
+	c := &textClock{time: &delimited.Time{Column: column, DateColumn: -1, Form: f.formOf(column), Shift: 9, Multiple: 1}}
+	switch sampled := f.layout.Columns[column]; {
+	case sampled.Kind == delimited.Text:
+		c.err = fmt.Errorf("column %d holds %.40q, which is no known form of time: set time_column to another column, or to none and give rate_hz",
+			column+1, sampled.Cells[0])
+	case c.time.Form == stamp.None:
+		c.doubt, c.err = f.scaleTime(c.time, unitName)
+	default:
+		c.err = f.placeStamps(c.time, unitName)
 	}
+	return c
+}
+
+// placeStamps settles a clock's day, the meaning of 10:30, and the order of dates.
+func (f *textFormat) placeStamps(t *delimited.Time, unitName string) (err error) {
+	column, c := t.Column, f.channels[t.Column]
 	dated := column
 	if t.Form != stamp.Date && t.Form != stamp.DateTime {
 		for i := len(f.channels) - 1; i >= 0; i-- {
@@ -107,13 +165,13 @@ func (f *textFormat) timeIn(column int, unitName string, edges bool) (t *delimit
 		case unitName == "min" || unitName == "" && (dated >= 0 || strings.Contains(spelling, "h:mm")):
 			t.Multiple = 60
 		case unitName != "s" && !strings.Contains(spelling, "m:ss"):
-			return t, "", fmt.Errorf("the time %q could be minutes and seconds or hours and minutes: set time_unit to s or min", f.layout.Columns[column].Cells[0])
+			return fmt.Errorf("the time %q could be minutes and seconds or hours and minutes: set time_unit to s or min", f.layout.Columns[column].Cells[0])
 		}
 	}
 	if dated >= 0 {
 		t.Order, err = dateOrder(f.layout.Columns[dated].Cells, stamp.Order(f.options.DateOrder))
 	}
-	return t, "", err
+	return err
 }
 
 // excelEpochNs is day 0 of a spreadsheet's dates.
@@ -180,27 +238,14 @@ func dateOrder(cells [][]byte, set stamp.Order) (stamp.Order, error) {
 	return stamp.DMY, nil
 }
 
-// firstRate returns the rate of the first rows, or 0. Faults are left for the stream to report.
-func (f *textFormat) firstRate() float64 {
-	if f.timeErr != nil {
-		return 0
+// measure finds the rate of the first rows. Faults are left for the stream to report.
+func (f *textFormat) measure(c *textClock) {
+	stream, err := f.dataStream()
+	if c.err != nil || err != nil {
+		return
 	}
-	p, err := f.read(delimited.Plan{Time: f.time, Shorter: []int{len(f.channels) - 1}}, func(error) {})
-	if err != nil {
-		return 0
-	}
-	defer p.close()
-	var b batch
-	if p.next(&b) != nil {
-		return 0
-	}
-	return rateOfStamps(b.StampsNs)
-}
-
-func rateOfStamps(stampsNs []int64) float64 {
 	var clock grid.Clock
-	if !slices.IsSorted(stampsNs) || len(clock.Split(nil, stampsNs)) == 0 {
-		return 0
+	if stampsNs := delimited.FirstStamps(stream, f.layout, c.time); slices.IsSorted(stampsNs) && len(clock.Split(nil, stampsNs)) > 0 {
+		c.rateHz = clock.RateHz()
 	}
-	return clock.RateHz()
 }

@@ -101,6 +101,7 @@ func findHeader(rows []row, hints Hints) (h header, _ error) {
 		h.names = &rows[top]
 		top++
 	}
+	names := top - 1
 	for top < len(rows) && rows[top].line < hints.DataLine {
 		top++
 	}
@@ -109,7 +110,6 @@ func findHeader(rows []row, hints Hints) (h header, _ error) {
 	if start < 0 {
 		return h, fmt.Errorf("there is no row of numbers in the first %d lines: if there should be, set delimiter", MaxHeadLines)
 	}
-	names := top - 1
 	if h.names == nil {
 		if names = b.findNames(rows[:start]); names >= 0 {
 			h.names = &rows[names]

@@ -89,7 +89,7 @@ func (l *Layout) rows(head []byte, delimiter byte) (rows []row, _ error) {
 		cells, length := Split(nil, head[offset:], delimiter)
 		text := head[offset : offset+length]
 		if length > MaxLineBytes {
-			return nil, errLongLine(line)
+			return nil, LongLine(line)
 		}
 		if cells = withoutBlankTail(cells); len(cells) > 0 {
 			rows = append(rows, row{line: line, offset: offset, text: text, cells: cells})
@@ -102,7 +102,8 @@ func (l *Layout) rows(head []byte, delimiter byte) (rows []row, _ error) {
 	return rows, nil
 }
 
-func errLongLine(line int) *LineError {
+// LongLine is the error for a line past MaxLineBytes.
+func LongLine(line int) *LineError {
 	return Errorf(line, "the line is longer than the limit of %d KiB", MaxLineBytes>>10)
 }
 

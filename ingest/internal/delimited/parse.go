@@ -33,6 +33,14 @@ func (r *Rows) Len() int { return len(r.lines) }
 // Line returns the line of the file on which row i stands.
 func (r *Rows) Line(i int) int { return r.firstLine + int(r.lines[i]) }
 
+// SetLine records the line of row i. Rows are set in order.
+func (r *Rows) SetLine(i, line int) {
+	if i == 0 {
+		r.firstLine = line
+	}
+	r.lines[i] = int32(line - r.firstLine)
+}
+
 // Resize makes room for n rows. Their content is undefined.
 func (r *Rows) Resize(columns, n int) {
 	r.Values = resize(r.Values, columns)

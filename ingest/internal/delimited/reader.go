@@ -37,7 +37,7 @@ type job struct {
 // Next calls warn for each row that it leaves out.
 func NewReader(src io.Reader, l *Layout, plan Plan, warn func(error)) *Reader {
 	r := &Reader{parser: newParser(l, plan), warn: warn, turn: make(chan struct{})}
-	r.cutter = cutter{src: src, eol: l.eol, line: l.DataLine, first: true, maxRows: maxChunkCells / max(len(plan.Columns), 1)}
+	r.cutter = newCutter(src, l, len(plan.Columns))
 	close(r.turn)
 	for range min(runtime.GOMAXPROCS(0), 4) + 2 {
 		r.jobs = append(r.jobs, new(job))
@@ -116,6 +116,18 @@ func (r *Reader) unwrap(rows *Rows) {
 	}
 }
 
+// FirstStamps returns the times of the first chunk's rows, up to any fault.
+func FirstStamps(src io.Reader, l *Layout, time *Time) []int64 {
+	var c chunk
+	r := Reader{parser: newParser(l, Plan{Time: time}), cutter: newCutter(src, l, 0)}
+	if r.parser.minCells = 0; r.cutter.cut(&c) != nil {
+		return nil
+	}
+	r.parser.parse(&c)
+	r.unwrap(&c.Rows)
+	return c.StampsNs
+}
+
 // Close waits for the chunks in progress, so that the source can be closed.
 func (r *Reader) Close() {
 	for _, j := range r.jobs {
@@ -131,6 +143,10 @@ type cutter struct {
 	first         bool
 	carry         []byte
 	err           error
+}
+
+func newCutter(src io.Reader, l *Layout, columns int) cutter {
+	return cutter{src: src, eol: l.eol, line: l.DataLine, first: true, maxRows: maxChunkCells / max(columns, 1)}
 }
 
 func (k *cutter) cut(c *chunk) error {
@@ -157,7 +173,7 @@ func (k *cutter) cut(c *chunk) error {
 		lines, rows = k.count(text[:end])
 	}
 	if end == 0 {
-		return errLongLine(k.line)
+		return LongLine(k.line)
 	}
 	k.carry = append(k.carry[:0], text[end:]...)
 	c.text, c.maxRows, c.firstLine, c.first = text[:end], rows+1, k.line, k.first
