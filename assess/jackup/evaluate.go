@@ -20,7 +20,7 @@ func Evaluate(b Bearing, runs ...Run) Result {
 	}
 	notes := findings{}
 	if len(runs) == 0 {
-		notes.add(TooFewReadings, Inconclusive, "There are no readings.")
+		notes.add(tooFewReadings, Inconclusive, "There are no readings.")
 	}
 	var usable []RunResult
 	for i, run := range runs {
@@ -36,7 +36,7 @@ func Evaluate(b Bearing, runs ...Run) Result {
 	}
 	// A load from a doubtful curve condemns a bearing no more than it clears one.
 	doubtful := slices.ContainsFunc(notes, func(f Finding) bool {
-		return f.Effect == Inconclusive && f.Run > 0 && res.Runs[f.Run-1].JackLoadKN != nil && f.Code != HighHysteresis
+		return f.Effect == Inconclusive && f.Run > 0 && res.Runs[f.Run-1].JackLoadKN != nil && f.Code != highHysteresis
 	})
 	if len(usable) > 0 {
 		res.average(b, usable, &notes)
@@ -84,14 +84,14 @@ func (res *Result) average(b Bearing, runs []RunResult, notes *findings) {
 		sigmaKN = math.Hypot(sigmaKN, 0.1*load**res.HysteresisPercent/100/math.Sqrt(3))
 	}
 	if res.CorrectionFactor == nil {
-		notes.add(NoCorrectionFactor, Inconclusive, "There is no correction factor to turn the jack load into a bearing load. Give it, or the alignment model and the jack's position.")
+		notes.add(noCorrectionFactor, Inconclusive, "There is no correction factor to turn the jack load into a bearing load. Give it, or the alignment model and the jack's position.")
 		return
 	}
 	res.BearingLoadKN, res.UncertaintyKN = new(load*b.CorrectionFactor), new(2*sigmaKN*b.CorrectionFactor)
 	if len(runs) > 1 {
-		res.SpreadKN = new((slices.Max(loads) - slices.Min(loads)) * b.CorrectionFactor)
-		if spread := slices.Max(loads) - slices.Min(loads); spread > load*b.TolerancePercent/100 {
-			notes.add(LargeSpread, Pass, "The runs differ by %.1f kN, %.0f %% of their mean. If the shaft was turned between them, check its run-out and couplings.", *res.SpreadKN, 100*spread/load)
+		res.SpreadKN = new(spread(loads) * b.CorrectionFactor)
+		if spread(loads) > load*b.TolerancePercent/100 {
+			notes.add(largeSpread, Pass, "The runs differ by %.1f kN, %.0f %% of their mean. If the shaft was turned between them, check its run-out and couplings.", *res.SpreadKN, 100*spread(loads)/load)
 		}
 	}
 }
@@ -107,17 +107,17 @@ func (res *Result) compare(b Bearing, doubtful bool, notes *findings) {
 		pressure := load * 1000 / b.ProjectedAreaMM2
 		res.NominalPressureMPa = &pressure
 		if b.MaxPressureMPa > 0 && pressure > b.MaxPressureMPa {
-			notes.add(OverLimit, exceeded, "The nominal pressure of %.2f MPa is over the limit of %.2f MPa.", pressure, b.MaxPressureMPa)
+			notes.add(overLimit, exceeded, "The nominal pressure of %.2f MPa is over the limit of %.2f MPa.", pressure, b.MaxPressureMPa)
 		}
 	}
 	if b.MaxLoadKN > 0 && load > b.MaxLoadKN {
-		notes.add(OverLimit, exceeded, "The load of %.1f kN is over the bearing's maximum of %.1f kN.", load, b.MaxLoadKN)
+		notes.add(overLimit, exceeded, "The load of %.1f kN is over the bearing's maximum of %.1f kN.", load, b.MaxLoadKN)
 	}
 	if load < b.MinLoadKN {
-		notes.add(OverLimit, exceeded, "The load of %.1f kN is under the bearing's minimum of %.1f kN.", load, b.MinLoadKN)
+		notes.add(overLimit, exceeded, "The load of %.1f kN is under the bearing's minimum of %.1f kN.", load, b.MinLoadKN)
 	}
 	if res.ExpectedLoadKN == nil {
-		notes.add(NoExpectedLoad, Inconclusive, "There is no positive expected load to compare with. Give it for this condition, or the alignment model.")
+		notes.add(noExpectedLoad, Inconclusive, "There is no positive expected load to compare with. Give it for this condition, or the alignment model.")
 		return
 	}
 	off, band := load-b.ExpectedLoadKN, b.ExpectedLoadKN*b.TolerancePercent/100
@@ -125,16 +125,19 @@ func (res *Result) compare(b Bearing, doubtful bool, notes *findings) {
 	beyond := math.Abs(off) - band
 	switch vague := uncertainty > band/2; {
 	case vague && beyond < uncertainty && beyond > -uncertainty, uncertainty > band && beyond < 0:
-		notes.add(Uncertain, Inconclusive, "The uncertainty of ±%.1f kN is too large to judge against a tolerance of ±%.1f kN. Repeat the jack-up with more readings.", uncertainty, band)
+		notes.add(uncertain, Inconclusive, "The uncertainty of ±%.1f kN is too large to judge against a tolerance of ±%.1f kN. Repeat the jack-up with more readings.", uncertainty, band)
 		return
 	case beyond > 0 && load > 0:
 		side := "above"
 		if off < 0 {
 			side = "below"
 		}
-		notes.add(OutOfTolerance, exceeded, "The load of %.1f kN is %.1f %% %s the expected %.1f kN; the tolerance is ±%g %%.", load, math.Abs(*res.DeviationPercent), side, b.ExpectedLoadKN, b.TolerancePercent)
+		notes.add(outOfTolerance, exceeded, "The load of %.1f kN is %.1f %% %s the expected %.1f kN; the tolerance is ±%g %%.", load, math.Abs(*res.DeviationPercent), side, b.ExpectedLoadKN, b.TolerancePercent)
+		if b.InfluenceKNMM > 0 && !doubtful {
+			res.RaiseMM = new(-off / b.InfluenceKNMM)
+		}
 	}
 	if math.Abs(beyond) < uncertainty {
-		notes.add(Marginal, Pass, "The load is within its uncertainty of the edge of the tolerance: another run could fall on the other side.")
+		notes.add(marginal, Pass, "The load is within its uncertainty of the edge of the tolerance: another run could fall on the other side.")
 	}
 }

@@ -1,10 +1,9 @@
 package jackup
 
 import (
+	"cmp"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/stat"
 )
 
 // loggedFrom is the number of readings from which a run is taken to come from a
@@ -55,139 +54,70 @@ func Split(samples []Sample) [][]Sample {
 			index, good = append(index, i), append(good, s)
 		}
 	}
-	if len(good) == 0 {
+	const minRaised = 3 // fewer readings up there are a slip of the pen, or a spike
+	if len(good) < 2*minRaised {
 		return [][]Sample{samples}
 	}
-	loads := column(despike(good), loadOf)
-	low, span := slices.Min(loads), slices.Max(loads)-slices.Min(loads)
-	const minRaised = 3 // fewer readings up there are a slip of the pen, or a spike
+	smooth := despike(good)
+	loads := slices.Sorted(slices.Values(column(smooth, loadOf)))
+	rest := slices.MinFunc(append([]Sample{good[0]}, smooth...), func(a, b Sample) int { return cmp.Compare(a.LoadKN, b.LoadKN) })
+	spanKN, spanMM := loads[len(loads)-minRaised]-rest.LoadKN, spread(column(smooth, liftOf))
 	var runs [][]Sample
 	start, raised, slack := 0, 0, -1 // slack: the lowest reading since the jack came down
-	for i, load := range loads {
-		switch {
-		case load > low+0.5*span && slack >= 0:
-			high := 0
-			for _, next := range loads[i:] {
-				if next < low+0.15*span || high == minRaised {
-					break
-				}
-				high++
-			}
-			if high == minRaised {
+	for i, s := range good {
+		switch share := (s.LoadKN - rest.LoadKN) / spanKN; {
+		case share > 0.5:
+			if raised++; raised == minRaised && slack >= 0 {
 				runs = append(runs, samples[start:index[slack]+1])
-				start, raised, slack = index[slack], 1, -1
+				start, slack = index[slack], -1
 			}
-		case load > low+0.5*span:
-			raised++
-		case load < low+0.15*span && raised >= minRaised && (slack < 0 || load < loads[slack]):
-			slack = i
+		case share < 0.15 && math.Abs(smooth[i].LiftMM-rest.LiftMM) < 0.35*spanMM:
+			if slack < 0 && raised >= minRaised || slack >= 0 && s.LoadKN < good[slack].LoadKN {
+				slack = i
+			}
+			raised = 0
 		}
 	}
 	return append(runs, samples[start:])
 }
 
-// rest is what the gauges read at one end of a run.
-type rest struct {
-	Sample
-	steady bool    // the load stayed there for several readings
-	stepKN float64 // to the next reading
-}
-
-// restAt takes the readings in order from one end of the run.
-func restAt(samples []Sample, spanKN float64) rest {
-	r := rest{Sample: samples[0], stepKN: samples[1].LoadKN - samples[0].LoadKN}
-	band := 0.005 * spanKN
-	if len(samples) >= loggedFrom {
-		steps := make([]float64, 10)
-		for i := range steps {
-			steps[i] = math.Abs(samples[i+2].LoadKN - 2*samples[i+1].LoadKN + samples[i].LoadKN)
-		}
-		band = max(band, 3*median(steps))
-	}
-	n := 1
-	for n < len(samples) && math.Abs(samples[n].LoadKN-median(column(samples[:min(n, 9)], loadOf))) <= band {
-		n++
-	}
-	r.Sample = Sample{median(column(samples[:n], loadOf)), median(column(samples[:n], liftOf))}
-	if r.steady = n >= 4; r.steady {
-		// A slow ramp also stays in the band for a while, and its zero is where it starts.
-		if ramp := column(samples[:n], loadOf); stat.Correlation(ramp, indices(n), nil) > 0.9 {
-			r.Sample, r.steady = samples[0], false
+// swings counts the times that the lift turns and travels a quarter of its range.
+func swings(samples []Sample) int {
+	least := spread(column(samples, liftOf)) / 4
+	count, direction, extreme := 0, 1.0, samples[0].LiftMM
+	for _, s := range samples {
+		if moved := direction * (s.LiftMM - extreme); moved > 0 {
+			extreme = s.LiftMM
+		} else if -moved > least {
+			count, direction, extreme = count+1, -direction, s.LiftMM
 		}
 	}
-	return r
+	return count
 }
 
-func indices(n int) []float64 {
-	out := make([]float64, n)
-	for i := range out {
-		out[i] = float64(i)
+// withoutSpikes drops a typed row with a slipped decimal point: one gauge is far from
+// both neighbours while the other carries on between them.
+func withoutSpikes(rows []Sample) []Sample {
+	if len(rows) >= loggedFrom {
+		return rows
+	}
+	outside := func(i int, of func(Sample) float64) float64 {
+		before, v, after := of(rows[i-1]), of(rows[i]), of(rows[i+1])
+		return max(v-max(before, after), min(before, after)-v)
+	}
+	spike := func(i int, of, other func(Sample) float64) bool {
+		return outside(i, other) < 0 && outside(i, of) > 0.3*spread(slices.Delete(column(rows, of), i, i+1))
+	}
+	var out []Sample
+	for i, row := range rows {
+		if i == 0 || i == len(rows)-1 || !spike(i, loadOf, liftOf) && !spike(i, liftOf, loadOf) {
+			out = append(out, row)
+		}
 	}
 	return out
 }
 
-// zeros is what the gauges read with the jack slack, with the doubt about each.
-type zeros struct {
-	Sample
-	doubt Sample
-}
-
-// findZeros reads the gauges' zeros off the ends of the run.
-func findZeros(samples []Sample, run Run, notes *findings) zeros {
-	loads, lifts := column(despike(samples), loadOf), column(despike(samples), liftOf)
-	spanKN, spanMM := slices.Max(loads)-slices.Min(loads), slices.Max(lifts)-slices.Min(lifts)
-	backwards := slices.Clone(samples)
-	slices.Reverse(backwards)
-	first, last := restAt(samples, spanKN), restAt(backwards, spanKN)
-	agree := math.Abs(first.LoadKN-last.LoadKN) < 0.03*spanKN
-	slack, from := first, samples
-	// Friction can hold a lowering jack's reading below its zero, so the start is preferred.
-	if !agree && last.LoadKN < first.LoadKN && (last.steady && !first.steady || first.LoadKN-last.LoadKN > 0.15*spanKN || math.Abs(last.LoadKN) < 0.005*spanKN) {
-		slack, from = last, backwards
-	}
-
-	z := zeros{Sample: slack.Sample}
-	share := slack.LoadKN / (slack.LoadKN + spanKN)
-	steps := slack.LoadKN / slack.stepKN
-	// A typed log that goes 10, 20, 30 bar has left out its zero row.
-	firstStep := len(samples) < loggedFrom && slack.stepKN > 0.04*spanKN && steps > 0.5 && math.Abs(steps-math.Round(steps)) < 0.05
-	switch {
-	case run.ZeroLoadKN != nil:
-		z.LoadKN = *run.ZeroLoadKN
-	case slack.LoadKN > 0 && (firstStep || share > 0.15 && !(slack.steady && agree)):
-		z.LoadKN = 0
-		notes.add(GaugeZero, Pass, "The log has no reading with the jack slack (its lowest is %.1f kN), so the load gauge is taken to read true.", slack.LoadKN)
-	default:
-		if !slack.steady && !agree {
-			z.doubt.LoadKN = math.Abs(slack.LoadKN) / 2
-		}
-		if math.Abs(slack.LoadKN) > 0.01*spanKN {
-			notes.add(GaugeZero, Pass, "The load gauge read %.1f kN with the jack slack, which was subtracted.", slack.LoadKN)
-		}
-	}
-
-	switch held := slack.LoadKN - z.LoadKN; {
-	case run.ZeroLiftMM != nil:
-		z.LiftMM = *run.ZeroLiftMM
-	case held > 0.02*spanKN:
-		// The shaft had already risen: follow the first part of the curve back to no load.
-		k := slices.IndexFunc(from, func(s Sample) bool { return s.LoadKN > slack.LoadKN+0.3*spanKN })
-		if k > 0 {
-			back := (from[k].LiftMM - slack.LiftMM) * held / (from[k].LoadKN - slack.LoadKN)
-			z.doubt.LiftMM = math.Abs(back) / 2
-			if back < 0.25*spanMM {
-				z.LiftMM -= back
-			}
-		}
-	case agree:
-		shift := last.LiftMM - first.LiftMM
-		z.doubt.LiftMM = math.Abs(shift) / 2
-		if math.Abs(shift) > max(0.03, 0.1*spanMM) {
-			notes.add(DialShifted, Pass, "The dial came back %+.2f mm from where it started: check that its stand is firm.", shift)
-		}
-	}
-	return z
-}
+func spread(values []float64) float64 { return slices.Max(values) - slices.Min(values) }
 
 // branches cuts the run at its highest lift, and returns each part in order of rising
 // lift. It keeps only readings that take the shaft further than it has been: between
@@ -214,8 +144,7 @@ func thin(samples []Sample, top int) (curve []Sample, newTop int) {
 	if len(samples) <= most {
 		return samples, top
 	}
-	loads, lifts := column(samples, loadOf), column(samples, liftOf)
-	spanKN, spanMM := slices.Max(loads)-slices.Min(loads), slices.Max(lifts)-slices.Min(lifts)
+	spanKN, spanMM := spread(column(samples, loadOf)), spread(column(samples, liftOf))
 	for step := 0.002; ; step *= 1.5 {
 		curve = curve[:0]
 		for i, s := range samples {

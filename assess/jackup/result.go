@@ -40,6 +40,8 @@ type Bearing struct {
 	MinLoadKN, MaxLoadKN float64
 	// SeatedSlopeKNMM and ClearSlopeKNMM are the beam model's slopes before and after lift-off.
 	SeatedSlopeKNMM, ClearSlopeKNMM float64
+	// InfluenceKNMM is the load that the bearing gains when it is raised by 1 mm.
+	InfluenceKNMM float64
 	// FactorFromModel says that the result rests on that model, so that a curve
 	// far from the model's slope cannot pass.
 	FactorFromModel bool
@@ -108,31 +110,31 @@ type Fit struct {
 	sigmaKN float64 // standard error of the intercept
 }
 
-// Code names a kind of finding.
+// Code names a kind of finding, as listed in docs/jackup.md.
 type Code string
 
-// The findings. docs/jackup.md says what each does to the verdict.
 const (
-	TooFewReadings     Code = "too_few_readings"
-	MissingBranch      Code = "missing_branch"
-	NotLiftedClear     Code = "not_lifted_clear"
-	NoStraightPart     Code = "no_straight_part"
-	Unloaded           Code = "unloaded"
-	HighHysteresis     Code = "high_hysteresis"
-	BranchesCrossed    Code = "branches_crossed"
-	SlopeMismatch      Code = "slope_mismatch"
-	SecondKnee         Code = "second_knee"
-	GaugeZero          Code = "gauge_zero"
-	DialReversed       Code = "dial_reversed"
-	DialShifted        Code = "dial_shifted"
-	ReadingsLeftOut    Code = "readings_left_out"
-	OutOfTolerance     Code = "out_of_tolerance"
-	OverLimit          Code = "over_limit"
-	Marginal           Code = "marginal"
-	Uncertain          Code = "uncertain"
-	LargeSpread        Code = "large_spread"
-	NoExpectedLoad     Code = "no_expected_load"
-	NoCorrectionFactor Code = "no_correction_factor"
+	tooFewReadings     Code = "too_few_readings"
+	missingBranch      Code = "missing_branch"
+	notLiftedClear     Code = "not_lifted_clear"
+	noStraightPart     Code = "no_straight_part"
+	erratic            Code = "erratic"
+	unloaded           Code = "unloaded"
+	highHysteresis     Code = "high_hysteresis"
+	branchesCrossed    Code = "branches_crossed"
+	slopeMismatch      Code = "slope_mismatch"
+	secondKnee         Code = "second_knee"
+	gaugeZero          Code = "gauge_zero"
+	dialReversed       Code = "dial_reversed"
+	dialShifted        Code = "dial_shifted"
+	readingsLeftOut    Code = "readings_left_out"
+	outOfTolerance     Code = "out_of_tolerance"
+	overLimit          Code = "over_limit"
+	marginal           Code = "marginal"
+	uncertain          Code = "uncertain"
+	largeSpread        Code = "large_spread"
+	noExpectedLoad     Code = "no_expected_load"
+	noCorrectionFactor Code = "no_correction_factor"
 )
 
 // Finding is something the reader should know about a result.

@@ -159,11 +159,17 @@ func (b branch) stretches(minSpanMM, limitMM float64) []stretch {
 	return out
 }
 
+// dialStepMM is the least offset between two lines that a dial can be trusted to show.
+const dialStepMM = 0.015
+
+// heldShare is the part of a stretch's highest load that is there at zero lift.
+func (s stretch) heldShare() float64 { return s.intercept / s.at(s.ToMM) }
+
 // pastKnee reports whether a stretch is clearly flatter than the curve that led up to it.
 func (b branch) pastKnee(s stretch) bool {
 	slopeError := b.sigmaKN / math.Sqrt(s.sxx)
 	from := max(s.FromMM, 0.1*s.ToMM)
-	return s.intercept > 0 && (s.slope+2*slopeError)*from < 0.7*s.at(from) &&
+	return s.intercept > max(0, dialStepMM*s.slope) && (s.slope+2*slopeError)*from < 0.7*s.at(from) &&
 		s.slope+3*slopeError > -0.05*s.intercept/s.ToMM
 }
 
@@ -175,7 +181,7 @@ func firstLong(candidates []stretch) (best stretch, found bool) {
 		var next stretch
 		for _, s := range candidates {
 			// Straight parts overlap a little at a soft knee.
-			if s.FromMM+0.7*s.spanMM() <= before && s.spanMM() > max(least, next.spanMM()) && (!found || s.n >= 4) {
+			if s.FromMM+0.7*s.spanMM() <= before && s.spanMM() > max(least, next.spanMM()) {
 				next = s
 			}
 		}
@@ -186,9 +192,39 @@ func firstLong(candidates []stretch) (best stretch, found bool) {
 	}
 }
 
-// clearPart finds the straight part after lift-off, below limitMM.
-func (b branch) clearPart(peakMM, limitMM float64) (stretch, bool) {
-	return firstLong(slices.DeleteFunc(b.stretches(0.12*peakMM, limitMM), func(s stretch) bool { return !b.pastKnee(s) }))
+// clearPart finds the straight part after lift-off, below limitMM and with at least that held share.
+func (b branch) clearPart(peakMM, limitMM, leastShare float64) (stretch, bool) {
+	return firstLong(slices.DeleteFunc(b.stretches(max(0.12*peakMM, 2*dialStepMM), limitMM), func(s stretch) bool { return !b.pastKnee(s) || s.heldShare() < leastShare }))
+}
+
+// withoutBentEnds drops the end rows of a short range while they lie off the line through the others.
+func withoutBentEnds(rows []Sample) []Sample {
+	off := func(core []Sample, end Sample) bool {
+		l := fitLine(core)
+		reach := end.LiftMM - l.meanX
+		return math.Abs(l.residual(end)) > 3*max(l.scatter(), 0.003*end.LoadKN)*math.Sqrt(1+1/l.n+reach*reach/l.sxx)
+	}
+	for n := len(rows); n >= 4; n = len(rows) {
+		switch {
+		case off(rows[:n-1], rows[n-1]), n >= 6 && off(rows[1:n-1], rows[n-1]):
+			rows = rows[:n-1]
+		case off(rows[1:], rows[0]), n >= 6 && off(rows[1:n-1], rows[0]):
+			rows = rows[1:]
+		default:
+			return rows
+		}
+	}
+	return rows
+}
+
+// rivalKN is how much the intercept would change if the rows just before a range were the true
+// clear part: two rows so near the line are off the steep part, but too few to tell.
+func (b branch) rivalKN(l line, first Sample) float64 {
+	i := slices.Index(b.readings, first)
+	if i < 2 || math.Abs(l.residual(b.readings[i-2])) > 0.05*l.intercept {
+		return 0
+	}
+	return math.Abs(fitLine(b.readings[i-2:i+1]).intercept - l.intercept)
 }
 
 // fit puts the final line through the readings in a range. It returns nil for fewer than two.
@@ -200,7 +236,9 @@ func (b branch) fit(r Range, manual bool) *Fit {
 		})
 	}
 	points := within(r)
-	if len(points) >= 15 && !manual {
+	if len(points) < 15 && !manual {
+		points = withoutBentEnds(points)
+	} else if !manual {
 		// The ends of a found range reach as far into the knees as the noise hides.
 		margin := 0.06 * (r.ToMM - r.FromMM)
 		if inner := within(Range{r.FromMM + margin, r.ToMM - margin}); len(inner) >= 10 {
@@ -217,9 +255,13 @@ func (b branch) fit(r Range, manual bool) *Fit {
 	}
 	// Neighbouring readings of a logger share their errors, so only so many count as independent.
 	sigma *= math.Sqrt(max(1, l.n/20))
+	sigma *= math.Sqrt(1/l.n + l.meanX*l.meanX/l.sxx)
+	if !manual && len(b.readings) < loggedFrom/2 {
+		sigma = math.Hypot(sigma, b.rivalKN(l, points[0]))
+	}
 	return &Fit{
 		Range:       Range{points[0].LiftMM, points[len(points)-1].LiftMM},
 		InterceptKN: l.intercept, SlopeKNMM: l.slope, Points: len(points), ScatterKN: l.scatter(), Manual: manual,
-		sigmaKN: sigma * math.Sqrt(1/l.n+l.meanX*l.meanX/l.sxx),
+		sigmaKN: sigma,
 	}
 }
