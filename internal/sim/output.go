@@ -7,8 +7,10 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"reflect"
 	"time"
 
+	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/ingest"
 	"github.com/shaftwatch/shaftwatch/internal/csvout"
 )
@@ -35,6 +37,33 @@ func (s *Ship) Messages(d time.Duration) []Message {
 		messages = append(messages, Message{out.Signal.Topic, encode(nil, out.Block)})
 	}
 	return messages
+}
+
+// CheckMessages fails unless the vessel file reads every signal from what Messages sends.
+func (s *Ship) CheckMessages() error {
+	topics := map[string]bool{}
+	for _, src := range s.sources {
+		if err := checkDefaultPayload(src.Signal); err != nil {
+			return err
+		}
+		if topics[src.Signal.Topic] {
+			return src.Signal.Errorf("topic", "carries several signals, and the simulator sends one to a topic; give each its own")
+		}
+		topics[src.Signal.Topic] = true
+	}
+	return nil
+}
+
+func checkDefaultPayload(s *config.Signal) error {
+	custom := s.Payload
+	custom.Sentinels = nil
+	switch {
+	case s.Topic == "":
+		return s.Errorf("topic", "is missing; write the MQTT topic to publish this signal on")
+	case s.Format != "json" && s.Format != "binary" || !reflect.ValueOf(custom).IsZero():
+		return s.Errorf("", "has a payload of its own, and the simulator sends only the default ones; simulate with a copy of the file that leaves it out")
+	}
+	return nil
 }
 
 // round keeps seven digits, which is more than a converter gives. A cumulative angle needs them all.

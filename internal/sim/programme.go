@@ -64,7 +64,7 @@ func ProgrammeNames() []string {
 	return []string{"sweep", "steps", "passage", "steady", "stop", "astern"}
 }
 
-// NamedProgramme returns one of the usual trial runs for a shaft.
+// NamedProgramme returns one of the usual trial runs for a shaft, or else reads the name as a list of corners.
 func NamedProgramme(name string, sh *config.Shaft) (Programme, error) {
 	rated := sh.RatedRPM
 	turnS := max(60/rated, 0.15) // slow engines need longer for everything
@@ -90,7 +90,10 @@ func NamedProgramme(name string, sh *config.Shaft) (Programme, error) {
 	case "astern":
 		return From(0.4*rated).Hold(35*turnS).Ramp(0, 25*turnS).Hold(10*turnS).Ramp(-0.4*rated, 15*turnS).Hold(50 * turnS), nil
 	}
-	return nil, fmt.Errorf("there is no programme %q; choose one of %s", name, strings.Join(ProgrammeNames(), ", "))
+	if strings.Contains(name, ":") {
+		return parseProgramme(name)
+	}
+	return nil, fmt.Errorf("there is no programme %q; choose one of %s, or write corners like 0:40,60:70", name, strings.Join(ProgrammeNames(), ", "))
 }
 
 // cursor reads a programme at times that never fall, starting it again at its end.

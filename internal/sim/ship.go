@@ -13,31 +13,6 @@ import (
 	"github.com/shaftwatch/shaftwatch/ingest"
 )
 
-// Options describes a run. Only Programme is needed: the rest gives perfect sensors on a ship that passes its trial.
-type Options struct {
-	Programme Programme
-	Repeat    bool // the programme starts again at its end, with its misfire and faults
-	Seed      uint64
-	StartNs   int64   // the time of the first sample
-	RateHz    float64 // 0: enough for every signal
-
-	// CriticalRPM is where the firing order of a two-mass line resonates. With 0 the line is the vessel file's model,
-	// or else two masses that resonate in the first barred range, or else at 55 % of rated speed.
-	CriticalRPM float64
-	// PeakMPa is the strongest order's highest steady stress in the first section.
-	// 0: 1.3 τ1 on a shaft with a barred range, and 0.6 τ1 on one without.
-	PeakMPa float64
-	Damping float64   // ζ of every mode; 0: 0.04
-	Orders  []float64 // if given, only these are excited
-	Misfire Span      // while the first cylinder gets no fuel
-
-	NoiseMPa float64 // the standard deviation of white noise on the strain sensors
-	Faults   []Fault
-	Wheel    Wheel
-	// PickUpOnEngine moves the speed pick-up from the shaft's node to the engine, where it swings at resonance.
-	PickUpOnEngine bool
-}
-
 // Output is one signal's next block, in raw units. Blocks of edges have no rate.
 type Output struct {
 	Shaft  string
@@ -68,11 +43,11 @@ type Ship struct {
 
 // New prepares a run of every shaft that has a speed signal.
 func New(v *config.Vessel, o Options) (*Ship, error) {
-	if err := o.Programme.check(); err != nil {
-		return nil, err
-	}
 	first, err := FirstShaft(v)
 	if err != nil {
+		return nil, err
+	}
+	if err := o.check(first); err != nil {
 		return nil, err
 	}
 	o.Damping = cmp.Or(o.Damping, 0.04)

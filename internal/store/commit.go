@@ -151,6 +151,8 @@ func scoreOf(r record.Record) float64 {
 			}
 		}
 		return r.StressMPa * 1e-6 // with no limit: below any that has one
+	case record.Angular:
+		return r.AmplitudeDeg
 	case record.Speed:
 		return r.RPM
 	case record.Reading:
