@@ -181,7 +181,7 @@ func firstLong(candidates []stretch) (best stretch, found bool) {
 		var next stretch
 		for _, s := range candidates {
 			// Straight parts overlap a little at a soft knee.
-			if s.FromMM+0.7*s.spanMM() <= before && s.spanMM() > max(least, next.spanMM()) {
+			if s.FromMM+0.7*s.spanMM() <= before && s.spanMM() > max(least, next.spanMM()) && (!found || s.n >= 4) {
 				next = s
 			}
 		}

@@ -25,7 +25,9 @@ func anyLine(t *rapid.T) (line alignment.Line, jackXMM float64) {
 	for i := range 5 {
 		line.Bearings = append(line.Bearings, alignment.Bearing{XMM: (0.3 + float64(i)) * span, StiffnessKNMM: stiffness})
 	}
-	line.Bearings[2].OffsetMM, line.Bearings[2].ClearanceMM = between("offset", -0.1, 0.3), between("clearance", 0.4, 0.9)
+	// The offset grows with the shaft's own sag, so that every bearing starts loaded.
+	line.Bearings[2].OffsetMM = between("offset", -0.1, 0.2) * math.Pow(diameter/450, 2)
+	line.Bearings[2].ClearanceMM = between("clearance", 0.4, 0.9)
 	side := rapid.SampledFrom([]float64{-1, 1}).Draw(t, "side")
 	return line, line.Bearings[2].XMM + side*diameter*between("distance", 0.6, 1.5)
 }
