@@ -9,6 +9,7 @@ section() {
 
 section shaftwatch LICENSE
 section uPlot internal/web/page/lib/uplot/LICENSE
+section Inter internal/web/page/lib/inter/LICENSE
 for os in linux windows; do
 	GOOS=$os go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}}@{{.Version}} {{.Dir}}{{end}}{{end}}' ./cmd/shaftwatch
 done | sort -u | while read -r module dir; do

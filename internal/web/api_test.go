@@ -1,0 +1,193 @@
+package web
+
+import (
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/shaftwatch/shaftwatch/internal/record"
+)
+
+func TestActionsReachTheDaemon(t *testing.T) {
+	f := start(t, "")
+	const id = "tau1_exceeded/main/intermediate"
+	// The since is as a browser holds it, rounded to a float64.
+	f.expect(204, "", ackPath, `{"alarm": "`+id+`", "since": 1767225600.1234567, "by": " <b>Ø</b>\n2/E ", "note": "a\u202e\u0000b"}`)
+	f.expect(204, "", apiRoot+"alarms/shelve", `{"alarm": "`+id+`", "by": "C/E", "for_s": 900}`)
+	f.expect(204, "", apiRoot+"alarms/unshelve", ackBody)
+	want := []record.Command{
+		{Acknowledge: &record.Action{Alarm: id, By: "<b>Ø</b> 2/E", Note: "a b"}},
+		{Shelve: &record.Action{Alarm: id, By: "C/E", For: 15 * time.Minute}},
+		{Shelve: &record.Action{Alarm: id, By: "2/E"}},
+	}
+	if got := f.taken(); !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestBadRequestsNameTheirCause(t *testing.T) {
+	f := start(t, "")
+	const alarm, trend = `"alarm": "tau1_exceeded/main/intermediate"`, "trend?shaft=main&section=intermediate"
+	for _, c := range []struct {
+		status           int
+		text, path, body string
+	}{
+		{400, "by is missing", "alarms/acknowledge", `{` + alarm + `, "by": " \t"}`},
+		{400, "80 characters", "alarms/acknowledge", `{` + alarm + `, "by": "` + strings.Repeat("é", 81) + `"}`},
+		{400, "too large", "alarms/acknowledge", `{"note": "` + strings.Repeat("x", 20000) + `"}`},
+		{400, "alarm is missing", "alarms/acknowledge", `null`},
+		{400, "unknown field", "alarms/acknowledge", `{"id": "x"}`},
+		{400, "goes on", "alarms/acknowledge", ackBody + ackBody},
+		{404, "not on show", "alarms/acknowledge", `{"alarm": "overspeed/main", "by": "x"}`},
+		{409, "raised again", "alarms/acknowledge", `{` + alarm + `, "by": "x", "since": 1767225500}`},
+		{400, "for_s is 0", "alarms/shelve", ackBody},
+		{400, "86400", "alarms/shelve", `{` + alarm + `, "by": "x", "for_s": 86401}`},
+		{400, "for_s cannot be a JSON string", "alarms/shelve", `{` + alarm + `, "by": "x", "for_s": "1h"}`},
+		{400, "from is missing", trend, ""},
+		{400, "not after", trend + "&from=5&to=5", ""},
+		{400, "Unix seconds", trend + "&from=yesterday&to=5", ""},
+		{400, "Unix seconds", trend + "&from=NaN&to=5", ""},
+		{400, "Unix seconds", trend + "&from=1&to=1767225600000", ""},
+		{400, "Unix seconds", trend + "&from=0001-01-01T00:00:00Z&to=5", ""},
+		{400, "2 to 5000", trend + "&from=1&to=5&points=1", ""},
+		{400, "order is", trend + "&from=1&to=5&order=sixth", ""},
+		{400, "json, csv", trend + "&from=1&to=5&format=xml", ""},
+		{400, "not a parameter", "alarms/history?form=5", ""},
+		{404, "no section", "limits?shaft=main&section=tail", ""},
+		{404, "no shaft", "limits?shaft=port&section=tail", ""},
+		{404, "no such route", "nothing", ""},
+		{405, "GET", "live", "{}"},
+	} {
+		f.expect(c.status, c.text, apiRoot+c.path, c.body)
+	}
+	if commands := f.taken(); len(commands) > 0 {
+		t.Errorf("applied: %v", commands)
+	}
+}
+
+// IACS UR M68.5 for σB = 600 MPa, Ck = 1 and d = 450 mm.
+func TestLimitCurve(t *testing.T) {
+	points := fetch[limitCurve](start(t, ""), "limits?shaft=main&section=intermediate").Points
+	base := (600.0 + 160) / 18 * (0.35 + 0.93*math.Pow(450, -0.2))
+	half, rated := points[100], points[200]
+	if half.RPM != 50 || math.Abs(*half.Tau1MPa-2.5*base) > 1e-9 || math.Abs(*half.Tau2MPa-1.7*2.5*base) > 1e-9 {
+		t.Errorf("at %v rpm: %v, %v", half.RPM, *half.Tau1MPa, *half.Tau2MPa)
+	}
+	if rated.RPM != 100 || math.Abs(*rated.Tau1MPa-1.38*base) > 1e-9 || rated.Tau2MPa != nil {
+		t.Errorf("at %v rpm: %v, %v", rated.RPM, *rated.Tau1MPa, rated.Tau2MPa)
+	}
+}
+
+func trendAt(t record.Time, stressMPa float64) record.Trend {
+	return record.Trend{
+		Time: t, Shaft: "main", Section: "intermediate", RPM: 80, StressMPa: stressMPa, Tau1MPa: new(45.0),
+		Orders: []record.Order{{Order: 0.5, StressMPa: 1}, {Order: 6, StressMPa: stressMPa / 2}},
+	}
+}
+
+func TestMonthsOfTrendKeepTheWorstSecondAndTheGap(t *testing.T) {
+	f := start(t, "")
+	const day = 24 * time.Hour
+	peak := epoch.Add(41*day + 7*time.Minute + time.Second)
+	records := []record.Record{trendAt(peak, 61)}
+	for at := time.Duration(0); at < 90*day; at += 3 * time.Hour {
+		if at < 60*day || at >= 70*day {
+			records = append(records, trendAt(epoch.Add(at), 10))
+		}
+	}
+	f.commit(records...)
+	got := fetch[sectionTrend](f, "trend?shaft=main&section=intermediate&from=2026-01-01T00:00:00Z&to=2026-04-01T01:00:00+01:00&points=100&order=6")
+	if n := len(got.Points); n != 80 || got.StepS != 86400 {
+		t.Fatalf("%d points, %v s apart; want one for each of 80 days", n, got.StepS)
+	}
+	if p := got.Points[41]; p.Time != peak || p.StressMPa != 61 || *p.OrderMPa != 30.5 {
+		t.Errorf("day 41 is %+v", p)
+	}
+	if gap := got.Points[60].Time.Sub(got.Points[59].Time); gap < 10*day {
+		t.Errorf("the gap is %v", gap)
+	}
+	f.expect(200, "\n2026-02-11T00:07:01.000000Z,80,61,0,45,,0,0,,false,false,false\n",
+		fmt.Sprintf("%strend?shaft=main&section=intermediate&from=%d&to=%d&format=csv", apiRoot, peak/1e9-5, peak/1e9+5), "")
+}
+
+func TestListsPageBackwards(t *testing.T) {
+	f := start(t, "")
+	for i := range 5 {
+		f.commit(record.Passage{Time: epoch.Add(time.Duration(i) * time.Hour), Shaft: "main", DurationS: float64(i)}, record.Passage{Time: epoch, Shaft: "other"})
+	}
+	var seen []float64
+	for to := ""; ; {
+		page := fetch[listing[record.Passage]](f, "passages?shaft=main&limit=2&to="+to)
+		for _, p := range page.Records {
+			seen, to = append(seen, p.DurationS), string(p.Time.Append(nil))
+		}
+		if !page.Truncated {
+			break
+		}
+	}
+	if !slices.Equal(seen, []float64{4, 3, 2, 1, 0}) {
+		t.Errorf("got %v", seen)
+	}
+}
+
+func TestCaptureExports(t *testing.T) {
+	f := start(t, "")
+	capture := record.Capture{Time: tau1Alarm.Since, Alarm: tau1Alarm.ID(), Shaft: "main", Section: "=1+1", OffsetsS: []float32{-0.5, 0.25}, StressMPa: []float32{-60.1, 61}}
+	later := capture
+	later.Time += 1e9
+	f.commit(capture, later)
+	got := f.send(apiRoot+"captures?alarm=tau1_exceeded/main/intermediate&since=1767225600.1234567&format=csv", "")
+	const want = "time,offset_s,shaft,section,stress_mpa\n" +
+		"2025-12-31T23:59:59.623457Z,-0.5,main,'=1+1,-60.1\n2026-01-01T00:00:00.373457Z,0.25,main,'=1+1,61\n"
+	if got.body != want {
+		t.Errorf("got\n%s", got.body)
+	}
+	if name := got.header.Get("Content-Disposition"); name != "attachment; filename=demo-captures-tau1_exceeded-main-intermediate-20260101T000000Z.csv" {
+		t.Errorf("got %s", name)
+	}
+}
+
+func TestHealthzAndMetrics(t *testing.T) {
+	f := start(t, "")
+	f.locked(func() {
+		f.live.Shafts = []record.LiveShaft{{ID: `a"b`, RPM: new(53.0), Sections: []record.LiveSection{{ID: "dead"}, {ID: "good", StressMPa: new(12.5)}}}}
+		f.health.Messages, f.health.Problems = 7, []string{"shore is unreachable"}
+		f.health.Targets = []record.TargetHealth{{ID: "shore", Backlog: 900, Problem: "timeout"}}
+	})
+	f.expect(200, `{"status":"degraded"}`, "/healthz", "")
+	metrics := f.send("/metrics", "").body
+	for _, line := range []string{
+		"messages_total 7", `influx_backlog_points{target="shore"} 900`, `influx_failing{target="shore"} 1`, `shaft_rpm{shaft="a\"b"} 53`,
+		`stress_mpa{section="good",shaft="a\"b"} 12.5`, `alarms_active{severity="alarm"} 1`, `alarms_active{severity="critical"} 0`,
+	} {
+		if !strings.Contains(metrics, "\nshaftwatch_"+line+"\n") {
+			t.Errorf("no %s", line)
+		}
+	}
+	if strings.Contains(metrics, `"dead"`) {
+		t.Error("a section with no data has a sample")
+	}
+
+	f.locked(func() { f.health.Broker.Connected = false })
+	f.expect(503, "disconnected", "/healthz", "")
+	f.locked(func() { f.health.Stalled = true })
+	f.expect(503, "stalled", "/healthz", "")
+	f.expect(200, `"stalled":true`, apiRoot+"live", "")
+	if strings.Contains(f.send("/metrics", "").body, "shaft_rpm") {
+		t.Error("a stalled pipeline's speed is served as current")
+	}
+}
+
+func TestPageFiles(t *testing.T) {
+	f := start(t, "")
+	got := f.send("/page/main.js", "")
+	if got.status != 200 || !strings.HasPrefix(got.header.Get("Content-Type"), "text/javascript") {
+		t.Errorf("got %d %v", got.status, got.header)
+	}
+	f.expect(304, "", "/page/main.js", "", "If-None-Match: "+got.header.Get("ETag"))
+	f.expect(404, "", "/page/views/", "")
+}

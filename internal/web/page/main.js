@@ -1,0 +1,98 @@
+import {h, redraw, remember, render} from './dom.js';
+import * as feed from './feed.js';
+import {clock, date} from './format.js';
+import * as horn from './horn.js';
+import {empty} from './parts.js';
+import {alarmsView} from './views/alarms.js';
+import {banner, causes} from './views/banner.js';
+import {bearingsView} from './views/bearings.js';
+import {fatigueView} from './views/fatigue.js';
+import {specimensView} from './views/specimens.js';
+import {systemView, troubles} from './views/system.js';
+import {trendsView} from './views/trends.js';
+import {watchView} from './views/watch.js';
+
+const hasSections = state => state.live.shafts.some(s => s.sections.length > 0);
+
+// A view is offered when the vessel has something to show in it.
+const VIEWS = [
+  {id: 'watch', label: 'Watch', view: watchView, offered: state => state.vessel.shafts.some(s => s.has_speed)},
+  {id: 'alarms', label: 'Alarms', view: alarmsView, count: state => state.live.alarms.length},
+  {id: 'trends', label: 'Trends', view: trendsView, offered: hasSections},
+  {id: 'fatigue', label: 'Fatigue', view: fatigueView, offered: hasSections},
+  {id: 'bearings', label: 'Bearings', view: bearingsView, offered: state => state.vessel.shafts.some(s => s.bearings.length > 0)},
+  {id: 'specimens', label: 'Specimens', view: specimensView, offered: state => state.vessel.series.length > 0},
+  {id: 'system', label: 'System', view: systemView, count: state => troubles(state).length},
+];
+
+function toggleTheme() {
+  const root = document.documentElement.dataset;
+  root.theme = root.theme === 'night' ? 'day' : 'night';
+  remember('theme', root.theme);
+  redraw();
+}
+
+function masthead(state, views, shown) {
+  const now = state.lost ? null : state.now;
+  return h('header.masthead',
+    h('h1', state.vessel?.name || 'shaftwatch'),
+    h('nav', views.map(v => h('a', {href: `#${v.id}`, 'aria-current': v === shown && 'page'},
+      v.label, v.count?.(state) > 0 && h('span.count', v.count(state))))),
+    h('div.tools',
+      h('button', {id: 'sound', type: 'button', class: horn.blocked() ? 'attention warning' : 'quiet', onclick: horn.test,
+        'data-sounding': horn.sounding()}, horn.blocked() ? 'Sound is off: tap here' : 'Test sound'),
+      h('button.quiet', {id: 'theme', type: 'button', onclick: toggleTheme},
+        document.documentElement.dataset.theme === 'night' ? 'Day' : 'Night'),
+      h('time', h('span.date', date(now), ' '), h('b', clock(now)), ' UTC')));
+}
+
+function body(state, shown) {
+  if (!shown) return empty('Connecting…');
+  try {
+    return shown.view(state);
+  } catch (error) {
+    console.error(error); // a fault in one view must not take the alarm banner with it
+    return h('p.empty.failed', `This view could not be drawn: ${error.message}`);
+  }
+}
+
+function draw() {
+  const state = feed.current();
+  const views = state.live ? VIEWS.filter(v => v.offered?.(state) ?? true) : [];
+  const shown = views.find(v => `#${v.id}` === location.hash) ?? views[0];
+  const unanswered = causes(state);
+  horn.update(unanswered);
+  document.title = `${unanswered.length > 0 ? 'ALARM · ' : ''}${state.vessel?.name ? `${state.vessel.name} · ` : ''}shaftwatch`;
+  render(document.getElementById('app'),
+    h('div.top', masthead(state, views, shown), banner(state)),
+    h('main', {key: shown?.id, id: shown && `view-${shown.id}`, class: (state.lost || state.stalled) && 'stale'}, body(state, shown)));
+}
+
+let pending = false;
+function schedule() {
+  if (pending) return;
+  pending = true;
+  queueMicrotask(() => {
+    pending = false;
+    draw();
+  });
+}
+
+for (const event of ['redraw', 'hashchange', 'resize']) addEventListener(event, schedule);
+
+// The page's own timer is there in case the worker cannot start.
+let tickedAt = -Infinity;
+function tick() {
+  if (performance.now() - tickedAt < 400) return;
+  tickedAt = performance.now();
+  feed.poll();
+  if (feed.current().lost) schedule();
+}
+new Worker(new URL('ticker.js', import.meta.url)).onmessage = tick;
+setInterval(tick, 1000);
+tick();
+
+// A tablet that goes to sleep sounds no alarm.
+const stayAwake = () => navigator.wakeLock?.request('screen').catch(() => {});
+document.addEventListener('visibilitychange', stayAwake);
+stayAwake();

@@ -1,0 +1,69 @@
+// The strip at the top of every view. It says the one thing that matters most.
+import {h} from '../dom.js';
+import {clock, duration, fixed, plural, sentence, stamp, words} from '../format.js';
+import * as horn from '../horn.js';
+import {acknowledge} from './dialog.js';
+import {alarmID, alarmName, alarmPlace, alarmState, byUrgency, needsAnswer, rank} from './naming.js';
+
+// A restart of the daemon is over before the horn starts.
+const HORN_AFTER_S = 15;
+
+// causes lists what should be sounding, worst first.
+export function causes({live, lost, stalled}) {
+  const alarms = (live?.alarms ?? []).filter(needsAnswer).sort((a, b) => rank(a) - rank(b))
+    .map(a => ({key: `${alarmID(a)} ${a.since} ${a.severity}`, severity: a.severity, lasting: !!lost}));
+  return lost?.forS > HORN_AFTER_S || stalled ? [...alarms, {key: 'blind', severity: 'alarm', lasting: true}] : alarms;
+}
+
+const strip = (kind, heading, lines, ...actions) =>
+  h('div.banner', {id: 'banner', class: kind},
+    h('span.sign', {'aria-hidden': 'true'}),
+    h('div.words', h('p.heading', {role: 'alert'}, heading), lines.map(line => line && h('p.line', line))),
+    h('div.actions', horn.sounding() && h('button', {id: 'silence', type: 'button', onclick: horn.silence}, 'Silence'), actions));
+
+export function banner({live, lost, stalled}) {
+  const shown = (live?.alarms ?? []).filter(a => !a.shelved_until).sort(byUrgency);
+  if (lost) {
+    return strip('blind alarm', 'No connection to shaftwatch', [
+      `This screen shows no readings and no new alarms. ${lost.since ? `Last heard ${stamp(lost.since)} UTC, ${duration(lost.forS)} ago.` : ''}`,
+      `${sentence(lost.failure ?? 'shaftwatch does not answer')}. ${shown.length > 0 ? `Last known alarm: ${alarmName(shown[0])}.` : 'Check the network and the service.'}`]);
+  }
+  if (!live) return strip('waiting', 'Connecting', []);
+  if (stalled) {
+    return strip('blind alarm', 'Monitoring has stalled', ['shaftwatch answers, but is not processing data. No new alarm can be raised.',
+      'Check the disk and the log, and restart the service.']);
+  }
+  return shown.length > 0 ? alarmStrip(shown) : calmStrip(live);
+}
+
+function alarmStrip([top, ...others]) {
+  const waiting = others.filter(needsAnswer).length;
+  const kind = !top.active ? 'outline' : top.acknowledged ? 'filled' : 'filled unanswered';
+  return strip(`${top.severity} ${kind}`,
+    [alarmName(top), h('span.where', alarmPlace(top))],
+    [[h('b', `${alarmState(top)}, from ${clock(top.since)}. `), sentence(top.message)], top.active && top.action && h('b', top.action)],
+    others.length > 0 && h('a.button', {href: '#alarms', class: waiting > 0 && 'urgent'},
+      `${others.length} more`, waiting > 0 && `, ${waiting} new`),
+    !top.acknowledged && h('button.primary', {id: 'acknowledge', type: 'button', onclick: () => acknowledge([top])}, 'Acknowledge'));
+}
+
+function calmStrip(live) {
+  const shelved = live.alarms.length > 0 && h('a.button', {href: '#alarms'}, `${plural(live.alarms.length, 'alarm')} shelved`);
+  for (const shaft of live.shafts) {
+    const range = shaft.barred_ranges.find(r => r.dwell_s != null);
+    if (range) {
+      return strip('warning filled', ['In the barred range', h('span.where', words(shaft.id))],
+        [`Do not stay between ${fixed(range.from_rpm)} and ${fixed(range.to_rpm)} rpm. The alarm comes after ${duration(range.max_dwell_s)}.`], shelved);
+    }
+  }
+  // With no alarm and no data, nothing is known to be well.
+  const unseen = live.shafts.filter(s => s.sections.length > 0 || s.barred_ranges.length > 0).flatMap(s =>
+    (s.motion === 'unknown' ? [`the speed of ${words(s.id)}`] :
+      s.sections.filter(c => s.motion === 'turning' && c.stress_mpa == null).map(c => `the stress at ${words(s.id)} · ${words(c.id)}`)));
+  if (unseen.length > 0) return strip('waiting', 'Waiting for data', [`No usable reading of ${unseen.join(', or of ')}.`], shelved);
+  if (live.alarms.some(a => a.active)) {
+    const hidden = live.alarms.filter(a => a.active);
+    return strip('warning outline', 'A shelved alarm is active', [hidden.map(a => `${alarmName(a)} (${alarmPlace(a)})`).join('; ')], shelved);
+  }
+  return strip('calm', 'No alarms', [], shelved);
+}

@@ -1,0 +1,34 @@
+// How alarms are named and ranked.
+import {title, words} from '../format.js';
+
+const NAMES = {
+  tau1_exceeded: 'Continuous limit τ1 exceeded',
+  tau2_exceeded: 'Transient limit τ2 exceeded',
+  barred_range_dwell: 'Too long in the barred range',
+  data_gap: 'No data',
+  fatigue_damage: 'Fatigue allowance used',
+  bearing_load: 'Bearing load out of tolerance',
+  storage_low: 'Storage is running out',
+  influx_unreachable: 'InfluxDB is unreachable',
+};
+
+export const alarmName = alarm => NAMES[alarm.kind] ?? title(alarm.kind);
+
+const placeParts = alarm => [alarm.shaft, alarm.section, alarm.bearing, alarm.target].filter(Boolean);
+export const alarmPlace = alarm => placeParts(alarm).map(words).join(' · ');
+export const alarmID = alarm => [alarm.kind, ...placeParts(alarm)].join('/');
+
+export const needsAnswer = alarm => !alarm.acknowledged && !alarm.shelved_until;
+
+const SEVERITIES = ['critical', 'alarm', 'warning'];
+export const rank = alarm => SEVERITIES.indexOf(alarm.severity);
+
+// byUrgency puts what is happening now before what is over, then the graver, the unanswered, the newer.
+export const byUrgency = (a, b) =>
+  !!a.shelved_until - !!b.shelved_until || b.active - a.active || rank(a) - rank(b) || a.acknowledged - b.acknowledged || b.since - a.since;
+
+export function alarmState(alarm) {
+  if (alarm.shelved_until) return alarm.active ? 'Shelved, active' : 'Shelved, cleared';
+  if (!alarm.active) return 'Cleared, not acknowledged';
+  return alarm.acknowledged ? 'Active, acknowledged' : 'Active';
+}

@@ -1,0 +1,142 @@
+// The view that stays on the control room's monitor.
+import {load} from '../api.js';
+import {h, redraw} from '../dom.js';
+import {DASH, duration, figure, fixed, title, withUnit, words} from '../format.js';
+import {badge, card, empty, legend, meter, reading, table} from '../parts.js';
+import {plot, roundUp} from '../plot.js';
+import {tachometer} from './tachometer.js';
+import {speedPlot, stressPlot} from './trends.js';
+
+const RECENT_S = 600;
+
+const picked = new Map(); // shaft → the section chosen by hand
+const followed = new Map(); // shaft → the section followed otherwise
+
+const usage = section => (section.stress_mpa != null && section.tau1_mpa ? section.stress_mpa / section.tau1_mpa : -1);
+
+// focus returns the section nearest its limit, and changes only for a clearly nearer one.
+function focus(shaft) {
+  const named = id => shaft.sections.find(s => s.id === id);
+  let best = named(followed.get(shaft.id)) ?? shaft.sections[0];
+  for (const section of shaft.sections) if (usage(section) > usage(best) + 0.05) best = section;
+  followed.set(shaft.id, best?.id);
+  return named(picked.get(shaft.id)) ?? best;
+}
+
+function level(shaft, section) {
+  if (section.tau2_mpa && section.stress_mpa > section.tau2_mpa) return 'critical';
+  if (usage(section) <= 1) return null;
+  return section.tau2_mpa && shaft.barred_ranges.some(r => r.dwell_s != null) ? 'warning' : 'alarm';
+}
+
+export function watchView(state) {
+  const shafts = state.live.shafts.filter(s => state.vessel.shafts.find(d => d.id === s.id)?.has_speed);
+  return shafts.map(shaft => {
+    const section = focus(shaft), alone = shafts.length === 1;
+    const recent = section && load('trend', {shaft: shaft.id, section: section.id, from: state.dataNow - RECENT_S, to: state.dataNow, points: 600},
+      2, `recent/${shaft.id}/${section.id}`);
+    return h('div.shaft', {key: shaft.id, 'data-shaft': shaft.id, class: alone && 'alone'},
+      speedCard(shaft, section),
+      section && [stressCard(shaft, section, recent), ordersCard(shaft, section), alone && recentCard(shaft, recent)],
+      shaft.readings.length > 0 && readingsCard(shaft));
+  });
+}
+
+const topRPM = shaft => roundUp(Math.max(1.15 * shaft.rated_rpm, ...shaft.barred_ranges.map(r => r.to_rpm)));
+
+function speedCard(shaft, section) {
+  const measured = [section, ...shaft.sections].find(s => s?.window && !s.window.inferred)?.window;
+  const condition = shaft.condition && shaft.condition !== 'normal' && badge('warning', title(shaft.condition));
+  return card(`.speed${shaft.motion === 'unknown' ? '.nodata' : ''}`, `${title(shaft.id)}: speed`, condition,
+    h('div.dial', tachometer(shaft, topRPM(shaft))),
+    h('div.ranges', shaft.barred_ranges.map(dwell)),
+    section && h('div.pair', reading('Torque', figure(measured?.torque_knm), 'kN·m'), reading('Power', figure(measured?.power_kw), 'kW')));
+}
+
+function dwell(range) {
+  const inside = range.dwell_s != null, over = range.dwell_s > range.max_dwell_s;
+  return h('div.dwell', {class: inside && (over ? 'inside alarm' : 'inside warning')},
+    h('span', h('i.barred'), `Barred ${+range.from_rpm.toFixed(1)}–${+range.to_rpm.toFixed(1)} rpm`),
+    h('span.time', inside ? [h('b', duration(range.dwell_s)), ` of ${duration(range.max_dwell_s)}`] : `at most ${duration(range.max_dwell_s)}`),
+    meter(inside ? range.dwell_s / range.max_dwell_s : null));
+}
+
+// absence says why a section has no reading.
+const absence = shaft => (shaft.motion === 'stopped' ? 'The shaft is stopped' : 'No usable data');
+
+function stressCard(shaft, section, recent) {
+  const limits = load('limits', {shaft: shaft.id, section: section.id, condition: shaft.condition}, 30).data?.points ?? [];
+  const trail = (recent.data?.points ?? []).filter(p => p.stress_mpa != null);
+  const known = section.stress_mpa != null, tone = level(shaft, section);
+  const ceiling = Math.max(1, section.stress_mpa ?? 0, ...trail.map(p => p.stress_mpa),
+    ...limits.filter(p => p.rpm >= 0.25 * shaft.rated_rpm).map(p => p.tau2_mpa ?? p.tau1_mpa ?? 0));
+  const axisTop = roundUp(1.05 * ceiling);
+  const curve = key => limits.map(p => [p.rpm, p[key] > axisTop ? null : p[key]]);
+  const remark = section.window?.unresolved ? badge('warning', 'Sample rate too low: may read low') : section.window?.inferred && badge(null, 'Inferred, not measured');
+
+  return card(`.stress${known || shaft.motion === 'stopped' ? '' : '.nodata'}`, `Vibratory stress: ${words(section.id)}`,
+    [remark, legend(['tau1', 'τ1 continuous'], limits.some(p => p.tau2_mpa) && ['tau2', 'τ2 transient'], ['dots', 'last 10 min'])],
+    h('div.headline',
+      reading('Now', figure(section.stress_mpa), 'MPa', {class: `large now ${tone ?? ''}`}),
+      reading('Of the continuous limit', usage(section) < 0 ? DASH : fixed(100 * usage(section)), '%', {class: `large ${tone ?? ''}`}),
+      reading('τ1', figure(section.tau1_mpa), 'MPa', {title: section.tau1_clause}),
+      reading('τ2', figure(section.tau2_mpa), 'MPa', {title: section.tau2_clause})),
+    plot('Stress against speed', {range: [0, topRPM(shaft)], label: 'rpm'}, {range: [0, axisTop], label: 'MPa'}, ({x, y, path, left, right, top, bottom, em}) => [
+      h('g', shaft.barred_ranges.map(r => h('rect.barred', {x: x(r.from_rpm), width: x(r.to_rpm) - x(r.from_rpm), y: top, height: bottom - top}))),
+      h('path.tau2', {d: path(curve('tau2_mpa'))}),
+      h('path.tau1', {d: path(curve('tau1_mpa'))}),
+      h('path.dots', {d: trail.map(p => `M${x(p.rpm)} ${y(p.stress_mpa)}h0`).join('')}),
+      known && shaft.rpm != null ? [
+        h('line.drop', {x1: x(shaft.rpm), x2: x(shaft.rpm), y1: y(section.stress_mpa), y2: bottom}),
+        h('circle.present', {class: tone, cx: x(shaft.rpm), cy: y(section.stress_mpa), r: 0.7 * em}),
+      ] : h('text.middle.absent', {x: (left + right) / 2, y: (top + bottom) / 2}, absence(shaft))]),
+    shaft.sections.length > 1 && h('div.sections', shaft.sections.map(s => sectionButton(shaft, s, s === section))));
+}
+
+function sectionButton(shaft, section, shown) {
+  const pinned = picked.get(shaft.id) === section.id;
+  const onclick = () => {
+    picked.set(shaft.id, pinned ? null : section.id);
+    redraw();
+  };
+  return h('button', {type: 'button', onclick, 'aria-pressed': String(shown), title: pinned ? 'Follow the worst section again' : 'Keep this section on show'},
+    h('span', title(section.id), pinned && ' (held)'),
+    h('b', usage(section) < 0 ? withUnit(figure(section.stress_mpa), 'MPa') : withUnit(fixed(100 * usage(section)), '%')),
+    meter(usage(section) < 0 ? null : usage(section) / 1.5, level(shaft, section), [{at: 1 / 1.5, class: 'tau1'}]));
+}
+
+function ordersCard(shaft, section) {
+  const orders = section.window?.orders ?? [];
+  if (orders.length === 0) return card(`.orders${shaft.motion === 'stopped' ? '' : '.nodata'}`, 'Orders', null, empty(absence(shaft)));
+  const largest = orders.reduce((a, b) => (b.stress_mpa > a.stress_mpa ? b : a));
+  // The scale moves in big steps, so that noise never looks like vibration.
+  let scale = (section.tau1_mpa ?? 4) / 4;
+  while (scale < 1.1 * largest.stress_mpa) scale *= 2;
+  const end = orders[orders.length - 1].order;
+  const spacing = Math.max(0.25, Math.min(1, ...orders.slice(1).map((o, i) => o.order - orders[i].order)));
+  const name = order => +order.toFixed(2);
+  return card('.orders', 'Orders', `Largest: order ${name(largest.order)}, ${fixed(largest.order * section.window.rpm / 60, 1)} Hz`,
+    plot('Order spectrum', {range: [0, end + 0.6], label: 'order', whole: true}, {range: [0, +scale.toPrecision(2)], label: 'MPa'}, ({x, y, bottom, em}) => {
+      const width = Math.max(2, 0.7 * (x(spacing) - x(0)));
+      return [
+        orders.map(o => h('rect.bar', {class: o === largest && 'strong', x: x(o.order) - width / 2, width, y: y(o.stress_mpa), height: Math.max(0, bottom - y(o.stress_mpa))},
+          h('title', `Order ${name(o.order)}: ${figure(o.stress_mpa)} MPa`))),
+        h('text.middle.strong', {x: x(largest.order), y: y(largest.stress_mpa) - 0.4 * em}, figure(largest.stress_mpa))];
+    }));
+}
+
+function recentCard(shaft, recent) {
+  return card('.recent', 'Last 10 minutes', legend(['second', 'speed'], ['data', 'stress'], ['tau1', 'τ1']),
+    recent.data ? [speedPlot(recent, shaft, {bare: true}), stressPlot(recent, {bare: true})] : empty(recent.error ? 'No connection' : 'Loading…'));
+}
+
+function readingsCard(shaft) {
+  return card('.readings', 'Components', null, table([
+    ['Component', r => title(r.component)],
+    ['Quantity', r => words(r.quantity)],
+    ['#Now', r => withUnit(figure(r.value), r.unit)],
+    ['#Limit', r => (r.limit_is_minimum && r.limit != null ? 'at least ' : '') + withUnit(figure(r.limit), r.unit)],
+    ['', r => (r.exceeded ? badge('alarm', 'Past the limit') : !r.limit_is_minimum && r.limit > 0 && meter(r.value == null ? null : r.value / r.limit))],
+    ['Source', r => h('span.note', r.clause ?? '')],
+  ], shaft.readings));
+}
