@@ -1,6 +1,9 @@
 package config
 
-import "strings"
+import (
+	"strings"
+	"time"
+)
 
 // Signal says where a stream of samples comes from: a topic when live, a column in a recording.
 // Its value is raw × Scale + Offset.
@@ -13,6 +16,8 @@ type Signal struct {
 	Payload Payload `mapstructure:"payload"`
 	Scale   float64 `mapstructure:"scale"`
 	Offset  float64 `mapstructure:"offset"`
+	// MaxJitter is how far a message's stamp may be off without meaning a gap; 0 to learn it.
+	MaxJitter time.Duration `mapstructure:"max_jitter"`
 }
 
 // Sensor is a section's strain or torque signal.

@@ -10,7 +10,7 @@ const (
 )
 
 // Trend is one section's spectrum window, or several merged over the trend interval. A merged
-// one is the window nearest its limit, with the largest amplitude that each order reached.
+// one is the window with the highest stress, with the largest amplitude that each order reached.
 type Trend struct {
 	Time          Time     `json:"time"` // the middle of the window
 	Shaft         string   `json:"shaft"`

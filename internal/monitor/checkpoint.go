@@ -1,0 +1,191 @@
+package monitor
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding"
+	"encoding/gob"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"time"
+
+	"github.com/shaftwatch/shaftwatch/internal/buildinfo"
+)
+
+const checkpointVersion = 1
+
+// header is the first line of a checkpoint, in JSON: a stored format, which every later release
+// reads. The rest is the work in progress, in gob, which only the same Setup reads.
+type header struct {
+	Version int                        `json:"version"`
+	Uptime  time.Duration              `json:"uptime_ns"`
+	Alarms  []alarmState               `json:"alarms"`
+	Kept    map[string]json.RawMessage `json:"kept"`
+	Setup   string                     `json:"setup"`
+}
+
+// saved lists what goes into a checkpoint.
+type saved struct {
+	kept    []keptValue
+	buffers []bufferedValue
+	// unclaimed holds restored values that the present vessel file has no use for. A section
+	// that is taken out and put back keeps its history.
+	unclaimed map[string]json.RawMessage
+	setup     string
+}
+
+type keptValue struct {
+	name   string
+	encode func() ([]byte, error)
+	decode func([]byte) error
+}
+
+type bufferedValue struct {
+	encode func(*gob.Encoder) error
+	decode func(*gob.Decoder) (assign func(), err error)
+}
+
+// keep stores a value under a name, whatever becomes of the vessel file or the program. Its JSON
+// form is a stored format, and cannot hold a NaN.
+func keep[T any](m *Monitor, name string, value *T) {
+	m.saved.kept = append(m.saved.kept, keptValue{
+		name:   name,
+		encode: func() ([]byte, error) { return json.Marshal(value) },
+		decode: func(data []byte) error { return json.Unmarshal(data, value) },
+	})
+}
+
+type binaryValue interface {
+	encoding.BinaryMarshaler
+	encoding.BinaryUnmarshaler
+}
+
+// keepBinary is keep for a value with a stable binary form.
+func (m *Monitor) keepBinary(name string, value binaryValue) {
+	m.saved.kept = append(m.saved.kept, keptValue{
+		name: name,
+		encode: func() ([]byte, error) {
+			data, err := value.MarshalBinary()
+			if err != nil {
+				return nil, err
+			}
+			return json.Marshal(data)
+		},
+		decode: func(text []byte) error {
+			var data []byte
+			if err := json.Unmarshal(text, &data); err != nil {
+				return err
+			}
+			return value.UnmarshalBinary(data)
+		},
+	})
+}
+
+// buffer stores work in progress, which is dropped when the vessel file or the program changes.
+// gob takes exported fields only, and turns a pointer to 0 into nil.
+func buffer[T any](m *Monitor, value *T) {
+	m.saved.buffers = append(m.saved.buffers, bufferedValue{
+		encode: func(e *gob.Encoder) error { return e.Encode(value) },
+		decode: func(d *gob.Decoder) (func(), error) {
+			var restored T
+			return func() { *value = restored }, d.Decode(&restored)
+		},
+	})
+}
+
+// Checkpoint returns the monitor's whole state. Drain first: waiting records are not part of it.
+func (m *Monitor) Checkpoint() ([]byte, error) {
+	setup, err := m.setup()
+	if err != nil {
+		return nil, err
+	}
+	head := header{Version: checkpointVersion, Uptime: m.uptime, Setup: setup, Kept: map[string]json.RawMessage{}}
+	for _, a := range m.alarms {
+		if a.Event != "" || a.Count != 0 {
+			head.Alarms = append(head.Alarms, *a)
+		}
+	}
+	maps.Copy(head.Kept, m.saved.unclaimed)
+	for _, k := range m.saved.kept {
+		if head.Kept[k.name], err = k.encode(); err != nil {
+			return nil, fmt.Errorf("saving %s: %w", k.name, err)
+		}
+	}
+	var out bytes.Buffer
+	if err := json.NewEncoder(&out).Encode(head); err != nil {
+		return nil, err
+	}
+	encoder := gob.NewEncoder(&out)
+	for _, b := range m.saved.buffers {
+		if err := b.encode(encoder); err != nil {
+			return nil, err
+		}
+	}
+	return out.Bytes(), nil
+}
+
+// Restore loads a checkpoint into a new monitor. Alarms and totals always carry over. whole is
+// false if the work in progress does not, and the signals start afresh.
+func (m *Monitor) Restore(checkpoint []byte) (whole bool, err error) {
+	line, rest, _ := bytes.Cut(checkpoint, []byte("\n"))
+	var head header
+	if err := json.Unmarshal(line, &head); err != nil {
+		return false, fmt.Errorf("the checkpoint is damaged: %w", err)
+	}
+	if head.Version != checkpointVersion {
+		return false, fmt.Errorf("the checkpoint has version %d, and this release reads version %d", head.Version, checkpointVersion)
+	}
+	m.uptime, m.saved.unclaimed = head.Uptime, maps.Clone(head.Kept)
+	for _, k := range m.saved.kept {
+		if data, ok := head.Kept[k.name]; ok {
+			if err := k.decode(data); err != nil {
+				return false, fmt.Errorf("the checkpoint is damaged at %s: %w", k.name, err)
+			}
+			delete(m.saved.unclaimed, k.name)
+		}
+	}
+	for _, stored := range head.Alarms {
+		known := len(m.alarms)
+		a := m.newAlarm(stored.AlarmKey)
+		*a = stored
+		a.monitor, a.orphan = m, len(m.alarms) > known && !stored.System
+	}
+	setup, err := m.setup()
+	if whole = err == nil && head.Setup == setup && m.restoreBuffers(rest); !whole {
+		for _, in := range m.inputs {
+			in.state.HeardAt = m.uptime
+		}
+	}
+	return whole, err
+}
+
+// restoreBuffers restores all or none.
+func (m *Monitor) restoreBuffers(data []byte) bool {
+	decoder := gob.NewDecoder(bytes.NewReader(data))
+	var assignments []func()
+	for _, b := range m.saved.buffers {
+		assign, err := b.decode(decoder)
+		if err != nil {
+			return false
+		}
+		assignments = append(assignments, assign)
+	}
+	for _, assign := range assignments {
+		assign()
+	}
+	return true
+}
+
+// setup is a digest of everything that gives the buffers their meaning.
+func (m *Monitor) setup() (string, error) {
+	if m.saved.setup == "" {
+		shafts, err := json.Marshal(m.vessel.Shafts)
+		if err != nil {
+			return "", err
+		}
+		text := fmt.Appendf(shafts, "%s %s %d", m.vessel.Rules, buildinfo.Version(), len(m.saved.buffers))
+		m.saved.setup = fmt.Sprintf("%x", sha256.Sum256(text))
+	}
+	return m.saved.setup, nil
+}

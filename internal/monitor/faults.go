@@ -1,0 +1,200 @@
+package monitor
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/track"
+)
+
+// The faults that the monitor finds itself.
+const (
+	faultClockJump  = "clock_jump"
+	faultNoPulses   = "no_pulses"
+	faultStandstill = "vibration_at_standstill"
+)
+
+const (
+	// Faults of one cause share a record while they are this close, up to maxStretchNs.
+	repairsApartNs = int64(10 * time.Second)
+	faultsApartNs  = int64(time.Second)
+	maxStretchNs   = int64(time.Minute)
+	// A signal must be good for this many clear delays, so that a flickering one gives one alarm.
+	faultHoldFactor = 3
+)
+
+// faultLog turns one signal's faults into Quality records and the alarms data_gap and sensor_fault.
+type faultLog struct {
+	input       *input
+	gap, sensor *alarmState
+	state       faultState
+}
+
+type faultState struct {
+	Open    []record.Quality // stretches that may still grow
+	Silence bool             // the watchdog raised data_gap, and nothing has come since
+}
+
+func (l *faultLog) open(in *input) {
+	key := record.AlarmKey{Kind: record.DataGap, Shaft: in.Shaft}
+	if in.ID != SpeedID {
+		key.Section = in.ID
+	}
+	l.input, l.gap = in, in.monitor.newAlarm(key)
+	key.Kind = record.SensorFault
+	l.sensor = in.monitor.newAlarm(key)
+	buffer(in.monitor, &l.state)
+}
+
+// bad takes a fault. Faults and calls of good come in the order of time.
+func (l *faultLog) bad(f track.Fault) {
+	if f.Repaired {
+		l.input.counts.Repairs++
+		l.note(f)
+		return
+	}
+	l.good(f.FromNs)
+	isNew := l.note(f)
+	alarm, cause := l.sensor, l.sensorCause(f.Cause)
+	if f.Cause == track.FaultGap || f.Cause == faultClockJump {
+		alarm, cause = l.gap, l.gapCause(l.input.title()+" "+describeFault(f.Cause))
+		if isNew {
+			l.input.counts.Gaps++
+		}
+	}
+	alarm.raise(f.FromNs, cause)
+	alarm.ClearNs = f.ToNs + l.holdNs()
+}
+
+// good says that the signal has had no new fault up to a time.
+func (l *faultLog) good(timeNs int64) {
+	l.present(timeNs)
+	l.sensor.clearIfDue(timeNs)
+}
+
+// present is good for a signal whose samples come, but cannot be checked.
+func (l *faultLog) present(timeNs int64) {
+	l.gap.clearIfDue(timeNs)
+	if len(l.state.Open) == 0 {
+		return
+	}
+	l.state.Open = slices.DeleteFunc(l.state.Open, func(q record.Quality) bool {
+		over := timeNs-int64(q.Until) > apartNs(q.Repaired)
+		if over {
+			l.input.monitor.emit(q)
+		}
+		return over
+	})
+}
+
+// note adds a fault to its stretch, and reports whether it is apart from the faults before it.
+func (l *faultLog) note(f track.Fault) (isNew bool) {
+	in, open := l.input, l.state.Open
+	next := record.Quality{
+		Time: record.Time(f.FromNs), Until: record.Time(f.ToNs), Shaft: in.Shaft, Signal: in.ID,
+		Cause: f.Cause, Count: 1, Repaired: f.Repaired,
+	}
+	i := slices.IndexFunc(open, func(q record.Quality) bool { return q.Cause == f.Cause && q.Repaired == f.Repaired })
+	if i < 0 {
+		l.state.Open = append(open, next)
+		return true
+	}
+	q := &open[i]
+	isNew = next.Time < q.Time || int64(next.Time-q.Until) > apartNs(f.Repaired)
+	if isNew || int64(next.Time-q.Time) > maxStretchNs {
+		in.monitor.emit(*q)
+		*q = next
+		return isNew
+	}
+	if f.Repaired || next.Time > q.Until {
+		q.Count++
+	}
+	q.Until = max(q.Until, next.Until)
+	return false
+}
+
+func apartNs(repaired bool) int64 {
+	if repaired {
+		return repairsApartNs
+	}
+	return faultsApartNs
+}
+
+func (l *faultLog) flush() {
+	for _, q := range l.state.Open {
+		l.input.monitor.emit(q)
+	}
+	l.state.Open = nil
+}
+
+func (l *faultLog) silence(timeNs int64, message string) {
+	l.state.Silence = true
+	l.gap.raise(timeNs, l.gapCause(message))
+	l.gap.ClearNs = math.MaxInt64
+}
+
+// resume starts the wait for good data again when samples come after a silence, or on another clock.
+func (l *faultLog) resume(timeNs int64, jumped bool) {
+	l.state.Silence = false
+	if jumped || l.gap.ClearNs == math.MaxInt64 {
+		l.gap.ClearNs = timeNs + l.holdNs()
+	}
+	if jumped {
+		l.sensor.ClearNs = timeNs + l.holdNs()
+		l.flush()
+	}
+}
+
+func (l *faultLog) holdNs() int64 {
+	return faultHoldFactor * int64(l.input.monitor.vessel.Alarms.ClearDelay)
+}
+
+func (l *faultLog) gapCause(message string) record.Cause {
+	return record.Cause{
+		Severity: record.Warning, Message: message + ". " + l.consequence(),
+		Action: "Check the gateway's power and network link, and that all gateways keep the same time.",
+	}
+}
+
+func (l *faultLog) sensorCause(fault string) record.Cause {
+	action := "Check the sensor, its telemetry and its range. Keep clear of the barred ranges meanwhile."
+	if l.input.ID == SpeedID {
+		action = "Check the speed pick-up, its gap and its cable. Keep clear of the barred ranges meanwhile."
+	}
+	return record.Cause{
+		Severity: record.Warning, Action: action,
+		Message: l.input.title() + " " + describeFault(fault) + ". " + l.consequence(),
+	}
+}
+
+func (l *faultLog) consequence() string {
+	if l.input.ID == SpeedID {
+		return "Nothing on this shaft is judged without it."
+	}
+	return "It is not judged meanwhile."
+}
+
+func describeFault(cause string) string {
+	switch cause {
+	case track.FaultGap:
+		return "has a gap"
+	case faultClockJump:
+		return "has a clock that went back"
+	case track.FaultNotANumber:
+		return "has samples that are not numbers"
+	case track.FaultSpeed:
+		return "shows an impossible speed"
+	case faultNoPulses:
+		return "stopped pulsing while the shaft was at speed"
+	case faultStandstill:
+		return "shows a stopped shaft, though the shaft vibrates as if turning"
+	case "flat":
+		return "is flat on a turning shaft"
+	case "clipping":
+		return "is clipped or out of range"
+	}
+	return "is faulty: " + strings.ReplaceAll(cause, "_", " ")
+}

@@ -1,0 +1,9 @@
+package monitor
+
+// features lists what is built on the core, in the order in which it hooks in. Shafts and
+// their measured sections exist by then.
+func features() []func(*Monitor) error {
+	return []func(*Monitor) error{
+		addCaptures,
+	}
+}

@@ -1,0 +1,177 @@
+package monitor
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/ingest"
+	"github.com/shaftwatch/shaftwatch/internal/plant"
+	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/stream"
+)
+
+// SpeedID is the ID of a shaft's speed signal.
+const SpeedID = "speed"
+
+const (
+	// startGrace is how long a gateway may take to come up after the daemon.
+	startGrace = 30 * time.Second
+	// maxMessageSpan bounds what is learned of a slow signal's pace.
+	maxMessageSpan = 10 * time.Minute
+)
+
+// Input is a signal that the monitor needs.
+type Input struct {
+	Shaft, ID string
+	Signal    *config.Signal
+	Edges     bool   // it holds pulse times, not samples
+	Unit      string // of its scaled values; empty if any will do
+}
+
+func (in Input) name() string { return in.Shaft + "/" + in.ID }
+
+// Inputs lists the signals. Push takes an index into it.
+func (m *Monitor) Inputs() []Input {
+	inputs := make([]Input, len(m.inputs))
+	for i, in := range m.inputs {
+		inputs[i] = in.Input
+	}
+	return inputs
+}
+
+// Push takes the next block of a recorded signal, and may overwrite its values.
+func (m *Monitor) Push(input int, b ingest.Block) { m.inputs[input].push(b) }
+
+// input orders one signal's blocks, and raises the alarms about the signal itself.
+type input struct {
+	Input
+	monitor   *Monitor
+	sequencer *stream.Sequencer
+	state     inputState
+	counts    inputCounts
+	faults    faultLog
+
+	// excused, if set, tells whether silence is normal just now.
+	excused func() bool
+}
+
+type inputState struct {
+	Heard   bool
+	HeardAt time.Duration // uptime of the last new samples, or of the start
+	Silent  bool
+
+	Started bool
+	FirstNs int64
+	UntilNs int64 // while a piece is consumed, still the end of the one before
+	SpanNs  int64 // how much one message usually brings
+	SkewNs  int64 // the data's clock less the host's
+}
+
+type inputCounts struct{ Messages, Rejects, Gaps, Repairs int64 }
+
+// addInput adds a signal whose raw samples go to consume, in order. With even, they are evenly spaced.
+func (m *Monitor) addInput(spec Input, even bool, consume func(*stream.Piece)) (*input, error) {
+	in := &input{Input: spec, monitor: m}
+	params := stream.Params{Offline: m.options.Offline, Even: even, RateHz: spec.Signal.RateHz, Jitter: spec.Signal.MaxJitter}
+	in.sequencer = stream.New(params, func(p *stream.Piece) { in.take(p, consume) })
+	in.faults.open(in)
+	buffer(m, &in.sequencer.State)
+	buffer(m, &in.state)
+	buffer(m, &in.counts)
+	m.inputs = append(m.inputs, in)
+	if m.options.Offline {
+		return in, nil
+	}
+	return in, in.listen(plant.PayloadFormat(spec.Signal, spec.Edges))
+}
+
+func (in *input) push(b ingest.Block) {
+	st, now := &in.state, in.monitor.uptime
+	if in.sequencer.Push(b, now) {
+		st.Heard, st.HeardAt, st.Silent = true, now, false
+	}
+}
+
+func (in *input) take(p *stream.Piece, consume func(*stream.Piece)) {
+	st, fromNs := &in.state, firstTimeNs(p)
+	st.Silent = false
+	if p.Break == stream.Start {
+		st.Started, st.FirstNs, st.UntilNs = true, fromNs, fromNs
+	}
+	spanNs := p.UntilNs - fromNs
+	if !p.Even() && p.Break == stream.None {
+		spanNs = p.UntilNs - st.UntilNs
+		if st.SpanNs > 0 {
+			spanNs = min(spanNs, 2*st.SpanNs) // a gap is not the usual pace
+		}
+	} else if p.Even() {
+		spanNs += int64(p.Clock.PeriodNs)
+	}
+	st.SpanNs = min(max(spanNs, st.SpanNs-st.SpanNs/8), int64(maxMessageSpan))
+	st.SkewNs = p.UntilNs - in.monitor.wallNs
+	in.faults.resume(fromNs, p.Break == stream.Jump)
+	consume(p)
+	st.UntilNs = p.UntilNs
+}
+
+func firstTimeNs(p *stream.Piece) int64 {
+	if p.Even() || len(p.TimesNs) > 0 {
+		return p.TimeNs(0)
+	}
+	return p.UntilNs
+}
+
+// patience is how long the signal may stay away.
+func (in *input) patience() time.Duration {
+	silence := in.monitor.vessel.Alarms.Silence
+	if !in.state.Heard {
+		return max(silence, startGrace)
+	}
+	return max(silence, time.Duration(in.state.SpanNs)*5/2)
+}
+
+// watch is the watchdog. It reports whether it changed anything.
+func (in *input) watch() (changed bool) {
+	st, m := &in.state, in.monitor
+	if !st.Silent && m.uptime-st.HeardAt > in.patience() && len(in.sequencer.State.Ahead.Blocks) == 0 {
+		st.Silent, changed = true, true
+		in.faults.flush()
+	}
+	if !st.Silent || in.faults.state.Silence || in.excused != nil && in.excused() {
+		return changed
+	}
+	what := fmt.Sprintf("has sent nothing new for over %.0f s", in.patience().Seconds())
+	if !st.Heard {
+		what = "has sent nothing usable since the start"
+	}
+	in.faults.silence(m.nowNs(in.Shaft), fmt.Sprintf("%s %s, on topic %s", in.title(), what, in.Signal.Topic))
+	return true
+}
+
+// title names the signal in a sentence.
+func (in *input) title() string {
+	if in.ID == SpeedID {
+		return "The speed signal"
+	}
+	return "The signal of " + in.ID
+}
+
+func (in *input) restart() {
+	in.faults.flush()
+	in.sequencer.Restart()
+	in.state = inputState{}
+}
+
+func (in *input) live() record.LiveSignal {
+	left := in.sequencer.State.Counts
+	signal := record.LiveSignal{
+		Shaft: in.Shaft, ID: in.ID, Topic: in.Signal.Topic, Stale: in.state.Silent || !in.state.Heard,
+		Messages: in.counts.Messages, Rejects: in.counts.Rejects + left.Misplaced, Duplicates: left.Duplicates,
+		Gaps: in.counts.Gaps, Repairs: in.counts.Repairs,
+	}
+	if in.state.Heard {
+		signal.AgeS = new((in.monitor.uptime - in.state.HeardAt).Seconds())
+	}
+	return signal
+}

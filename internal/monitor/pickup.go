@@ -1,0 +1,111 @@
+package monitor
+
+import (
+	"github.com/shaftwatch/shaftwatch/internal/stream"
+	"github.com/shaftwatch/shaftwatch/internal/track"
+)
+
+// pickup turns a shaft's speed signal into marks.
+type pickup struct {
+	shaft *shaft
+	input *input
+	grid  *track.Grid
+	// One of these two is set.
+	sampled *track.Sampled
+	pulses  *pulses
+}
+
+func newPickup(sh *shaft) (p *pickup, err error) {
+	m, speed := sh.monitor, sh.config.Speed
+	p = &pickup{shaft: sh, grid: track.NewGrid(sh.layout, sh.config.StoppedRPM, sh.mark)}
+	spec := Input{Shaft: sh.config.ID, ID: SpeedID, Signal: &speed.Signal, Edges: speed.Kind == "pulses"}
+	spec.Unit = map[string]string{"rpm": "rpm", "angle": "deg"}[speed.Kind]
+	if p.input, err = m.addInput(spec, false, p.take); err != nil {
+		return nil, err
+	}
+	p.input.excused = p.resting
+	buffer(m, &p.grid.State)
+	if spec.Unit == "" {
+		p.pulses = newPulses(sh, p.grid, p.input.faults.bad)
+	} else {
+		p.sampled = track.NewSampled(p.grid, speed.Kind == "angle", p.input.faults.bad)
+		buffer(m, &p.sampled.State)
+	}
+	return p, nil
+}
+
+func (p *pickup) take(piece *stream.Piece) {
+	sh, speed, fromNs := p.shaft, p.shaft.config.Speed, firstTimeNs(piece)
+	switch piece.Break {
+	case stream.Gap:
+		p.end()
+		p.input.faults.bad(track.Fault{FromNs: p.input.state.UntilNs, ToNs: fromNs, Cause: track.FaultGap})
+	case stream.Jump:
+		p.end()
+		sh.ranges.close()
+		sh.pump(true)
+		p.input.faults.bad(track.Fault{FromNs: fromNs, ToNs: fromNs, Cause: faultClockJump})
+	}
+	if p.pulses != nil {
+		p.pulses.push(piece)
+	} else {
+		p.sampled.Push(piece, speed.Scale, speed.Offset)
+	}
+	sh.pump(false)
+}
+
+// end closes the run, at a break in the signal.
+func (p *pickup) end() {
+	if p.pulses != nil {
+		p.pulses.end()
+	} else {
+		p.sampled.Break()
+	}
+}
+
+// resting tells whether silence means a stopped shaft. Some gateways send pulses only when there
+// are any; that is believed while another signal of the shaft shows that the gateway is alive.
+func (p *pickup) resting() bool {
+	if !p.input.Edges || !p.input.state.Heard || !p.pulses.slow() {
+		return false
+	}
+	for _, probe := range p.shaft.probes {
+		if st := probe.input.state; st.Heard && !st.Silent {
+			return true
+		}
+	}
+	return false
+}
+
+// othersReach says that another signal of the shaft has come up to a time.
+func (p *pickup) othersReach(timeNs int64) {
+	m := p.shaft.monitor
+	if p.input.Edges && (m.options.Offline || p.input.state.Silent && p.resting()) {
+		p.pulses.quietUntil(timeNs - int64(m.vessel.Alarms.Silence))
+	}
+}
+
+// finish ends a recording, and reports the stress that was recorded with no speed beside it.
+func (p *pickup) finish() {
+	speed, slackNs := p.input.state, int64(p.shaft.monitor.vessel.Alarms.Silence)
+	fromRest := p.input.Edges && p.shaft.state.FirstRPM < slowRatio*p.shaft.config.RatedRPM
+	p.end()
+	for _, probe := range p.shaft.probes {
+		st := probe.input.state
+		if !st.Started {
+			continue
+		}
+		if !speed.Started {
+			p.input.faults.bad(track.Fault{FromNs: st.FirstNs, ToNs: st.UntilNs, Cause: track.FaultGap})
+			return
+		}
+		if speed.FirstNs-st.FirstNs > slackNs && !fromRest {
+			p.input.faults.bad(track.Fault{FromNs: st.FirstNs, ToNs: speed.FirstNs, Cause: track.FaultGap})
+			speed.FirstNs = st.FirstNs
+		}
+		if st.UntilNs-speed.UntilNs > slackNs && !p.input.Edges {
+			p.input.faults.bad(track.Fault{FromNs: speed.UntilNs, ToNs: st.UntilNs, Cause: track.FaultGap})
+			speed.UntilNs = st.UntilNs
+		}
+	}
+}

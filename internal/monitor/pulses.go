@@ -1,0 +1,178 @@
+package monitor
+
+import (
+	"time"
+
+	"github.com/shaftwatch/shaftwatch/internal/stream"
+	"github.com/shaftwatch/shaftwatch/internal/tacho"
+	"github.com/shaftwatch/shaftwatch/internal/track"
+)
+
+const (
+	// Pulses that cease below this share of the rated speed mean a stop; above it, a fault.
+	slowRatio = 0.25
+	// A start or a reversal may give ragged pulses for this long.
+	raggedNs = int64(10 * time.Second)
+	secondNs = int64(time.Second)
+	// maxQuietSteps bounds the work for one long pause.
+	maxQuietSteps = 600
+)
+
+// pulses feeds a Grid from pulse times, or from a pick-up's waveform.
+type pulses struct {
+	shaft  *shaft
+	grid   *track.Grid
+	edges  *tacho.Edges // nil if the signal holds pulse times
+	wheel  *tacho.Wheel
+	report func(track.Fault)
+	// patienceNs is the pause after which the shaft cannot be turning.
+	patienceNs int64
+	state      pulsesState
+}
+
+type pulsesState struct {
+	Started  bool
+	EdgeNs   int64   // the last edge, or the start
+	Quiet    bool    // patienceNs has passed since
+	QuietNs  int64   // the pause has been reported up to here
+	RPM      float64 // at the last knot
+	KnotNs   int64
+	Ragged   bool // there has been an unrepaired fault since the last knot
+	RaggedNs int64
+}
+
+func newPulses(sh *shaft, grid *track.Grid, report func(track.Fault)) *pulses {
+	speed := sh.config.Speed
+	p := &pulses{shaft: sh, grid: grid, report: report}
+	p.wheel = tacho.NewWheel(tacho.WheelParams{PulsesPerRev: speed.PulsesPerRev, TopOrder: sh.plan.TopOrder})
+	// Three pitches span a wheel's missing teeth.
+	pitches := min(3, float64(speed.PulsesPerRev))
+	p.patienceNs = max(secondNs, int64(pitches*60e9/(sh.config.StoppedRPM*float64(speed.PulsesPerRev))))
+	buffer(sh.monitor, &p.wheel.State)
+	buffer(sh.monitor, &p.state)
+	if speed.Kind == "waveform" {
+		p.edges = tacho.NewEdges(tacho.EdgeParams{})
+		buffer(sh.monitor, &p.edges.State)
+	}
+	return p
+}
+
+func (p *pulses) push(piece *stream.Piece) {
+	st, edges, untilNs := &p.state, piece.TimesNs, piece.UntilNs
+	if !st.Started {
+		st.Started, st.EdgeNs = true, firstTimeNs(piece)
+	}
+	if p.edges != nil {
+		speed := p.shaft.config.Speed
+		for i, raw := range piece.Values {
+			piece.Values[i] = raw*speed.Scale + speed.Offset
+		}
+		edges = p.edges.Push(piece.Values, piece.TimeNs)
+		if held := p.edges.State.Trial; len(held) > 0 {
+			untilNs = held[0]
+		}
+	}
+	from := 0
+	for i, edgeNs := range edges {
+		if edgeNs-st.EdgeNs > p.patienceNs {
+			p.follow(p.wheel.Push(edges[from:i]))
+			p.quietUntil(edgeNs)
+			from = i
+		}
+		st.EdgeNs, st.Quiet = edgeNs, false
+	}
+	p.follow(p.wheel.Push(edges[from:]))
+	p.quietUntil(untilNs)
+}
+
+// quietUntil says that there is no edge after the last one and before a time.
+func (p *pulses) quietUntil(timeNs int64) {
+	st := &p.state
+	if !st.Started || timeNs-st.EdgeNs <= p.patienceNs {
+		return
+	}
+	if !st.Quiet {
+		p.follow(p.wheel.Flush())
+		st.Quiet, st.QuietNs = true, st.EdgeNs
+	}
+	stepNs := secondNs * max(1, (timeNs-st.QuietNs)/secondNs/maxQuietSteps)
+	for ; st.QuietNs+stepNs < timeNs; st.QuietNs += stepNs {
+		if p.slow() {
+			p.grid.Stand(st.QuietNs + stepNs)
+			p.grid.Forget()
+			continue
+		}
+		p.grid.Lose(st.EdgeNs)
+		p.report(track.Fault{FromNs: st.QuietNs, ToNs: st.QuietNs + stepNs, Cause: p.pauseCause()})
+		st.Ragged = true
+	}
+}
+
+// pauseCause names a pause at speed. Among pulse times, lost messages look the same as a dead pick-up.
+func (p *pulses) pauseCause() string {
+	if p.edges != nil {
+		return faultNoPulses
+	}
+	return track.FaultGap
+}
+
+func (p *pulses) slow() bool { return p.state.RPM < slowRatio*p.shaft.config.RatedRPM }
+
+// follow takes the wheel's knots and faults, in the order of time.
+func (p *pulses) follow(knots []tacho.Knot, events []tacho.Event) {
+	for _, k := range knots {
+		for ; len(events) > 0 && events[0].ToNs <= k.TimeNs; events = events[1:] {
+			p.event(events[0])
+		}
+		p.knot(k)
+	}
+	for _, e := range events {
+		p.event(e)
+	}
+}
+
+func (p *pulses) knot(k tacho.Knot) {
+	st, grid := &p.state, &p.grid.State
+	switch {
+	case !k.Break:
+		if k.TimeNs > grid.TimeNs && grid.Known {
+			st.RPM = (k.Revs - grid.Revs) * 60e9 / float64(k.TimeNs-grid.TimeNs)
+		}
+	case p.slow():
+		if grid.Direction != 0 {
+			p.grid.Stand(k.TimeNs)
+		}
+		p.grid.Forget()
+	default:
+		p.grid.Lose(st.KnotNs)
+		if !st.Ragged {
+			p.report(track.Fault{FromNs: st.KnotNs, ToNs: k.TimeNs, Cause: p.pauseCause()})
+		}
+	}
+	p.grid.Knot(k.TimeNs, k.Revs)
+	st.KnotNs, st.Ragged = k.TimeNs, false
+}
+
+func (p *pulses) event(e tacho.Event) {
+	st := &p.state
+	if !e.Repaired {
+		if !st.Ragged {
+			st.Ragged, st.RaggedNs = true, e.FromNs
+		}
+		if p.slow() && e.ToNs-st.RaggedNs < raggedNs {
+			return
+		}
+		p.grid.Lose(e.FromNs)
+	}
+	p.report(track.Fault{FromNs: e.FromNs, ToNs: e.ToNs, Cause: string(e.Cause), Repaired: e.Repaired})
+}
+
+// end closes the run, at a break in the signal.
+func (p *pulses) end() {
+	p.follow(p.wheel.Flush())
+	p.grid.Lose(max(p.state.KnotNs, p.state.QuietNs))
+	p.state = pulsesState{}
+	if p.edges != nil {
+		p.edges.Reset()
+	}
+}

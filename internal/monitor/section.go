@@ -1,0 +1,238 @@
+package monitor
+
+import (
+	"math"
+	"time"
+
+	"github.com/shaftwatch/shaftwatch/assess/rules"
+	"github.com/shaftwatch/shaftwatch/assess/torsion"
+	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/plant"
+	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/track"
+)
+
+// Shares of τ1 at the rated speed.
+const (
+	spikeFloorRatio = 0.02 // a smaller jump is not worth calling a spike
+	// A stopped shaft that vibrates more for restlessFor is turning, and its pick-up is dead.
+	restlessRatio = 0.2
+	restlessFor   = 10 * time.Second
+)
+
+// Cycle is a section's working cycle, in MPa, with its judgement. It is valid only during the call.
+type Cycle struct {
+	*track.Cycle
+	Shaft, Section string
+	Condition      string
+	Limit          rules.Limit
+	Barred         bool             // its speed lies in a barred range
+	Standing       torsion.Standing // Unjudged if Fault is set
+	Unresolved     bool             // the sample rate is too low for the rules' top order
+	Inferred       bool
+	// InVisit: it belongs to the stay in a barred range that began at VisitNs.
+	InVisit bool
+	VisitNs int64
+}
+
+// section judges the stress at one place.
+type section struct {
+	shaft    *shaft
+	config   *config.Section
+	curves   map[string]rules.Curve // by operating condition
+	probe    *probe                 // the signal that its stress comes from
+	inferred bool
+	windower *track.Windower
+	tau1     *alarmState
+	tau2     *alarmState
+	state    sectionState
+	judged   Cycle
+
+	// onCycle runs for every cycle, the faulty ones too.
+	onCycle  []func(*Cycle)
+	onWindow []func(*Window)
+	// onEnd runs after the last cycle of a run: at a stop, a loss of speed or the end of a recording.
+	onEnd []func()
+	// onStill runs about once a second while the shaft stands.
+	onStill []func(fromNs, toNs int64)
+	// onPause runs when the speed signal falls silent. The run may yet go on.
+	onPause []func()
+}
+
+type sectionState struct {
+	Good      bool // the last cycle was, and the run is still open
+	RPM       float64
+	StressMPa float64
+	SwingNs   int64 // when a swing last went over τ2
+	Swung     bool
+
+	Standing bool
+	StillNs  int64
+	Restless time.Duration
+
+	Window    record.Trend // the last spectrum
+	HasWindow bool
+	Trend     trendState
+}
+
+// addSection adds a section whose cycles the caller supplies, through its sink. The caller sets its probe.
+func (sh *shaft) addSection(c *config.Section) (s *section, err error) {
+	m := sh.monitor
+	s = &section{shaft: sh, config: c, curves: map[string]rules.Curve{}}
+	for _, condition := range config.Conditions() {
+		if s.curves[condition], err = plant.ConditionLimits(m.vessel, sh.config, c, condition); err != nil {
+			return nil, err
+		}
+	}
+	if sh.pickup == nil {
+		return nil, sh.config.Errorf("speed", "is missing, and %s cannot be analysed without it; describe the shaft's speed signal", c.ID)
+	}
+	if s.windower, err = track.NewWindower(sh.layout, sh.plan.Orders, sh.config.WindowCycles); err != nil {
+		return nil, sh.config.Errorf("window_cycles", "is too short for the orders: %v", err)
+	}
+	s.tau1 = m.newAlarm(s.alarmKey(record.Tau1Exceeded))
+	s.tau2 = m.newAlarm(s.alarmKey(record.Tau2Exceeded))
+	buffer(m, &s.windower.State)
+	buffer(m, &s.state)
+	if m.options.OnCycle != nil {
+		s.onCycle = append(s.onCycle, m.options.OnCycle)
+	}
+	if m.options.OnWindow != nil {
+		s.onWindow = append(s.onWindow, m.options.OnWindow)
+	}
+	sh.sections = append(sh.sections, s)
+	return s, nil
+}
+
+// addGaugedSection adds a section with a sensor of its own.
+func (sh *shaft) addGaugedSection(c *config.Section) error {
+	s, err := sh.addSection(c)
+	if err != nil {
+		return err
+	}
+	gauge := plant.Calibrate(c)
+	s.probe, err = sh.addProbe(probeSpec{
+		Input: Input{ID: c.ID, Signal: &c.Sensor.Signal, Unit: c.Sensor.Unit},
+		scale: gauge.Scale, offset: gauge.Offset, low: gauge.LowMPa, high: gauge.HighMPa,
+		floor: spikeFloorRatio * s.ratedTau1MPa(), sink: s.sink(),
+	})
+	return err
+}
+
+// section returns the judged section with an id, or nil.
+func (sh *shaft) section(id string) *section {
+	for _, s := range sh.sections {
+		if s.config.ID == id {
+			return s
+		}
+	}
+	return nil
+}
+
+func (s *section) alarmKey(kind record.AlarmKind) record.AlarmKey {
+	return record.AlarmKey{Kind: kind, Shaft: s.shaft.config.ID, Section: s.config.ID}
+}
+
+func (s *section) sink() track.Sink {
+	floorMPa := math.Inf(1)
+	for _, curve := range s.curves {
+		for percent := range 150 {
+			if tau2 := curve.At(float64(percent) / 100).Tau2MPa; tau2 > 0 {
+				floorMPa = min(floorMPa, 0.98*tau2)
+			}
+		}
+	}
+	return track.Sink{Cycle: s.cycle, Swing: s.swing, SwingFloor: floorMPa, Still: s.still, End: s.end}
+}
+
+func (s *section) limitAt(rpm float64, condition string) rules.Limit {
+	return s.curves[condition].At(rpm / s.shaft.config.RatedRPM)
+}
+
+func (s *section) ratedTau1MPa() float64 { return s.curves[config.ConditionNormal].At(1).Tau1MPa }
+
+// torqueKNm returns the torque that gives a nominal stress.
+func (s *section) torqueKNm(stressMPa float64) float64 {
+	return stressMPa * torsion.SectionModulusMM3(s.config.OuterDiameterMM, s.config.InnerDiameterMM) / 1e6
+}
+
+func (s *section) cycle(raw *track.Cycle) {
+	sh, st, c := s.shaft, &s.state, &s.judged
+	*c = Cycle{Cycle: raw, Shaft: sh.config.ID, Section: s.config.ID, Condition: sh.conditionAt(raw.MidNs()), Inferred: s.inferred}
+	c.Limit, c.Barred = s.limitAt(raw.RPM, c.Condition), sh.ranges.bars(raw.RPM, c.Condition)
+	c.VisitNs, c.InVisit = sh.ranges.note(s.config.ID, raw)
+	st.Standing, st.Restless = false, 0
+	if st.Good = raw.Fault == ""; st.Good {
+		c.Standing = torsion.Judge(raw.Amplitude, c.Limit.Tau1MPa, c.Limit.Tau2MPa, c.Barred)
+		c.Unresolved = raw.TopOrder < sh.plan.RuleTopOrder
+		st.RPM, st.StressMPa = raw.RPM, raw.Amplitude
+		s.soundAlarms(c)
+	} else {
+		s.dropWindow()
+	}
+	for _, hook := range s.onCycle {
+		hook(c)
+	}
+	if w := s.windower.Add(raw); w != nil {
+		s.window(w)
+	}
+}
+
+func (s *section) still(timeNs int64, amplitude float64) {
+	st, fromNs := &s.state, timeNs
+	if st.Standing {
+		fromNs = min(st.StillNs, timeNs)
+	}
+	st.Standing, st.StillNs = true, timeNs
+	if amplitude > restlessRatio*s.ratedTau1MPa() {
+		// The alarms hold: the shaft may well be turning.
+		if st.Restless += time.Duration(timeNs - fromNs); st.Restless >= restlessFor {
+			s.shaft.pickup.input.faults.bad(track.Fault{FromNs: fromNs, ToNs: timeNs, Cause: faultStandstill})
+		}
+		return
+	}
+	st.Restless = 0
+	s.calmAlarms(fromNs, timeNs)
+	for _, hook := range s.onStill {
+		hook(fromNs, timeNs)
+	}
+}
+
+func (s *section) end() {
+	s.state.Good, s.state.Swung = false, false
+	s.dropWindow()
+	for _, hook := range s.onEnd {
+		hook()
+	}
+}
+
+func (s *section) pause() {
+	s.flushTrend()
+	for _, hook := range s.onPause {
+		hook()
+	}
+}
+
+// current tells whether the last cycle still describes the shaft.
+func (s *section) current() bool {
+	return s.state.Good && s.shaft.motion() == record.Turning && (s.probe == nil || !s.probe.state.Abandoned)
+}
+
+func (s *section) live() record.LiveSection {
+	live := record.LiveSection{ID: s.config.ID}
+	sh, st := s.shaft, &s.state
+	if sh.motion() != record.Turning {
+		return live
+	}
+	rpm := sh.state.RPM
+	if s.current() {
+		rpm, live.StressMPa = st.RPM, new(st.StressMPa)
+		if st.HasWindow {
+			live.Window = new(st.Window)
+		}
+	}
+	limit := s.limitAt(rpm, sh.condition())
+	live.Tau1MPa, live.Tau1Clause = record.Optional(limit.Tau1MPa), limit.Tau1Clause.String()
+	live.Tau2MPa, live.Tau2Clause = record.Optional(limit.Tau2MPa), limit.Tau2Clause.String()
+	return live
+}
