@@ -4,6 +4,7 @@ package monitor
 // their measured sections exist by then.
 func features() []func(*Monitor) error {
 	return []func(*Monitor) error{
+		addFatigue, // after whatever adds sections
 		addCaptures,
 	}
 }

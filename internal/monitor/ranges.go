@@ -39,6 +39,9 @@ type visit struct {
 	Incomplete bool
 }
 
+// holds tells whether a cycle belongs to the visit.
+func (v *visit) holds(c *track.Cycle) bool { return c.ToNs > v.EnterNs && c.MidNs() <= v.UntilNs }
+
 func (w *rangeWatch) open(sh *shaft) {
 	w.shaft = sh
 	for _, r := range sh.config.BarredRanges {
@@ -132,7 +135,7 @@ func (w *rangeWatch) lose() {
 func (w *rangeWatch) note(section string, c *track.Cycle) (enterNs int64, inVisit bool) {
 	for i := range w.state.Visits {
 		v := &w.state.Visits[i]
-		if c.ToNs <= v.EnterNs || c.MidNs() > v.UntilNs {
+		if !v.holds(c) {
 			continue
 		}
 		enterNs, inVisit = v.EnterNs, true
