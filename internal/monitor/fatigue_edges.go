@@ -21,8 +21,8 @@ type wearEdge struct {
 }
 
 func (w *wear) followEdges(c *Cycle, curve fatigue.CurveAt) {
-	sh, e := w.section.shaft, &w.state.Edge
-	if !sh.monitor.options.Offline || c.Fault == track.FaultEdge {
+	e := &w.state.Edge
+	if !w.section.shaft.monitor.options.Offline || c.Fault == track.FaultEdge {
 		return
 	}
 	first := !e.Begun
@@ -31,7 +31,8 @@ func (w *wear) followEdges(c *Cycle, curve fatigue.CurveAt) {
 		e.Turns = append(e.Turns, e.Turns[n-2]) // so that peaks and valleys alternate when it repeats
 	}
 	if first {
-		count := e.turnsIn(c.FromNs - max(sh.pickup.input.state.FirstNs, w.section.probe.input.state.FirstNs))
+		fromNs, _ := w.recorded()
+		count := e.turnsIn(c.FromNs - fromNs)
 		for i := range count {
 			w.life.Push(curve, e.RPM, e.Turns[(maxEdgeCycles*len(e.Turns)-count+i)%len(e.Turns)])
 		}
@@ -41,10 +42,21 @@ func (w *wear) followEdges(c *Cycle, curve fatigue.CurveAt) {
 func (w *wear) closeEdge() {
 	e := &w.state.Edge
 	curve, _ := w.curve()
-	for i := range e.turnsIn(min(w.section.shaft.pickup.input.state.UntilNs, w.section.probe.input.state.UntilNs) - e.ToNs) {
+	_, untilNs := w.recorded()
+	for i := range e.turnsIn(untilNs - e.ToNs) {
 		w.life.Push(curve, e.RPM, e.Turns[i%len(e.Turns)])
 		w.state.Untold = true
 	}
+}
+
+// recorded returns the span that has both speed and stress so far.
+func (w *wear) recorded() (fromNs, untilNs int64) {
+	speed := &w.section.shaft.pickup.input.state
+	if w.section.probe == nil {
+		return speed.FirstNs, speed.UntilNs
+	}
+	stress := &w.section.probe.input.state
+	return max(speed.FirstNs, stress.FirstNs), min(speed.UntilNs, stress.UntilNs)
 }
 
 // turnsIn is the number of peaks and valleys that a hidden stretch stands for. A longer one is
