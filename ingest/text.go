@@ -42,7 +42,7 @@ func (r *Recording) openText() error {
 	switch title := bytes.TrimSpace(start); {
 	case uffStart.Match(start):
 		return r.openUFF()
-	case bytes.IndexByte(start, 0) >= 0:
+	case bytes.Count(start, []byte{0}) > 2:
 		return errors.New("this is not a format that can be read: export it as CSV, xlsx, WAV, TDMS, UFF or LVM")
 	case bytes.HasPrefix(title, []byte("LabVIEW Measurement")):
 		return r.openLVM(head)

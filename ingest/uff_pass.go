@@ -119,7 +119,7 @@ func (p *uffPass) number() (float64, error) {
 		}
 	}
 	n, rest, ok := cutFortran(p.rest)
-	if v, finite := n.Finite(); ok && finite {
+	if v := n.Float(); ok && !math.IsInf(v, 0) {
 		p.rest = rest
 		return v, nil
 	}

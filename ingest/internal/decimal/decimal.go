@@ -30,32 +30,45 @@ func Scan(b []byte, point byte) (n Number, length int) {
 	}
 	first := i
 	for ; i < len(b) && b[i]-'0' <= 9; i++ {
-		if n.Digits < 1e18 {
-			n.Digits = n.Digits*10 + uint64(b[i]-'0')
-		} else {
-			n.Exp++
-		}
+		n.Digits = n.Digits*10 + uint64(b[i]-'0')
 	}
+	count := i - first
 	if i < len(b) && b[i] == point {
-		first++
-		for i++; i < len(b) && b[i]-'0' <= 9; i++ {
-			if n.Digits < 1e18 {
-				n.Digits = n.Digits*10 + uint64(b[i]-'0')
-				n.Exp--
-			}
+		i++
+		fraction := i
+		for ; i < len(b) && b[i]-'0' <= 9; i++ {
+			n.Digits = n.Digits*10 + uint64(b[i]-'0')
 		}
+		n.Exp = fraction - i
+		count -= n.Exp
 	}
-	if i == first {
+	if count == 0 {
 		return Number{}, 0
 	}
+	if count > 19 {
+		n.Digits, n.Exp = leadingDigits(b[first:i], n.Exp)
+	}
 	if i+1 < len(b) && b[i]|0x20 == 'e' {
-		exp, used := scanExponent(b[i+1:])
-		if used > 0 {
+		if exp, used := scanExponent(b[i+1:]); used > 0 {
 			n.Exp += exp
 			i += 1 + used
 		}
 	}
 	return n, i
+}
+
+// leadingDigits reads a mantissa again that may have overflowed.
+func leadingDigits(mantissa []byte, exp int) (digits uint64, _ int) {
+	for _, c := range mantissa {
+		switch {
+		case c-'0' > 9:
+		case digits < 1e18:
+			digits = digits*10 + uint64(c-'0')
+		default:
+			exp++
+		}
+	}
+	return digits, exp
 }
 
 func scanExponent(b []byte) (exp, length int) {
@@ -82,14 +95,26 @@ func Parse(b []byte, point byte) (Number, bool) {
 	return n, length > 0 && length == len(b)
 }
 
+// Short returns the nearest float64 if one division gives it, as it does for most numbers in a
+// recording: both operands are exact, so the result is rounded once. It is small enough to inline.
+func (n Number) Short() (float64, bool) {
+	if n.Digits >= 1<<53 || uint(-n.Exp) >= uint(len(floatPow10)) {
+		return 0, false
+	}
+	v := float64(int64(n.Digits)) / floatPow10[-n.Exp]
+	if n.Negative {
+		v = -v
+	}
+	return v, true
+}
+
 // Float returns the nearest float64, which is infinite if the number is too large.
 func (n Number) Float() float64 {
-	var v float64
-	// Both operands are exact in the first two cases, so the result is rounded once.
-	switch exact := n.Digits < 1<<53; {
-	case exact && n.Exp <= 0 && n.Exp >= -22:
-		v = float64(int64(n.Digits)) / floatPow10[-n.Exp]
-	case exact && n.Exp > 0 && n.Exp <= 22:
+	v, short := n.Short()
+	switch {
+	case short:
+		return v
+	case n.Digits < 1<<53 && n.Exp > 0 && n.Exp < len(floatPow10):
 		v = float64(int64(n.Digits)) * floatPow10[n.Exp]
 	default:
 		var buf [32]byte
@@ -106,6 +131,8 @@ func (n Number) Float() float64 {
 func (n Number) Scaled(shift int) (int64, bool) {
 	v := n.Digits
 	switch exp := n.Exp + shift; {
+	case v < 1<<33 && uint(exp) <= 9:
+		v *= intPow10[exp]
 	case v == 0 || exp <= -len(intPow10):
 		return 0, true
 	case exp < 0:
@@ -139,38 +166,4 @@ func AppendSeconds(dst []byte, ns int64) []byte {
 		dst = dst[:len(dst)-1]
 	}
 	return dst
-}
-
-// ScanShort is Scan, made faster for the numbers of up to 19 digits that fill a recording.
-func ScanShort(b []byte, point byte) (n Number, length int) {
-	i := 0
-	if len(b) > 0 && b[0] == '-' {
-		n.Negative = true
-		i++
-	}
-	count := -i
-	var digits uint64
-	for ; i < len(b) && b[i]-'0' <= 9; i++ {
-		digits = digits*10 + uint64(b[i]-'0')
-	}
-	if i < len(b) && b[i] == point {
-		i++
-		first := i
-		for ; i < len(b) && b[i]-'0' <= 9; i++ {
-			digits = digits*10 + uint64(b[i]-'0')
-		}
-		n.Exp = first - i
-		count--
-	}
-	if count += i; uint(count-1) >= 19 || i < len(b) && b[i]|0x20 == 'e' {
-		return Scan(b, point)
-	}
-	n.Digits = digits
-	return n, i
-}
-
-// Finite returns the nearest float64, and whether there is one.
-func (n Number) Finite() (float64, bool) {
-	v := n.Float()
-	return v, math.Abs(v) <= math.MaxFloat64
 }

@@ -6,6 +6,9 @@ import (
 	"fmt"
 	"math"
 	"strings"
+	"unicode"
+
+	"golang.org/x/text/width"
 
 	"github.com/shaftwatch/shaftwatch/ingest/internal/decimal"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/stamp"
@@ -167,10 +170,10 @@ func (n Notation) Parse(cell []byte) (decimal.Number, bool) {
 	if v, ok := decimal.Parse(cell, n.Point); ok {
 		return v, true
 	}
-	if !bytes.ContainsAny(cell, "0123456789") || len(cell) > 64 {
+	if len(cell) > 96 || bytes.IndexFunc(cell, unicode.IsDigit) < 0 {
 		return decimal.Number{}, false
 	}
-	cell = []byte(plainDigits.Replace(strings.TrimPrefix(string(cell), "'")))
+	cell = []byte(plainDigits.Replace(strings.TrimPrefix(width.Narrow.String(string(cell)), "'")))
 	cell, _ = ungroup(cell, ' ')
 	other := otherMark(n.Point)
 	if digits, grouped := ungroup(cell, other); grouped {

@@ -36,7 +36,11 @@ func findBody(rows []row) (b body) {
 	if len(run) > 20 {
 		run = run[len(run)/4:]
 	}
-	for column := range MaxColumns + 1 {
+	width := 0
+	for _, r := range run {
+		width = max(width, len(r.kinds))
+	}
+	for column := range width {
 		if commonKind(run, column) >= Number {
 			b = append(b, column)
 		}
@@ -56,12 +60,16 @@ func (b body) tally(r row) (values, texts int) {
 	return values, texts
 }
 
+var hasFraction = regexp.MustCompile(`\d[.,]\d`)
+
 func (b body) isHeader(r row) bool {
 	values, texts := b.tally(r)
 	first := cellAt(r.cells, 0)
 	switch {
 	case bytes.HasSuffix(first, []byte(":")) && !bytes.HasSuffix(r.cells[len(r.cells)-1], []byte(":")),
 		bytes.HasPrefix(bytes.ToLower(first), []byte("sep=")):
+		return false
+	case len(r.cells) == 1 && hasFraction.Match(first):
 		return false
 	case len(r.cells) <= b[len(b)-1] && (len(r.cells) < 2 || !r.namesTime()):
 		return false
@@ -108,22 +116,14 @@ func findHeader(rows []row, hints Hints) (h header, _ error) {
 	b := findBody(rows[top:])
 	start := b.firstClean(rows, top)
 	if start < 0 {
-		return h, fmt.Errorf("there is no row of numbers in the first %d lines: if there should be, set delimiter", MaxHeadLines)
+		return h, fmt.Errorf("no row of numbers was found up to line %d: if there is one, set delimiter", rows[len(rows)-1].line)
 	}
 	if h.names == nil {
 		if names = b.findNames(rows[:start]); names >= 0 {
 			h.names = &rows[names]
 		}
 	}
-	// A faulty first row is still data, so that it is reported and not taken for a title.
-	for h.data = start; h.data > max(names+1, top); h.data-- {
-		r := rows[h.data-1]
-		values, texts := b.tally(r)
-		leads := b[0] < len(r.kinds) && r.kinds[b[0]] >= Number && len(r.cells) > 1
-		gaps := texts == 0 && values == 0 && !bytes.Contains(r.text, []byte("--"))
-		if !gaps && (names < 0 && !leads || names >= 0 && (values == 0 || values < texts && !leads)) {
-			break
-		}
+	for h.data = start; h.data > max(names+1, top) && b.isFaultyData(rows[h.data-1], names >= 0); h.data-- {
 	}
 	for i := names + 1; names >= 0 && i < h.data && h.units == nil; i++ {
 		if rows[i].unitShare() >= 0.5 || i == names+1 && hints.DataLine > 0 {
@@ -131,6 +131,18 @@ func findHeader(rows []row, hints Hints) (h header, _ error) {
 		}
 	}
 	return h, nil
+}
+
+// isFaultyData keeps a bad first row from passing for a title, so that it is reported.
+func (b body) isFaultyData(r row, belowHeader bool) bool {
+	values, texts := b.tally(r)
+	switch {
+	case isComment(r.cells) || len(bytes.Trim(bytes.Join(r.cells, nil), "-–—")) == 0:
+		return false
+	case values+texts == 0 || b[0] < len(r.kinds) && r.kinds[b[0]] >= Number && len(r.cells) > 1:
+		return true
+	}
+	return belowHeader && (values >= texts || len(b) == 1 && hasFraction.Match(r.text))
 }
 
 // firstClean finds the first row that has the shape of the data and is not a number in a title.

@@ -130,7 +130,7 @@ func (r row) count(kinds ...Kind) (n int) {
 
 // findDelimiter takes the one that leaves the most numbers. On a tie the rarer character wins.
 func (l *Layout) findDelimiter(head []byte, point byte) error {
-	best := -1
+	best, bestParted := -1, false
 	var bestRows []row
 	for _, delimiter := range []byte("\t;|, ") {
 		if delimiter != '\t' && bytes.IndexByte(head, delimiter) < 0 {
@@ -140,23 +140,34 @@ func (l *Layout) findDelimiter(head []byte, point byte) error {
 		if err != nil {
 			return err
 		}
-		tail := rows[max(len(rows)-50, 0):]
-		classify(tail)
-		score := 0
-		for _, r := range tail {
-			// A stamp counts for more, since spaces or a decimal comma break it into several numbers.
-			if values := r.count(Number) + 3*r.count(Stamp); values > 0 {
-				score += max(100*values-r.count(Text), 1)
-			}
+		score, parted := scoreRows(rows[max(len(rows)-50, 0):], delimiter)
+		if delimiter == ' ' && bestParted && l.Delimiter != ',' {
+			break // numbers among the words of a remark
 		}
 		if score > best {
-			best, bestRows, l.Delimiter = score, rows, delimiter
+			best, bestParted, bestRows, l.Delimiter = score, parted, rows, delimiter
 		}
 	}
 	if l.Delimiter != ',' || point == '.' {
 		return nil
 	}
 	return l.resolveComma(bestRows, point)
+}
+
+// scoreRows weighs the values that a delimiter leaves, and reports whether it parts most rows of them.
+func scoreRows(rows []row, delimiter byte) (score int, parted bool) {
+	classify(rows)
+	balance := 0
+	for _, r := range rows {
+		// A stamp counts for more, since spaces or a decimal comma break it into several numbers.
+		values := r.count(Number) + 3*r.count(Stamp)
+		if values == 0 || delimiter == ' ' && r.kinds[0] == Text && bytes.Contains(r.cells[0], []byte(",")) {
+			continue
+		}
+		score += max(100*values-r.count(Text), 1)
+		balance += 2*min(len(r.cells), 2) - 3
+	}
+	return score, balance > 0
 }
 
 // resolveComma tells two columns of whole numbers from one column with decimal commas.
@@ -260,8 +271,11 @@ func (l *Layout) findNotation(point byte) {
 			if n.Sure = true; own.comma {
 				n.Point = ','
 			}
-		case all.comma && !all.point:
-			n.Point = ','
+		case all.comma != all.point:
+			// Beside whole numbers such as 950, a cell like 1,080 is a thousand.
+			if n.Sure = own.whole; all.comma {
+				n.Point = ','
+			}
 		case l.Delimiter == ';' && !all.point && (!own.doubtfulPoint || own.whole) && (all.doubtfulComma || own.doubtfulPoint):
 			n.Point = ','
 		}

@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
+	"strconv"
 
 	"github.com/shaftwatch/shaftwatch/ingest/internal/decimal"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/stamp"
@@ -61,6 +63,7 @@ func resize[T any](s []T, n int) []T {
 const (
 	slotSkip = -1 - iota
 	slotTime
+	slotStamp
 )
 
 type step struct {
@@ -84,7 +87,9 @@ func newParser(l *Layout, plan Plan) *parser {
 	for i, c := range l.Columns {
 		s := step{slices.Index(plan.Columns, i), c.Point}
 		if plan.Time != nil && plan.Time.Column == i {
-			s.slot, p.fast = slotTime, plan.Time.Form == stamp.None
+			if s.slot = slotTime; plan.Time.Form != stamp.None {
+				s.slot, p.fast = slotStamp, plan.Time.DateColumn < 0 && plan.Time.Form != stamp.TwoPart
+			}
 		}
 		if s.point == l.Delimiter {
 			s.point = '"' // only a quoted cell can hold it, and that takes the slow path
@@ -150,28 +155,23 @@ func (p *parser) fastRows(c *chunk, at int, line int32) int {
 			for text[i] == ' ' {
 				i++
 			}
-			if s.slot == slotSkip {
-				if b := text[i]; b == '"' || (column == 0 || column == p.lead) && b-'+' > '9'-'+' || b == '/' {
-					return at
-				}
-				for text[i] != delimiter && (text[i] > '\r' || !isEOL(text[i]) && text[i] != '\t') {
-					i++
-				}
+			ok := true
+			if s.slot == slotSkip || s.slot == slotStamp {
+				i, ok = p.passCell(c, i, column)
 			} else {
-				n, length := decimal.ScanShort(text[i:], s.point)
+				n, length := decimal.Scan(text[i:], s.point)
 				if length == 0 {
 					return at
 				}
-				i += length
-				var ok bool
-				if s.slot != slotTime {
-					c.Values[s.slot][c.n], ok = n.Finite()
-				} else {
+				if s.slot == slotTime {
 					c.StampsNs[c.n], ok = p.Time.scale(n)
+				} else if c.Values[s.slot][c.n], ok = n.Short(); !ok {
+					c.Values[s.slot][c.n], ok = longFloat(n, text[i:i+length], s.point)
 				}
-				if !ok {
-					return at
-				}
+				i += length
+			}
+			if !ok {
+				return at
 			}
 			if text[i] == delimiter {
 				i++
@@ -192,6 +192,30 @@ func (p *parser) fastRows(c *chunk, at int, line int32) int {
 	return at
 }
 
+// passCell moves over a cell that is not wanted, or reads a time stamp.
+func (p *parser) passCell(c *chunk, from, column int) (end int, ok bool) {
+	text := c.text
+	for end = from; text[end] != p.Delimiter && text[end] > '\r'; end++ {
+	}
+	if p.steps[column].slot == slotStamp {
+		ns, form := stamp.Parse(text[from:end], p.Time.Order)
+		c.StampsNs[c.n] = ns
+		return end, form == p.Time.Form && ns < MaxTimeNs
+	}
+	first := text[from]
+	return end, first != '"' && first != '/' && (column > 0 && column != p.lead || first-'+' <= '9'-'+')
+}
+
+// longFloat converts a number that has all of a float64's digits, or a large exponent.
+func longFloat(n decimal.Number, text []byte, point byte) (float64, bool) {
+	if point == '.' {
+		v, err := strconv.ParseFloat(string(text), 64)
+		return v, err == nil
+	}
+	v := n.Float()
+	return v, !math.IsInf(v, 0)
+}
+
 // slowRow reads a row in any spelling, and decides what a faulty one means.
 func (p *parser) slowRow(c *chunk, line int, unterminated bool) {
 	fault, taken := p.readCells(c, line)
@@ -201,7 +225,7 @@ func (p *parser) slowRow(c *chunk, line int, unterminated bool) {
 	switch {
 	case isWords:
 		stray := Errorf(line, "%.40q stands where a number or a time belongs", cmp.Or(string(lead), string(c.cells[0])))
-		if c.first && !c.hasData {
+		if c.first && !c.hasData && !bytes.ContainsAny(lead, "0123456789") {
 			c.warnings = append(c.warnings, Errorf(line, "%s: the row was skipped", stray.Cause))
 		} else if c.strays++; c.stray == nil {
 			c.stray = stray

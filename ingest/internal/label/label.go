@@ -26,9 +26,12 @@ func Unbracket(text string) string {
 	return text
 }
 
+var narrowBrackets = strings.NewReplacer("（", "(", "）", ")", "［", "[", "］", "]")
+
 // Split returns the name and the unit in "Stress [MPa]", "Stress (MPa)", "stress_MPa" and the like.
 // A unit that is a mere suffix stays in the name too, and the stem is the name without it.
 func Split(label string) (name, stem, unitText string) {
+	label = narrowBrackets.Replace(label)
 	if open := strings.LastIndexAny(label, "[("); open > 0 {
 		inner := Unbracket(label[open:])
 		_, known := unit.Parse(inner)
