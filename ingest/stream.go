@@ -45,7 +45,7 @@ type batch struct {
 	rateHz  float64
 	inText  bool // Line is meaningful
 
-	runs    []grid.Run // none if the rows are irregular or untimed
+	runs    []grid.Run // none for edges and untimed rows
 	readers int        // streams that have yet to finish with it
 }
 
@@ -170,11 +170,13 @@ func (s *Stream) block(b *batch) Block {
 		return Block{StartNs: b.StampsNs[0], TimesNs: b.StampsNs}
 	case s.track.untimed:
 		return Block{Values: b.Values[s.slot]}
-	case len(b.runs) == 0:
-		return Block{StartNs: b.StampsNs[0], TimesNs: b.StampsNs, Values: b.Values[s.slot]}
 	}
 	run := b.runs[s.run]
-	return Block{StartNs: run.StartNs, RateHz: b.rateHz, Values: b.Values[s.slot][run.From:run.To]}
+	block := Block{StartNs: run.StartNs, RateHz: run.RateHz, Values: b.Values[s.slot][run.From:run.To]}
+	if run.RateHz == 0 {
+		block.TimesNs = b.StampsNs[run.From:run.To]
+	}
+	return block
 }
 
 func (t *track) advance() error {
@@ -263,9 +265,8 @@ func (t *track) timeStamped(b *batch) error {
 		return fmt.Errorf("%w: sort the rows, split the file there, or set time_column to none and give rate_hz", err)
 	}
 	b.runs = t.clock.Split(b.runs, b.StampsNs)
-	if len(b.runs) > 0 {
-		b.rateHz = t.clock.RateHz()
-		return t.checkRate(b.rateHz)
+	if rateHz := b.runs[len(b.runs)-1].RateHz; rateHz > 0 {
+		return t.checkRate(rateHz)
 	}
 	if n := b.Len(); t.rows == 0 && n > 100 && len(slices.Compact(slices.Clone(b.StampsNs))) < n/20 {
 		return errors.New("the time stamps are too coarse to show the sample rate: set time_column to none and give rate_hz")
@@ -280,7 +281,7 @@ func (t *track) timeEven(b *batch) error {
 		}
 		b.startNs, b.rateHz = spanNs(t.rows, t.rateHz), t.rateHz
 	}
-	b.runs = append(b.runs, grid.Run{To: b.Len(), StartNs: b.startNs})
+	b.runs = append(b.runs, grid.Run{To: b.Len(), StartNs: b.startNs, RateHz: b.rateHz})
 	return t.checkRate(b.rateHz)
 }
 

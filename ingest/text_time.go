@@ -247,7 +247,7 @@ func (f *textFormat) measure(c *textClock) {
 		return
 	}
 	var clock grid.Clock
-	if stampsNs := delimited.FirstStamps(stream, f.layout, c.time); slices.IsSorted(stampsNs) && len(clock.Split(nil, stampsNs)) > 0 {
-		c.rateHz = clock.RateHz()
+	if stampsNs := delimited.FirstStamps(stream, f.layout, c.time); len(stampsNs) > 0 && slices.IsSorted(stampsNs) {
+		c.rateHz = clock.Split(nil, stampsNs)[0].RateHz
 	}
 }

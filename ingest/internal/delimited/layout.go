@@ -50,6 +50,19 @@ const MaxHeadLines = 1000
 
 // Sniff finds the layout from the start of a file, which ends with a whole line.
 func Sniff(head []byte, hints Hints) (*Layout, error) {
+	l, err := sniff(head, hints)
+	if err != nil || hints.Delimiter != 0 || l.Delimiter != '\t' || len(l.headers) > 0 || len(l.Titles) == 0 {
+		return l, err
+	}
+	// The header may be parted by spaces where the data has tabs.
+	hints.Delimiter = ' '
+	if spaced, err := sniff(head, hints); err == nil && len(spaced.headers) > 0 && len(spaced.Columns) == len(l.Columns) {
+		return spaced, nil
+	}
+	return l, nil
+}
+
+func sniff(head []byte, hints Hints) (*Layout, error) {
 	l := &Layout{Delimiter: hints.Delimiter, eol: '\n'}
 	if bytes.Count(head, []byte("\r")) > 4*bytes.Count(head, []byte("\n")) {
 		l.eol = '\r'
@@ -161,6 +174,11 @@ func scoreRows(rows []row, delimiter byte) (score int, parted bool) {
 	for _, r := range rows {
 		// A stamp counts for more, since spaces or a decimal comma break it into several numbers.
 		values := r.count(Number) + 3*r.count(Stamp)
+		for i, kind := range r.kinds {
+			if delimiter == ',' && kind == Number && bytes.Contains(r.cells[i], []byte(" ")) {
+				values-- // the middle of "0,5 100,5"
+			}
+		}
 		if values == 0 || delimiter == ' ' && r.kinds[0] == Text && bytes.Contains(r.cells[0], []byte(",")) {
 			continue
 		}

@@ -27,9 +27,13 @@ func (t *Time) scale(n decimal.Number) (int64, bool) {
 		ns, ok := n.Scaled(t.Shift)
 		return ns, ok && ns < MaxTimeNs && ns > -MaxTimeNs
 	}
-	// Minutes and days are never exact in decimals; a microsecond is finer than their last digit.
-	us := math.Round(n.Float()*float64(t.Multiple)*math.Pow10(t.Shift-3)) + float64(t.EpochNs/1e3)
-	return int64(us) * 1e3, math.Abs(us) < MaxTimeNs/1000
+	// Minutes and days are never exact in decimals, and a spreadsheet's date is good to a millisecond.
+	stepNs := 1e3
+	if t.EpochNs != 0 {
+		stepNs = 1e6
+	}
+	steps := math.Round(n.Float()*float64(t.Multiple)*math.Pow10(t.Shift)/stepNs) + float64(t.EpochNs)/stepNs
+	return int64(steps) * int64(stepNs), math.Abs(steps) < MaxTimeNs/stepNs
 }
 
 // parse returns a row's time, or what is wrong with it.

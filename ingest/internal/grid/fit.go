@@ -35,7 +35,7 @@ func candidates(stampsNs []int64, nominalHz, knownHz float64) []fit {
 		}
 	}
 	// With a step of one last digit, a double step is a lost sample unless it keeps recurring.
-	if median > 0 && roundingNs > median/2 {
+	if median > 0 && roundingNs >= median/8 {
 		try(1.5*median, 0)
 	}
 	if len(stampsNs) >= 8 || roundingNs < median/8 {
@@ -97,6 +97,8 @@ func fitLine(stampsNs []int64, roundingNs float64, preferredHz ...float64) (fit,
 	if best > 1.1*roundingNs+jitter*periodNs {
 		return fit{}, false
 	}
+	// A logger that adds up its interval in single precision drifts this far from its true rate.
+	driftNs := 1 + 1e-7*periodNs*float64(len(stampsNs))
 	rates := preferredHz
 	for digits := 1; digits <= 9; digits++ {
 		rates = append(rates, round(1e9/periodNs, digits), 1e9/round(periodNs, digits))
@@ -105,7 +107,7 @@ func fitLine(stampsNs []int64, roundingNs float64, preferredHz ...float64) (fit,
 		if rateHz <= 0 {
 			continue
 		}
-		if s := scatter(rateHz); s <= max(1.02*best, min(roundingNs, 2*best))+1 {
+		if s := scatter(rateHz); s <= max(1.02*best, min(roundingNs, 2*best))+driftNs {
 			return fit{rateHz, s, max(s, min(roundingNs, 4*s)) + 2*jitter*periodNs + min(roundingNs, periodNs)/8}, true
 		}
 	}

@@ -6,10 +6,11 @@ package grid
 
 import "math"
 
-// Run is a stretch of evenly spaced samples, from index From up to but excluding To.
+// Run is a stretch of samples, from index From up to but excluding To.
 type Run struct {
 	From, To int
 	StartNs  int64
+	RateHz   float64 // 0 if they are irregular
 }
 
 // Clock follows one time column through a file. The zero value is ready for use.
@@ -25,14 +26,40 @@ type Clock struct {
 // A batch whose runs are shorter than this on average is irregular.
 const shortestRun = 16
 
-// RateHz is the rate of the runs that Split last returned.
-func (c *Clock) RateHz() float64 { return c.fit.rateHz }
-
-// Split appends the even runs of the next stamps, which must not decrease.
-// It appends none if they are irregular.
+// Split cuts the next stamps, which must not decrease, into runs. It reuses the slice it is given.
 func (c *Clock) Split(runs []Run, stampsNs []int64) []Run {
+	runs = runs[:0]
+	for from := 0; from < len(stampsNs); from = runs[len(runs)-1].To {
+		found := c.even(stampsNs[from:])
+		if len(found) == 0 {
+			found = c.untilChange(stampsNs[from:], len(runs) < maxChanges)
+		}
+		for _, r := range found {
+			r.From, r.To = r.From+from, r.To+from
+			runs = append(runs, r)
+		}
+	}
+	return runs
+}
+
+// maxChanges bounds the work on stamps that keep changing their grid.
+const maxChanges = 64
+
+// untilChange returns the stamps that still lie on the known grid, or else all as irregular.
+func (c *Clock) untilChange(stampsNs []int64, search bool) []Run {
+	if c.fit.rateHz > 0 && search {
+		if n, _, _ := stretch(stampsNs, 1e9/c.fit.rateHz, c.fit.bandNs); n >= shortestRun {
+			return c.follow(stampsNs[:n])
+		}
+	}
+	c.count = 0
+	return []Run{{To: len(stampsNs), StartNs: stampsNs[0]}}
+}
+
+// even returns the runs of the one grid that suits all the stamps best, if any does.
+func (c *Clock) even(stampsNs []int64) []Run {
 	known := *c
-	runs = c.follow(runs[:0], stampsNs)
+	runs := c.follow(stampsNs)
 	if len(runs) == 1 || len(runs) > 0 && len(stampsNs) < 4*shortestRun {
 		return runs
 	}
@@ -42,18 +69,18 @@ func (c *Clock) Split(runs []Run, stampsNs []int64) []Run {
 		if trial.fit = f; f.rateHz != known.fit.rateHz {
 			trial.count = 0
 		}
-		if other := trial.follow(nil, stampsNs); len(other) > 0 && (len(runs) == 0 || len(other)+2 < len(runs)) {
+		if other := trial.follow(stampsNs); len(other) > 0 && (len(runs) == 0 || len(other)+2 < len(runs)) {
 			*c, runs = trial, other
 		}
 	}
 	if len(runs) == 0 {
-		c.count = 0
+		*c = known
 	}
 	return runs
 }
 
 // follow cuts the stamps into runs on the present grid, or returns none if they do not lie on it.
-func (c *Clock) follow(runs []Run, stampsNs []int64) []Run {
+func (c *Clock) follow(stampsNs []int64) (runs []Run) {
 	if c.fit.rateHz == 0 {
 		return runs
 	}
@@ -64,10 +91,10 @@ func (c *Clock) follow(runs []Run, stampsNs []int64) []Run {
 	}
 	for from := 0; from < len(stampsNs); {
 		if len(runs) == most {
-			return runs[:0]
+			return nil
 		}
 		n, low, high := stretch(stampsNs[from:], periodNs, c.fit.bandNs)
-		runs = append(runs, Run{from, from + n, c.place(stampsNs[from], n, low, high)})
+		runs = append(runs, Run{from, from + n, c.place(stampsNs[from], n, low, high), c.fit.rateHz})
 		from += n
 	}
 	return runs
