@@ -62,6 +62,7 @@ Exit status: 0 done or passed, 1 a limit is exceeded, 2 bad input or usage,
 		return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())
 	})
 	root.AddCommand(
+		analyzeCommand(),
 		checkCommand(),
 		crankshaftCommand(),
 		limitsCommand(),

@@ -2,7 +2,10 @@ package monitor
 
 import (
 	"fmt"
+	"slices"
 	"time"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/ingest"
@@ -40,7 +43,7 @@ func (m *Monitor) Inputs() []Input {
 	return inputs
 }
 
-// Push takes the next block of a recorded signal, and may overwrite its values.
+// Push takes the next block of a recorded signal.
 func (m *Monitor) Push(input int, b ingest.Block) { m.inputs[input].push(b) }
 
 // input orders one signal's blocks, and raises the alarms about the signal itself.
@@ -51,6 +54,7 @@ type input struct {
 	state     inputState
 	counts    inputCounts
 	faults    faultLog
+	scratch   []float64
 
 	// excused, if set, tells whether silence is normal just now.
 	excused func() bool
@@ -113,6 +117,16 @@ func (in *input) take(p *stream.Piece, consume func(*stream.Piece)) {
 	in.faults.resume(fromNs, p.Break == stream.Jump)
 	consume(p)
 	st.UntilNs = p.UntilNs
+}
+
+// scaled returns raw × scale + offset, valid until the next call.
+func (in *input) scaled(raw []float64, scale, offset float64) []float64 {
+	if scale == 1 && offset == 0 {
+		return raw
+	}
+	in.scratch = slices.Grow(in.scratch[:0], len(raw))[:len(raw)]
+	floats.AddConst(offset, floats.ScaleTo(in.scratch, scale, raw))
+	return in.scratch
 }
 
 func firstTimeNs(p *stream.Piece) int64 {

@@ -79,12 +79,7 @@ func (p *probe) take(piece *stream.Piece) {
 		p.channel.Start(piece.Clock)
 	}
 	st.Clock = piece.Clock
-	if p.scale != 1 || p.offset != 0 {
-		for i, raw := range piece.Values {
-			piece.Values[i] = raw*p.scale + p.offset
-		}
-	}
-	p.pass(p.tunedScreen().Push(piece.Values))
+	p.pass(p.tunedScreen().Push(p.input.scaled(piece.Values, p.scale, p.offset)))
 	p.shaft.pickup.othersReach(piece.UntilNs)
 	p.shaft.pump(false)
 	if p.shaft.pickup.input.state.Silent {

@@ -64,10 +64,7 @@ func (p *pulses) push(piece *stream.Piece) {
 	}
 	if p.edges != nil {
 		speed := p.shaft.config.Speed
-		for i, raw := range piece.Values {
-			piece.Values[i] = raw*speed.Scale + speed.Offset
-		}
-		edges = p.edges.Push(piece.Values, piece.TimeNs)
+		edges = p.edges.Push(p.shaft.pickup.input.scaled(piece.Values, speed.Scale, speed.Offset), piece.TimeNs)
 		if held := p.edges.State.Trial; len(held) > 0 {
 			untilNs = held[0]
 		}

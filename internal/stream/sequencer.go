@@ -73,7 +73,7 @@ type Held struct {
 	Arrived time.Duration
 }
 
-// New returns a Sequencer that hands each piece to emit, which may change its values but not keep them.
+// New returns a Sequencer that hands each piece to emit, which may neither change nor keep it.
 func New(params Params, emit func(*Piece)) *Sequencer {
 	return &Sequencer{params: params, emit: emit}
 }
@@ -120,6 +120,9 @@ func (s *Sequencer) push(b ingest.Block, now time.Duration) bool {
 }
 
 func (s *Sequencer) pushRecorded(b ingest.Block) {
+	if b.RateHz == 0 { // the run edits stamped samples in place
+		b.TimesNs, b.Values = slices.Clone(b.TimesNs), slices.Clone(b.Values)
+	}
 	h := Held{Block: b}
 	switch fit := s.fit(b); {
 	case !s.State.Started:

@@ -1,0 +1,120 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/analysis"
+)
+
+func analyzeCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "analyze -c FILE RECORDING...",
+		Short: "Judge recordings of torsional stress and speed against the rules",
+		Long: `Judge recordings of torsional stress and speed against the rules.
+
+Each signal's column is looked for in all the recordings. Files with different
+signals were recorded together; files with the same signals are separate runs.`,
+		Args: cobra.MinimumNArgs(1),
+	}
+	file, asJSON := addVesselFlag(cmd), addJSONFlag(cmd)
+	csvPath := cmd.Flags().String("csv", "", "write every window to the `FILE`")
+	shaft := cmd.Flags().String("shaft", "", "analyse only the shaft with this `ID`")
+	var options analysis.Options
+	cmd.Flags().StringVar(&options.Condition, "condition", "", "the operating `CONDITION`: "+strings.Join(config.Conditions(), ", "))
+	cmd.RunE = func(cmd *cobra.Command, recordings []string) error {
+		v, err := file.load()
+		if err != nil {
+			return err
+		}
+		if options.Condition != "" && !slices.Contains(config.Conditions(), options.Condition) {
+			return fmt.Errorf("--condition is %q; write one of %s", options.Condition, strings.Join(config.Conditions(), ", "))
+		}
+		if err := errors.Join(keepShaft(v, *shaft), notAnInput(*csvPath, append(recordings, file.path))); err != nil {
+			return err
+		}
+		var endProgress func()
+		options.Progress, endProgress = progressOn(cmd.ErrOrStderr())
+		result, err := analysis.Run(cmd.Context(), v, recordings, options)
+		endProgress()
+		if err != nil {
+			return err
+		}
+		defer result.Close()
+		if err := writeFile(*csvPath, result.WriteCSV); err != nil {
+			return err
+		}
+		if *asJSON {
+			err = result.WriteJSON(cmd.OutOrStdout())
+		} else {
+			err = printAnalysis(cmd.OutOrStdout(), result)
+		}
+		if err != nil {
+			return err
+		}
+		return map[analysis.Verdict]error{analysis.Fail: errExceeded, analysis.Inconclusive: errInconclusive}[result.Verdict]
+	}
+	return cmd
+}
+
+// keepShaft takes the other shafts out of the vessel. An empty id keeps all.
+func keepShaft(v *config.Vessel, id string) error {
+	var ids []string
+	for i, sh := range v.Shafts {
+		if ids = append(ids, sh.ID); sh.ID == id {
+			v.Shafts = v.Shafts[i : i+1]
+			return nil
+		}
+	}
+	if id == "" {
+		return nil
+	}
+	return fmt.Errorf("--shaft is %q; the vessel file has %s", id, strings.Join(ids, ", "))
+}
+
+// notAnInput keeps a slip of the hand from overwriting a night's recording.
+func notAnInput(output string, inputs []string) error {
+	existing, _ := os.Stat(output)
+	for _, input := range inputs {
+		if info, err := os.Stat(input); err == nil && existing != nil && os.SameFile(existing, info) {
+			return fmt.Errorf("%s is an input, and would be overwritten; name another file for the output", output)
+		}
+	}
+	return nil
+}
+
+// writeFile does nothing for an empty path.
+func writeFile(path string, write func(io.Writer) error) error {
+	if path == "" {
+		return nil
+	}
+	file, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(write(file), file.Close())
+}
+
+// progressOn draws a progress bar if w is a terminal; otherwise update is nil.
+func progressOn(w io.Writer) (update func(done, total int64), end func()) {
+	if file, ok := w.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) {
+		return nil, func() {}
+	}
+	bar := progressbar.NewOptions(1000, progressbar.OptionSetWriter(w), progressbar.OptionSetDescription("reading"),
+		progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
+	return func(done, total int64) {
+		if total > 0 {
+			_ = bar.Set(int(min(999, 1000*done/total))) // a terminal that has gone must not stop the work
+		}
+	}, func() { _ = bar.Finish() }
+}

@@ -1,0 +1,88 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/shaftwatch/shaftwatch/internal/analysis"
+)
+
+// maxListed bounds a list on the terminal; the JSON has all of it.
+const maxListed = 20
+
+func printAnalysis(w io.Writer, r *analysis.Result) error {
+	table := newTable(w)
+	fmt.Fprintln(table, "Section\tCycles\tHighest MPa\tat rpm\tNearest its limit\tClause")
+	for _, sh := range r.Shafts {
+		for _, s := range sh.Sections {
+			fmt.Fprintf(table, "%s/%s\t%d\t%s\n", sh.ID, s.ID, s.Cycles, sectionExtremes(s))
+		}
+	}
+	for _, sh := range r.Shafts {
+		printPassages(table, sh)
+	}
+	printAnalysisAlarms(table, r.Alarms)
+	fmt.Fprintf(table, "\nVerdict: %s\n", strings.ToUpper(string(r.Verdict)))
+	for _, list := range []struct {
+		label string
+		lines []string
+	}{{"fails", r.Failures}, {"doubt", r.Doubts}, {"note", r.Warnings}} {
+		for _, line := range list.lines {
+			fmt.Fprintf(table, "  %s: %s\n", list.label, line)
+		}
+	}
+	return table.Flush()
+}
+
+func sectionExtremes(s *analysis.Section) string {
+	if s.Highest == nil {
+		return "-\t-\t-\t"
+	}
+	highest, c := fmt.Sprintf("%.2f\t%.1f", s.Highest.StressMPa, s.Highest.RPM), s.Worst
+	if c == nil {
+		return highest + "\t-\t"
+	}
+	name, limit, clause := "τ1", c.Tau1MPa, c.Tau1Clause
+	if c.Applies == "tau2" {
+		name, limit, clause = "τ2", c.Tau2MPa, c.Tau2Clause
+	}
+	return fmt.Sprintf("%s\t%.0f %% of %s = %.2f MPa at %.1f rpm\t%s", highest, *c.PercentOfLimit, name, *limit, c.RPM, strings.TrimSpace(clause+" "+c.Note))
+}
+
+func printPassages(table io.Writer, sh *analysis.Shaft) {
+	if len(sh.Passages) > 0 {
+		fmt.Fprintf(table, "\nPassage of %s\tTime s\tDirection\tDuration s\tPeak MPa\n", sh.ID)
+	}
+	for _, p := range sh.Passages[:min(len(sh.Passages), maxListed)] {
+		peak := "unknown"
+		if p.PeakStressMPa != nil {
+			peak = fmt.Sprintf("%.2f in %s", *p.PeakStressMPa, p.Section)
+		}
+		if p.Incomplete {
+			peak += " (data missing)"
+		}
+		fmt.Fprintf(table, "%.4g to %.4g rpm\t%.1f\t%s\t%.1f\t%s\n", p.FromRPM, p.ToRPM, p.Time.Seconds(), p.Direction, p.DurationS, peak)
+	}
+	printUnlisted(table, len(sh.Passages))
+}
+
+func printAnalysisAlarms(table io.Writer, alarms []analysis.Alarm) {
+	if len(alarms) > 0 {
+		fmt.Fprintln(table, "\nAlarm\tRaised s\tCleared s\tCause")
+	}
+	for _, a := range alarms[:min(len(alarms), maxListed)] {
+		cleared := "-"
+		if a.Cleared != nil {
+			cleared = fmt.Sprintf("%.1f", a.Cleared.Seconds())
+		}
+		fmt.Fprintf(table, "%s\t%.1f\t%s\t%s\n", a.ID(), a.Time.Seconds(), cleared, a.Message)
+	}
+	printUnlisted(table, len(alarms))
+}
+
+func printUnlisted(w io.Writer, count int) {
+	if count > maxListed {
+		fmt.Fprintf(w, "and %d more; --json lists all\n", count-maxListed)
+	}
+}

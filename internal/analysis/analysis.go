@@ -1,0 +1,68 @@
+package analysis
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/feed"
+	"github.com/shaftwatch/shaftwatch/internal/monitor"
+	"github.com/shaftwatch/shaftwatch/internal/plant"
+)
+
+// Options adjusts an analysis.
+type Options struct {
+	// Condition is the operating condition, in place of the vessel file's.
+	Condition string
+	// Progress, if set, is told how many of the files' bytes have been read.
+	Progress func(done, total int64)
+}
+
+// Run analyses recordings. The caller closes the result.
+func Run(ctx context.Context, v *config.Vessel, paths []string, options Options) (*Result, error) {
+	c := newCollector(v)
+	m, err := monitor.New(v, monitor.Options{Offline: true, Condition: options.Condition, OnCycle: c.cycle, OnWindow: c.window})
+	if err != nil {
+		return nil, err
+	}
+	if len(m.Inputs()) == 0 {
+		return nil, v.Errorf("shafts", "has no signal to analyse; give a shaft its speed, and a section its sensor")
+	}
+	f, err := feed.Open(paths, m.Inputs(), plant.ReadOptions(v))
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	if err := pump(ctx, f, m, c, options.Progress); err != nil {
+		c.result.Close()
+		return nil, err
+	}
+	c.result.Warnings = append(c.result.Warnings, f.Warnings()...)
+	c.conclude()
+	return c.result, nil
+}
+
+func pump(ctx context.Context, f *feed.Feed, m *monitor.Monitor, c *collector, progress func(done, total int64)) error {
+	for ended := false; !ended; {
+		input, block, err := f.Next()
+		switch ended = errors.Is(err, io.EOF); {
+		case ended || errors.Is(err, feed.ErrNewClock):
+			m.Finish()
+		case err != nil:
+			return err
+		default:
+			m.Push(input, block)
+		}
+		for _, r := range m.Drain() {
+			c.record(r)
+		}
+		if err := errors.Join(c.err, ctx.Err()); err != nil {
+			return err
+		}
+		if progress != nil {
+			progress(f.Progress())
+		}
+	}
+	return nil
+}

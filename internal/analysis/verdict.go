@@ -1,0 +1,98 @@
+package analysis
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/plant"
+	"github.com/shaftwatch/shaftwatch/internal/record"
+)
+
+// conclude gives the verdict. A limit exceeded on good data fails whatever else is missing.
+func (c *collector) conclude() {
+	r := c.result
+	judged := false
+	for i, sh := range r.Shafts {
+		for _, s := range sh.Sections {
+			r.judgeSection(&c.vessel.Shafts[i], s)
+			judged = true
+		}
+		for _, s := range c.vessel.Shafts[i].Sections {
+			if !slices.ContainsFunc(sh.Sections, func(judged *Section) bool { return judged.ID == s.ID }) {
+				r.Warnings = append(r.Warnings, fmt.Sprintf("%s/%s has no sensor, and the verdict does not cover it", sh.ID, s.ID))
+			}
+		}
+	}
+	if !judged {
+		r.Doubts = append(r.Doubts, "no section has a sensor, so no stress was judged")
+	}
+	r.doubtQuality()
+	switch {
+	case len(r.Failures) > 0:
+		r.Verdict = Fail
+	case len(r.Doubts) > 0:
+		r.Verdict = Inconclusive
+	default:
+		r.Verdict = Pass
+	}
+}
+
+func (r *Result) judgeSection(sh *config.Shaft, s *Section) {
+	name := sh.ID + "/" + s.ID
+	doubt := func(format string, args ...any) { r.Doubts = append(r.Doubts, name+": "+fmt.Sprintf(format, args...)) }
+	swung := slices.IndexFunc(r.Alarms, func(a Alarm) bool {
+		return a.AlarmKey == record.AlarmKey{Kind: record.Tau2Exceeded, Shaft: sh.ID, Section: s.ID}
+	})
+	if s.failed {
+		r.Failures = append(r.Failures, name+": "+s.Worst.excess())
+	} else if swung >= 0 { // across two cycles, or in the last one of the data
+		r.Failures = append(r.Failures, name+": "+r.Alarms[swung].Message)
+	}
+	if s.Cycles == 0 && s.BadCycles == 0 {
+		doubt("no whole working cycle was recorded with the shaft above %.3g rpm; check the speed's kind, column and scale", sh.StoppedRPM)
+	}
+	if s.BadCycles > 0 {
+		doubt("%d of %d working cycles had bad or missing data", s.BadCycles, s.BadCycles+s.Cycles)
+	}
+	if s.UnresolvedCycles > 0 {
+		doubt("the sample rate resolves orders only up to %g at %.5g rpm, and the rules need order %g",
+			math.Floor(10*s.lowestTopOrder)/10, s.maxRPM, plant.Orders(sh).RuleTopOrder)
+	}
+	if s.unjudged > 0 {
+		doubt("%d working cycles were at speeds for which there is no limit", s.unjudged)
+	}
+}
+
+// excess words a cycle that is over its limit.
+func (c *Cycle) excess() string {
+	name, limit, clause, where := "τ1", c.Tau1MPa, c.Tau1Clause, ", where running is not barred"
+	if c.Tau2MPa == nil {
+		where = ", where no transient running is allowed"
+	} else if c.StressMPa > *c.Tau2MPa {
+		name, limit, clause, where = "τ2", c.Tau2MPa, c.Tau2Clause, ""
+	}
+	return fmt.Sprintf("%.1f MPa at %.1f rpm is above %s = %.1f MPa (%s)%s", c.StressMPa, c.RPM, name, *limit, clause, where)
+}
+
+// doubtQuality adds one doubt for each signal and cause of data that could not be repaired.
+func (r *Result) doubtQuality() {
+	var totals []record.Quality // Until − Time is the whole duration
+	for _, q := range r.Quality {
+		if q.Repaired {
+			continue
+		}
+		i := slices.IndexFunc(totals, func(t record.Quality) bool { return t.Shaft == q.Shaft && t.Signal == q.Signal && t.Cause == q.Cause })
+		if i < 0 {
+			totals = append(totals, q)
+		} else {
+			totals[i].Until += q.Until - q.Time
+		}
+	}
+	for _, t := range totals {
+		r.Doubts = append(r.Doubts, fmt.Sprintf("%s/%s: %.1f s could not be judged (%s), first at %.1f s",
+			t.Shaft, t.Signal, t.Until.Sub(t.Time).Seconds(), strings.ReplaceAll(t.Cause, "_", " "), t.Time.Seconds()))
+	}
+}

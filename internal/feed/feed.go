@@ -1,0 +1,201 @@
+// Package feed reads a vessel's signals out of recordings, interleaved in the order of time.
+//
+// Files with different signals were recorded together, and form a take. Files with the same
+// signals are successive takes, each on its own clock unless it starts where the last one ended.
+package feed
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"sort"
+	"time"
+
+	"github.com/shaftwatch/shaftwatch/ingest"
+	"github.com/shaftwatch/shaftwatch/internal/monitor"
+	"github.com/shaftwatch/shaftwatch/internal/plant"
+)
+
+// maxSpan is the most of one signal that is handed out at once, so that none runs far ahead.
+const maxSpan = time.Second
+
+// ErrNewClock comes from Next between two takes whose times have nothing to do with each other.
+var ErrNewClock = errors.New("the next recording has a clock of its own")
+
+// Feed is a set of open recordings.
+type Feed struct {
+	inputs   []monitor.Input
+	files    []*ingest.Recording
+	takes    []take // yet to be started
+	cursors  []cursor
+	warnings []string
+}
+
+// cursor is a place in one input's column.
+type cursor struct {
+	input  int
+	stream *ingest.Stream // nil at its end
+	block  ingest.Block
+	next   int // in block
+	// endNs and periodNs describe the evenly spaced samples handed out last.
+	endNs    int64
+	periodNs float64
+}
+
+// Open opens the recordings and finds the inputs in them.
+func Open(paths []string, inputs []monitor.Input, options ingest.Options) (*Feed, error) {
+	f := &Feed{inputs: inputs}
+	for i, path := range paths {
+		if slices.Contains(paths[:i], path) {
+			return nil, errors.Join(fmt.Errorf("%s is named twice, and would be counted twice", path), f.Close())
+		}
+		r, err := ingest.Open(path, options)
+		if err != nil {
+			return nil, errors.Join(err, f.Close())
+		}
+		f.files = append(f.files, r)
+	}
+	if err := f.plan(); err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
+	return f, nil
+}
+
+// Next returns the earliest samples not yet returned, and the index of their input. The block
+// is valid until the next call, and must not be changed. At the end the error is io.EOF.
+func (f *Feed) Next() (input int, b ingest.Block, err error) {
+	for {
+		var first *cursor
+		for i := range f.cursors {
+			c := &f.cursors[i]
+			if err := c.fill(); err != nil {
+				return 0, b, err
+			}
+			if c.stream != nil && (first == nil || c.timeNs() < first.timeNs()) {
+				first = c
+			}
+		}
+		if first != nil {
+			return first.input, first.cut(), nil
+		}
+		if err := f.startTake(); err != nil {
+			return 0, b, err
+		}
+	}
+}
+
+func (f *Feed) startTake() error {
+	if len(f.takes) == 0 {
+		return io.EOF
+	}
+	before, next := f.cursors, f.takes[0]
+	f.cursors, f.takes = nil, f.takes[1:]
+	for file := range f.files {
+		if err := f.startFile(file, next); err != nil {
+			return err
+		}
+	}
+	if len(before) == 0 || f.continues(before) {
+		return nil
+	}
+	return ErrNewClock
+}
+
+func (f *Feed) startFile(file int, t take) error {
+	var inputs []int
+	var selections []ingest.Selection
+	for _, c := range t {
+		if in := f.inputs[c.input]; c.file == file {
+			inputs, selections = append(inputs, c.input), append(selections, plant.Selection(in.Signal, c.channel, in.Edges))
+		}
+	}
+	if len(inputs) == 0 {
+		return nil
+	}
+	streams, err := f.files[file].Streams(selections...)
+	if err != nil {
+		return err
+	}
+	for i, stream := range streams {
+		c := cursor{input: inputs[i], stream: stream}
+		if err := c.fill(); err != nil {
+			return err
+		}
+		f.cursors = append(f.cursors, c)
+	}
+	return nil
+}
+
+// continues tells whether the take starts at the sample after the last, as when a logger splits its file.
+func (f *Feed) continues(before []cursor) bool {
+	matched := false
+	for _, c := range f.cursors {
+		for _, old := range before {
+			if old.input == c.input && old.periodNs > 0 && c.stream != nil {
+				if math.Abs(float64(c.timeNs()-old.endNs)) > old.periodNs/2 {
+					return false
+				}
+				matched = true
+			}
+		}
+	}
+	return matched
+}
+
+func (c *cursor) timeNs() int64 { return c.block.TimeNs(c.next) }
+
+func (c *cursor) fill() (err error) {
+	if c.stream == nil || c.next < c.block.Len() {
+		return nil
+	}
+	c.next = 0
+	if c.block, err = c.stream.Next(); errors.Is(err, io.EOF) {
+		c.stream, err = nil, nil
+	}
+	return err
+}
+
+// cut hands out the next samples, up to maxSpan of them.
+func (c *cursor) cut() ingest.Block {
+	from, startNs := c.next, c.timeNs()
+	c.next += 1 + sort.Search(c.block.Len()-from-1, func(i int) bool { return c.block.TimeNs(from+1+i)-startNs >= int64(maxSpan) })
+	part := ingest.Block{StartNs: startNs, RateHz: c.block.RateHz}
+	if c.block.Values != nil {
+		part.Values = c.block.Values[from:c.next]
+	}
+	if part.RateHz > 0 {
+		c.endNs, c.periodNs = c.timeNs(), 1e9/part.RateHz
+	} else {
+		part.TimesNs = c.block.TimesNs[from:c.next]
+	}
+	return part
+}
+
+// Progress returns how many of the files' bytes have been read.
+func (f *Feed) Progress() (done, total int64) {
+	for _, r := range f.files {
+		d, t := r.Progress()
+		done, total = done+d, total+t
+	}
+	return done, total
+}
+
+// Warnings lists what has so far been assumed or left out.
+func (f *Feed) Warnings() []string {
+	warnings := slices.Clone(f.warnings)
+	for _, r := range f.files {
+		warnings = append(warnings, r.Warnings()...)
+	}
+	return warnings
+}
+
+// Close closes the files.
+func (f *Feed) Close() error {
+	var errs []error
+	for _, r := range f.files {
+		errs = append(errs, r.Close())
+	}
+	return errors.Join(errs...)
+}
