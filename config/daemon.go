@@ -67,6 +67,14 @@ type Storage struct {
 	MinFreeMiB int64 `mapstructure:"min_free_mib"` // the store shrinks to leave this much of the disk
 }
 
+// Source returns what Parse was given.
+func (v *Vessel) Source() (path string, text []byte) {
+	if v.src == nil {
+		return "", nil
+	}
+	return v.src.file, v.src.text
+}
+
 func (v *Vessel) checkDaemon(c checker) {
 	if v.MQTT != nil {
 		v.MQTT.check(c.at("mqtt"), cmp.Or(v.Identity.ID, "vessel"))

@@ -41,7 +41,7 @@ func Load(path string) (*Vessel, error) {
 // Parse is Load for a file already in memory. path is for messages and relative paths.
 func Parse(path string, data []byte) (*Vessel, error) {
 	c := checker{
-		place:      place{src: &source{file: path, lines: map[string]int{}}},
+		place:      place{src: &source{file: path, text: data, lines: map[string]int{}}},
 		found:      &problems{file: path},
 		unreadable: map[string]bool{},
 	}

@@ -35,6 +35,7 @@ func (p *problems) Error() string {
 // source remembers where each key stood.
 type source struct {
 	file  string
+	text  []byte
 	lines map[string]int // by key path, such as shafts[0].rated_rpm
 }
 

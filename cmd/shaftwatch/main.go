@@ -70,6 +70,7 @@ Exit status: 0 done or passed, 1 a limit is exceeded, 2 bad input or usage,
 		inspectCommand(),
 		rainflowCommand(),
 		staircaseCommand(),
+		runCommand(),
 		versionCommand(),
 	)
 	return root

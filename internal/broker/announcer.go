@@ -26,6 +26,8 @@ type Announcer struct {
 	statusTopic string
 	log         *slog.Logger
 	wake        chan struct{}
+	filter      string
+	correct     func(payload []byte) []byte
 
 	mu      sync.Mutex
 	states  map[string][]byte
@@ -41,6 +43,27 @@ func NewAnnouncer(o Options, statusTopic string, log *slog.Logger) *Announcer {
 // Set publishes a topic's state, now and after every reconnection. It never blocks.
 func (a *Announcer) Set(topic string, payload []byte) {
 	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.set(topic, payload)
+}
+
+// Correct has each state that the broker retains under filter, and that was never Set, replaced by
+// what correct returns for it, unless that is nil. Call it before Run.
+func (a *Announcer) Correct(filter string, correct func(payload []byte) []byte) {
+	a.filter, a.correct = filter, correct
+}
+
+func (a *Announcer) found(_ paho.Client, m paho.Message) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if _, ours := a.states[m.Topic()]; m.Retained() && !ours {
+		if payload := a.correct(m.Payload()); payload != nil {
+			a.set(m.Topic(), payload)
+		}
+	}
+}
+
+func (a *Announcer) set(topic string, payload []byte) {
 	a.states[topic] = payload
 	if len(a.changes) == maxChanges {
 		a.changes, a.resend = nil, true
@@ -48,7 +71,6 @@ func (a *Announcer) Set(topic string, payload []byte) {
 	if !a.resend {
 		a.changes = append(a.changes, outgoing{topic: topic, payload: payload})
 	}
-	a.mu.Unlock()
 	signal(a.wake)
 }
 
@@ -76,6 +98,9 @@ func (a *Announcer) session(ctx context.Context) error {
 		}
 		c.close()
 	}()
+	if a.filter != "" {
+		c.Subscribe(a.filter, 0, a.found) // a broker may refuse this, and the rest still works
+	}
 	// States go first: whoever sees "online" can trust them.
 	batch := append(a.take(true), outgoing{topic: a.statusTopic, payload: []byte(Online)})
 	for {

@@ -162,20 +162,25 @@ func (e *Embedded) Check(c nats.ClientAuthentication) bool {
 	return !e.closing.Load()
 }
 
-// pairTLS lets the daemon reach its own TLS listener with no files: it pins the server's
-// certificate, and the server trusts a client certificate that exists only in memory.
-func pairTLS(configured *tls.Config) (server, client *tls.Config, err error) {
-	server = configured.Clone()
-	own := server.Certificates[0].Certificate[0]
-	client = &tls.Config{
+// Pinned returns a client's settings for reaching the embedded broker that has this certificate,
+// by any name. The client shows the same certificate if it is asked for one.
+func Pinned(server tls.Certificate) *tls.Config {
+	return &tls.Config{
+		Certificates:       []tls.Certificate{server},
 		InsecureSkipVerify: true, // replaced by the pin
 		VerifyConnection: func(s tls.ConnectionState) error {
-			if !bytes.Equal(s.PeerCertificates[0].Raw, own) {
+			if !bytes.Equal(s.PeerCertificates[0].Raw, server.Certificate[0]) {
 				return errors.New("another server answers on the embedded broker's port")
 			}
 			return nil
 		},
 	}
+}
+
+// pairTLS lets the daemon reach its own TLS listener with no files: it pins the server's
+// certificate, and the server trusts a client certificate that exists only in memory.
+func pairTLS(configured *tls.Config) (server, client *tls.Config, err error) {
+	server, client = configured.Clone(), Pinned(configured.Certificates[0])
 	if server.ClientCAs == nil {
 		return server, client, nil
 	}

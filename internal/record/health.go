@@ -6,6 +6,9 @@ const (
 	KindSettings Kind = "settings"
 )
 
+// StorageDamaged is active while a damaged store lies set aside in the data directory.
+const StorageDamaged AlarmKind = "storage_damaged"
+
 // Health is the daemon's own state. Its counts are since the process started.
 type Health struct {
 	Time    Time    `json:"time"`

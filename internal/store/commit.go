@@ -123,9 +123,8 @@ func (s *Store) insert(r record.Record) error {
 		return err
 	}
 	head, body, size, score := r.Head(), string(text), len(text)+rowBytes, scoreOf(r)
-	table := tableOf(head.Kind)
-	s.writer.exec(insertInto(table), size, string(head.Kind), head.Subject, int64(head.Time), score, body)
-	if table != levels[0].table {
+	s.writer.exec(insertInto(tableOf(head.Kind)), size, string(head.Kind), head.Subject, int64(head.Time), score, body)
+	if !Periodic(head.Kind) {
 		return nil
 	}
 	for i, l := range levels[1:] {

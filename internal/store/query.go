@@ -78,7 +78,7 @@ func Each[T any](ctx context.Context, s *Store, q Query, f func(T) error) error 
 // data. It reads a roll-up close to the step, so its cost does not depend on the range. Steps lie
 // on a fixed grid, so the first and last record may be up to a step outside the range.
 func Series[T any](ctx context.Context, s *Store, q Query) (records []T, step time.Duration, err error) {
-	if tableOf(q.Kind) != levels[0].table || q.To <= q.From || q.To.Sub(q.From) < 0 || q.Limit < 2 {
+	if !Periodic(q.Kind) || q.To <= q.From || q.To.Sub(q.From) < 0 || q.Limit < 2 {
 		return nil, 0, errors.New("a series needs a periodic kind, a time range and a limit of 2 or more")
 	}
 	step = q.To.Sub(q.From)/time.Duration(q.Limit-1) + 1
@@ -119,24 +119,6 @@ func (s *Store) covers(ctx context.Context, l level, q Query) (bool, error) {
 	err := s.readers.QueryRowContext(ctx, `SELECT min(time_ns) FROM `+l.table+` WHERE kind = ? AND subject = ?`,
 		string(q.Kind), q.Subject).Scan(&oldest)
 	return oldest.Valid && oldest.Int64 <= int64(q.From), s.noteDamage(err)
-}
-
-// Kinds lists the kinds of which the store holds records.
-func (s *Store) Kinds(ctx context.Context) ([]record.Kind, error) {
-	var kinds []record.Kind
-	for _, table := range []string{"series", "archive", "events", "quality", "captures"} {
-		for last := ""; ; {
-			var kind sql.NullString
-			if err := s.readers.QueryRowContext(ctx, `SELECT min(kind) FROM `+table+` WHERE kind > ?`, last).Scan(&kind); err != nil {
-				return nil, s.noteDamage(err)
-			}
-			if !kind.Valid {
-				break
-			}
-			kinds, last = append(kinds, record.Kind(kind.String)), kind.String
-		}
-	}
-	return kinds, nil
 }
 
 type decoded[T any] struct {

@@ -1,10 +1,13 @@
 package store
 
 import (
+	"cmp"
 	"database/sql"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/internal/record"
@@ -59,21 +62,27 @@ var levels = []level{
 	{"series_1d", 24 * time.Hour, 0.01},
 }
 
-// tableOf files a kind by how long it deserves to be kept. This too is a stored format: a kind that
-// has shipped stays in its table.
-func tableOf(kind record.Kind) string {
-	switch kind {
-	case record.KindTrend, record.KindSpeed, record.KindReading, record.KindAngular, record.KindHealth, "fatigue":
-		return "series"
-	case record.KindSettings, "jackup", "staircase":
-		return "archive"
-	case record.KindCapture:
-		return "captures"
-	case record.KindQuality:
-		return "quality"
-	}
-	return "events"
+// tables files each kind by how long it deserves to be kept. This too is a stored format: a kind
+// that has shipped stays in its table.
+var tables = map[record.Kind]string{
+	record.KindTrend: "series", record.KindSpeed: "series", record.KindReading: "series",
+	record.KindAngular: "series", record.KindFatigue: "series", record.KindHealth: "series",
+
+	record.KindAlarm: "events", record.KindPassage: "events", record.KindPassageDamage: "events", record.KindCondition: "events",
+
+	record.KindSettings: "archive", record.KindJackup: "archive", record.KindStaircase: "archive", "resonance": "archive",
+
+	record.KindCapture: "captures",
+	record.KindQuality: "quality",
 }
+
+func tableOf(kind record.Kind) string { return cmp.Or(tables[kind], "events") }
+
+// Kinds lists the kinds of record.
+func Kinds() []record.Kind { return slices.Sorted(maps.Keys(tables)) }
+
+// Periodic reports whether a kind's records come at intervals, and can be read by Series.
+func Periodic(kind record.Kind) bool { return tableOf(kind) == levels[0].table }
 
 // create builds a new database under another name, so that a crash never leaves half of one.
 func create(path string) error {

@@ -44,6 +44,7 @@ type Store struct {
 
 	worst  map[rollupKey]rollupBest
 	buffer []byte
+	closed bool
 
 	mu     sync.Mutex
 	state  state // as committed
@@ -153,6 +154,7 @@ func openDB(path, mode string, pragmas ...string) (*sql.DB, error) {
 
 // Close releases the database.
 func (s *Store) Close() {
+	s.closed = true
 	// Everything is already on disk, so a failure here loses nothing.
 	if s.readers != nil {
 		_ = s.readers.Close()
@@ -161,6 +163,9 @@ func (s *Store) Close() {
 		_ = s.writer.db.Close()
 	}
 }
+
+// Closed reports whether Close has been called.
+func (s *Store) Closed() bool { return s.closed }
 
 // classify adds ErrDamaged to SQLite's reports of corruption.
 func classify(err error) error {

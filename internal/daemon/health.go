@@ -1,0 +1,82 @@
+package daemon
+
+import (
+	"fmt"
+	"runtime"
+	"runtime/metrics"
+	"sync/atomic"
+	"time"
+
+	"github.com/shaftwatch/shaftwatch/internal/record"
+)
+
+const stalledAfter = 20 * time.Second
+
+// pulse is when a goroutine last came round its loop, on the monotonic clock.
+type pulse struct{ last atomic.Pointer[time.Time] }
+
+func (p *pulse) beat() { p.last.Store(new(time.Now())) }
+
+// silence is the time since then, for the more silent of the judge and the keeper.
+func (d *Daemon) silence() (longest time.Duration) {
+	for _, p := range []*pulse{&d.judge.pulse, &d.keeper.pulse} {
+		longest = max(longest, time.Since(*p.last.Load()))
+	}
+	return longest
+}
+
+// Health reports the daemon's own state. It never waits for the pipeline.
+func (d *Daemon) Health() record.Health {
+	g, kept, subscription := d.judge.gate, d.keeper.status(), d.link.subscriber.Status()
+	heap := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
+	metrics.Read(heap)
+	h := record.Health{
+		Time: d.now(), UptimeS: time.Since(d.started).Seconds(), Stalled: d.silence() > stalledAfter,
+		Messages: g.messages.Load(), Rejects: d.judge.rejects.Load(), Oversize: g.oversize.Load(),
+		OverRate: g.overRate.Load(), Ignored: g.ignored.Load(), Queued: int64(len(d.link.subscriber.Messages())),
+		Broker: record.BrokerHealth{
+			Address: d.link.options.Address(), Embedded: d.link.embedded != nil, Connected: subscription.Connected,
+			Connects: subscription.Connects, SessionsLost: subscription.SessionsLost, Problem: subscription.Problem,
+		},
+		Storage: record.StorageHealth{
+			UsedBytes: kept.storage.UsedBytes, RawBytes: kept.storage.RawBytes, LimitBytes: d.Vessel().Storage.MaxSizeMiB << 20,
+			FreeBytes: kept.storage.FreeBytes, Unstored: kept.storage.unstored, Problem: kept.storage.problem,
+		},
+		Targets:   []record.TargetHealth{},
+		HeapBytes: int64(heap[0].Value.Uint64()), Goroutines: int64(runtime.NumGoroutine()),
+	}
+	for _, s := range d.Live().Signals {
+		h.Duplicates, h.Gaps = h.Duplicates+s.Duplicates, h.Gaps+s.Gaps
+	}
+	for _, t := range kept.targets {
+		h.Targets = append(h.Targets, t.TargetHealth)
+	}
+	h.Problems = d.problems(h, kept)
+	return h
+}
+
+func (d *Daemon) problems(h record.Health, kept keeperStatus) []string {
+	list := []string{}
+	if h.Stalled {
+		list = append(list, "The pipeline has stalled.")
+	}
+	if h.Broker.Problem != "" {
+		list = append(list, "Broker: "+h.Broker.Problem+".")
+	}
+	causes := []*record.Cause{kept.storage.low(d.Vessel().Storage, false), kept.storage.damaged()}
+	for _, t := range kept.targets {
+		causes = append(causes, t.unreachable(time.Now()))
+	}
+	for _, c := range causes {
+		if c != nil {
+			list = append(list, c.Message+".")
+		}
+	}
+	if faults := d.judge.faults.Load(); faults > 0 {
+		list = append(list, fmt.Sprintf("The monitor failed on some input and was rebuilt (%d times). The log has the details.", faults))
+	}
+	if problem := d.reloadProblem.Load(); problem != nil {
+		list = append(list, *problem)
+	}
+	return list
+}

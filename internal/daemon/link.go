@@ -1,0 +1,118 @@
+package daemon
+
+import (
+	"context"
+	"log/slog"
+	"net"
+	"path/filepath"
+	"sync"
+
+	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/broker"
+	"github.com/shaftwatch/shaftwatch/internal/credential"
+)
+
+// link is the daemon's side of MQTT.
+type link struct {
+	log     *slog.Logger
+	config  *config.MQTT
+	options broker.Options // with no client id
+	server  broker.EmbeddedOptions
+
+	embedded   *broker.Embedded // nil with an external broker
+	subscriber *broker.Subscriber
+	announcer  *broker.Announcer
+}
+
+func errNoMQTT(v *config.Vessel) error {
+	return v.Errorf("mqtt", `is missing; write {broker: "tcp://127.0.0.1:1883"}, or {listen: "127.0.0.1:1883"} for the embedded broker`)
+}
+
+// Gateway says how another process publishes to the vessel's broker.
+func Gateway(v *config.Vessel) (o broker.Options, err error) {
+	c := v.MQTT
+	if c == nil {
+		return o, errNoMQTT(v)
+	}
+	o = broker.Options{URL: c.Broker, Username: c.Username, KeepAlive: c.KeepAlive}
+	if o.Password, err = credential.Secret(v, c.PasswordEnv, c.PasswordFile); err != nil {
+		return o, c.Errorf("", "has no password: %v", err)
+	}
+	if o.TLS, err = credential.ClientTLS(v, c.TLS); err != nil {
+		return o, c.Errorf("tls", "cannot be loaded: %v", err)
+	}
+	if c.Broker != "" {
+		return o, nil
+	}
+	host, port, _ := net.SplitHostPort(c.Listen)
+	if host == "" || net.ParseIP(host).IsUnspecified() {
+		host = "127.0.0.1"
+	}
+	if o.URL = "tcp://" + net.JoinHostPort(host, port); o.TLS != nil {
+		o.URL, o.TLS = "ssl://"+net.JoinHostPort(host, port), broker.Pinned(o.TLS.Certificates[0])
+	}
+	return o, nil
+}
+
+// newLink loads the credentials. It opens nothing yet.
+func newLink(v *config.Vessel, log *slog.Logger) (l *link, err error) {
+	c := v.MQTT
+	l = &link{log: log, config: c}
+	if l.options, err = Gateway(v); err != nil || c.Broker != "" {
+		return l, err
+	}
+	l.server = broker.EmbeddedOptions{Listen: c.Listen, Dir: filepath.Join(v.DataDir, "broker"), Username: c.Username, Password: l.options.Password}
+	if l.server.TLS, err = credential.ServerTLS(v, c.TLS); err != nil {
+		return nil, c.Errorf("tls", "cannot be loaded: %v", err)
+	}
+	guarded := l.server.Password != "" || c.TLS != nil && c.TLS.CAFile != ""
+	if !guarded && !c.AllowAnonymous && !credential.Loopback(c.Listen) {
+		return nil, c.Errorf("listen", "is open to the network, so anyone there could send false data; write username with password_env or password_file, or tls with ca_file, or allow_anonymous: true")
+	}
+	return l, nil
+}
+
+func (l *link) open(ctx context.Context, topics []string) (err error) {
+	id := l.config.ClientID
+	if l.config.Broker == "" {
+		if l.embedded, err = broker.StartEmbedded(ctx, l.server, l.log); err != nil {
+			return l.config.Errorf("listen", "cannot be used: %v", err)
+		}
+		// The id is fixed: a session left under an old one would queue messages for ever.
+		l.options, id, topics = l.embedded.Client(), "shaftwatch", []string{broker.AllTopics}
+		l.log.Info("embedded broker listening", "address", l.embedded.Addr())
+	}
+	o := l.options
+	o.ClientID = id
+	l.subscriber = broker.NewSubscriber(o, topics, l.log)
+	o.ClientID = id + "-alarms"
+	l.announcer = broker.NewAnnouncer(o, l.config.StatePrefix+"/status", l.log)
+	l.announcer.Correct(l.config.StatePrefix+"/alarm/#", retire)
+	return nil
+}
+
+func (l *link) setTopics(topics []string) {
+	if l.embedded == nil {
+		l.subscriber.SetTopics(topics)
+	}
+}
+
+func (l *link) run(ctx context.Context) {
+	var clients sync.WaitGroup
+	clients.Go(func() { l.subscriber.Run(ctx) })
+	clients.Go(func() { l.announcer.Run(ctx) })
+	if l.embedded != nil {
+		select {
+		case <-l.subscriber.Ready():
+			l.embedded.Admit()
+		case <-ctx.Done():
+		}
+	}
+	clients.Wait()
+}
+
+func (l *link) close() {
+	if l.embedded != nil {
+		l.embedded.Close()
+	}
+}

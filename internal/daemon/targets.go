@@ -1,0 +1,98 @@
+package daemon
+
+import (
+	"context"
+	"time"
+
+	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/credential"
+	"github.com/shaftwatch/shaftwatch/internal/influx"
+	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/store"
+)
+
+// target is an InfluxDB target with its secrets loaded.
+type target struct {
+	influx.Target
+	id         string
+	alarmAfter time.Duration
+}
+
+func loadTargets(v *config.Vessel) (targets []target, err error) {
+	for _, c := range v.InfluxDB {
+		t := influx.Target{URL: c.URL, V1: c.API == "v1", Org: c.Org, Bucket: c.Bucket, User: c.Username, Timeout: c.Timeout}
+		if t.Token, err = credential.Secret(v, c.TokenEnv, c.TokenFile); err != nil {
+			return nil, c.Errorf("", "has no token: %v", err)
+		}
+		if t.Pass, err = credential.Secret(v, c.PasswordEnv, c.PasswordFile); err != nil {
+			return nil, c.Errorf("", "has no password: %v", err)
+		}
+		if t.TLS, err = credential.ClientTLS(v, c.TLS); err != nil {
+			return nil, c.Errorf("tls", "cannot be loaded: %v", err)
+		}
+		targets = append(targets, target{t, c.ID, c.AlarmAfter})
+	}
+	return targets, nil
+}
+
+// sender is a running writer.
+type sender struct {
+	target
+	queue  *store.Queue
+	writer *influx.Writer
+	stop   func()
+}
+
+// configure gives the store its limits, and starts a writer for each target in place of the old ones.
+func (k *keeper) configure() error {
+	st := k.store.Load()
+	st.SetLimits(k.settings.limits())
+	ids := make([]string, len(k.settings.targets))
+	for i, t := range k.settings.targets {
+		ids[i] = t.id
+	}
+	queues, err := st.SetTargets(ids)
+	if err != nil {
+		return err
+	}
+	for _, s := range k.senders {
+		s.stop()
+	}
+	senders := make([]*sender, len(queues))
+	for i, t := range k.settings.targets {
+		ctx, cancel := context.WithCancel(context.Background())
+		writer, done := influx.NewWriter(t.Target, queues[i], k.log.With("target", t.id)), make(chan struct{})
+		go func() { defer close(done); writer.Run(ctx) }()
+		senders[i] = &sender{t, queues[i], writer, func() { cancel(); <-done }}
+	}
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	k.senders = senders
+	return nil
+}
+
+// targetState is how one target is doing.
+type targetState struct {
+	record.TargetHealth
+	writer     influx.Status
+	alarmAfter time.Duration
+}
+
+// keeperStatus is a copy of the keeper's state.
+type keeperStatus struct {
+	storage storageState
+	targets []targetState
+}
+
+func (k *keeper) status() keeperStatus {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	status := keeperStatus{storage: k.state}
+	for _, s := range k.senders {
+		w := s.writer.Status()
+		health := record.TargetHealth{ID: s.id, URL: s.URL, Written: w.Written, SetAside: w.SetAside, Problem: w.Problem}
+		health.Backlog, health.Dropped = s.queue.Counts()
+		status.targets = append(status.targets, targetState{health, w, s.alarmAfter})
+	}
+	return status
+}
