@@ -2,6 +2,7 @@ package web
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"slices"
 	"strings"
@@ -9,15 +10,15 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/store"
 )
 
 const (
-	longestShelf = 24 * time.Hour
-	nameRunes    = 80
-	noteRunes    = 500
-	commandWait  = 8 * time.Second
+	nameRunes   = 80
+	noteRunes   = 500
+	commandWait = 8 * time.Second
 	// sameInstant allows for a time that a client has held as a float64.
 	sameInstant = time.Millisecond
 )
@@ -65,8 +66,8 @@ func acknowledge(r *request, a action) error {
 }
 
 func shelve(r *request, s shelving) error {
-	if s.ForS < 1 || s.ForS > longestShelf.Seconds() {
-		return refuse(http.StatusBadRequest, "for_s is %g; write 1 to %g seconds", s.ForS, longestShelf.Seconds())
+	if s.ForS < 1 || s.ForS > monitor.MaxShelf.Seconds() {
+		return refuse(http.StatusBadRequest, "for_s is %g; write 1 to %g seconds", s.ForS, monitor.MaxShelf.Seconds())
 	}
 	_, done, err := s.check(r)
 	if err != nil {
@@ -113,6 +114,9 @@ func (r *request) command(c record.Command) error {
 	ctx, cancel := context.WithTimeout(r.Context(), commandWait)
 	defer cancel()
 	err := r.daemon.Command(ctx, c)
+	if errors.Is(err, monitor.ErrNoAlarm) { // another screen was quicker
+		return refuse(http.StatusNotFound, "%v", err)
+	}
 	if err != nil && ctx.Err() != nil {
 		return refuse(http.StatusServiceUnavailable, "the daemon did not confirm this in time; look at the alarm's state")
 	}

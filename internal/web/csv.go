@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/internal/csvout"
-	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
 const csvType = "text/csv"
@@ -38,7 +37,7 @@ func download(w http.ResponseWriter, name, mediaType string, content []byte) {
 func (t sectionTrend) writeRows(w *csvout.Writer) {
 	w.Header("time", "rpm", "stress_mpa", "mean_stress_mpa", "tau1_mpa", "tau2_mpa", "torque_knm", "power_kw", "order_mpa", "astern", "unresolved", "inferred")
 	for _, p := range t.Points {
-		w.Raw(isoTime(p.Time)).
+		w.Raw(p.Time.RFC3339()).
 			Float(p.RPM, p.StressMPa, p.MeanStressMPa, orBlank(p.Tau1MPa), orBlank(p.Tau2MPa), p.TorqueKNm, p.PowerKW, orBlank(p.OrderMPa)).
 			Raw(strconv.FormatBool(p.Astern)).Raw(strconv.FormatBool(p.Unresolved)).Raw(strconv.FormatBool(p.Inferred)).EndRow()
 	}
@@ -49,14 +48,10 @@ func (l captureList) writeRows(w *csvout.Writer) {
 	short := func(v float32) string { return strconv.FormatFloat(float64(v), 'f', -1, 32) }
 	for _, c := range l.Records {
 		for i, offsetS := range c.OffsetsS {
-			w.Raw(isoTime(c.Time.Add(time.Duration(float64(offsetS)*1e9)))).Raw(short(offsetS)).
+			w.Raw(c.Time.Add(time.Duration(float64(offsetS)*1e9)).RFC3339()).Raw(short(offsetS)).
 				Text(c.Shaft, c.Section).Raw(short(c.StressMPa[i])).EndRow()
 		}
 	}
-}
-
-func isoTime(t record.Time) string {
-	return time.Unix(0, int64(t)).UTC().Round(time.Microsecond).Format("2006-01-02T15:04:05.000000Z")
 }
 
 func orBlank(value *float64) float64 {

@@ -96,26 +96,14 @@ func (r *request) number(p param) int {
 	return p.count.usual
 }
 
-// Between these, in Unix seconds, no difference of two times overflows.
-const earliestS, latestS = -1e9, 8e9
-
 // time returns 0 for a parameter that is not given, and never for one that is.
 func (r *request) time(p param) (record.Time, error) {
-	text := r.text(p)
-	if text == "" {
+	if r.text(p) == "" {
 		return 0, nil
 	}
-	var t record.Time
-	// An unescaped + before the zone arrives as a space.
-	if date, err := time.Parse(time.RFC3339, strings.ReplaceAll(text, " ", "+")); err == nil && date.Unix() > earliestS && date.Unix() < latestS {
-		t = record.Time(date.UnixNano())
-	} else if s, err := strconv.ParseFloat(text, 64); err != nil || !(s > earliestS && s < latestS) {
-		return 0, refuse(http.StatusBadRequest, "%s is %q; write Unix seconds, or a time such as 2026-03-01T12:00:00Z", p.name, text)
-	} else if t.UnmarshalJSON([]byte(text)) != nil { // which keeps every digit, but takes no exponent
-		t = record.Time(s * 1e9)
-	}
-	if t == 0 {
-		t = -1
+	t, err := record.ParseTime(strings.ReplaceAll(r.text(p), " ", "+")) // an unescaped + before the zone arrives as a space
+	if err != nil {
+		return 0, refuse(http.StatusBadRequest, "%s %v", p.name, err)
 	}
 	return t, nil
 }

@@ -7,7 +7,7 @@ export function url(path, query = {}) {
   return address.href;
 }
 
-export async function request(address, options, timeoutMs) {
+async function request(address, options, timeoutMs) {
   const abort = new AbortController();
   setTimeout(() => abort.abort(), timeoutMs);
   let response;
@@ -25,6 +25,23 @@ export const get = async (path, query, timeoutMs = 30000) => (await request(url(
 
 export const post = (path, body) =>
   request(url(path), {method: 'POST', headers: {'Content-Type': 'application/json'}, body: JSON.stringify(body)}, 10000);
+
+// save downloads a file. A plain link would put a refusal in the file, or in place of the page.
+export async function save(path, query) {
+  Object.assign(save, {busy: true, error: null});
+  redraw();
+  try {
+    const response = await request(url(path, query), {}, 600000);
+    const [, encoded, plain] = /filename(?:\*=utf-8''(.*)|="?([^"]*))/.exec(response.headers.get('Content-Disposition'));
+    const link = Object.assign(document.createElement('a'), {href: URL.createObjectURL(await response.blob()), download: plain ?? decodeURIComponent(encoded)});
+    link.click();
+    setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+  } catch (error) {
+    save.error = error.message;
+  }
+  save.busy = false;
+  redraw();
+}
 
 const cache = new Map();
 

@@ -22,8 +22,9 @@ export async function poll() {
     }
     // An answer that was long on its way is old when it comes.
     [live, heardAt, failure] = [fresh, answeredAt - askedAt > LOST_AFTER_MS ? askedAt : answeredAt, null];
-    const timed = live.shafts?.find(s => s.motion === 'turning' && s.time);
-    if (timed) dataOffsetS = timed.time - live.time;
+    const timed = live.shafts?.find(s => s.motion !== 'unknown' && s.time);
+    // A gateway's clock may be far from the host's. A few seconds are only the last cycle's age.
+    if (timed) dataOffsetS = Math.abs(timed.time - live.time) > 10 ? timed.time - live.time : 0;
   } catch (error) {
     failure = error.message;
   }
@@ -44,8 +45,9 @@ export function current() {
 
 function normal(blank) {
   const shafts = (live.shafts ?? []).map(s =>
-    ({...s, barred_ranges: s.barred_ranges ?? [], sections: s.sections ?? [], readings: s.readings ?? []}));
-  return {...live, alarms: live.alarms ?? [], signals: live.signals ?? [], shafts: blank ? shafts.map(blanked) : shafts};
+    ({...s, barred_ranges: s.barred_ranges ?? [], sections: s.sections ?? [], readings: s.readings ?? [], bearings: s.bearings ?? []}));
+  return {...live, alarms: live.alarms ?? [], signals: live.signals ?? [], staircases: live.staircases ?? [],
+    shafts: blank ? shafts.map(blanked) : shafts};
 }
 
 const blanked = shaft => ({
@@ -53,4 +55,5 @@ const blanked = shaft => ({
   barred_ranges: shaft.barred_ranges.map(r => ({...r, dwell_s: null})),
   sections: shaft.sections.map(s => ({id: s.id, fatigue: s.fatigue})),
   readings: shaft.readings.map(r => ({...r, value: null, exceeded: false})),
+  bearings: shaft.bearings.map(b => ({...b, phase: 'idle'})),
 });

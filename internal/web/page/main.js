@@ -5,23 +5,26 @@ import * as horn from './horn.js';
 import {empty} from './parts.js';
 import {alarmsView} from './views/alarms.js';
 import {banner, causes} from './views/banner.js';
-import {bearingsView} from './views/bearings.js';
+import {bearingsView, beingJacked} from './views/bearings.js';
 import {fatigueView} from './views/fatigue.js';
 import {specimensView} from './views/specimens.js';
 import {systemView, troubles} from './views/system.js';
 import {trendsView} from './views/trends.js';
 import {watchView} from './views/watch.js';
 
-const hasSections = state => state.live.shafts.some(s => s.sections.length > 0);
+const hasSpeed = state => state.vessel.shafts.some(s => s.has_speed);
+const hasSections = state => state.vessel.shafts.some(s => s.has_speed && s.sections.length > 0);
+const bearings = state => state.live.shafts.flatMap(s => s.bearings);
 
 // A view is offered when the vessel has something to show in it.
 const VIEWS = [
-  {id: 'watch', label: 'Watch', view: watchView, offered: state => state.vessel.shafts.some(s => s.has_speed)},
+  {id: 'watch', label: 'Watch', view: watchView, offered: hasSpeed},
   {id: 'alarms', label: 'Alarms', view: alarmsView, count: state => state.live.alarms.length},
-  {id: 'trends', label: 'Trends', view: trendsView, offered: hasSections},
+  {id: 'trends', label: 'Trends', view: trendsView, offered: hasSpeed},
   {id: 'fatigue', label: 'Fatigue', view: fatigueView, offered: hasSections},
-  {id: 'bearings', label: 'Bearings', view: bearingsView, offered: state => state.vessel.shafts.some(s => s.bearings.length > 0)},
-  {id: 'specimens', label: 'Specimens', view: specimensView, offered: state => state.vessel.series.length > 0},
+  {id: 'bearings', label: 'Bearings', view: bearingsView, offered: state => bearings(state).length > 0,
+    count: state => bearings(state).filter(beingJacked).length},
+  {id: 'specimens', label: 'Specimens', view: specimensView, offered: state => state.live.staircases.length > 0},
   {id: 'system', label: 'System', view: systemView, count: state => troubles(state).length},
 ];
 

@@ -29,6 +29,11 @@ export const choice = (label, options, current, choose) =>
   h('div.choice', {role: 'group', 'aria-label': label}, options.map(([value, text]) =>
     h('button', {type: 'button', 'aria-pressed': String(value === current), onclick: () => { choose(value); redraw(); }}, text)));
 
+// menu is choice for a longer list.
+export const menu = (label, options, current, choose) =>
+  h('label.menu', label, h('select', {onchange: event => { choose(event.target.value); redraw(); }},
+    options.map(([value, text]) => h('option', {key: value, value, selected: value === current}, text))));
+
 // table takes columns of [heading, cell(row)]. A heading that starts with # is of numbers.
 export function table(columns, rows, rowProps = () => ({})) {
   const align = heading => ({class: heading.startsWith('#') && 'number'});

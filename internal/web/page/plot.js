@@ -40,7 +40,7 @@ export function plot(description, xAxis, yAxis, marks) {
     const path = points => points.map(([px, py], i) =>
       (py == null ? '' : `${points[i - 1]?.[1] == null ? 'M' : 'L'}${x(px)} ${y(py)}`)).join('');
     render(el, h('svg', {width, height, role: 'img', 'aria-label': description},
-      h('g', ticks(yAxis.range, (bottom - top) / (2.4 * em)).map(([value, text]) => [
+      h('g', (yAxis.ticks ?? ticks(yAxis.range, (bottom - top) / (2.4 * em))).map(([value, text]) => [
         h('line.grid', {x1: left, x2: right, y1: y(value), y2: y(value)}),
         h('text.end', {x: left - 0.5 * em, y: y(value) + 0.35 * em}, text)])),
       h('g', (xAxis.ticks ?? ticks(xAxis.range, (right - left) / (3.4 * em), xAxis.whole ? 1 : 0)).map(([value, text]) =>

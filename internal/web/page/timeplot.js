@@ -3,7 +3,7 @@ import {h} from './dom.js';
 import {DASH, clock, date, figure, stamp} from './format.js';
 
 // timeplot draws columns [x, y1, y2, …], which are rebuilt only when source changes.
-// Options: label, series [{label, colour, dash, width}], range, bands [[from, to]] on y,
+// Options: label, series [{label, colour, dash, width}], range, bands [[from, to]] on y, least (top of y),
 // seconds (x is not a date), signed (y need not start at 0), bare (no legend), zoom(from, to).
 export function timeplot(source, columns, options) {
   const theme = document.documentElement.dataset.theme;
@@ -37,11 +37,11 @@ function settings(el, em) {
     cursor: {show: !bare, y: false, drag: {setScale: !zoom}, sync: zoom && {key: 'trends'}},
     scales: {
       x: {time: !seconds, range: (_, from, to) => el.options.range ?? [from, to]},
-      y: {range: (_, low, high) => (signed && low != null ? uPlot.rangeNum(low, high, 0.1, true) : [Math.min(0, low ?? 0), high > 0 ? high * 1.08 : 1])},
+      y: {range: (_, low, high) => (signed && low != null ? uPlot.rangeNum(low, high, 0.1, true) : [Math.min(0, low ?? 0), Math.max(high * 1.08, el.options.least ?? 0) || 1])},
     },
     axes: [
       {...axis, size: 2 * em, space: 7 * em, grid: {show: false}, ...(seconds ? {} : {values: dates})},
-      {...axis, size: 3.6 * em, space: 2.2 * em, label, labelSize: 1.3 * em, values: (_, splits) => splits.map(v => String(+v.toPrecision(6)))},
+      {...axis, size: 3.9 * em, space: 2.2 * em, label, labelSize: 1.3 * em, values: (_, splits) => splits.map(v => (v !== 0 && Math.abs(v) < 1e-3 ? (+v.toPrecision(4)).toExponential() : String(+v.toPrecision(6))))},
     ],
     series: [
       {label: seconds ? 'Seconds' : 'UTC', value: (_, t) => (t == null ? DASH : seconds ? t.toFixed(3) : stamp(t))},
@@ -76,11 +76,12 @@ function isolated(values) {
   return found.length > 0 ? found : null;
 }
 
-// columnsOf turns rows into columns, with a break wherever the time steps by more than gapS(row):
-// a line drawn across missing data would look like a measurement.
+// columnsOf turns rows into a column for each key (a name, or a function of the row). It breaks the line
+// wherever the time steps by more than gapS(row): one drawn across missing data would look like a measurement.
 export function columnsOf(rows, keys, gapS) {
   const columns = [[], ...keys.map(() => [])];
-  const add = (time, row) => columns.forEach((column, i) => column.push(i === 0 ? time : row[keys[i - 1]] ?? null));
+  const cell = (row, key) => (typeof key === 'function' ? key(row) : row[key]) ?? null;
+  const add = (time, row) => columns.forEach((column, i) => column.push(i === 0 ? time : cell(row, keys[i - 1])));
   rows.forEach((row, i) => {
     const last = rows[i - 1];
     if (last && row.time - last.time > gapS(last)) add((last.time + row.time) / 2, {});

@@ -32,7 +32,7 @@ function entry(alarm, state) {
       h('dl',
         fact('What happened', sentence(alarm.message)),
         fact('What to do', alarm.action && h('b', alarm.action)),
-        fact('Reading', alarm.value != null && withUnit(figure(alarm.value), alarm.unit),
+        fact('Worst reading', alarm.value != null && withUnit(figure(alarm.value), alarm.unit),
           alarm.limit != null && `, against a limit of ${withUnit(figure(alarm.limit), alarm.unit)}`),
         fact('Clause', alarm.clause),
         fact('Raised', `${stamp(alarm.since)} UTC`),
@@ -46,7 +46,7 @@ function entry(alarm, state) {
 }
 
 function waveformButton(alarm, state) {
-  if (alarm.bearing || !state.live.shafts.find(s => s.id === alarm.shaft)?.sections.length) return null;
+  if (alarm.bearing || alarm.kind === 'data_gap' || !state.live.shafts.find(s => s.id === alarm.shaft)?.sections.length) return null;
   const onclick = () => {
     inspected = alarm;
     redraw();
@@ -83,7 +83,7 @@ function capturePlot(capture) {
 function history(state) {
   const events = load('alarms/history', {limit: PAGE, to: before[before.length - 1]}, 3);
   const turn = (text, pages) => h('button', {type: 'button', onclick: () => { before = pages; redraw(); }}, text);
-  const byHand = e => e.event !== 'raised' && e.event !== 'cleared';
+  const byOperator = e => e.event !== 'raised' && e.event !== 'cleared';
   return card('.history', 'History',
     // The pages overlap a little, so that events of one instant are never split and lost.
     [before.length > 0 && turn('Newer', before.slice(0, -1)),
@@ -92,7 +92,7 @@ function history(state) {
       ['Time, UTC', e => stamp(e.time)],
       ['Event', e => badge(e.event === 'raised' && e.severity, title(e.event))],
       ['Alarm', e => [h('b', alarmName(e)), h('br'), h('span.note', alarmPlace(e))]],
-      ['Details', e => (byHand(e) ? [e.by, e.note && `: ${e.note}`, e.event === 'shelved' && ` (until ${stamp(e.shelved_until)})`] :
+      ['Details', e => (byOperator(e) ? [e.by ?? 'Its time ran out', e.note && `: ${e.note}`, e.event === 'shelved' && ` (until ${stamp(e.shelved_until)})`] :
         e.event === 'raised' && [sentence(e.message), ' ', e.action, e.clause && [h('br'), h('span.note', e.clause)]])],
       ['', e => e.event === 'raised' && waveformButton(e, state)],
     ], records)));

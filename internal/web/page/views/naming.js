@@ -8,6 +8,9 @@ const NAMES = {
   data_gap: 'No data',
   fatigue_damage: 'Fatigue allowance used',
   bearing_load: 'Bearing load out of tolerance',
+  misfire: 'A cylinder is misfiring',
+  resonance_shift: 'A critical speed has changed',
+  storage_damaged: 'The store was damaged',
   storage_low: 'Storage is running out',
   influx_unreachable: 'InfluxDB is unreachable',
 };

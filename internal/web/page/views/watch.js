@@ -5,11 +5,11 @@ import {DASH, duration, figure, fixed, title, withUnit, words} from '../format.j
 import {badge, card, empty, legend, meter, reading, table} from '../parts.js';
 import {plot, roundUp} from '../plot.js';
 import {tachometer} from './tachometer.js';
-import {speedPlot, stressPlot} from './trends.js';
+import {speedPlot, stressPlot} from './series.js';
 
 const RECENT_S = 600;
 
-const picked = new Map(); // shaft → the section chosen by hand
+const picked = new Map(); // shaft → the section that was tapped
 const followed = new Map(); // shaft → the section followed otherwise
 
 const usage = section => (section.stress_mpa != null && section.tau1_mpa ? section.stress_mpa / section.tau1_mpa : -1);
@@ -29,15 +29,17 @@ function level(shaft, section) {
   return section.tau2_mpa && shaft.barred_ranges.some(r => r.dwell_s != null) ? 'warning' : 'alarm';
 }
 
+const loadRecent = (state, path, subject) =>
+  load(path, {...subject, from: state.dataNow - RECENT_S, to: state.dataNow, points: 600}, 2, JSON.stringify(['recent', path, subject]));
+
 export function watchView(state) {
   const shafts = state.live.shafts.filter(s => state.vessel.shafts.find(d => d.id === s.id)?.has_speed);
   return shafts.map(shaft => {
     const section = focus(shaft), alone = shafts.length === 1;
-    const recent = section && load('trend', {shaft: shaft.id, section: section.id, from: state.dataNow - RECENT_S, to: state.dataNow, points: 600},
-      2, `recent/${shaft.id}/${section.id}`);
+    const recent = section && loadRecent(state, 'trend', {shaft: shaft.id, section: section.id});
     return h('div.shaft', {key: shaft.id, 'data-shaft': shaft.id, class: alone && 'alone'},
       speedCard(shaft, section),
-      section && [stressCard(shaft, section, recent), ordersCard(shaft, section), alone && recentCard(shaft, recent)],
+      section && [stressCard(shaft, section, recent), ordersCard(shaft, section), alone && recentCard(state, shaft, recent)],
       shaft.readings.length > 0 && readingsCard(shaft));
   });
 }
@@ -125,9 +127,11 @@ function ordersCard(shaft, section) {
     }));
 }
 
-function recentCard(shaft, recent) {
+function recentCard(state, shaft, recent) {
+  const speed = loadRecent(state, 'speed', {shaft: shaft.id}), described = state.vessel.shafts.find(d => d.id === shaft.id);
   return card('.recent', 'Last 10 minutes', legend(['second', 'speed'], ['data', 'stress'], ['tau1', 'τ1']),
-    recent.data ? [speedPlot(recent, shaft, {bare: true}), stressPlot(recent, {bare: true})] : empty(recent.error ? 'No connection' : 'Loading…'));
+    recent.data && speed.data ? [speedPlot(speed, shaft, described, {bare: true}), stressPlot(recent, described, {bare: true})] :
+      empty(recent.error || speed.error ? 'Not available' : 'Loading…'));
 }
 
 function readingsCard(shaft) {

@@ -1,0 +1,101 @@
+import {load, save} from '../api.js';
+import {h} from '../dom.js';
+import {DASH, duration, figure, fixed, signed, stamp, title, withUnit, words} from '../format.js';
+import {badge, card, empty, listed, loaded, menu, table} from '../parts.js';
+import {extent, plot} from '../plot.js';
+import {loadRange, periodControls, range, zoom} from './period.js';
+import {seriesPlot, speedPlot, stressPlot, windowSpacing} from './series.js';
+import {chosenSection, sectionMenu} from './subject.js';
+
+const POINTS = 1000;
+
+let order = '', component = '';
+
+export function trendsView(state) {
+  const {shaft, section, described} = chosenSection(state);
+  const subject = {shaft: shaft.id, section: section?.id};
+  const speed = loadRange(state, 'speed', {shaft: shaft.id, points: POINTS});
+  const trend = section && loadRange(state, 'trend', {...subject, order, points: POINTS});
+  const spacing = windowSpacing(described);
+  const line = (key, label, unit) => chart(label, null, trend, () => seriesPlot(trend, unit, [{key, label, colour: 'data'}], spacing, {zoom}));
+  return [
+    h('section.card', periodControls(state), h('div.controls', sectionMenu(state), section && orderMenu(section), downloads(state, subject))),
+    section && chart(`Vibratory stress: ${words(section.id)}`, worst(trend), trend, () => stressPlot(trend, described, {zoom})),
+    chart('Speed', speed.data?.step_s > 2 && `The highest of each ${duration(speed.data.step_s)}`, speed, () => speedPlot(speed, shaft, described, {zoom})),
+    section && h('div.columns', line('torque_knm', 'Torque', 'kN·m'), line('power_kw', 'Power', 'kW')),
+    shaft.readings.length > 0 && componentCard(state, shaft, spacing),
+    h('div.columns', shaft.barred_ranges.length > 0 && passagesCard(state, shaft), section && resonanceCard(subject)),
+  ];
+}
+
+const chart = (heading, aside, entry, draw) =>
+  card('.chart', heading, aside, loaded(entry, ({points}) => (points.length > 0 ? draw() : empty('Nothing was measured in this range.'))));
+
+function worst({data}) {
+  const judged = (data?.points ?? []).filter(p => p.tau1_mpa);
+  if (judged.length === 0) return null;
+  const top = judged.reduce((a, b) => (b.stress_mpa / b.tau1_mpa > a.stress_mpa / a.tau1_mpa ? b : a));
+  return h('span', {id: 'worst'}, data.step_s > 2 && `Each point is the worst of ${duration(data.step_s)}. `, 'Worst: ',
+    h('b', `${figure(top.stress_mpa)} MPa, ${fixed(100 * top.stress_mpa / top.tau1_mpa)} % of τ1`), ` at ${fixed(top.rpm, 1)} rpm, ${stamp(top.time)}`);
+}
+
+// The orders on offer outlast the live spectrum, which goes when the shaft stops.
+const knownOrders = new Set(Array.from({length: 16}, (_, i) => String(i + 1)));
+
+function orderMenu(section) {
+  for (const o of section.window?.orders ?? []) knownOrders.add(String(o.order));
+  return menu('Order', [['', 'None'], ...[...knownOrders].sort((a, b) => a - b).map(o => [o, o])], order, chosen => { order = chosen; });
+}
+
+function downloads(state, subject) {
+  const button = (id, text, path, query) => h('button', {id, type: 'button', disabled: save.busy, onclick: () => save(path, {...query, ...range(state)})}, text);
+  return h('div.actions.downloads',
+    save.error && h('span.failed', {role: 'alert'}, `No download: ${save.error}.`), save.busy && h('span.note', 'Preparing…'),
+    button('report-pdf', 'Report, PDF', 'report', {format: 'pdf'}), button('report-html', 'Report, HTML', 'report', {format: 'html'}),
+    subject.section && button('trend-csv', 'Trend, CSV', 'trend', {...subject, order, points: 5000, format: 'csv'}));
+}
+
+function componentCard(state, shaft, spacing) {
+  const id = r => `${r.component}/${r.quantity}`;
+  const shown = shaft.readings.find(r => id(r) === component) ?? shaft.readings[0];
+  const entry = loadRange(state, 'reading', {shaft: shaft.id, component: shown.component, quantity: shown.quantity, points: POINTS});
+  const series = [{key: 'value', label: title(shown.quantity), colour: 'data'}, {key: 'limit', label: 'Limit', colour: 'tau1', width: 1.5}];
+  return chart('Components', menu('Show', shaft.readings.map(r => [id(r), `${title(r.component)}: ${words(r.quantity)}`]), id(shown), chosen => { component = chosen; }),
+    entry, () => seriesPlot(entry, shown.unit, series, spacing, {zoom}));
+}
+
+function passagesCard(state, shaft) {
+  const slow = p => p.duration_s > (shaft.barred_ranges.find(r => r.from_rpm === p.from_rpm)?.max_dwell_s ?? Infinity);
+  return card('.passages', 'Passages through the barred range', null,
+    listed(loadRange(state, 'passages', {shaft: shaft.id, limit: 50}), 'None in this range.', records => table([
+      ['Entered, UTC', p => stamp(p.time)],
+      ['Way', p => `${title(p.direction)}, ${fixed(p.from_rpm)}–${fixed(p.to_rpm)}`],
+      ['#Took', p => [slow(p) && badge('warning', 'Slow'), ' ', withUnit(fixed(p.duration_s, 1), 's')]],
+      ['#Peak stress', p => [p.incomplete && p.peak_stress_mpa != null && 'at least ', withUnit(figure(p.peak_stress_mpa), 'MPa')]],
+      ['', p => h('button', {type: 'button', onclick() {
+        zoom(p.time - p.duration_s - 10, p.time + 2 * p.duration_s + 10);
+        scrollTo(0, 0);
+      }}, 'Show')],
+    ], records)));
+}
+
+// A critical speed that moves, or loses damping, tells of a worn damper or coupling.
+function resonanceCard(subject) {
+  const change = percent => percent != null && h('span.note', ` ${signed(percent, 1)} %`);
+  return card('.resonances', 'Critical speeds, passage by passage', null,
+    listed(load('resonances', {...subject, limit: 200}, 10), 'None has been measured yet.', records => {
+      const same = records.filter(r => r.order === records[0].order).reverse();
+      const hertz = same.map(r => r.frequency_hz);
+      return [
+        same.length > 2 && plot('Natural frequency by passage', {range: [0.5, same.length + 0.5], label: `passage, order ${records[0].order}`, whole: true},
+          {range: extent(hertz.flatMap(f => [0.97 * f, 1.03 * f])), label: 'Hz'},
+          ({x, y, path}) => [h('path.thread', {d: path(hertz.map((f, i) => [i + 1, f]))}), hertz.map((f, i) => h('circle.present', {cx: x(i + 1), cy: y(f), r: 4}))]),
+        table([
+          ['Time, UTC', r => stamp(r.time)],
+          ['#Order', r => r.order ?? DASH],
+          ['#rpm', r => fixed(r.rpm, 1)],
+          ['#Frequency', r => [withUnit(fixed(r.frequency_hz, 2), 'Hz'), change(r.frequency_change_percent)]],
+          ['#Damping', r => withUnit(fixed(100 * r.damping_ratio, 1), '%')],
+        ], records.slice(0, 8))];
+    }));
+}
