@@ -111,14 +111,13 @@ func TestResponseFollowsHolzer(t *testing.T) {
 		flange := 1 + aft/k2
 		forward := aft - w2*j2*flange
 		engine := flange + forward/k1
-		r := m.Respond(hz, []modes.Excitation{{Mass: 0}})
-		byGauge, ok1 := r.TorquePerTorque(1, 0)
-		byAngle, ok2 := r.TorquePerAngle(1, 0)
-		if !ok1 || !ok2 {
+		r := m.Respond(hz, []modes.Excitation{{Mass: 0, Torque: 1}})
+		byGauge, byAngle := r.TorquePerTorque(1, 0), r.TorquePerAngle(1, 0)
+		if byGauge.NearNode || byAngle.NearNode || byGauge.Doubt > 1e-6 {
 			t.Errorf("%.1f Hz is withheld", hz)
 		}
-		near(t, fmt.Sprintf("torque ratio at %.1f Hz", hz), real(byGauge), aft/forward, 0.005)
-		near(t, fmt.Sprintf("torque per angle at %.1f Hz", hz), real(byAngle), aft/engine, 0.005)
+		near(t, fmt.Sprintf("torque ratio at %.1f Hz", hz), real(byGauge.Ratio), aft/forward, 0.005)
+		near(t, fmt.Sprintf("torque per angle at %.1f Hz", hz), real(byAngle.Ratio), aft/engine, 0.005)
 	}
 }
 
@@ -130,22 +129,20 @@ func TestResponseThroughGear(t *testing.T) {
 	k := 1 / (1/2e5 + 16/4e6)
 	hz := math.Sqrt(k*(1.0/100+16.0/800)) / (2 * math.Pi)
 	near(t, "frequency", m.Modes()[0].FrequencyHz, hz, 1e-4)
-	r := m.Respond(hz, []modes.Excitation{{Mass: 0}})
-	ratio, _ := r.TorquePerTorque(1, 0)
-	near(t, "torque ratio", cmplx.Abs(ratio), 4, 1e-3)
-	ratio, _ = r.TorquePerAngle(1, 2)
-	near(t, "torque per propeller angle", cmplx.Abs(ratio), 800*math.Pow(2*math.Pi*hz, 2), 1e-3)
+	r := m.Respond(hz, []modes.Excitation{{Mass: 0, Torque: 1}})
+	near(t, "torque ratio", cmplx.Abs(r.TorquePerTorque(1, 0).Ratio), 4, 1e-3)
+	near(t, "torque per propeller angle", cmplx.Abs(r.TorquePerAngle(1, 2).Ratio), 800*math.Pow(2*math.Pi*hz, 2), 1e-3)
 }
 
 // In the first mode of a symmetric line its middle stands still; in the second its middle spring is idle.
 func TestNodesAreUnreliable(t *testing.T) {
-	drive := []modes.Excitation{{Mass: 0}}
+	drive := []modes.Excitation{{Mass: 0, Torque: 1}}
 	three := chain(t, []float64{5, 5, 5}, []float64{1e5, 1e5})
-	if _, ok := three.Respond(three.Modes()[0].FrequencyHz, drive).TorquePerAngle(0, 1); ok {
+	if !three.Respond(three.Modes()[0].FrequencyHz, drive).TorquePerAngle(0, 1).NearNode {
 		t.Error("an angle measured at the node is trusted")
 	}
 	four := chain(t, []float64{5, 5, 5, 5}, []float64{1e5, 1e5, 1e5})
-	if _, ok := four.Respond(four.Modes()[1].FrequencyHz, drive).TorquePerTorque(0, 1); ok {
+	if !four.Respond(four.Modes()[1].FrequencyHz, drive).TorquePerTorque(0, 1).NearNode {
 		t.Error("a gauge on the idle spring is trusted")
 	}
 }

@@ -15,64 +15,111 @@ const (
 // modalDamping keeps the response finite at resonance. Ratios between two points barely depend on it.
 const modalDamping = 0.01
 
-// Excitation is a harmonic torque on one mass. All of one response have the same referred amplitude.
+// Excitation is a harmonic torque on one mass.
 type Excitation struct {
-	Mass   int     // index into the model's masses
-	LagRad float64 // for a cylinder, the order times its firing angle
+	Mass int // index into the model's masses
+	// Torque is its referred amplitude and phase. A cylinder lags by the order times its firing angle.
+	Torque complex128
 }
 
 // Response is the shape of the steady forced vibration at one frequency. Its scale is arbitrary, so it
 // gives ratios only. At a resonance they are the mode shape's; away from one they stay right where
 // the mode shape alone would not, as long as the excitation acts where it was said to.
 type Response struct {
-	model *Model
-	angle []complex128 // by mass, referred
+	model  *Model
+	angles [][]complex128 // by load and mass, referred
 }
 
-// Respond superposes all modes, the rigid rotation included, at a positive frequency.
-func (m *Model) Respond(frequencyHz float64, excitation []Excitation) Response {
+// Respond superposes all modes, the rigid rotation included, at a positive frequency. The torques of
+// one load keep their phases to each other; different loads may have any phase.
+func (m *Model) Respond(frequencyHz float64, loads ...[]Excitation) Response {
 	w := 2 * math.Pi * frequencyHz
-	torque := make([]complex128, len(excitation))
-	for i, e := range excitation {
-		torque[i] = cmplx.Rect(1, -e.LagRad)
-	}
-	angle := make([]complex128, len(m.ratio))
-	for r, wr := range m.omega {
-		var q complex128
-		for i, e := range excitation {
-			q += torque[i] * complex(m.shape[r][e.Mass], 0)
+	out := Response{model: m}
+	for _, load := range loads {
+		angle := make([]complex128, len(m.ratio))
+		for r, wr := range m.omega {
+			var q complex128
+			for _, e := range load {
+				q += e.Torque * complex(m.shape[r][e.Mass], 0)
+			}
+			q /= complex(wr*wr-w*w, 2*modalDamping*wr*w)
+			for i, x := range m.shape[r] {
+				angle[i] += complex(real(q)*x, imag(q)*x)
+			}
 		}
-		q /= complex(wr*wr-w*w, 2*modalDamping*wr*w)
-		for i, x := range m.shape[r] {
-			angle[i] += q * complex(x, 0)
-		}
+		out.angles = append(out.angles, angle)
 	}
-	return Response{model: m, angle: angle}
+	return out
 }
 
-// referredTorque is the torque in a spring, referred to the reference shaft.
-func (r Response) referredTorque(spring int) complex128 {
-	l := r.model.links[spring]
-	return complex(l.referred, 0) * (r.angle[l.from] - r.angle[l.to])
+// Transfer turns what a sensor reads at one frequency into the torque in a spring.
+type Transfer struct {
+	// Ratio is the least-squares estimate over the loads. Near a node it is held down.
+	Ratio complex128
+	// Doubt is how far the true ratio may lie from it: the loads' disagreement, or near a node its whole size.
+	Doubt    float64
+	NearNode bool
 }
 
 // TorquePerAngle returns the torque in a spring, in N·m, per radian of a mass's own angle.
-// When the mass is near a node, reliable is false and the ratio may be infinite or NaN.
-func (r Response) TorquePerAngle(spring, mass int) (ratio complex128, reliable bool) {
+func (r Response) TorquePerAngle(spring, mass int) Transfer {
 	largest := 0.0
-	for _, a := range r.angle {
-		largest = max(largest, cmplx.Abs(a))
+	for i := range r.model.ratio {
+		largest = max(largest, size(r.angle(i)))
 	}
-	gearing := r.model.links[spring].ratio * r.model.ratio[mass]
-	ratio = r.referredTorque(spring) / r.angle[mass] / complex(gearing, 0)
-	return ratio, cmplx.Abs(r.angle[mass]) > leastAngleShare*largest
+	gearing := 1 / (r.model.links[spring].ratio * r.model.ratio[mass])
+	return transfer(r.torque(spring), r.angle(mass), leastAngleShare*largest, gearing)
 }
 
 // TorquePerTorque returns the torque in a spring per unit of torque in the gauged one.
-// When the gauged spring carries little of the vibration, reliable is false and the ratio may be
-// infinite or NaN.
-func (r Response) TorquePerTorque(spring, gauged int) (ratio complex128, reliable bool) {
-	target, source := r.referredTorque(spring), r.referredTorque(gauged)
+func (r Response) TorquePerTorque(spring, gauged int) Transfer {
+	target := r.torque(spring)
 	gearing := r.model.links[gauged].ratio / r.model.links[spring].ratio
-	return target / source * complex(gearing, 0), cmplx.Abs(source) > leastTorqueShare*cmplx.Abs(target)
+	return transfer(target, r.torque(gauged), leastTorqueShare*size(target), gearing)
+}
+
+// angle and torque are referred to the reference shaft, by load.
+func (r Response) angle(mass int) []complex128 {
+	out := make([]complex128, len(r.angles))
+	for i, angle := range r.angles {
+		out[i] = angle[mass]
+	}
+	return out
+}
+
+func (r Response) torque(spring int) []complex128 {
+	l, out := r.model.links[spring], make([]complex128, len(r.angles))
+	for i, angle := range r.angles {
+		out[i] = complex(l.referred, 0) * (angle[l.from] - angle[l.to])
+	}
+	return out
+}
+
+func size(values []complex128) float64 {
+	sum := 0.0
+	for _, v := range values {
+		sum += real(v)*real(v) + imag(v)*imag(v)
+	}
+	return math.Sqrt(sum)
+}
+
+// transfer fits target = ratio × source. A source smaller than least is near a node.
+func transfer(target, source []complex128, least, gearing float64) Transfer {
+	t, s := size(target), size(source)
+	if s == 0 && least == 0 {
+		return Transfer{NearNode: true} // nothing moves
+	}
+	var cross complex128
+	for i := range target {
+		cross += target[i] * cmplx.Conj(source[i])
+	}
+	held := max(s, least/2)
+	out := Transfer{Ratio: cross * complex(gearing/(held*held), 0), NearNode: s < least}
+	if out.NearNode {
+		out.Doubt = gearing * t / min(max(s, least/5), least/2)
+	} else {
+		explained := cmplx.Abs(cross) / s
+		out.Doubt = gearing * math.Sqrt(max(0, t*t-explained*explained)) / s
+	}
+	return out
 }

@@ -138,7 +138,7 @@ func (s *Shaft) vectorSum(mode Mode, o order) *float64 {
 	}
 	var sum complex128
 	for _, c := range cylinders {
-		sum += cmplx.Rect(mode.Shape[c.Mass].Amplitude, -c.LagRad)
+		sum += c.Torque * complex(mode.Shape[c.Mass].Amplitude, 0)
 	}
 	return new(cmplx.Abs(sum))
 }

@@ -2,6 +2,7 @@ package plant
 
 import (
 	"math"
+	"math/cmplx"
 
 	"github.com/shaftwatch/shaftwatch/assess/modes"
 	"github.com/shaftwatch/shaftwatch/config"
@@ -32,7 +33,7 @@ func Cylinders(m *config.Model, order float64) []modes.Excitation {
 	var out []modes.Excitation
 	for i, mass := range m.Masses {
 		for _, deg := range mass.FiringAnglesDeg {
-			out = append(out, modes.Excitation{Mass: i, LagRad: order / mass.SpeedRatio * deg * math.Pi / 180})
+			out = append(out, modes.Excitation{Mass: i, Torque: cmplx.Rect(1, -order/mass.SpeedRatio*deg*math.Pi/180)})
 		}
 	}
 	return out
