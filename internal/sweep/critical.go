@@ -9,6 +9,7 @@ import (
 // Peak is a resonance of one order as seen in one direction.
 type Peak struct {
 	Direction Direction `json:"direction"`
+	TimeS     float64   `json:"-"` // of the highest reading
 	// RPM is where the order meets the natural frequency: from the fitted resonance, which allows
 	// for the lag of a sweep, or else the speed of the highest reading.
 	RPM       float64 `json:"rpm"`
@@ -48,39 +49,53 @@ const (
 	leastOfTau1    = 0.01
 	// maxSweepParameter bounds η = Q²·ḟ/f². At 0.5 a sweep reaches 98 % of the steady peak.
 	maxSweepParameter = 0.5
+	usualDamping      = 0.02 // of a direct-coupled line; stands in where none was measured
 )
 
-// Peaks finds the resonances of the order at index k that stand above leastMPa. Windows are taken to
-// have a Hann taper unless flat is set.
-func (c Curve) Peaks(k int, order, leastMPa float64, flat bool) []Peak {
+// candidate is a highest reading with its flanks.
+type candidate struct {
+	top    point
+	points []point
+}
+
+// candidates finds the humps of the order at index k that stand above leastMPa.
+func (c Curve) candidates(k int, leastMPa float64) []candidate {
+	if !slices.ContainsFunc(c.Bins, func(b Bin) bool { return b.MPa[k] > leastMPa }) {
+		return nil
+	}
 	points := c.points(k)
 	leastMPa = max(leastMPa, noiseCeiling(points))
-	var out []Peak
+	var out []candidate
 	for i, top := range points {
 		if top.mpa <= leastMPa {
 			continue
 		}
-		from, ok1 := flank(points, i, -1)
-		to, ok2 := flank(points, i, +1)
-		if !ok1 || !ok2 {
-			continue
+		if from, ok := flank(points, i, -1); ok {
+			if to, ok := flank(points, i, +1); ok {
+				out = append(out, candidate{top, points[from : to+1]})
+			}
 		}
-		peak := Peak{RPM: top.rpm, StressMPa: top.mpa, RateRPMS: typicalRate(points[from:to+1], top)}
-		fit, ok := fitResonance(points[from:to+1], top, order, flat)
-		switch {
-		case ok:
-			peak.RPM, peak.DampingRatio, peak.SteadyMPa = fit.rpm, fit.damping, fit.steadyMPa
-			peak.MaxRateRPMS = maxSweepParameter * 4 * fit.damping * fit.damping * order * fit.rpm * fit.rpm / 60
-			peak.TooFast = math.Abs(peak.RateRPMS) > peak.MaxRateRPMS
-		case !standsOut(points[from:to+1], top):
-			continue
-		default:
-			// Unknown damping is taken as 2 %, usual for a direct-coupled line.
-			peak.TooFast = math.Abs(peak.RateRPMS) > maxSweepParameter*4*0.02*0.02*order*top.rpm*top.rpm/60
-		}
-		out = append(out, peak)
 	}
 	return out
+}
+
+// peak reports whether the candidate is a resonance. Windows are taken to have a Hann taper unless flat is set.
+func (c candidate) peak(order float64, flat bool) (Peak, bool) {
+	peak := Peak{TimeS: c.top.timeS, RPM: c.top.rpm, StressMPa: c.top.mpa, RateRPMS: typicalRate(c.points, c.top)}
+	fit, ok := fitResonance(c.points, c.top, order, flat)
+	if !ok {
+		peak.TooFast = math.Abs(peak.RateRPMS) > maxRateRPMS(order, peak.RPM, usualDamping)
+		return peak, standsOut(c.points, c.top)
+	}
+	peak.RPM, peak.DampingRatio, peak.SteadyMPa = fit.rpm, fit.damping, fit.steadyMPa
+	peak.MaxRateRPMS = maxRateRPMS(order, fit.rpm, fit.damping)
+	peak.TooFast = math.Abs(peak.RateRPMS) > peak.MaxRateRPMS
+	return peak, true
+}
+
+// maxRateRPMS is the fastest sweep that lets a resonance build up.
+func maxRateRPMS(order, rpm, damping float64) float64 {
+	return maxSweepParameter * 4 * damping * damping * order * rpm * rpm / 60
 }
 
 // noiseCeiling is an amplitude that the scatter of the readings does not reach. A smooth curve has many
@@ -186,9 +201,11 @@ func criticals(runs []Run, p Params) []Critical {
 	for k, order := range p.Orders {
 		var peaks []Peak
 		for _, r := range runs {
-			for _, peak := range r.Orders.Peaks(k, order, least, false) {
-				peak.Direction = r.Direction
-				peaks = append(peaks, peak)
+			for _, c := range r.Orders.candidates(k, least) {
+				if peak, ok := c.peak(order, false); ok {
+					peak.Direction = r.Direction
+					peaks = append(peaks, peak)
+				}
 			}
 		}
 		slices.SortStableFunc(peaks, func(a, b Peak) int { return cmp.Compare(a.RPM, b.RPM) })

@@ -42,7 +42,7 @@ func (c *Curve) merge(b Bin) {
 	} else if b.pace() > 3*old.pace() {
 		return
 	}
-	old.Windows += b.Windows
+	old.Windows, old.TimeS = old.Windows+b.Windows, b.TimeS
 	share := float64(b.Windows) / float64(old.Windows)
 	blend := func(into *float64, x float64) {
 		if math.IsNaN(*into) {
@@ -66,14 +66,14 @@ func (w Window) pace() float64 {
 
 // point is one order's part of a bin.
 type point struct {
-	rpm, mpa, rateRPMS, durationS, weight float64
+	timeS, rpm, mpa, rateRPMS, durationS, weight float64
 }
 
 func (c Curve) points(order int) []point {
 	var out []point
 	for _, b := range c.Bins {
 		if !math.IsNaN(b.MPa[order]) {
-			out = append(out, point{b.RPM, b.MPa[order], b.RateRPMS, b.DurationS, float64(min(b.Windows, 20))})
+			out = append(out, point{b.TimeS, b.RPM, b.MPa[order], b.RateRPMS, b.DurationS, float64(min(b.Windows, 20))})
 		}
 	}
 	return out

@@ -48,10 +48,10 @@ type Cycle struct {
 
 // Window is one spectrum.
 type Window struct {
-	RPM       float64
-	RateRPMS  float64   // change of speed per second across the window
-	DurationS float64   // of the data under the taper
-	MPa       []float64 // amplitude by Params.Orders; NaN where an order is absent
+	TimeS, RPM float64
+	RateRPMS   float64   // change of speed per second across the window
+	DurationS  float64   // of the data under the taper
+	MPa        []float64 // amplitude by Params.Orders; NaN where an order is absent
 }
 
 // Sweep accumulates one section's data. Cycles and windows must come in the order of time.

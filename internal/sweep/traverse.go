@@ -1,0 +1,85 @@
+package sweep
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// A peak is fitted once the speed is clearShare past it, or has turned back.
+const (
+	clearShare = 0.25
+	// Short of that, it is fitted when the speed has stayed within restShare of the rated speed for restS.
+	restShare = 0.01
+	restS     = 30
+)
+
+// Traverse finds the resonances of one change of speed as it happens, from the spectra of single
+// cycles. Its zero value is at the start.
+type Traverse struct {
+	Heading Heading
+	Curve   Curve
+	Told    []Crossing // already found in this direction
+	// The speed has been near RestRPM since RestFromS; Rested if it was looked at there.
+	RestRPM, RestFromS float64
+	Rested             bool
+	LookedRPM          float64
+}
+
+// Crossing is a fitted resonance of one order.
+type Crossing struct {
+	Order float64
+	Peak
+}
+
+// Add takes the spectrum of the next cycle, and returns the resonances above leastMPa that are now behind.
+func (t *Traverse) Add(w Window, p Params, leastMPa float64) (found []Crossing) {
+	heading := t.Heading
+	if heading.Follow(w.RPM, p.RatedRPM) {
+		found = t.End(p, leastMPa)
+	}
+	t.Heading = heading
+	t.Curve.Add(w, p.RatedRPM)
+	if math.Abs(w.RPM-t.RestRPM) > restShare*p.RatedRPM {
+		t.RestRPM, t.RestFromS, t.Rested = w.RPM, w.TimeS, false
+	}
+	t.LookedRPM = cmp.Or(t.LookedRPM, w.RPM)
+	switch {
+	case !t.Rested && w.TimeS-t.RestFromS > restS:
+		t.Rested = true
+		return append(found, t.look(p, leastMPa, w.RPM, aloneShare)...)
+	case math.Abs(w.RPM/t.LookedRPM-1) > clearShare:
+		t.LookedRPM = w.RPM
+		return append(found, t.look(p, leastMPa, w.RPM, clearShare)...)
+	}
+	return found
+}
+
+// End returns what the data so far holds, and starts again.
+func (t *Traverse) End(p Params, leastMPa float64) []Crossing {
+	found := t.look(p, leastMPa, 0, 0)
+	*t = Traverse{}
+	return found
+}
+
+// look fits the peaks that are farther than clear from the present speed.
+func (t *Traverse) look(p Params, leastMPa, nowRPM, clear float64) (found []Crossing) {
+	if t.Heading.Direction == "" {
+		return nil
+	}
+	for k, order := range p.Orders {
+		for _, c := range t.Curve.candidates(k, leastMPa) {
+			rpm := c.top.rpm
+			told := func(x Crossing) bool { return x.Order == order && math.Abs(x.RPM/rpm-1) < aloneShare }
+			if math.Abs(nowRPM/rpm-1) < clear || slices.ContainsFunc(t.Told, told) {
+				continue
+			}
+			t.Told = append(t.Told, Crossing{order, Peak{RPM: rpm}})
+			if peak, _ := c.peak(order, true); peak.DampingRatio > 0 {
+				peak.Direction = t.Heading.Direction
+				found = append(found, Crossing{order, peak})
+			}
+		}
+	}
+	return found
+}
