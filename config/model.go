@@ -106,3 +106,25 @@ func (s *Spring) checkSections(c checker, shaft *Shaft, placed ids) {
 		placed[id] = true
 	}
 }
+
+// checkInference gives each section that lies in a spring and has no sensor its source: a gauge in
+// the same spring, or else the first gauge or encoder that has a place in the model.
+func (s *Shaft) checkInference(c checker) {
+	sources := slices.DeleteFunc(s.signalIDs(), func(id string) bool {
+		return s.Model.SpringOf(id) < 0 && !slices.ContainsFunc(s.Encoders, func(e Encoder) bool { return e.ID == id && e.Mass != "" })
+	})
+	for i := range s.Sections {
+		sec, sc := &s.Sections[i], c.item("sections", i)
+		spring := s.Model.SpringOf(sec.ID)
+		inferable := sec.Sensor == nil && spring >= 0
+		sc.onlyFor("infer_from", inferable, "a section that has no sensor, and that a spring of the model names")
+		switch {
+		case !inferable:
+		case sc.has("infer_from") && !slices.Contains(sources, sec.InferFrom):
+			sc.errorf("infer_from", "is %q; write a section with a sensor that a spring names, or an encoder with a mass", sec.InferFrom)
+		case len(sources) > 0:
+			beside := slices.IndexFunc(sources, func(id string) bool { return s.Model.SpringOf(id) == spring })
+			orDefault(&sec.InferFrom, sources[max(beside, 0)])
+		}
+	}
+}

@@ -13,7 +13,9 @@ type Section struct {
 	SpeedRatio      float64  `mapstructure:"speed_ratio"` // section speed over shaft speed
 	Material        Material `mapstructure:"material"`
 	Sensor          *Sensor  `mapstructure:"sensor"`
-	Twist           *Twist   `mapstructure:"twist"`
+	// InferFrom is the section or encoder that its stress is worked out from; after loading, set wherever it can be.
+	InferFrom string `mapstructure:"infer_from"`
+	Twist     *Twist `mapstructure:"twist"`
 }
 
 // Measured reports whether the section's stress comes from a sensor or from two encoders.

@@ -24,6 +24,7 @@ type Shaft struct {
 	Alignment     *Alignment    `mapstructure:"alignment"`
 	Bearings      []Bearing     `mapstructure:"bearings"`
 	Model         *Model        `mapstructure:"model"`
+	Misfire       Misfire       `mapstructure:"misfire"`
 }
 
 // Engine is a reciprocating engine.
@@ -82,6 +83,8 @@ func (s *Shaft) check(c checker, v *Vessel) {
 	if s.Model != nil {
 		s.Model.check(c.at("model"), s)
 	}
+	s.checkInference(c)
+	s.Misfire.check(c.at("misfire"), s)
 }
 
 func (e *Engine) check(c checker) {

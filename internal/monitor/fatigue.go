@@ -105,7 +105,7 @@ func (w *wear) labelled(b record.Basis, partlyAssumed bool) record.Basis {
 	case partlyAssumed:
 		b.Assumed, notes = true, append(notes, "counted in part on the "+record.DefaultCurveNote)
 	}
-	if w.section.inferred {
+	if w.section.inference != nil {
 		notes = append(notes, "the stress is inferred, not measured")
 	}
 	b.Note = strings.Join(notes, "; ")

@@ -4,6 +4,9 @@ package monitor
 // their measured sections exist by then.
 func features() []func(*Monitor) error {
 	return []func(*Monitor) error{
+		addInference, // first: it adds sections
+		addMisfire,
+		addResonances,
 		addFatigue, // after whatever adds sections
 		addCaptures,
 	}

@@ -153,7 +153,8 @@ func (w *rangeWatch) settle(now bool) {
 	for i := 0; i < len(w.state.Visits); i++ {
 		v := w.state.Visits[i]
 		behind := func(timeNs int64) bool {
-			return slices.ContainsFunc(w.shaft.probes, func(p *probe) bool { return p.channel.State.DoneNs < timeNs })
+			return slices.ContainsFunc(w.shaft.probes, func(p *probe) bool { return p.channel.State.DoneNs < timeNs }) ||
+				slices.ContainsFunc(w.shaft.sections, func(s *section) bool { return s.owes(timeNs) })
 		}
 		if v.UntilNs == math.MaxInt64 || !now && behind(v.UntilNs) {
 			continue

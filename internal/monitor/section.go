@@ -7,6 +7,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/assess/torsion"
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/infer"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/track"
@@ -37,16 +38,16 @@ type Cycle struct {
 
 // section judges the stress at one place.
 type section struct {
-	shaft    *shaft
-	config   *config.Section
-	curves   map[string]rules.Curve // by operating condition
-	probe    *probe                 // the signal that its stress comes from
-	inferred bool
-	windower *track.Windower
-	tau1     *alarmState
-	tau2     *alarmState
-	state    sectionState
-	judged   Cycle
+	shaft     *shaft
+	config    *config.Section
+	curves    map[string]rules.Curve // by operating condition
+	probe     *probe                 // the signal that its stress comes from
+	inference *infer.Section         // nil for a measured section
+	windower  *track.Windower
+	tau1      *alarmState
+	tau2      *alarmState
+	state     sectionState
+	judged    Cycle
 
 	// onCycle runs for every cycle, the faulty ones too.
 	onCycle  []func(*Cycle)
@@ -158,7 +159,7 @@ func (s *section) torqueKNm(stressMPa float64) float64 {
 
 func (s *section) cycle(raw *track.Cycle) {
 	sh, st, c := s.shaft, &s.state, &s.judged
-	*c = Cycle{Cycle: raw, Shaft: sh.config.ID, Section: s.config.ID, Condition: sh.conditionAt(raw.MidNs()), Inferred: s.inferred}
+	*c = Cycle{Cycle: raw, Shaft: sh.config.ID, Section: s.config.ID, Condition: sh.conditionAt(raw.MidNs()), Inferred: s.inference != nil}
 	c.Limit, c.Barred = s.limitAt(raw.RPM, c.Condition), sh.ranges.bars(raw.RPM, c.Condition)
 	c.VisitNs, c.InVisit = sh.ranges.note(s.config.ID, raw)
 	st.Standing, st.Restless = false, 0
@@ -219,11 +220,12 @@ func (s *section) current() bool {
 }
 
 func (s *section) live() record.LiveSection {
-	live := record.LiveSection{ID: s.config.ID}
+	live := record.LiveSection{ID: s.config.ID, InferredFrom: s.config.InferFrom}
 	sh, st := s.shaft, &s.state
 	if sh.motion() != record.Turning {
 		return live
 	}
+	live.Withheld = s.inference != nil && s.inference.State.Withheld
 	rpm := sh.state.RPM
 	if s.current() {
 		rpm, live.StressMPa = st.RPM, new(st.StressMPa)

@@ -38,7 +38,7 @@ func (s *section) window(raw *track.Window) {
 		Tau1MPa: record.Optional(w.Limit.Tau1MPa), Tau2MPa: record.Optional(w.Limit.Tau2MPa),
 		TorqueKNm: torqueKNm, PowerKW: torsion.PowerKW(math.Abs(torqueKNm), raw.RPM*s.config.SpeedRatio),
 		Orders:     make([]record.Order, len(raw.Lines)),
-		Unresolved: raw.TopOrder < sh.plan.RuleTopOrder, Inferred: s.inferred,
+		Unresolved: raw.TopOrder < sh.plan.RuleTopOrder, Inferred: s.inference != nil,
 	}
 	for i, line := range raw.Lines {
 		w.Orders[i] = record.Order{Order: line.Order, StressMPa: cmplx.Abs(line.Phasor), PhaseDeg: cmplx.Phase(line.Phasor) * 180 / math.Pi}

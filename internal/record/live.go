@@ -51,6 +51,10 @@ type LiveSection struct {
 	Tau1Clause string   `json:"tau1_clause,omitempty"`
 	Tau2Clause string   `json:"tau2_clause,omitempty"`
 	Window     *Trend   `json:"window"` // the last spectrum
+	// InferredFrom names the signal that the stress is worked out from, through the model. It is
+	// Withheld while that signal is near a node.
+	InferredFrom string `json:"inferred_from,omitempty"`
+	Withheld     bool   `json:"withheld,omitempty"`
 	// Fatigue stays set while the shaft stands; it is nil until a cycle has been counted.
 	Fatigue *Fatigue `json:"fatigue"`
 }

@@ -18,15 +18,15 @@ type Trend struct {
 	RPM           float64  `json:"rpm"` // of the shaft, by magnitude
 	Astern        bool     `json:"astern,omitempty"`
 	StressMPa     float64  `json:"stress_mpa"` // of the worst cycle
-	MeanStressMPa float64  `json:"mean_stress_mpa"`
+	MeanStressMPa float64  `json:"mean_stress_mpa,omitzero"`
 	Tau1MPa       *float64 `json:"tau1_mpa"`
 	Tau2MPa       *float64 `json:"tau2_mpa"`
-	TorqueKNm     float64  `json:"torque_knm"`
-	PowerKW       float64  `json:"power_kw"`
+	TorqueKNm     float64  `json:"torque_knm,omitzero"`
+	PowerKW       float64  `json:"power_kw,omitzero"`
 	Orders        []Order  `json:"orders"` // ascending; one that the sample rate cannot resolve is absent
 	// Unresolved: the sample rate is too low for the rules' top order, so StressMPa may be too low.
 	Unresolved bool `json:"unresolved,omitempty"`
-	// Inferred: worked out from another sensor through the mass-elastic model.
+	// Inferred: worked out from another sensor through the mass-elastic model. It has no mean stress, torque or power.
 	Inferred bool `json:"inferred,omitempty"`
 }
 
@@ -47,14 +47,15 @@ func (t Trend) Head() Head { return Head{KindTrend, t.Shaft + "/" + t.Section, t
 // Points implements Record.
 func (t Trend) Points() []Point {
 	torsion := NewPoint("torsion", t.Time).Tag("section", t.Section).Tag("shaft", t.Shaft).
-		Float("rpm", t.RPM).Float("stress_mpa", t.StressMPa).Float("mean_stress_mpa", t.MeanStressMPa).
-		Optional("tau1_mpa", t.Tau1MPa).Optional("tau2_mpa", t.Tau2MPa).
-		Float("torque_knm", t.TorqueKNm).Float("power_kw", t.PowerKW)
+		Float("rpm", t.RPM).Float("stress_mpa", t.StressMPa).
+		Optional("tau1_mpa", t.Tau1MPa).Optional("tau2_mpa", t.Tau2MPa)
 	if t.Unresolved {
 		torsion = torsion.Bool("unresolved", true)
 	}
 	if t.Inferred {
 		torsion = torsion.Bool("inferred", true)
+	} else {
+		torsion = torsion.Float("mean_stress_mpa", t.MeanStressMPa).Float("torque_knm", t.TorqueKNm).Float("power_kw", t.PowerKW)
 	}
 	points := append(make([]Point, 0, 1+len(t.Orders)), torsion)
 	for _, o := range t.Orders {

@@ -1,0 +1,155 @@
+package monitor
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/sweep"
+	"github.com/shaftwatch/shaftwatch/internal/track"
+)
+
+const (
+	resonanceFloorRatio = 0.1 // of τ1 at the rated speed: a weaker critical gives no steady figures
+	// The first referencePassages are what later ones are compared with, and the median of the
+	// last recentPassages raises the alarm.
+	referencePassages = 5
+	recentPassages    = 3
+	shiftPercent      = 5   // draught and wake move a frequency by a percent or two
+	sameModeRatio     = 1.4 // frequencies closer than this are one mode that has moved
+)
+
+// resonanceWatch fits each critical speed that a section passes, and compares it with the first passages.
+type resonanceWatch struct {
+	section   *section
+	params    sweep.Params
+	floorMPa  float64
+	windower  *track.Windower
+	alarm     *alarmState
+	state     resonanceState
+	histories []resonanceHistory
+	mpa       []float64
+}
+
+type resonanceState struct {
+	Traverse sweep.Traverse
+	// The last cycle, which gives the rate of the sweep.
+	Known bool
+	RPM   float64
+	MidNs int64
+}
+
+// resonanceHistory is one order in one mode. Its JSON form is stored.
+type resonanceHistory struct {
+	Order        float64   `json:"order"`
+	FirstHz      []float64 `json:"first_hz"`
+	FirstDamping []float64 `json:"first_damping"`
+	RecentHz     []float64 `json:"recent_hz"`
+}
+
+func addResonances(m *Monitor) (err error) {
+	for _, sh := range m.shafts {
+		for _, s := range sh.sections {
+			if s.inference != nil {
+				continue // it would repeat its source
+			}
+			w := &resonanceWatch{section: s, floorMPa: resonanceFloorRatio * s.ratedTau1MPa(), alarm: m.newAlarm(s.alarmKey(record.ResonanceShift))}
+			w.params.RatedRPM = sh.config.RatedRPM
+			w.params.Orders = slices.DeleteFunc(slices.Clone(sh.plan.Orders), func(order float64) bool {
+				// One cycle separates only its own harmonics.
+				return math.Mod(order*float64(sh.plan.CycleRevs), 1) != 0
+			})
+			if w.windower, err = track.NewWindower(sh.layout, w.params.Orders, 1); err != nil {
+				return err
+			}
+			buffer(m, &w.state)
+			keep(m, "resonances/"+sh.config.ID+"/"+s.config.ID, &w.histories)
+			s.onCycle, s.onEnd = append(s.onCycle, w.cycle), append(s.onEnd, w.end)
+		}
+	}
+	return nil
+}
+
+func (w *resonanceWatch) cycle(c *Cycle) {
+	st, window := &w.state, w.windower.Add(c.Cycle)
+	if window != nil && st.Known && !c.Astern {
+		w.mpa = w.mpa[:0]
+		for i := range w.params.Orders {
+			if w.mpa = append(w.mpa, math.NaN()); i < len(window.Lines) {
+				w.mpa[i] = cmplx.Abs(window.Lines[i].Phasor)
+			}
+		}
+		w.publish(st.Traverse.Add(sweep.Window{
+			TimeS: record.Time(c.MidNs()).Seconds(), RPM: c.RPM, RateRPMS: (c.RPM - st.RPM) / (float64(c.MidNs()-st.MidNs) / 1e9),
+			DurationS: float64(c.ToNs-c.FromNs) / 1e9, MPa: w.mpa,
+		}, w.params, w.floorMPa))
+	}
+	st.Known, st.RPM, st.MidNs = window != nil, c.RPM, c.MidNs()
+}
+
+func (w *resonanceWatch) end() {
+	w.publish(w.state.Traverse.End(w.params, w.floorMPa))
+	w.state.Known = false
+}
+
+func (w *resonanceWatch) publish(found []sweep.Crossing) {
+	s := w.section
+	for _, c := range found {
+		r := record.Resonance{
+			Time: record.Time(math.Round(c.TimeS*1e3)) * 1e6, Shaft: s.shaft.config.ID, Section: s.config.ID, Order: c.Order,
+			Direction: string(c.Direction), RPM: c.RPM, FrequencyHz: c.Order * c.RPM / 60, DampingRatio: c.DampingRatio,
+			StressMPa: c.StressMPa, SteadyMPa: c.SteadyMPa, RateRPMS: c.RateRPMS,
+		}
+		w.history(r).add(&r)
+		s.shaft.monitor.emit(r)
+	}
+	if len(found) > 0 {
+		w.judge()
+	}
+}
+
+func (w *resonanceWatch) history(r record.Resonance) *resonanceHistory {
+	i := slices.IndexFunc(w.histories, func(h resonanceHistory) bool {
+		hz := median(h.FirstHz)
+		return h.Order == r.Order && max(hz/r.FrequencyHz, r.FrequencyHz/hz) < sameModeRatio
+	})
+	if i < 0 {
+		i, w.histories = len(w.histories), append(w.histories, resonanceHistory{Order: r.Order})
+	}
+	return &w.histories[i]
+}
+
+// add takes a passage as a reference, or fills in its changes.
+func (h *resonanceHistory) add(r *record.Resonance) {
+	if len(h.FirstHz) < referencePassages {
+		h.FirstHz, h.FirstDamping = append(h.FirstHz, r.FrequencyHz), append(h.FirstDamping, r.DampingRatio)
+		return
+	}
+	r.FrequencyChangePercent = new(100 * (r.FrequencyHz/median(h.FirstHz) - 1))
+	r.DampingChangePercent = new(100 * (r.DampingRatio/median(h.FirstDamping) - 1))
+	h.RecentHz = append(h.RecentHz[max(0, len(h.RecentHz)+1-recentPassages):], r.FrequencyHz)
+}
+
+// judge holds the alarm while any critical has moved.
+func (w *resonanceWatch) judge() {
+	for _, h := range w.histories {
+		if len(h.RecentHz) < recentPassages {
+			continue
+		}
+		was, now := median(h.FirstHz), median(h.RecentHz)
+		if shift := 100 * math.Abs(now/was-1); shift > shiftPercent {
+			w.alarm.raise(w.state.MidNs, record.Cause{
+				Severity: record.Warning, Value: &shift, Limit: new(float64(shiftPercent)), Unit: "%",
+				Message: fmt.Sprintf("The critical speed of order %g in %s has moved from %.1f to %.1f rpm (%.3g to %.3g Hz).",
+					h.Order, w.section.config.ID, 60*was/h.Order, 60*now/h.Order, was, now),
+				Action: "Have the damper, the couplings and the propeller inspected. Check that the barred range still covers the critical speed.",
+			})
+			return
+		}
+	}
+	w.alarm.clear(w.state.MidNs)
+}
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }

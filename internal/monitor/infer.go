@@ -1,0 +1,64 @@
+package monitor
+
+import (
+	"github.com/shaftwatch/shaftwatch/assess/modes"
+	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/infer"
+	"github.com/shaftwatch/shaftwatch/internal/plant"
+	"github.com/shaftwatch/shaftwatch/internal/track"
+)
+
+// addInference adds the sections whose stress comes from another signal through the model.
+func addInference(m *Monitor) error {
+	for _, sh := range m.shafts {
+		model, err := plant.Model(sh.config)
+		if err != nil {
+			return err
+		}
+		for i := range sh.config.Sections {
+			if c := &sh.config.Sections[i]; c.InferFrom != "" {
+				if err := sh.addInferredSection(c, model); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func (sh *shaft) addInferredSection(c *config.Section, model *modes.Model) error {
+	s, err := sh.addSection(c)
+	if err != nil {
+		return err
+	}
+	s.inference = infer.New(sh.layout, plant.Inference(sh.config, c, model))
+	buffer(sh.monitor, &s.inference.State)
+	judge := func(c *track.Cycle) {
+		if c != nil {
+			s.cycle(c)
+		}
+	}
+	s.probe = sh.follow(c.InferFrom, track.Sink{
+		Cycle: func(c *track.Cycle) { judge(s.inference.Add(c, s.limitAt(c.RPM, sh.conditionAt(c.MidNs())).Tau1MPa)) },
+		Still: func(timeNs int64, _ float64) { s.still(timeNs, 0) },
+		End: func() {
+			judge(s.inference.End())
+			s.end()
+		},
+	})
+	return nil
+}
+
+// follow gives a sink the cycles of a measured section or an encoder, and returns that signal's probe.
+func (sh *shaft) follow(id string, sink track.Sink) *probe {
+	s := sh.section(id)
+	s.onCycle = append(s.onCycle, func(c *Cycle) { sink.Cycle(c.Cycle) })
+	s.onStill = append(s.onStill, func(_, toNs int64) { sink.Still(toNs, 0) })
+	s.onEnd = append(s.onEnd, sink.End)
+	return s.probe
+}
+
+// owes tells whether the section has yet to judge a cycle that its source has had, and that began before a time.
+func (s *section) owes(timeNs int64) bool {
+	return s.inference != nil && s.inference.State.Holds && s.inference.State.Held.FromNs < timeNs
+}

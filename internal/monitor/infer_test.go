@@ -1,0 +1,83 @@
+package monitor_test
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/sim"
+)
+
+// modelShip has a heavy flange, so that the two shafts carry different torques. Its first mode is at 5.3 Hz.
+const modelShip = `shafts:
+  - id: main
+    rated_rpm: 100
+    rated_power_kw: 9000
+    engine: {strokes: 2, cylinders: 6}
+    propeller: {blades: 4}
+    barred_ranges: [{from_rpm: 46, to_rpm: 58}]
+    speed: {kind: pulses, pulses_per_rev: 60}
+    sections:
+      - {id: line, kind: intermediate, feature: integral_flange, outer_diameter_mm: 450, material: {tensile_mpa: 600}, LINE}
+      - {id: tail, kind: propeller, outer_diameter_mm: 560, material: {tensile_mpa: 600}, TAIL}
+    model:
+      masses:
+        - {id: fore, inertia_kgm2: 12000, firing_angles_deg: [0, 240]}
+        - {id: middle, inertia_kgm2: 12000, firing_angles_deg: [120, 180]}
+        - {id: aft, inertia_kgm2: 16000, firing_angles_deg: [60, 300]}
+        - {id: flange, inertia_kgm2: 6000}
+        - {id: propeller, inertia_kgm2: 28000, propeller: true}
+      springs:
+        - {from: fore, to: middle, stiffness_nm_rad: 5e+8}
+        - {from: middle, to: aft, stiffness_nm_rad: 5e+8}
+        - {from: aft, to: flange, stiffness_nm_rad: 2.8e+7, section: line}
+        - {from: flange, to: propeller, stiffness_nm_rad: 6.9e+7, section: tail}
+`
+
+// fitted returns modelShip with gauges on the named sections, and more keys.
+func fitted(more string, gauged ...string) string {
+	text := modelShip
+	for _, id := range gauged {
+		text = strings.Replace(text, strings.ToUpper(id), "sensor: {unit: MPa}", 1)
+	}
+	return strings.NewReplacer("LINE", "", "TAIL", "").Replace(text) + more
+}
+
+// wantLikeMeasured compares a section's inferred cycles with those of a gauge on the same simulated ship.
+func wantLikeMeasured(t *testing.T, inferred, measured *voyage, section string, share float64) {
+	t.Helper()
+	var peak, truePeak, worst float64
+	for _, mpa := range measured.stress[section] {
+		truePeak = max(truePeak, mpa)
+	}
+	for at, mpa := range inferred.stress[section] {
+		peak, worst = max(peak, mpa), max(worst, math.Abs(mpa-measured.stress[section][at]))
+	}
+	t.Logf("%s: peak %.2f, measured %.2f MPa; worst cycle off by %.2f MPa; cycles %v", section, peak, truePeak, worst, inferred.faults[section])
+	if math.Abs(peak/truePeak-1) > share || worst > 3*share*truePeak {
+		t.Errorf("%s: peak %.2f against %.2f MPa measured, and a cycle off by %.2f MPa", section, peak, truePeak, worst)
+	}
+}
+
+func TestStressInferredFromAGauge(t *testing.T) {
+	ship := parseVessel(t, fitted("", "line", "tail"))
+	for _, programme := range []sim.Programme{sim.From(35).Ramp(70, 150), sim.From(40).Hold(8).Ramp(66, 10).Hold(8)} {
+		o := sim.Options{Programme: programme, Damping: 0.02}
+		v := newVoyage(t, fitted("", "line"))
+		v.sail(ship, o, func(second int) {
+			if live := v.monitor.Live().Shafts[0].Sections[1]; second == 20 && (live.StressMPa == nil || live.InferredFrom != "line") {
+				t.Errorf("live %+v, want a stress inferred from line", live)
+			}
+			if second == 15 {
+				v.restart()
+			}
+		})
+		wantLikeMeasured(t, v, newVoyage(t, fitted("", "line", "tail")).sail(ship, o, nil), "tail", 0.02)
+		for _, trend := range logged[record.Trend](v) {
+			if trend.Inferred != (trend.Section == "tail") {
+				t.Fatalf("trend %+v is marked wrongly", trend)
+			}
+		}
+	}
+}
