@@ -52,6 +52,8 @@ type Coupling struct {
 	PowerLossKW     float64 `mapstructure:"power_loss_kw"`
 	StiffnessKNmRad float64 `mapstructure:"stiffness_knm_rad"`
 	RelativeDamping float64 `mapstructure:"relative_damping"` // ψ
+	// ExceptInBarredRange lifts the limits for continuous running, not MaxTorqueKNm, inside a barred range.
+	ExceptInBarredRange bool `mapstructure:"except_in_barred_range"`
 }
 
 // Damper is a torsional vibration damper, with its maker's limits.
@@ -70,14 +72,23 @@ type Damper struct {
 type Channel struct {
 	Signal       `mapstructure:",squash"`
 	ID           string       `mapstructure:"id"`
-	Kind         string       `mapstructure:"kind"` // vibration, value or stern_bearing_temperature
+	Kind         string       `mapstructure:"kind"`
 	Unit         string       `mapstructure:"unit"`
 	Min          *float64     `mapstructure:"min"`
 	Max          *float64     `mapstructure:"max"`
 	MaxAmplitude float64      `mapstructure:"max_amplitude"` // half of maximum minus minimum over a working cycle
 	Orders       []OrderLimit `mapstructure:"orders"`
 	Source       string       `mapstructure:"source"`
+	// ExceptInBarredRange lifts a vibration's limits inside a barred range.
+	ExceptInBarredRange bool `mapstructure:"except_in_barred_range"`
 }
+
+// The kinds of channel.
+const (
+	ChannelVibration    = "vibration"
+	ChannelValue        = "value"
+	ChannelSternBearing = "stern_bearing_temperature"
+)
 
 // OrderLimit limits the peak amplitude of one order of a channel.
 type OrderLimit struct {
@@ -92,6 +103,9 @@ func (s *Shaft) checkComponents(c checker, v *Vessel, seen ids) {
 		c.errorf("overspeed_rpm", "is %g; write a speed above rated_rpm (%g)", s.OverspeedRPM, s.RatedRPM)
 	}
 	item := func(key string, i int, id string) checker {
+		if id == "speed" {
+			c.item(key, i).errorf("id", `is "speed", which names the shaft's speed signal; write another`)
+		}
 		seen.add(c.item(key, i), id)
 		return c.item(key, i)
 	}
@@ -206,7 +220,7 @@ func (k *Coupling) check(c checker, shaft *Shaft) {
 
 func (d *Damper) check(c checker, shaft *Shaft) {
 	twist := func(ch Channel) bool {
-		return ch.ID == d.Channel && ch.Kind == "vibration" && slices.Contains([]string{"deg", "rad", "mrad"}, ch.Unit)
+		return ch.ID == d.Channel && ch.Kind == ChannelVibration && slices.Contains([]string{"deg", "rad", "mrad"}, ch.Unit)
 	}
 	if c.required("channel", "the id of the channel that measures its twist") && !slices.ContainsFunc(shaft.Channels, twist) {
 		c.errorf("channel", "is %q; write the id of one of this shaft's channels of kind vibration, in deg, rad or mrad", d.Channel)
@@ -229,22 +243,20 @@ func (d *Damper) check(c checker, shaft *Shaft) {
 
 func (ch *Channel) check(c checker) {
 	ch.Signal.check(c)
-	if ch.ID == "speed" {
-		c.errorf("id", `is "speed", which names the shaft's speed signal; write another`)
-	}
 	c.required("kind", "vibration, value or stern_bearing_temperature")
-	oneOf(c, "kind", ch.Kind, "vibration", "value", "stern_bearing_temperature")
-	if ch.Kind == "stern_bearing_temperature" {
+	oneOf(c, "kind", ch.Kind, ChannelVibration, ChannelValue, ChannelSternBearing)
+	if ch.Kind == ChannelSternBearing {
 		oneOf(c, "unit", ch.Unit, "°C", "C", "degC")
 		ch.Unit = "°C"
 	} else {
 		c.required("unit", "the unit of its values and limits, such as mm or mm/s")
 	}
 	if c.has("kind") {
-		c.onlyFor("min", ch.Kind != "vibration", "kind: value")
-		c.onlyFor("max", ch.Kind != "vibration", "kind: value (a vibration takes max_amplitude)")
-		c.onlyFor("max_amplitude", ch.Kind == "vibration", "kind: vibration")
-		c.onlyFor("orders", ch.Kind == "vibration", "kind: vibration")
+		c.onlyFor("min", ch.Kind != ChannelVibration, "kind: value")
+		c.onlyFor("max", ch.Kind != ChannelVibration, "kind: value (a vibration takes max_amplitude)")
+		c.onlyFor("max_amplitude", ch.Kind == ChannelVibration, "kind: vibration")
+		c.onlyFor("except_in_barred_range", ch.Kind == ChannelVibration, "kind: vibration")
+		c.onlyFor("orders", ch.Kind == ChannelVibration, "kind: vibration")
 	}
 	if ch.Min != nil && ch.Max != nil && *ch.Max <= *ch.Min {
 		c.errorf("max", "is %g, not above min (%g); the two may be swapped", *ch.Max, *ch.Min)

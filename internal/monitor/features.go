@@ -8,6 +8,8 @@ func features() []func(*Monitor) error {
 		addMisfire,
 		addResonances,
 		addFatigue, // after whatever adds sections
+		addConditions,
+		addComponents,
 		addCaptures,
 	}
 }

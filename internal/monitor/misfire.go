@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/misfire"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
@@ -60,7 +59,6 @@ func (sh *shaft) watchMisfire() (err error) {
 	w.detector, w.alarm = misfire.New(p), m.newAlarm(record.AlarmKey{Kind: record.Misfire, Shaft: sh.config.ID})
 	buffer(m, &w.windower.State)
 	buffer(m, &w.detector.State)
-	buffer(m, &sh.beforeMisfire)
 	// A baseline is of one signal and one set of orders.
 	keep(m, "misfire/"+sh.config.ID+"/"+c.Signal+"/"+w.orderNames(), &w.detector.Baseline)
 	sh.follow(c.Signal, track.Sink{Cycle: w.cycle, Still: func(int64, float64) {}, End: func() {}})
@@ -91,7 +89,7 @@ func (w *misfireWatch) cycle(c *track.Cycle) {
 	} else if ok && !found.Misfiring {
 		w.alarm.clear(window.ToNs)
 	}
-	w.shaft.setMisfiring(window.ToNs, w.alarm.Active)
+	w.shaft.chooser.forceMisfire(window.ToNs, w.alarm.Active)
 }
 
 func (w *misfireWatch) cause(found misfire.Finding, rpm float64) record.Cause {
@@ -100,19 +98,5 @@ func (w *misfireWatch) cause(found misfire.Finding, rpm float64) record.Cause {
 		Message: fmt.Sprintf("A cylinder seems to be misfiring: the low orders (%s) in %s are %.3g %s at %.1f rpm, above %.3g %s. The barred ranges for misfiring apply.",
 			w.orderNames(), w.shaft.config.Misfire.Signal, found.Level, w.unit, rpm, found.Limit, w.unit),
 		Action: "Compare the cylinders' exhaust temperatures. Keep to the engine maker's speed limit for a cylinder cut out.",
-	}
-}
-
-// setMisfiring holds the shaft in the condition misfire, or lets it return to the one it was in.
-func (sh *shaft) setMisfiring(timeNs int64, on bool) {
-	if on == (sh.beforeMisfire != "") {
-		return
-	}
-	condition, before := sh.beforeMisfire, ""
-	if on {
-		condition, before = config.ConditionMisfire, sh.condition()
-	}
-	if sh.beforeMisfire = before; sh.setCondition(timeNs, condition) {
-		sh.monitor.emit(record.Condition{Time: record.Time(timeNs), Shaft: sh.config.ID, Condition: condition})
 	}
 }

@@ -32,8 +32,7 @@ type shaft struct {
 	// conditions holds the last changes of operating condition. Sections judge a little behind the
 	// speed, so they may still need the one before.
 	conditions []conditionChange
-	// beforeMisfire is the condition to return to; empty unless a misfire is detected.
-	beforeMisfire string
+	chooser    conditionChooser
 
 	// onSpeed runs for each working cycle, and about once a second at standstill.
 	onSpeed []func(speedSample)

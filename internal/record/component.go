@@ -1,5 +1,10 @@
 package record
 
+import (
+	"cmp"
+	"math"
+)
+
 // The kinds of records about components other than shafts, and about operating conditions.
 const (
 	KindReading   Kind = "reading"
@@ -31,12 +36,29 @@ type Reading struct {
 	Quantity string   `json:"quantity"`
 	Unit     string   `json:"unit"`
 	RPM      *float64 `json:"rpm"`
-	Value    *float64 `json:"value"` // nil only in Live, while the data is missing, bad or stale
+	Value    *float64 `json:"value"` // nil if it cannot be resolved, and in Live while the data is missing, bad or stale
 	Limit    *float64 `json:"limit"` // nil where none applies
 	Minimum  bool     `json:"limit_is_minimum,omitempty"`
 	Exceeded bool     `json:"exceeded"`
 	Clause   string   `json:"clause,omitempty"`
-	Note     string   `json:"note,omitempty"` // set outside the rule's speed range
+	Note     string   `json:"note,omitempty"` // set outside the rule's speed range, and where a barred range lifts the limit
+	// Unresolved: the sample rate is too low for this quantity, so Value is missing or may be too low.
+	Unresolved bool `json:"unresolved,omitempty"`
+}
+
+// Score ranks the readings of one quantity: the highest is the nearest its limit, or furthest past it.
+func (r Reading) Score() float64 {
+	switch {
+	case r.Value == nil:
+		return -math.MaxFloat64
+	case r.Limit == nil:
+		return math.Abs(*r.Value)*1e-9 - 1e3 // below any that has a limit
+	}
+	margin := (*r.Value - *r.Limit) / cmp.Or(math.Abs(*r.Limit), 1)
+	if r.Minimum {
+		return -margin
+	}
+	return margin
 }
 
 // Head implements Record.

@@ -1,13 +1,11 @@
 package store
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"hash/crc32"
 	"maps"
-	"math"
 	"time"
 
 	"github.com/klauspost/compress/s2"
@@ -155,23 +153,9 @@ func scoreOf(r record.Record) float64 {
 	case record.Speed:
 		return r.RPM
 	case record.Reading:
-		return readingScore(r)
+		return r.Score()
 	}
 	return r.Head().Time.Seconds()
-}
-
-func readingScore(r record.Reading) float64 {
-	switch {
-	case r.Value == nil:
-		return -math.MaxFloat64
-	case r.Limit == nil:
-		return math.Abs(*r.Value)*1e-9 - 1e3 // below any that has a limit
-	}
-	margin := (*r.Value - *r.Limit) / cmp.Or(math.Abs(*r.Limit), 1)
-	if r.Minimum {
-		return -margin
-	}
-	return margin
 }
 
 func floorTo(ns int64, step time.Duration) int64 {

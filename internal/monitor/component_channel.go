@@ -1,0 +1,167 @@
+package monitor
+
+import (
+	"math"
+	"slices"
+
+	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/screen"
+	"github.com/shaftwatch/shaftwatch/internal/stream"
+	"github.com/shaftwatch/shaftwatch/internal/track"
+)
+
+// A stern bearing that reads colder than this has a shorted sensor.
+const coldestBearingC = -40
+
+// vibrationChannel is a channel that is cut into working cycles, as a section's stress is.
+type vibrationChannel struct {
+	shaft    *shaft
+	meters   meters
+	windower *track.Windower
+	state    stillState
+}
+
+type stillState struct {
+	Standing bool
+	StillNs  int64
+}
+
+func addVibrationChannel(sh *shaft, c *config.Channel, ms meters) (err error) {
+	m, ch := sh.monitor, &vibrationChannel{shaft: sh, meters: ms}
+	orders, smallest := slices.Clone(sh.plan.Orders), c.MaxAmplitude
+	for _, o := range c.Orders {
+		orders = append(orders, o.Order)
+		if smallest == 0 || o.MaxAmplitude < smallest {
+			smallest = o.MaxAmplitude
+		}
+	}
+	slices.Sort(orders)
+	if ch.windower, err = track.NewWindower(sh.layout, slices.Compact(orders), sh.config.WindowCycles); err != nil {
+		return sh.config.Errorf("window_cycles", "is too short for the orders of channel %s: %v", c.ID, err)
+	}
+	buffer(m, &ch.windower.State)
+	buffer(m, &ch.state)
+	p, err := sh.addProbe(probeSpec{
+		Input: Input{ID: c.ID, Signal: &c.Signal, Unit: c.Unit}, scale: c.Scale, offset: c.Offset,
+		floor: spikeFloorRatio * smallest, sink: track.Sink{Cycle: ch.cycle, Still: ch.still, End: ms.end},
+	})
+	for _, g := range ms {
+		g.current = func() bool { return sh.motion() == record.Turning && !p.state.Abandoned }
+	}
+	m.onAdvance = append(m.onAdvance, func() bool { return sh.state.Waiting && ms.flush() })
+	return err
+}
+
+func (ch *vibrationChannel) cycle(c *track.Cycle) {
+	ch.state.Standing = false
+	ch.meters.cycle(c)
+	if w := ch.windower.Add(c); w != nil {
+		ch.meters.window(w, w.TopOrder < ch.shaft.plan.RuleTopOrder)
+	}
+}
+
+func (ch *vibrationChannel) still(timeNs int64, _ float64) {
+	if ch.state.Standing {
+		ch.meters.calm(min(ch.state.StillNs, timeNs), timeNs)
+	}
+	ch.state = stillState{Standing: true, StillNs: timeNs}
+}
+
+// valueChannel is a channel whose every sample is judged, whether the shaft turns or not.
+type valueChannel struct {
+	shaft  *shaft
+	config *config.Channel
+	input  *input
+	meters meters
+	state  valueState
+}
+
+type valueState struct {
+	Started bool
+	LastNs  int64
+	StepNs  int64 // the usual time between samples; 0 until there are two
+}
+
+func addValueChannel(sh *shaft, c *config.Channel, ms meters) (err error) {
+	m, ch := sh.monitor, &valueChannel{shaft: sh, config: c, meters: ms}
+	if ch.input, err = m.addInput(Input{Shaft: sh.config.ID, ID: c.ID, Signal: &c.Signal, Unit: c.Unit}, false, ch.take); err != nil {
+		return err
+	}
+	buffer(m, &ch.state)
+	for _, g := range ms {
+		g.current = func() bool { return !ch.input.state.Silent }
+	}
+	m.onAdvance = append(m.onAdvance, func() bool { return ch.input.state.Silent && ms.flush() })
+	m.onFinish = append(m.onFinish, ch.finish)
+	return nil
+}
+
+func (ch *valueChannel) take(p *stream.Piece) {
+	for i, raw := range p.Values {
+		timeNs, broken := p.TimeNs(i), stream.None
+		if i == 0 {
+			broken = p.Break
+		}
+		ch.sample(ch.follow(timeNs, broken), timeNs, raw*ch.config.Scale+ch.config.Offset)
+	}
+}
+
+// follow reports a gap before a sample, and returns the time from which the sample counts.
+func (ch *valueChannel) follow(timeNs int64, broken stream.Break) (fromNs int64) {
+	st := &ch.state
+	fromNs, stepNs := st.LastNs, timeNs-st.LastNs
+	switch {
+	case !st.Started:
+		fromNs = timeNs
+	case broken == stream.Jump:
+		ch.fault(timeNs, timeNs, faultClockJump)
+		fromNs = timeNs
+	case broken == stream.Gap || st.StepNs > 0 && stepNs > ch.patienceNs():
+		ch.fault(fromNs, timeNs, track.FaultGap)
+		fromNs, st.StepNs = timeNs, min(stepNs, 2*st.StepNs) // it may have slowed down for good
+	default:
+		st.StepNs = max(stepNs, st.StepNs-st.StepNs/8)
+	}
+	st.Started, st.LastNs = true, timeNs
+	return fromNs
+}
+
+func (ch *valueChannel) patienceNs() int64 {
+	return max(int64(ch.shaft.monitor.vessel.Alarms.Silence), ch.state.StepNs*5/2)
+}
+
+func (ch *valueChannel) sample(fromNs, timeNs int64, value float64) {
+	switch {
+	case math.IsNaN(value) || math.IsInf(value, 0):
+		ch.fault(timeNs, timeNs, track.FaultNotANumber)
+	case ch.config.Kind == config.ChannelSternBearing && value < coldestBearingC:
+		ch.fault(timeNs, timeNs, string(screen.Clipping))
+	default:
+		ch.input.faults.good(timeNs)
+		for _, g := range ch.meters {
+			g.judge(fromNs, timeNs, measured{TimeNs: timeNs, Value: value})
+		}
+	}
+}
+
+func (ch *valueChannel) fault(fromNs, toNs int64, cause string) {
+	ch.meters.end()
+	ch.input.faults.bad(track.Fault{FromNs: fromNs, ToNs: toNs, Cause: cause})
+}
+
+// finish reports the parts of a recording that the channel does not cover.
+func (ch *valueChannel) finish() {
+	speed, own := ch.shaft.pickup.input.state, ch.input.state
+	if speed.Started && own.Started {
+		if own.FirstNs-speed.FirstNs > ch.patienceNs() {
+			ch.fault(speed.FirstNs, own.FirstNs, track.FaultGap)
+		}
+		if speed.UntilNs-own.UntilNs > ch.patienceNs() {
+			ch.fault(own.UntilNs, speed.UntilNs, track.FaultGap)
+		}
+	} else if speed.Started {
+		ch.fault(speed.FirstNs, speed.UntilNs, track.FaultGap)
+	}
+	ch.state = valueState{}
+}

@@ -1,0 +1,169 @@
+package monitor
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/shaftwatch/shaftwatch/assess/alarm"
+	"github.com/shaftwatch/shaftwatch/assess/rules"
+	"github.com/shaftwatch/shaftwatch/internal/component"
+	"github.com/shaftwatch/shaftwatch/internal/record"
+)
+
+// meter judges one gauge: it sounds the alarm, and records the worst value of each trend interval.
+type meter struct {
+	component.Gauge
+	shaft *shaft
+	alarm *alarmState
+	peers meters // all that share the alarm, which is active while any of them is
+	// current tells whether the input's last data still describes the shaft.
+	current func() bool
+	state   meterState
+}
+
+type meterState struct {
+	Primed   bool
+	Detector alarm.Detector
+
+	Known bool // Last is of the present run
+	Last  measured
+
+	Open   bool // Worst has yet to be recorded
+	FromNs int64
+	Worst  measured
+}
+
+// measured is one value of a gauge.
+type measured struct {
+	TimeNs     int64
+	RPM        float64 // 0 for a quantity that does not depend on it
+	Value      float64 // NaN if it cannot be resolved
+	Barred     bool
+	Unresolved bool
+}
+
+// turning judges a value that belongs to whole working cycles.
+func (g *meter) turning(fromNs, toNs int64, rpm, value float64, topOrdersLost bool) {
+	midNs := fromNs + (toNs-fromNs)/2
+	g.judge(fromNs, toNs, measured{
+		TimeNs: midNs, RPM: rpm, Value: value, Unresolved: math.IsNaN(value) || g.Broadband && topOrdersLost,
+		Barred: g.shaft.ranges.bars(rpm, g.shaft.conditionAt(midNs)),
+	})
+}
+
+// judge takes a value that held from one time to another.
+func (g *meter) judge(fromNs, toNs int64, v measured) {
+	st := &g.state
+	st.Known, st.Last = true, v
+	if !math.IsNaN(v.Value) {
+		g.observe(g.level(v), fromNs, toNs)
+	}
+	if !st.Open {
+		st.Open, st.FromNs, st.Worst = true, fromNs, v
+	} else if g.score(v) > g.score(st.Worst) {
+		v.Unresolved = v.Unresolved || st.Worst.Unresolved
+		st.Worst = v
+	} else {
+		st.Worst.Unresolved = st.Worst.Unresolved || v.Unresolved
+	}
+	if span := time.Duration(toNs - st.FromNs); span >= g.shaft.config.TrendInterval || span < 0 {
+		g.flush()
+	}
+}
+
+func (g *meter) limit(v measured) (b rules.Bound, limited bool) {
+	if b, limited = g.Limit(v.RPM); limited && g.Passable && v.Barred {
+		b.Note = "inside a barred range: no limit is applied while passing through"
+		return b, false
+	}
+	return b, limited
+}
+
+func (g *meter) level(v measured) alarm.Level {
+	b, limited := g.limit(v)
+	if !limited {
+		return alarm.Below
+	}
+	if g.Minimum {
+		return g.shaft.monitor.level(-v.Value, -b.Value)
+	}
+	return g.shaft.monitor.level(v.Value, b.Value)
+}
+
+func (g *meter) score(v measured) float64 {
+	r := record.Reading{Minimum: g.Minimum}
+	if !math.IsNaN(v.Value) {
+		r.Value = &v.Value
+	}
+	if b, limited := g.limit(v); limited {
+		r.Limit = &b.Value
+	}
+	return r.Score()
+}
+
+func (g *meter) observe(level alarm.Level, fromNs, toNs int64) {
+	if !g.state.Primed { // an alarm outlasts the detectors when the vessel file changes
+		for _, peer := range g.peers {
+			peer.state.Primed, peer.state.Detector.Active = true, g.alarm.Active
+		}
+	}
+	delays, detector := g.shaft.monitor.delays(), &g.state.Detector
+	if g.AtOnce {
+		delays.Raise = 0
+	}
+	detector.Observe(level, time.Duration(toNs-fromNs), delays)
+	if detector.Active && level == alarm.Above {
+		g.alarm.raise(toNs, g.cause(g.state.Last))
+	} else if !slices.ContainsFunc(g.peers, func(peer *meter) bool { return peer.state.Detector.Active }) {
+		g.alarm.clear(toNs)
+	}
+}
+
+func (g *meter) calm(fromNs, toNs int64) { g.observe(alarm.Below, fromNs, toNs) }
+
+func (g *meter) cause(v measured) record.Cause {
+	b, _ := g.limit(v)
+	message := g.Describe(v.Value, b.Value)
+	if v.RPM > 0 && g.Input != component.Speed {
+		message += fmt.Sprintf(", at %.1f rpm", v.RPM)
+	}
+	return record.Cause{
+		Severity: g.Severity, Message: strings.TrimSpace(message + ". " + b.Note), Action: g.Action,
+		Clause: b.Clause.String(), Value: &v.Value, Limit: &b.Value, Unit: g.Unit,
+	}
+}
+
+func (g *meter) flush() {
+	st := &g.state
+	// Speed has records of its own, so only an excess is news.
+	if st.Open && (g.Input != component.Speed || g.level(st.Worst) == alarm.Above) {
+		g.shaft.monitor.emit(g.reading(st.Worst))
+	}
+	st.Open = false
+}
+
+func (g *meter) reading(v measured) record.Reading {
+	b, limited := g.limit(v)
+	r := record.Reading{
+		Time: record.Time(v.TimeNs), Shaft: g.shaft.config.ID, Component: g.Component, Quantity: g.Quantity, Unit: g.Unit,
+		RPM: record.Optional(v.RPM), Value: finite(&v.Value), Minimum: g.Minimum, Exceeded: g.level(v) == alarm.Above,
+		Clause: b.Clause.String(), Note: b.Note, Unresolved: v.Unresolved,
+	}
+	if limited {
+		r.Limit = &b.Value
+	}
+	return r
+}
+
+// live is the last reading, or without one the limit alone.
+func (g *meter) live() record.Reading {
+	if g.state.Known && g.current() {
+		return g.reading(g.state.Last)
+	}
+	r := g.reading(measured{TimeNs: g.state.Last.TimeNs, RPM: g.shaft.config.RatedRPM, Value: math.NaN()})
+	r.RPM = nil
+	return r
+}
