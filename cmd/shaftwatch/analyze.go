@@ -62,9 +62,14 @@ signals were recorded together; files with the same signals are separate runs.`,
 		if err != nil {
 			return err
 		}
-		return map[analysis.Verdict]error{analysis.Fail: errExceeded, analysis.Inconclusive: errInconclusive}[result.Verdict]
+		return verdictError(result.Verdict)
 	}
 	return cmd
+}
+
+// verdictError gives a verdict its exit status.
+func verdictError(v analysis.Verdict) error {
+	return map[analysis.Verdict]error{analysis.Fail: errExceeded, analysis.Inconclusive: errInconclusive}[v]
 }
 
 // keepShaft takes the other shafts out of the vessel. An empty id keeps all.

@@ -22,6 +22,7 @@ func printAnalysis(w io.Writer, r *analysis.Result) error {
 	for _, sh := range r.Shafts {
 		printPassages(table, sh)
 	}
+	printFatigue(table, r.Shafts)
 	printAnalysisAlarms(table, r.Alarms)
 	fmt.Fprintf(table, "\nVerdict: %s\n", strings.ToUpper(string(r.Verdict)))
 	for _, list := range []struct {

@@ -17,7 +17,6 @@ a recording the vessel file's torsional_stress_mpa.
 
 Exit status: 0 passed, 1 a Q is below 1.15 or a dimension is out of bounds,
 2 bad input, 3 inconclusive.`,
-		Args: cobra.NoArgs,
 	}
 	file, asJSON := addVesselFlag(cmd), addJSONFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, recordings []string) error {
@@ -25,8 +24,7 @@ Exit status: 0 passed, 1 a Q is below 1.15 or a dimension is out of bounds,
 		if err != nil {
 			return err
 		}
-		var measure crankcheck.Measurer
-		report, err := crankcheck.Assess(vessel, measure)
+		report, err := crankcheck.Assess(cmd.Context(), vessel, recordings)
 		if err != nil {
 			return err
 		}
@@ -35,13 +33,10 @@ Exit status: 0 passed, 1 a Q is below 1.15 or a dimension is out of bounds,
 		} else {
 			err = report.Print(cmd.OutOrStdout())
 		}
-		switch {
-		case err != nil || report.Verdict == crankcheck.Pass:
+		if err != nil {
 			return err
-		case report.Verdict == crankcheck.Fail:
-			return errExceeded
 		}
-		return errInconclusive
+		return verdictError(report.Verdict)
 	}
 	return cmd
 }

@@ -116,3 +116,26 @@ func TestCrankLimitNeverRaisesTheSocietys(t *testing.T) {
 	wantFigure(t, "the society's lower τ1", capped.Tau1MPa, *own.Tau1MPa, 0)
 	wantFigure(t, "τ2", capped.Tau2MPa, limit, 1e-4)
 }
+
+func TestCrankshaftFromARecording(t *testing.T) {
+	vessel := editedExample(t, "crankshaft.yaml", "torsional_stress_mpa: 32", "", "live_limit: true", "")
+	burst := func(mpa float64) func(float64) float64 {
+		return func(s float64) float64 { return 10 + (mpa-10)*min(1, 1.5*math.Exp(-math.Pow(s-2, 2))) }
+	}
+	c := runCrankshaft(t, 0, vessel, steadyRecording(t, 4, 2000, 600, 3, burst(32)))
+	wantQ(t, c, "plain", 0.003)
+	wantFigure(t, "peak torque", &c.Loads.PeakTorqueNm, 52*examplePinNmPerMPa, 0.1*examplePinNmPerMPa)
+
+	tooHigh := steadyRecording(t, 4, 2000, 600, 3, burst(50))
+	runCrankshaft(t, 1, fatigueExample("crankshaft.yaml"), tooHigh)
+	wantPhrases(t, shaftwatch(t, "analyze", "-c", fatigueExample("crankshaft.yaml"), tooHigh).wantStatus(t, 1).stdout, "τ1 = 48.3 MPa", "Q = 1.15")
+
+	for want, recording := range map[string]string{
+		"bad or missing data": steadyRecording(t, 4, 2000, 600, 3, func(s float64) float64 { return 30 + 0*math.Sqrt(math.Abs(s-2)-0.2) }),
+		"resolves orders":     steadyRecording(t, 4, 200, 600, 3, burst(32)),
+		"is not known":        steadyRecording(t, 4, 200, 0, 3, burst(32)),
+	} {
+		wantPhrases(t, strings.Join(runCrankshaft(t, 3, fatigueExample("crankshaft.yaml"), recording).Doubts, "\n"), want)
+	}
+	wantPhrases(t, shaftwatch(t, "crankshaft", "-c", editedExample(t, "crankshaft.yaml", "sensor: {unit: MPa, column: stress}", ""), tooHigh).wantStatus(t, 2).stderr, "sensor is missing")
+}

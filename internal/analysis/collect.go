@@ -104,6 +104,11 @@ func (c *collector) record(r record.Record) {
 	case record.Passage:
 		sh := c.shaft(r.Shaft)
 		sh.Passages = append(sh.Passages, r)
+	case record.Fatigue:
+		c.section(r.Shaft, r.Section).Fatigue = &r
+	case record.PassageDamage:
+		s := c.section(r.Shaft, r.Section)
+		s.PassageDamage = append(s.PassageDamage, r)
 	case record.Quality:
 		c.result.Quality = append(c.result.Quality, r)
 	case record.Alarm:

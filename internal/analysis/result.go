@@ -47,6 +47,9 @@ type Section struct {
 	Highest *Cycle   `json:"highest"`
 	Worst   *Cycle   `json:"worst"`
 	Windows *Windows `json:"windows"`
+	// Fatigue is what the recordings cost the section; nil if no cycle was usable.
+	Fatigue       *record.Fatigue        `json:"fatigue"`
+	PassageDamage []record.PassageDamage `json:"passage_damage,omitempty"`
 
 	minRPM, maxRPM float64
 	lowestTopOrder float64

@@ -2,35 +2,27 @@
 package crankcheck
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/shaftwatch/shaftwatch/assess/crankshaft"
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/analysis"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
-// Verdict is the outcome for one throw, or the worst of several.
-type Verdict string
-
-// The verdicts.
-const (
-	Pass         Verdict = "pass"
-	Fail         Verdict = "fail"
-	Inconclusive Verdict = "inconclusive"
-)
-
 // Report is the result of `crankshaft`.
 type Report struct {
-	Verdict     Verdict `json:"verdict"`
-	Crankshafts []Crank `json:"crankshafts"`
+	Verdict     analysis.Verdict `json:"verdict"`
+	Crankshafts []Crank          `json:"crankshafts"`
 }
 
 // Crank is one section's throw.
 type Crank struct {
-	Shaft   string  `json:"shaft"`
-	Section string  `json:"section"`
-	Verdict Verdict `json:"verdict"`
+	Shaft   string           `json:"shaft"`
+	Section string           `json:"section"`
+	Verdict analysis.Verdict `json:"verdict"`
 	// TorsionalStressMPa is nominal, in the crankpin. Where it is nil, each Q is that of bending alone.
 	TorsionalStressMPa *float64  `json:"torsional_stress_mpa"`
 	Measured           *Measured `json:"measured,omitempty"`
@@ -40,35 +32,21 @@ type Crank struct {
 	*crankshaft.Result
 }
 
-// Measured is what a recording shows of one section.
-type Measured struct {
-	StressMPa float64 `json:"stress_mpa"` // of the worst working cycle
-	RPM       float64 `json:"rpm"`        // of that cycle
-	PeakMPa   float64 `json:"peak_mpa"`   // mean included
-	FromRPM   float64 `json:"from_rpm"`
-	ToRPM     float64 `json:"to_rpm"`
-	Cycles    int     `json:"cycles"`
-	doubts    []string
-}
-
-// Measurer finds a section's stress in recordings.
-type Measurer func(sh *config.Shaft, sec *config.Section) (*Measured, error)
-
-// Assess checks every section that describes a crank. Without a Measurer, the torsional stresses
+// Assess checks every section that describes a crank. Without recordings, the torsional stresses
 // are the vessel file's.
-func Assess(v *config.Vessel, measure Measurer) (Report, error) {
-	report := Report{Verdict: Pass}
+func Assess(ctx context.Context, v *config.Vessel, recordings []string) (Report, error) {
+	report := Report{Verdict: analysis.Pass}
 	for i := range v.Shafts {
 		sh := &v.Shafts[i]
 		for j := range sh.Sections {
 			if sh.Sections[j].Crankshaft == nil {
 				continue
 			}
-			crank, err := assessCrank(sh, &sh.Sections[j], measure)
+			crank, err := assessCrank(ctx, v, sh, &sh.Sections[j], recordings)
 			if err != nil {
 				return Report{}, err
 			}
-			if report.Verdict != Fail && crank.Verdict != Pass {
+			if report.Verdict != analysis.Fail && crank.Verdict != analysis.Pass {
 				report.Verdict = crank.Verdict
 			}
 			report.Crankshafts = append(report.Crankshafts, crank)
@@ -80,14 +58,26 @@ func Assess(v *config.Vessel, measure Measurer) (Report, error) {
 	return report, nil
 }
 
-func assessCrank(sh *config.Shaft, sec *config.Section, measure Measurer) (c Crank, err error) {
-	c = Crank{Shaft: sh.ID, Section: sec.ID}
+func assessCrank(ctx context.Context, v *config.Vessel, sh *config.Shaft, sec *config.Section, recordings []string) (Crank, error) {
+	c := Crank{Shaft: sh.ID, Section: sec.ID}
 	stressMPa, peakMPa := sec.Crankshaft.TorsionalStressMPa, 0.0
-	if measure != nil {
-		if c.Measured, err = measure(sh, sec); err != nil {
+	var doubts, notes []string
+	if len(recordings) > 0 {
+		measured, result, err := measure(ctx, v, sh, sec, recordings)
+		if err != nil {
 			return c, err
 		}
-		stressMPa, peakMPa = c.Measured.StressMPa, c.Measured.PeakMPa
+		doubts = result.Doubts
+		notes = append(result.Warnings, "the recording shows only the speeds and conditions that were run; 2.4.5.1 asks for the whole speed range, and for misfiring")
+		if stressMPa > 0 {
+			notes = append(notes, fmt.Sprintf("the recording replaces the vessel file's torsional stress of %g MPa", stressMPa))
+		}
+		if c.Measured, stressMPa = measured, 0; measured != nil {
+			stressMPa, peakMPa = measured.StressMPa, measured.PeakMPa
+		}
+	}
+	if stressMPa == 0 {
+		doubts = append(doubts, "the torsional stress is not known, so each Q is that of bending alone; it takes torsional_stress_mpa or a usable recording")
 	}
 	throw, err := plant.AssessThrow(sh, sec, stressMPa, peakMPa)
 	if err != nil {
@@ -95,23 +85,14 @@ func assessCrank(sh *config.Shaft, sec *config.Section, measure Measurer) (c Cra
 	}
 	c.Result, c.Loads = throw.Result, throw.Loads
 	c.TorsionalStressMPa, c.StressLimitMPa = record.Optional(stressMPa), record.Optional(throw.LimitMPa)
-	switch given := sec.Crankshaft.TorsionalStressMPa; {
-	case c.Measured != nil:
-		c.Doubts = append(c.Doubts, c.Measured.doubts...)
-		c.Notes = append(c.Notes, "the recording shows only the speeds and conditions that were run; 2.4.5.1 asks for the whole speed range, and for misfiring")
-		if given > 0 {
-			c.Notes = append(c.Notes, fmt.Sprintf("the recording replaces the vessel file's torsional stress of %g MPa", given))
-		}
-	case given == 0:
-		c.Doubts = append(c.Doubts, "the torsional stress is not known, so each Q is that of bending alone; write torsional_stress_mpa, or name a recording")
-	}
+	c.Doubts, c.Notes = append(c.Doubts, doubts...), append(c.Notes, notes...)
 	switch {
 	case c.Failed():
-		c.Verdict = Fail
+		c.Verdict = analysis.Fail
 	case len(c.Doubts) > 0:
-		c.Verdict = Inconclusive
+		c.Verdict = analysis.Inconclusive
 	default:
-		c.Verdict = Pass
+		c.Verdict = analysis.Pass
 	}
 	return c, nil
 }

@@ -43,7 +43,7 @@ func (c Crank) printNominal(w io.Writer) {
 		fmt.Fprintf(w, "torque\t%.5g kN·m\t%.2f in the crankpin, %.2f in the journal\n", l.TorqueNm/1000, n.PinTorsionMPa, n.JournalTorsionMPa)
 	}
 	fmt.Fprintf(w, "additional bending\t-\t%.2f\n\n", n.AdditionalMPa)
-	if m := c.Measured; m != nil && m.Cycles > 0 {
+	if m := c.Measured; m != nil {
 		fmt.Fprintf(w, "The torque is that of the worst of %d recorded cycles from %.1f to %.1f rpm, at %.1f rpm.\n\n", m.Cycles, m.FromRPM, m.ToRPM, m.RPM)
 	}
 }
