@@ -1,5 +1,7 @@
 package config
 
+import "github.com/shaftwatch/shaftwatch/internal/jsonpath"
+
 // Payload describes a gateway's message where it is not the default one.
 type Payload struct {
 	Stamp     string    `mapstructure:"stamp"` // first, last or received
@@ -46,6 +48,11 @@ func (s *Signal) checkPayload(c checker) {
 	only(packed, "packed", "header_bytes", "channels", "channel", "time_type", "time_offset")
 	only(packed || sparkplug, "packed or sparkplug", "sample_type", "byte_order")
 	only(sparkplug, "sparkplug", "metric", "alias")
+	for key, path := range map[string]string{"value_path": p.ValuePath, "time_path": p.TimePath, "rate_path": p.RatePath} {
+		if _, err := jsonpath.Compile(path); err != nil {
+			pc.errorf(key, "is wrong: %v", err)
+		}
+	}
 	switch {
 	case packed:
 		p.checkPacked(pc)

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/ingest/internal/decimal"
-	"github.com/shaftwatch/shaftwatch/ingest/internal/jsonpath"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/sample"
+	"github.com/shaftwatch/shaftwatch/internal/jsonpath"
 )
 
 // MaxPayloadBytes is the size of the largest message that a Decoder reads.

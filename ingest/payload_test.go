@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 )
 
 const t0 = int64(1766311200_000000000)
@@ -64,7 +63,7 @@ func single(ns int64, v float64) Block {
 
 var gatewayCases = map[string]gatewayCase{
 	"default":         {PayloadFormat{}, `{"t": 1766311200.000000001, "rate_hz": 1000, "values": [1.5, 1.7]}`, even(t0+1, 1000, 1.5, 1.7)},
-	"RFC 3339":        {PayloadFormat{}, `{"values":[1],"rate_hz":2,"t":"2026-12-21T19:00:00.25+09:00"}`, even(december+25e7, 2, 1)},
+	"RFC 3339":        {PayloadFormat{}, `{"values":[1],"rate_hz":2,"t":"2025-12-21T19:00:00.25+09:00"}`, even(t0+25e7, 2, 1)},
 	"edges":           {PayloadFormat{Edges: true}, `{"t":1766311200,"edges":[0.0,0.0101]}`, Block{StartNs: t0, TimesNs: []int64{t0, t0 + 101e5}}},
 	"edges in µs":     {PayloadFormat{Edges: true, EdgeUnit: "us"}, `{"t":1766311200,"edges":[5]}`, Block{StartNs: t0, TimesNs: []int64{t0 + 5000}}},
 	"missing samples": {PayloadFormat{RateHz: 1}, `{"t":1766311200,"values":[null,NaN,-Infinity,"2.5",1e999]}`, even(t0, 1, nan, nan, nan, 2.5, nan)},
@@ -90,9 +89,6 @@ var gatewayCases = map[string]gatewayCase{
 	"packed sentinel": {PayloadFormat{Encoding: Packed, SampleType: "float32", TimeReceived: true, RateHz: 1, Sentinels: []float64{9999.9999}},
 		string(pack(little, []float32{9999.9999, 1})), even(t0+4e9, 1, nan, 1)},
 }
-
-// december is 10:00 UTC on 21 December 2026.
-var december = time.Date(2026, 12, 21, 10, 0, 0, 0, time.UTC).UnixNano()
 
 func TestGatewayPayloads(t *testing.T) {
 	for name, c := range gatewayCases {

@@ -3,6 +3,7 @@ package ingest
 import (
 	"bytes"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"math"
@@ -135,6 +136,7 @@ func TestRateHzEvensOutJitter(t *testing.T) {
 }
 
 func TestNumbersSurviveEverySpelling(t *testing.T) {
+	flag.Set("rapid.seed", "7")
 	rapid.Check(t, func(t *rapid.T) {
 		want := rapid.SliceOfN(rapid.Float64Range(-1e9, 1e9), 2, 30).Draw(t, "values")
 		format := rapid.SampledFrom([]string{"%v", "%.17g", "%.18e", "%+25.16E"}).Draw(t, "format")

@@ -136,7 +136,7 @@ func (f *textFormat) open(req request) (pass, error) {
 	timeAt := slices.IndexFunc(req.channels, func(i int) bool { return f.channels[i].IsTime })
 	switch clock := f.clocks[req.channels[0]]; {
 	case req.edges:
-		edges := f.clockIn(req.channels[0], "")
+		edges := f.clockIn(req.channels[0], f.edgeUnit(req.channels[0]))
 		if edges.err != nil {
 			return nil, edges.err
 		}

@@ -46,7 +46,7 @@ type variant struct {
 }
 
 var (
-	tenOClock  = time.Unix(0, t0).UTC() // 21 December 2026
+	tenOClock  = time.Unix(0, t0).UTC() // 21 December 2025
 	semicolons = swap(clean, ",", ";", ".", ",")
 )
 
@@ -298,6 +298,8 @@ func TestEdgeColumns(t *testing.T) {
 	if len(got.timesNs) != 2 || got.timesNs[1] != t0+3 {
 		t.Errorf("Unix edge times lost their nanoseconds: %v", got.timesNs)
 	}
+	got, _ = load("tacho\n40000.000100001\n40000.000200003\n", Options{}, "1", Selection{Edges: true})
+	got.wantTimesMs(t, 40000000.100001, 40000000.200003) // not a spreadsheet's dates
 	_, err := load("time,tacho\n0,0\n1,5\n2,0\n", Options{}, "tacho", Selection{Edges: true})
 	wantError(t, err, "line 4", "needs a column of edge times")
 	_, err = load("time,tacho [V]\n0,0\n1,5\n", Options{}, "tacho", Selection{Edges: true})

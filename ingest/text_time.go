@@ -148,6 +148,20 @@ func (f *textFormat) clockIn(column int, unitName string) *textClock {
 	return c
 }
 
+// edgeUnit returns "s" for a plain column of edge times, which nothing else is to be read into.
+func (f *textFormat) edgeUnit(column int) string {
+	c, cells := f.channels[column], f.layout.Columns[column].Cells
+	if c.IsTime {
+		return f.options.TimeUnit
+	}
+	if c.Unit == "" && len(cells) > 0 {
+		if first, _ := f.layout.Columns[column].Float(cells[0]); first < 1e11 {
+			return "s"
+		}
+	}
+	return ""
+}
+
 // placeStamps settles a clock's day, the meaning of 10:30, and the order of dates.
 func (f *textFormat) placeStamps(t *delimited.Time, unitName string) (err error) {
 	column, c := t.Column, f.channels[t.Column]

@@ -52,8 +52,10 @@ func CheckUnit(c ingest.Channel, want string, scale float64) error {
 	scale = math.Abs(scale)
 	conflict := fmt.Sprintf("column %q is in %s, but the vessel file says %s", c.Name, c.Unit, want)
 	if have.Quantity != wanted.Quantity {
-		if scale != 1 {
-			return nil // a calibration, such as MPa per volt
+		// An electrical signal needs a calibration, such as MPa per volt. Between two mechanical
+		// quantities a scale near 1 is more likely a gain correction on the wrong column.
+		if scale != 1 && (have.Quantity.IsElectrical() || math.Abs(scale-1) > 0.1) {
+			return nil
 		}
 		return fmt.Errorf("%s: correct the unit or the column there, or give the scale in %s per %s", conflict, want, c.Unit)
 	}

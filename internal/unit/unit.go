@@ -16,6 +16,11 @@ const (
 	Speed  Quantity = "speed"
 )
 
+// IsElectrical reports whether the quantity is an amplifier's or a transmitter's output.
+func (q Quantity) IsElectrical() bool {
+	return q == "voltage" || q == "current" || q == "bridge output"
+}
+
 // Unit is a multiple of its quantity's SI unit.
 type Unit struct {
 	Quantity Quantity
