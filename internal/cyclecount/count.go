@@ -50,6 +50,7 @@ func File(ctx context.Context, path, column string, opts ingest.Options) (*Count
 	if c.spool, err = os.CreateTemp("", "shaftwatch-rainflow-*"); err != nil {
 		return nil, fmt.Errorf("the cycles need a temporary file: %w", err)
 	}
+	_ = os.Remove(c.spool.Name()) // where an open file can go, a killed process leaves none behind
 	if err = c.read(ctx, streams[0]); err == nil && c.samples == c.missing {
 		err = fmt.Errorf("%s: column %q holds no numbers", rec.Name(), c.channel.Name)
 	}
