@@ -27,6 +27,8 @@ SIGHUP reloads the vessel file. SIGTERM or Ctrl-C stops the daemon.`,
 	}
 	file := addVesselFlag(cmd)
 	levelName := cmd.Flags().String("log-level", "info", "the least that is logged: debug, info, warn or error")
+	var condition string
+	addConditionFlag(cmd, &condition)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		var level slog.Level
 		if level.UnmarshalText([]byte(*levelName)) != nil {
@@ -40,7 +42,7 @@ SIGHUP reloads the vessel file. SIGTERM or Ctrl-C stops the daemon.`,
 		if err != nil {
 			return err
 		}
-		d, err := daemon.Open(cmd.Context(), v, daemon.Options{Log: log})
+		d, err := daemon.Open(cmd.Context(), v, daemon.Options{Log: log, Condition: condition})
 		if err != nil {
 			return err
 		}

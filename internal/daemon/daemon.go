@@ -25,6 +25,8 @@ import (
 // Options holds what a vessel file does not say.
 type Options struct {
 	Log *slog.Logger // nil for none
+	// Condition is every shaft's operating condition, in place of the vessel file's.
+	Condition string
 	// OnRecords sees results as they are made. It holds up the pipeline, and must not change them.
 	OnRecords func([]record.Record)
 }
@@ -36,6 +38,8 @@ type Daemon struct {
 	wall    func() time.Time // the host's clock, which may jump; intervals never come from it
 	first   *config.Vessel   // as at the start: its listeners and data directory stay in force
 	unlock  func()
+
+	condition string // Options.Condition
 
 	link   *link
 	judge  *judge
@@ -49,11 +53,11 @@ var errStopping = errors.New("the daemon is stopping")
 // Open takes the data directory, brings the monitor back to where it was, and starts the embedded
 // broker if there is one. Call Run, or else Close.
 func Open(ctx context.Context, v *config.Vessel, o Options) (*Daemon, error) {
-	d := &Daemon{log: o.Log, started: time.Now(), wall: time.Now, first: v}
+	d := &Daemon{log: o.Log, started: time.Now(), wall: time.Now, first: v, condition: o.Condition}
 	if d.log == nil {
 		d.log = slog.New(slog.DiscardHandler)
 	}
-	s, err := prepare(v)
+	s, err := d.prepare(v)
 	if err != nil {
 		return nil, err
 	}

@@ -38,7 +38,7 @@ func (j *judge) rebuild() (*monitor.Monitor, error) {
 	if err != nil {
 		return nil, err
 	}
-	m, err := monitor.New(j.Vessel(), monitor.Options{})
+	m, err := monitor.New(j.Vessel(), monitor.Options{Condition: j.condition})
 	if err == nil && before != nil {
 		_, err = m.Restore(before.state)
 	}

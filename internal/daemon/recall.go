@@ -36,12 +36,12 @@ func recall(ctx context.Context, st *store.Store, present *config.Vessel, log *s
 	v, err := config.Parse(path, c.VesselFile)
 	var m *monitor.Monitor
 	if err == nil {
-		m, err = monitor.New(v, monitor.Options{})
+		m, err = monitor.New(v, monitor.Options{Replay: true})
 	}
 	if err != nil {
 		log.Warn("this release cannot run the last run's vessel file, so its changes are not recorded", "cause", err)
 		v = present
-		if m, err = monitor.New(v, monitor.Options{}); err != nil {
+		if m, err = monitor.New(v, monitor.Options{Replay: true}); err != nil {
 			return nil, err
 		}
 	}

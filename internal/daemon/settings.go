@@ -18,14 +18,14 @@ type settings struct {
 	targets []target
 }
 
-func prepare(v *config.Vessel) (*settings, error) {
+func (d *Daemon) prepare(v *config.Vessel) (*settings, error) {
 	if v.MQTT == nil {
 		return nil, errNoMQTT(v)
 	}
 	if len(v.InfluxDB) > 0 && v.Identity.ID == "" {
 		return nil, v.Errorf("vessel.id", "is missing; write the name that tells this ship's points from others in InfluxDB")
 	}
-	m, err := monitor.New(v, monitor.Options{})
+	m, err := monitor.New(v, monitor.Options{Condition: d.condition})
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +61,7 @@ func (d *Daemon) Reload(ctx context.Context) error {
 }
 
 func (d *Daemon) switchTo(ctx context.Context, v *config.Vessel) error {
-	s, err := prepare(v)
+	s, err := d.prepare(v)
 	if err != nil {
 		return err
 	}

@@ -18,29 +18,27 @@ import (
 // the last word on its topic, then the flag or the vessel file.
 type conditionChooser struct {
 	shaft   *shaft
-	initial string
-	told    toldCondition
+	chosen  chosenCondition
 	misfire bool
 }
 
-// toldCondition is the last word on the topic. It outlasts a restart, unless the initial
-// condition that it replaced has been changed since.
-type toldCondition struct {
-	Condition string `json:"condition"`
-	Replaced  string `json:"replaced"`
+// chosenCondition is stored in the checkpoint.
+type chosenCondition struct {
+	Initial string `json:"initial"`        // by the flag or the vessel file
+	Told    string `json:"told,omitempty"` // the last word on the topic
 }
 
 func addConditions(m *Monitor) error {
 	for _, sh := range m.shafts {
 		c := &sh.chooser
-		*c = conditionChooser{shaft: sh, initial: m.initialCondition(sh.config)}
-		if !slices.Contains(config.Conditions(), c.initial) {
-			return unknownCondition(c.initial)
+		*c = conditionChooser{shaft: sh, chosen: chosenCondition{Initial: m.initialCondition(sh.config)}}
+		if !slices.Contains(config.Conditions(), c.chosen.Initial) {
+			return unknownCondition(c.chosen.Initial)
 		}
 		buffer(m, &c.misfire)
-		if source := sh.config.Condition; source != nil && source.Topic != "" && !m.options.Offline {
-			keep(m, "condition/"+sh.config.ID, &c.told)
-			m.subscribe(source.Topic, c.hear)
+		keep(m, "condition/"+sh.config.ID, c)
+		if c.topic() != "" && !m.options.Offline {
+			m.subscribe(c.topic(), c.hear)
 		}
 		// A checkpoint may have been made under another flag or vessel file.
 		m.onAdvance = append(m.onAdvance, c.settleNow)
@@ -48,6 +46,26 @@ func addConditions(m *Monitor) error {
 		sh.onSpeed = append(sh.onSpeed, c.followClock)
 	}
 	return nil
+}
+
+func (c *conditionChooser) topic() string {
+	if source := c.shaft.config.Condition; source != nil {
+		return source.Topic
+	}
+	return ""
+}
+
+func (c *conditionChooser) MarshalJSON() ([]byte, error) { return json.Marshal(c.chosen) }
+
+// UnmarshalJSON restores the topic's last word, unless the topic is gone or the initial condition
+// that it replaced has been changed.
+func (c *conditionChooser) UnmarshalJSON(data []byte) error {
+	var stored chosenCondition
+	err := json.Unmarshal(data, &stored)
+	if c.shaft.monitor.options.Replay || stored.Initial == c.chosen.Initial && c.topic() != "" {
+		c.chosen = stored
+	}
+	return err
 }
 
 func unknownCondition(name string) error {
@@ -81,7 +99,7 @@ func (c *conditionChooser) hear(msg Message) error {
 	if !slices.Contains(config.Conditions(), name) {
 		return fmt.Errorf("%s/condition: %w", c.shaft.config.ID, unknownCondition(name))
 	}
-	c.told = toldCondition{Condition: name, Replaced: c.initial}
+	c.chosen.Told = name
 	c.settleNow()
 	return nil
 }
@@ -89,18 +107,15 @@ func (c *conditionChooser) hear(msg Message) error {
 // settleNow applies the choice to the samples still to come, whatever their clock reads.
 func (c *conditionChooser) settleNow() (changed bool) {
 	sh, fromNs := c.shaft, int64(math.MinInt64)
-	if c.told.Condition != "" && c.told.Replaced != c.initial {
-		c.told, changed = toldCondition{}, true
-	}
 	if sh.pickup != nil && sh.pickup.input.state.Started {
 		fromNs = sh.pickup.input.state.UntilNs
 	}
-	return c.settle(fromNs, sh.monitor.nowNs(sh.config.ID)) || changed
+	return c.settle(fromNs, sh.monitor.nowNs(sh.config.ID))
 }
 
 // settle applies the choice from fromNs on, and records a change at atNs unless that is no time.
 func (c *conditionChooser) settle(fromNs, atNs int64) (changed bool) {
-	sh, condition := c.shaft, cmp.Or(c.told.Condition, c.initial)
+	sh, condition := c.shaft, cmp.Or(c.chosen.Told, c.chosen.Initial)
 	if c.misfire {
 		condition = config.ConditionMisfire
 	}

@@ -72,6 +72,8 @@ func TestConditionOutlastsARestartButNotANewFlag(t *testing.T) {
 	b.restarted(conditionYAML+"    window_cycles: 8", Options{}).run(1, 600, torque).wantCondition("zero_pitch")
 	flagged := b.restarted(conditionYAML, Options{Condition: config.ConditionMisfire}).run(1, 600, torque)
 	flagged.wantCondition("misfire")
+	flagged.restarted(conditionYAML, Options{Replay: true}).run(1, 600, torque).wantCondition("misfire")
+	b.restarted(gensetYAML, Options{}).run(1, 600, torque).wantCondition("normal")
 	flagged.restarted(conditionYAML, Options{}).run(1, 600, torque).wantCondition("normal")
 }
 

@@ -18,6 +18,8 @@ type Options struct {
 	Offline bool
 	// Condition is the operating condition at the start, in place of the vessel file's.
 	Condition string
+	// Replay is for repeating a log from its checkpoint, whose Condition then holds.
+	Replay bool
 	// OnCycle and OnWindow see every cycle and every spectrum of every section.
 	OnCycle  func(*Cycle)
 	OnWindow func(*Window)
