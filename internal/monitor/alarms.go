@@ -13,7 +13,7 @@ import (
 type alarmState struct {
 	record.Alarm
 	Count     time.Duration `json:"count_ns,omitempty"`      // of its detector
-	ClearNs   int64         `json:"clear_ns,omitempty"`      // for clearIfDue
+	ClearNs   int64         `json:"clear_ns,omitempty"`      // when a signal that stays good ends it
 	ShelfEnds time.Duration `json:"shelf_ends_ns,omitempty"` // in uptime, in case the host's clock goes back
 	System    bool          `json:"system,omitempty"`        // set by a command, not by data
 
@@ -84,16 +84,6 @@ func (a *alarmState) clear(timeNs int64) {
 	if a.Active {
 		a.Active, a.Count = false, 0
 		a.announce(timeNs, record.Cleared)
-	}
-}
-
-// clearIfDue clears the alarm at ClearNs, if that has come.
-func (a *alarmState) clearIfDue(timeNs int64) {
-	if a.Active && timeNs >= a.ClearNs {
-		if a.ClearNs < timeNs-int64(time.Hour) { // the signal was away, and only now seen to be good
-			a.ClearNs = timeNs
-		}
-		a.clear(a.ClearNs)
 	}
 }
 

@@ -22,6 +22,8 @@ const (
 	repairsApartNs = int64(10 * time.Second)
 	faultsApartNs  = int64(time.Second)
 	maxStretchNs   = int64(time.Minute)
+	// A time this far from the last one is on another clock.
+	otherClockNs = int64(5 * time.Minute)
 	// A signal must be good for this many clear delays, so that a flickering one gives one alarm.
 	faultHoldFactor = 3
 )
@@ -72,22 +74,35 @@ func (l *faultLog) bad(f track.Fault) {
 // good says that the signal has had no new fault up to a time.
 func (l *faultLog) good(timeNs int64) {
 	l.present(timeNs)
-	l.sensor.clearIfDue(timeNs)
+	l.clearIfDue(l.sensor, timeNs)
 }
 
 // present is good for a signal whose samples come, but cannot be checked.
 func (l *faultLog) present(timeNs int64) {
-	l.gap.clearIfDue(timeNs)
+	l.clearIfDue(l.gap, timeNs)
 	if len(l.state.Open) == 0 {
 		return
 	}
 	l.state.Open = slices.DeleteFunc(l.state.Open, func(q record.Quality) bool {
-		over := timeNs-int64(q.Until) > apartNs(q.Repaired)
+		over := timeNs-int64(q.Until) > apartNs(q.Repaired) || int64(q.Time)-timeNs > otherClockNs
 		if over {
 			l.input.monitor.emit(q)
 		}
 		return over
 	})
+}
+
+// clearIfDue clears an alarm at its ClearNs, if that has come.
+func (l *faultLog) clearIfDue(a *alarmState, timeNs int64) {
+	if !a.Active || a.ClearNs == math.MaxInt64 {
+		return
+	}
+	if awayNs := a.ClearNs - l.holdNs() - timeNs; max(awayNs, -awayNs-l.holdNs()) > otherClockNs {
+		a.ClearNs = timeNs + l.holdNs()
+	}
+	if timeNs >= a.ClearNs {
+		a.clear(a.ClearNs)
+	}
 }
 
 // note adds a fault to its stretch, and reports whether it is apart from the faults before it.
@@ -136,15 +151,11 @@ func (l *faultLog) silence(timeNs int64, message string) {
 	l.gap.ClearNs = math.MaxInt64
 }
 
-// resume starts the wait for good data again when samples come after a silence, or on another clock.
-func (l *faultLog) resume(timeNs int64, jumped bool) {
+// resume starts the wait for good data again when samples come after a silence.
+func (l *faultLog) resume(timeNs int64) {
 	l.state.Silence = false
-	if jumped || l.gap.ClearNs == math.MaxInt64 {
+	if l.gap.ClearNs == math.MaxInt64 {
 		l.gap.ClearNs = timeNs + l.holdNs()
-	}
-	if jumped {
-		l.sensor.ClearNs = timeNs + l.holdNs()
-		l.flush()
 	}
 }
 

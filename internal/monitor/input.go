@@ -20,6 +20,8 @@ const SpeedID = "speed"
 const (
 	// startGrace is how long a gateway may take to come up after the daemon.
 	startGrace = 30 * time.Second
+	// unknownPaceGrace is the wait for a signal's second sample.
+	unknownPaceGrace = 150 * time.Second
 	// maxMessageSpan bounds what is learned of a slow signal's pace.
 	maxMessageSpan = 10 * time.Minute
 )
@@ -114,7 +116,7 @@ func (in *input) take(p *stream.Piece, consume func(*stream.Piece)) {
 	}
 	st.SpanNs = min(max(spanNs, st.SpanNs-st.SpanNs/8), int64(maxMessageSpan))
 	st.SkewNs = p.UntilNs - in.monitor.wallNs
-	in.faults.resume(fromNs, p.Break == stream.Jump)
+	in.faults.resume(fromNs)
 	consume(p)
 	st.UntilNs = p.UntilNs
 }
@@ -142,18 +144,28 @@ func (in *input) patience() time.Duration {
 	if !in.state.Heard {
 		return max(silence, startGrace)
 	}
+	if in.state.SpanNs == 0 {
+		return max(silence, unknownPaceGrace)
+	}
 	return max(silence, time.Duration(in.state.SpanNs)*5/2)
 }
 
-// watch is the watchdog. It reports whether it changed anything.
-func (in *input) watch() (changed bool) {
-	st, m := &in.state, in.monitor
-	if !st.Silent && m.uptime-st.HeardAt > in.patience() && len(in.sequencer.State.Ahead.Blocks) == 0 {
+// expire gives up on late blocks, and on a signal that stays away. It reports whether it changed anything.
+func (in *input) expire() (changed bool) {
+	st, now := &in.state, in.monitor.uptime
+	changed = in.sequencer.Expire(now)
+	if !st.Silent && now-st.HeardAt > in.patience() && len(in.sequencer.State.Ahead.Blocks) == 0 {
 		st.Silent, changed = true, true
 		in.faults.flush()
 	}
+	return changed
+}
+
+// watch raises data_gap for a silence with no excuse, and reports whether it did.
+func (in *input) watch() bool {
+	st, m := &in.state, in.monitor
 	if !st.Silent || in.faults.state.Silence || in.excused != nil && in.excused() {
-		return changed
+		return false
 	}
 	what := fmt.Sprintf("has sent nothing new for over %.0f s", in.patience().Seconds())
 	if !st.Heard {

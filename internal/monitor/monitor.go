@@ -69,7 +69,7 @@ func New(v *config.Vessel, options Options) (*Monitor, error) {
 func (m *Monitor) Advance(uptime time.Duration, wall time.Time) (changed bool) {
 	m.uptime, m.wallNs = max(m.uptime, uptime), wall.UnixNano()
 	for _, in := range m.inputs {
-		changed = in.sequencer.Expire(m.uptime) || changed
+		changed = in.expire() || changed
 	}
 	for _, in := range m.inputs {
 		changed = in.watch() || changed

@@ -161,7 +161,11 @@ func (p *pulses) event(e tacho.Event) {
 		}
 		p.grid.Lose(e.FromNs)
 	}
-	p.report(track.Fault{FromNs: e.FromNs, ToNs: e.ToNs, Cause: string(e.Cause), Repaired: e.Repaired})
+	fault := track.Fault{FromNs: e.FromNs, ToNs: e.ToNs, Cause: string(e.Cause), Repaired: e.Repaired}
+	if e.Pause {
+		fault.Cause = p.pauseCause()
+	}
+	p.report(fault)
 }
 
 // end closes the run, at a break in the signal.

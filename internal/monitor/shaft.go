@@ -211,7 +211,7 @@ func (sh *shaft) finish() {
 	sh.ranges.close()
 	sh.pump(true)
 	for _, p := range sh.probes {
-		p.channel.Restart()
+		p.channel.State = track.ChannelState{}
 	}
 	sh.state = shaftState{}
 	sh.conditions = []conditionChange{{math.MinInt64, sh.condition()}}

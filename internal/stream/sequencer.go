@@ -44,7 +44,7 @@ type Sequencer struct {
 // State is all that a Sequencer remembers.
 type State struct {
 	Started  bool
-	Progress time.Duration // when a block last came in its turn
+	Progress time.Duration // the latest arrival of a block that was passed on
 	Ahead    Queue         // blocks beyond a hole
 	Behind   Queue         // unknown blocks from the past: too late, or the clock went back
 	Seen     []uint32      // fingerprints of the last blocks, as a ring
@@ -102,7 +102,11 @@ func (s *Sequencer) push(b ingest.Block, now time.Duration) bool {
 		st.Counts.Duplicates++
 		return false
 	}
-	switch s.fit(b) {
+	fit := s.fit(b)
+	if held := st.Ahead.Blocks; fit == next && b.RateHz == 0 && len(held) > 0 && startOf(held[0].Block) < startOf(b) {
+		fit = ahead // a report of no pulses must not overtake the pulses before it
+	}
+	switch fit {
 	case repeated:
 		st.Counts.Duplicates++
 		return false
@@ -111,7 +115,6 @@ func (s *Sequencer) push(b ingest.Block, now time.Duration) bool {
 	case ahead:
 		return s.hold(&st.Ahead, h, now)
 	}
-	st.Progress = now
 	st.Counts.Misplaced += int64(len(st.Behind.Blocks))
 	st.Behind = Queue{}
 	s.accept(h, None)
@@ -211,7 +214,7 @@ func (s *Sequencer) release(now time.Duration) (moved bool) {
 
 func (s *Sequencer) accept(h Held, brk Break) {
 	st := &s.State
-	st.Started = true
+	st.Started, st.Progress = true, max(st.Progress, h.Arrived)
 	if !s.params.Offline {
 		if len(st.Seen) < remembered {
 			st.Seen = append(st.Seen, h.Print)

@@ -84,6 +84,7 @@ func (w *Wheel) lock(e []int64, layout Layout, tooth int) int {
 	s := &w.State
 	if s.Faulted {
 		w.report(s.RoughFromNs, e[0], BadPulses, false)
+		w.events[len(w.events)-1].Pause = s.Rough == 0 && s.RoughFromNs == s.LastNs
 	}
 	s.Layout, s.Tooth, s.Angle = layout, tooth, layout.span(0, tooth)
 	s.Locked, s.Faulted, s.Rough, s.Steady = true, false, 0, 0

@@ -24,6 +24,7 @@ type Event struct {
 	FromNs, ToNs int64
 	Cause        Cause
 	Repaired     bool
+	Pause        bool // the pulses only stayed away, as when a message is lost
 }
 
 // WheelParams describes a toothed wheel, zebra tape or encoder.

@@ -89,10 +89,9 @@ func (c *Channel) Note(f Fault) {
 	c.State.Faults = append(faults[max(0, len(faults)-255):], f)
 }
 
-// Restart forgets the samples, whose clock no longer holds.
+// Restart forgets the samples, whose clock no longer holds. The shaft's run goes on.
 func (c *Channel) Restart() {
-	c.endRun()
-	c.State = ChannelState{}
+	c.State = ChannelState{Run: c.State.Run, MarkNs: c.State.MarkNs, DoneNs: c.State.DoneNs}
 }
 
 // Follow works through marks as far as the samples reach, and returns how many it took. With
