@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
 	"strings"
 	"time"
 
@@ -31,14 +30,11 @@ signals were recorded together; files with the same signals are separate runs.`,
 	csvPath := cmd.Flags().String("csv", "", "write every window to the `FILE`")
 	shaft := cmd.Flags().String("shaft", "", "analyse only the shaft with this `ID`")
 	var options analysis.Options
-	cmd.Flags().StringVar(&options.Condition, "condition", "", "the operating `CONDITION`: "+strings.Join(config.Conditions(), ", "))
+	addConditionFlag(cmd, &options.Condition)
 	cmd.RunE = func(cmd *cobra.Command, recordings []string) error {
 		v, err := file.load()
 		if err != nil {
 			return err
-		}
-		if options.Condition != "" && !slices.Contains(config.Conditions(), options.Condition) {
-			return fmt.Errorf("--condition is %q; write one of %s", options.Condition, strings.Join(config.Conditions(), ", "))
 		}
 		if err := errors.Join(keepShaft(v, *shaft), notAnInput(*csvPath, append(recordings, file.path))); err != nil {
 			return err

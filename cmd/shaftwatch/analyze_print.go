@@ -20,6 +20,7 @@ func printAnalysis(w io.Writer, r *analysis.Result) error {
 		}
 	}
 	for _, sh := range r.Shafts {
+		printComponents(table, sh)
 		printPassages(table, sh)
 	}
 	printFatigue(table, r.Shafts)
@@ -76,6 +77,9 @@ func printAnalysisAlarms(table io.Writer, alarms []analysis.Alarm) {
 		cleared := "-"
 		if a.Cleared != nil {
 			cleared = fmt.Sprintf("%.1f", a.Cleared.Seconds())
+		}
+		if a.Clause != "" {
+			a.Message += " (" + a.Clause + ")"
 		}
 		fmt.Fprintf(table, "%s\t%.1f\t%s\t%s\n", a.ID(), a.Time.Seconds(), cleared, a.Message)
 	}

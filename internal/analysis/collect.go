@@ -23,7 +23,7 @@ func newCollector(v *config.Vessel) *collector {
 		Failures: []string{}, Doubts: []string{}, Warnings: []string{}, Shafts: []*Shaft{}, Alarms: []Alarm{}, Quality: []record.Quality{},
 	}}
 	for _, sh := range v.Shafts {
-		c.result.Shafts = append(c.result.Shafts, &Shaft{ID: sh.ID, Sections: []*Section{}, Passages: []record.Passage{}})
+		c.result.Shafts = append(c.result.Shafts, &Shaft{ID: sh.ID, Sections: []*Section{}, Passages: []record.Passage{}, Components: unread(&sh)})
 		for _, s := range sh.Sections {
 			if s.Sensor != nil {
 				c.section(sh.ID, s.ID)
@@ -58,6 +58,9 @@ func (c *collector) cycle(cycle *monitor.Cycle) {
 		return
 	}
 	s.Cycles++
+	if cycle.Limit.Note != "" {
+		s.outside, s.outsideNote = s.outside+1, cycle.Limit.Note
+	}
 	s.minRPM, s.maxRPM = min(s.minRPM, cycle.RPM), max(s.maxRPM, cycle.RPM)
 	if cycle.Unresolved {
 		s.UnresolvedCycles++
@@ -109,6 +112,8 @@ func (c *collector) record(r record.Record) {
 	case record.PassageDamage:
 		s := c.section(r.Shaft, r.Section)
 		s.PassageDamage = append(s.PassageDamage, r)
+	case record.Reading:
+		c.shaft(r.Shaft).reading(r)
 	case record.Quality:
 		c.result.Quality = append(c.result.Quality, r)
 	case record.Alarm:

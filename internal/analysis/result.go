@@ -32,6 +32,8 @@ type Shaft struct {
 	ID       string           `json:"id"`
 	Sections []*Section       `json:"sections"`
 	Passages []record.Passage `json:"passages"`
+	// Components has the worst reading of each quantity of the components and extra channels, and any overspeed.
+	Components []record.Reading `json:"components"`
 }
 
 // Section is one judged section.
@@ -54,6 +56,8 @@ type Section struct {
 	minRPM, maxRPM float64
 	lowestTopOrder float64
 	unjudged       int64 // good cycles at a speed with no limit
+	outside        int64 // and outside the range of their limit, as outsideNote says
+	outsideNote    string
 	failed         bool
 }
 

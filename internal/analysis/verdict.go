@@ -20,6 +20,7 @@ func (c *collector) conclude() {
 			r.judgeSection(&c.vessel.Shafts[i], s)
 			judged = true
 		}
+		r.judgeComponents(sh)
 		for _, s := range c.vessel.Shafts[i].Sections {
 			if !slices.ContainsFunc(sh.Sections, func(judged *Section) bool { return judged.ID == s.ID }) {
 				r.Warnings = append(r.Warnings, fmt.Sprintf("%s/%s has no sensor, and the verdict does not cover it", sh.ID, s.ID))
@@ -47,9 +48,9 @@ func (r *Result) judgeSection(sh *config.Shaft, s *Section) {
 		return a.AlarmKey == record.AlarmKey{Kind: record.Tau2Exceeded, Shaft: sh.ID, Section: s.ID}
 	})
 	if s.failed {
-		r.Failures = append(r.Failures, name+": "+s.Worst.excess())
+		r.Failures = append(r.Failures, name+": "+withNote(s.Worst.excess(), s.Worst.Note))
 	} else if swung >= 0 { // across two cycles, or in the last one of the data
-		r.Failures = append(r.Failures, name+": "+r.Alarms[swung].Message)
+		r.Failures = append(r.Failures, name+": "+r.Alarms[swung].Message+" ("+r.Alarms[swung].Clause+")")
 	}
 	if s.Cycles == 0 && s.BadCycles == 0 {
 		doubt("no whole working cycle was recorded with the shaft above %.3g rpm; check the speed's kind, column and scale", sh.StoppedRPM)
@@ -60,6 +61,9 @@ func (r *Result) judgeSection(sh *config.Shaft, s *Section) {
 	if s.UnresolvedCycles > 0 {
 		doubt("the sample rate resolves orders only up to %g at %.5g rpm, and the rules need order %g",
 			math.Floor(10*s.lowestTopOrder)/10, s.maxRPM, plant.Orders(sh).RuleTopOrder)
+	}
+	if s.outside > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: %d working cycles were %s", name, s.outside, s.outsideNote))
 	}
 	if s.unjudged > 0 {
 		doubt("%d working cycles were at speeds for which there is no limit", s.unjudged)

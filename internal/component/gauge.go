@@ -41,6 +41,16 @@ type Gauge struct {
 	Action   string
 }
 
+// Reading returns a reading of the gauge that has a limit from Limit, and as yet no value.
+func (g Gauge) Reading(shaft string, b rules.Bound, limited bool) record.Reading {
+	r := record.Reading{Shaft: shaft, Component: g.Component, Quantity: g.Quantity, Unit: g.Unit,
+		Minimum: g.Minimum, Clause: b.Clause.String(), Note: b.Note}
+	if limited {
+		r.Limit = &b.Value
+	}
+	return r
+}
+
 // Describe says in words that a value is past its limit.
 func (g Gauge) Describe(value, limit float64) string {
 	subject, verb, side := "The "+strings.ReplaceAll(g.Quantity, "_", " ")+" of "+g.Component, "reached", "above"

@@ -147,14 +147,9 @@ func (g *meter) flush() {
 
 func (g *meter) reading(v measured) record.Reading {
 	b, limited := g.limit(v)
-	r := record.Reading{
-		Time: record.Time(v.TimeNs), Shaft: g.shaft.config.ID, Component: g.Component, Quantity: g.Quantity, Unit: g.Unit,
-		RPM: record.Optional(v.RPM), Value: finite(&v.Value), Minimum: g.Minimum, Exceeded: g.level(v) == alarm.Above,
-		Clause: b.Clause.String(), Note: b.Note, Unresolved: v.Unresolved,
-	}
-	if limited {
-		r.Limit = &b.Value
-	}
+	r := g.Reading(g.shaft.config.ID, b, limited)
+	r.Time, r.RPM, r.Value = record.Time(v.TimeNs), record.Optional(v.RPM), finite(&v.Value)
+	r.Exceeded, r.Unresolved = g.level(v) == alarm.Above, v.Unresolved
 	return r
 }
 

@@ -18,6 +18,7 @@ import (
 // the last word on its topic, then the flag or the vessel file.
 type conditionChooser struct {
 	shaft   *shaft
+	source  config.ConditionSource
 	chosen  chosenCondition
 	misfire bool
 }
@@ -26,19 +27,22 @@ type conditionChooser struct {
 type chosenCondition struct {
 	Initial string `json:"initial"`        // by the flag or the vessel file
 	Told    string `json:"told,omitempty"` // the last word on the topic
+	// Recorded is that of the last Condition record. Before the first, the vessel file's holds.
+	Recorded string `json:"recorded,omitempty"`
 }
 
 func addConditions(m *Monitor) error {
 	for _, sh := range m.shafts {
 		c := &sh.chooser
-		*c = conditionChooser{shaft: sh, chosen: chosenCondition{Initial: m.initialCondition(sh.config)}}
+		c.shaft, c.chosen.Initial = sh, m.initialCondition(sh.config)
+		c.source = *cmp.Or(sh.config.Condition, &config.ConditionSource{Initial: config.ConditionNormal})
 		if !slices.Contains(config.Conditions(), c.chosen.Initial) {
 			return unknownCondition(c.chosen.Initial)
 		}
 		buffer(m, &c.misfire)
 		keep(m, "condition/"+sh.config.ID, c)
-		if c.topic() != "" && !m.options.Offline {
-			m.subscribe(c.topic(), c.hear)
+		if c.source.Topic != "" && !m.options.Offline {
+			m.subscribe(c.source.Topic, c.hear)
 		}
 		// A checkpoint may have been made under another flag or vessel file.
 		m.onAdvance = append(m.onAdvance, c.settleNow)
@@ -48,13 +52,6 @@ func addConditions(m *Monitor) error {
 	return nil
 }
 
-func (c *conditionChooser) topic() string {
-	if source := c.shaft.config.Condition; source != nil {
-		return source.Topic
-	}
-	return ""
-}
-
 func (c *conditionChooser) MarshalJSON() ([]byte, error) { return json.Marshal(c.chosen) }
 
 // UnmarshalJSON restores the topic's last word, unless the topic is gone or the initial condition
@@ -62,9 +59,10 @@ func (c *conditionChooser) MarshalJSON() ([]byte, error) { return json.Marshal(c
 func (c *conditionChooser) UnmarshalJSON(data []byte) error {
 	var stored chosenCondition
 	err := json.Unmarshal(data, &stored)
-	if c.shaft.monitor.options.Replay || stored.Initial == c.chosen.Initial && c.topic() != "" {
+	if c.shaft.monitor.options.Replay || stored.Initial == c.chosen.Initial && c.source.Topic != "" {
 		c.chosen = stored
 	}
+	c.chosen.Recorded = stored.Recorded
 	return err
 }
 
@@ -119,7 +117,9 @@ func (c *conditionChooser) settle(fromNs, atNs int64) (changed bool) {
 	if c.misfire {
 		condition = config.ConditionMisfire
 	}
-	if changed = sh.setCondition(fromNs, condition); changed && atNs != math.MinInt64 {
+	changed = sh.setCondition(fromNs, condition)
+	if condition != cmp.Or(c.chosen.Recorded, c.source.Initial) && atNs != math.MinInt64 {
+		c.chosen.Recorded, changed = condition, true
 		sh.monitor.emit(record.Condition{Time: record.Time(atNs), Shaft: sh.config.ID, Condition: condition})
 	}
 	return changed

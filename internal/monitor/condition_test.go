@@ -77,6 +77,15 @@ func TestConditionOutlastsARestartButNotANewFlag(t *testing.T) {
 	flagged.restarted(conditionYAML, Options{}).run(1, 600, torque).wantCondition("normal")
 }
 
+func TestAFlaggedConditionIsRecordedOnce(t *testing.T) {
+	flag := Options{Condition: config.ConditionZeroPitch}
+	b := newTestBed(t, conditionYAML, flag).run(1, 0, nil).restarted(conditionYAML, flag).run(1, 0, nil)
+	b = b.restarted(conditionYAML+"    window_cycles: 8", Options{}).run(1, 0, nil)
+	if changes := recordsOnTestBed[record.Condition](b); len(changes) != 2 || changes[0].Condition != "zero_pitch" || changes[1].Condition != "normal" {
+		t.Errorf("changes: %+v", changes)
+	}
+}
+
 func TestDetectedMisfireComesBeforeTheTopic(t *testing.T) {
 	b := newTestBed(t, conditionYAML, Options{}).run(2, 600, torqueOf(15, 3, 1))
 	sh := b.shafts[0]
