@@ -24,7 +24,7 @@ type lvmPass struct {
 }
 
 func (p *lvmPass) next(b *batch) error {
-	size := max(batchCells/len(p.channels), 256)
+	size := min(max(batchCells/len(p.channels), 256), channelBatch)
 	b.Resize(len(p.channels), size)
 	n := 0
 	for ; n < size; p.held = false {

@@ -26,6 +26,8 @@ type textFormat struct {
 	clocks  []*textClock
 }
 
+var structured = regexp.MustCompile(`(?i)^(\[?\s*\{\s*"|<\?xml|<html|<!doctype)`)
+
 // openText opens any of the formats that are text.
 func (r *Recording) openText() error {
 	head, err := readHead(r.textStream(), maxHeadBytes)
@@ -44,6 +46,8 @@ func (r *Recording) openText() error {
 		return r.openUFF()
 	case bytes.Count(start, []byte{0}) > 2:
 		return errors.New("this is not a format that can be read: export it as CSV, xlsx, WAV, TDMS, UFF or LVM")
+	case structured.Match(title):
+		return errors.New("this is JSON, XML or HTML, not a table: export it as CSV or xlsx")
 	case bytes.HasPrefix(title, []byte("LabVIEW Measurement")):
 		return r.openLVM(head)
 	case bytes.HasPrefix(title, []byte("HBM_CATMAN_DATAFILE")) && hints.HeaderLine == 0:

@@ -66,7 +66,8 @@ func (f *textFormat) findClocks() (clocks []*textClock) {
 	}
 	u, _ := unit.Parse(f.channels[0].Unit)
 	nameless := f.channels[0].label == "" && f.channels[len(f.channels)-1].label == ""
-	if len(clocks) > 0 || f.ratesHz[0] > 0 || len(f.channels) < 2 || !nameless && u.Quantity != unit.Time {
+	timely := u.Quantity == unit.Time || strings.HasPrefix(label.Fold(f.channels[0].Name), "time")
+	if len(clocks) > 0 || f.ratesHz[0] > 0 || len(f.channels) < 2 || !nameless && !timely {
 		return clocks
 	}
 	guess := f.clockIn(0, f.options.TimeUnit)
@@ -89,9 +90,9 @@ func (f *textFormat) timeColumns() (columns []int) {
 		}
 		return len(slices.CompactFunc(slices.Clone(f.layout.Columns[i].Cells), bytes.Equal))
 	}
-	clustered := false
+	candidates, clustered := f.timeCandidates(), false
 	for i, c := range f.layout.Columns {
-		isTime, last := f.looksLikeTime(i), len(columns)-1
+		isTime, last := slices.Contains(candidates, i), len(columns)-1
 		switch {
 		case !isTime:
 			clustered = clustered && c.Kind != delimited.Number
@@ -107,6 +108,29 @@ func (f *textFormat) timeColumns() (columns []int) {
 		clustered = true
 	}
 	return columns
+}
+
+// timeCandidates drops a column such as the temperature T, which falls at times, if another is left.
+func (f *textFormat) timeCandidates() []int {
+	var all, rising []int
+	for i, c := range f.layout.Columns {
+		if !f.looksLikeTime(i) {
+			continue
+		}
+		all = append(all, i)
+		if c.Kind == delimited.Stamp || c.Kind == delimited.Number && slices.IsSortedFunc(c.Cells, func(a, b []byte) int {
+			x, _ := c.Float(a)
+			y, _ := c.Float(b)
+			return cmp.Compare(x, y)
+		}) {
+			rising = append(rising, i)
+		}
+	}
+	// A date alone is no match for a clock that has a fault: that must be reported.
+	if slices.ContainsFunc(rising, func(i int) bool { return f.formOf(i) != stamp.Date }) {
+		return rising
+	}
+	return all
 }
 
 func (f *textFormat) looksLikeTime(i int) bool {
@@ -216,7 +240,7 @@ func (f *textFormat) scaleTime(t *delimited.Time, unitName string) (doubt string
 		}
 	case known:
 		t.Shift += int(math.Round(math.Log10(u.SI)))
-	case c.Unit != "":
+	case c.Unit != "" && !strings.EqualFold(c.Unit, "utc"):
 		return "", fmt.Errorf("the time %q is in the unknown unit %q: set time_unit", c.Name, c.Unit)
 	case first > 1e11:
 		t.Shift -= 3 * int((math.Log10(first)-8)/3)

@@ -58,8 +58,8 @@ func Recording(ctx context.Context, r *ingest.Recording) (Result, error) {
 	}
 	for _, t := range tallies {
 		result.Channels = append(result.Channels, t.result())
-		if t.timed && t.Samples > 0 && result.StartS == nil {
-			result.StartS = new(float64(t.firstNs) / 1e9)
+		if startS := float64(t.firstNs) / 1e9; t.timed && t.Samples > 0 && (result.StartS == nil || startS < *result.StartS) {
+			result.StartS = &startS
 		}
 	}
 	return result, nil

@@ -137,7 +137,7 @@ func cellAt(cells [][]byte, i int) []byte {
 // isComment spares "#1" and "#N/A", which are data.
 func isComment(cells [][]byte) bool {
 	first := cellAt(cells, 0)
-	return bytes.HasPrefix(first, []byte("//")) ||
+	return bytes.HasPrefix(first, []byte("//")) || bytes.HasPrefix(first, []byte("%")) ||
 		bytes.HasPrefix(first, []byte("#")) && (len(first) == 1 || first[1]-'0' > 9) && !IsMissing(first)
 }
 

@@ -80,7 +80,7 @@ func (b body) isHeader(r row) bool {
 func (r row) namesTime() bool {
 	return slices.ContainsFunc(r.cells, func(cell []byte) bool {
 		_, isUnit := unit.Parse(string(cell))
-		return !isUnit && label.IsTime(strings.TrimLeft(string(cell), "# "))
+		return !isUnit && label.IsTime(strings.TrimLeft(string(cell), "#% "))
 	})
 }
 
@@ -168,18 +168,19 @@ func (b body) findNames(above []row) int {
 	for last >= 0 && !b.isHeader(above[last]) {
 		last--
 	}
-	if last < 0 || above[last].namesTime() {
-		return last
-	}
-	for i := last - 1; i >= 0 && b.isHeader(above[i]); i-- {
-		if above[i].namesTime() && above[i].count(Number) == 0 && len(above[i].cells) >= len(above[last].cells) {
-			return i
+	// Loggers put rows of units and settings under the names, and may call the time's unit "TS".
+	names := last
+	for i := last; i >= 0 && b.isHeader(above[i]); i-- {
+		if r := above[i]; r.namesTime() && (i == last || r.count(Number, Stamp) == 0 && len(r.cells) >= len(above[last].cells)) {
+			if names = i; r.unitShare() < 0.5 {
+				break
+			}
 		}
 	}
-	if last > 0 && above[last].unitShare() > 0.5 && b.isHeader(above[last-1]) {
+	if names == last && last > 0 && !above[last].namesTime() && above[last].unitShare() > 0.5 && b.isHeader(above[last-1]) {
 		return last - 1
 	}
-	return last
+	return names
 }
 
 func (l *Layout) nameColumns(h header, data []row) error {
@@ -240,7 +241,7 @@ var wideSpace = regexp.MustCompile(`\s{2,}|\t`)
 func (l *Layout) headerCells(r row, width int) (cells []string) {
 	for i, cell := range r.cells {
 		text := strings.Join(strings.Fields(Unquote(cell)), " ")
-		if bare := strings.TrimLeft(text, "#/ "); i == 0 && isComment(r.cells) {
+		if bare := strings.TrimLeft(text, "#%/ "); i == 0 && isComment(r.cells) {
 			if bare == "" && l.Delimiter == ' ' && len(r.cells) > width {
 				continue
 			}
@@ -251,7 +252,7 @@ func (l *Layout) headerCells(r row, width int) (cells []string) {
 	if l.Delimiter != ' ' || len(cells) <= width {
 		return cells
 	}
-	if wide := wideSpace.Split(strings.Trim(string(r.text), "# \t\r\n"), -1); len(wide) == width {
+	if wide := wideSpace.Split(strings.Trim(string(r.text), "#% \t\r\n"), -1); len(wide) == width {
 		return wide
 	}
 	for i := len(cells) - 1; i > 0 && len(cells) > width; i-- {

@@ -154,7 +154,7 @@ func (l *Layout) findDelimiter(head []byte, point byte) error {
 			return err
 		}
 		score, parted := scoreRows(rows[max(len(rows)-50, 0):], delimiter)
-		if delimiter == ' ' && bestParted && l.Delimiter != ',' {
+		if delimiter == ' ' && (bestParted && l.Delimiter != ',' || !parted && best > 0) {
 			break // numbers among the words of a remark
 		}
 		if score > best {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"runtime"
+	"slices"
 )
 
 const (
@@ -150,10 +151,17 @@ func newCutter(src io.Reader, l *Layout, columns int) cutter {
 }
 
 func (k *cutter) cut(c *chunk) error {
-	text := append(resize(c.text, MaxLineBytes+1)[:0], k.carry...)
+	text := append(c.text[:0], k.carry...)
 	for k.err == nil && len(text) < MaxLineBytes {
+		room := 4096 // a small file does without the full buffer
+		if len(text) > 0 || !k.first {
+			room = MaxLineBytes - len(text)
+		}
+		text = slices.Grow(text, room)
 		var n int
-		n, k.err = k.src.Read(text[len(text):MaxLineBytes])
+		if n, k.err = io.ReadFull(k.src, text[len(text):len(text)+room]); k.err == io.ErrUnexpectedEOF { //nolint:errorlint // a wrapped one is the source's own fault
+			k.err = io.EOF
+		}
 		text = text[:len(text)+n]
 	}
 	if len(text) == 0 || k.err != nil && !errors.Is(k.err, io.EOF) {

@@ -74,7 +74,7 @@ func IsTime(label string) bool {
 	return isTimeWord(stem)
 }
 
-var timeWords = strings.Split("t,time,times,timestamp,time stamp,ts,date,datetime,date time,date/time,date-time,"+
+var timeWords = strings.Split("t,time,times,timestamp,time stamp,ts,date,datetime,date time,date/time,date-time,date&time,"+
 	"elapsed,elapsed time,time elapsed,relative time,rel time,absolute time,abs time,run time,runtime,test time,"+
 	"sample time,time of day,clock,local time,utc,utc time,time utc,timestamp utc,unix time,unixtime,epoch,x value,"+
 	"s,sec,secs,seconds,ms,millis,milliseconds,micros,"+
