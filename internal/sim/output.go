@@ -72,11 +72,16 @@ func (src *source) round(values []float64) {
 		return
 	}
 	for i, v := range values {
-		if v != 0 {
-			unit := math.Pow10(6 - int(math.Floor(math.Log10(math.Abs(v)))))
-			values[i] = math.Round(v*unit) / unit
-		}
+		values[i] = significant(v)
 	}
+}
+
+func significant(v float64) float64 {
+	if !(math.Abs(v) > 1e-100) {
+		return v
+	}
+	unit := math.Pow10(6 - int(math.Floor(math.Log10(math.Abs(v)))))
+	return math.Round(v*unit) / unit
 }
 
 // WriteRecording runs the rest of the programme into dir, and returns the files' paths: trial.csv with the sampled

@@ -184,6 +184,12 @@ func (src *source) suffers(kind FaultKind) bool {
 
 func (s *Ship) stepS() float64 { return 1 / (s.options.RateHz * float64(s.substeps)) }
 
+// Duration is the length of the programme.
+func (s *Ship) Duration() time.Duration { return time.Duration(s.options.Programme.Seconds() * 1e9) }
+
+// StartAt moves the first sample to a time. Call it before the run begins.
+func (s *Ship) StartAt(ns int64) { s.options.StartNs = ns }
+
 // Done reports whether the programme has ended.
 func (s *Ship) Done() bool { return !s.options.Repeat && s.sample >= s.samples }
 

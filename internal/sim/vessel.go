@@ -11,6 +11,11 @@ import (
 //go:embed vessel.yaml
 var VesselYAML string
 
+// BearingsYAML, appended to VesselYAML, gives its shaft an alignment model and a jack.
+//
+//go:embed bearings.yaml
+var BearingsYAML string
+
 // Vessel returns the built-in ship.
 func Vessel() *config.Vessel {
 	v, err := config.Parse("vessel.yaml", []byte(VesselYAML))
