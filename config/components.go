@@ -134,6 +134,9 @@ func (d *Driven) check(c checker, shaft *Shaft) {
 	if c.required("section", "the id of the section whose sensor measures its torque") && i < 0 {
 		c.errorf("section", "is %q; write the id of one of this shaft's sections that has a sensor", d.Section)
 	}
+	if i >= 0 && shaft.Sections[i].Twist != nil && shaft.Sections[i].Twist.ZeroDeg == nil {
+		c.errorf("section", "is %q, whose mean torque is unknown; write zero_deg in its twist", d.Section)
+	}
 	if i >= 0 {
 		unlessGiven(c, "speed_ratio", &d.SpeedRatio, shaft.Sections[i].SpeedRatio)
 	}

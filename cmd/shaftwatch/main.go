@@ -71,6 +71,8 @@ Exit status: 0 done or passed, 1 a limit is exceeded, 2 bad input or usage,
 		rainflowCommand(),
 		staircaseCommand(),
 		runCommand(),
+		demoCommand(),
+		simulateCommand(),
 		versionCommand(),
 	)
 	return root

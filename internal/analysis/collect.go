@@ -25,7 +25,7 @@ func newCollector(v *config.Vessel) *collector {
 	for _, sh := range v.Shafts {
 		c.result.Shafts = append(c.result.Shafts, &Shaft{ID: sh.ID, Sections: []*Section{}, Passages: []record.Passage{}, Components: unread(&sh)})
 		for _, s := range sh.Sections {
-			if s.Sensor != nil {
+			if s.Measured() {
 				c.section(sh.ID, s.ID)
 			}
 		}

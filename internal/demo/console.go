@@ -118,6 +118,8 @@ func (c *console) describe(live record.Live) string {
 	s := shaft.Sections[0]
 	var text string
 	switch {
+	case shaft.Time != 0 && shaft.Time < c.since.Add(-3*time.Second):
+		return "catching up with the ship's last minutes"
 	case shaft.Motion == record.Stopped:
 		text = "shaft stopped"
 	case shaft.RPM == nil:

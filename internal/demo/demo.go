@@ -10,8 +10,9 @@ import (
 	"net"
 	"os"
 	"path/filepath"
-	"sync"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/broker"
@@ -132,13 +133,11 @@ Ctrl-C stops it.
 
 // run ends when ctx does, or when any part fails.
 func (s *session) run(ctx context.Context) error {
-	parts, stop := context.WithCancelCause(ctx)
-	var running sync.WaitGroup
+	group, parts := errgroup.WithContext(ctx)
 	for _, part := range []func(context.Context) error{s.daemon.Run, s.page.Serve, s.sail, s.watch} {
-		running.Go(func() { stop(part(parts)) })
+		group.Go(func() error { return part(parts) })
 	}
-	running.Wait()
-	if err := context.Cause(parts); ctx.Err() == nil && !errors.Is(err, context.Canceled) {
+	if err := group.Wait(); !errors.Is(err, context.Canceled) {
 		return err
 	}
 	return nil

@@ -51,6 +51,10 @@ func (sh *shaft) addInferredSection(c *config.Section, model *modes.Model) error
 
 // follow gives a sink the cycles of a measured section or an encoder, and returns that signal's probe.
 func (sh *shaft) follow(id string, sink track.Sink) *probe {
+	if e := sh.encoder(id); e != nil {
+		e.sinks = append(e.sinks, sink)
+		return e.probe
+	}
 	s := sh.section(id)
 	s.onCycle = append(s.onCycle, func(c *Cycle) { sink.Cycle(c.Cycle) })
 	s.onStill = append(s.onStill, func(_, toNs int64) { sink.Still(toNs, 0) })

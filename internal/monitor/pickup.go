@@ -1,6 +1,7 @@
 package monitor
 
 import (
+	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/stream"
 	"github.com/shaftwatch/shaftwatch/internal/track"
 )
@@ -19,7 +20,7 @@ func newPickup(sh *shaft) (p *pickup, err error) {
 	m, speed := sh.monitor, sh.config.Speed
 	p = &pickup{shaft: sh, grid: track.NewGrid(sh.layout, sh.config.StoppedRPM, sh.mark)}
 	spec := Input{Shaft: sh.config.ID, ID: SpeedID, Signal: &speed.Signal, Edges: speed.Kind == "pulses"}
-	spec.Unit = map[string]string{"rpm": "rpm", "angle": "deg"}[speed.Kind]
+	spec.Unit = speedUnit(speed)
 	if p.input, err = m.addInput(spec, false, p.take); err != nil {
 		return nil, err
 	}
@@ -32,6 +33,11 @@ func newPickup(sh *shaft) (p *pickup, err error) {
 		buffer(m, &p.sampled.State)
 	}
 	return p, nil
+}
+
+// speedUnit is empty for pulses, whose size does not matter.
+func speedUnit(s *config.Speed) string {
+	return map[string]string{"rpm": "rpm", "angle": "deg"}[s.Kind]
 }
 
 func (p *pickup) take(piece *stream.Piece) {

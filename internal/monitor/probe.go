@@ -27,6 +27,7 @@ type probe struct {
 	probeSpec
 	shaft   *shaft
 	input   *input
+	second  *input // another that its samples depend on; the two then report their faults elsewhere
 	channel *track.Channel
 	screen  screen.Screen
 	// screenHz is the rate that screen was made for.
@@ -48,22 +49,27 @@ func (sh *shaft) addProbe(spec probeSpec) (p *probe, err error) {
 	if sh.pickup == nil {
 		return nil, sh.config.Errorf("speed", "is missing, and %s cannot be analysed without it; describe the shaft's speed signal", spec.ID)
 	}
-	m := sh.monitor
 	spec.Shaft = sh.config.ID
-	p = &probe{probeSpec: spec, shaft: sh}
-	sink := spec.sink
-	sink.Cycle, sink.Still = p.cycle, p.still
-	p.channel = track.NewChannel(sh.layout, sink)
-	if p.input, err = m.addInput(spec.Input, true, p.take); err != nil {
+	p = sh.newProbe(spec)
+	if p.input, err = sh.monitor.addInput(spec.Input, true, p.take); err != nil {
 		return nil, err
 	}
 	// Telemetry is often switched off in port.
 	p.input.excused = sh.stopped
+	return p, nil
+}
+
+// newProbe adds a probe whose input the caller sets.
+func (sh *shaft) newProbe(spec probeSpec) *probe {
+	m, p := sh.monitor, &probe{probeSpec: spec, shaft: sh}
+	sink := spec.sink
+	sink.Cycle, sink.Still = p.cycle, p.still
+	p.channel = track.NewChannel(sh.layout, sink)
 	buffer(m, &p.channel.State)
 	buffer(m, &p.screen.State)
 	buffer(m, &p.state)
 	sh.probes = append(sh.probes, p)
-	return p, nil
+	return p
 }
 
 func (p *probe) take(piece *stream.Piece) {
@@ -80,10 +86,15 @@ func (p *probe) take(piece *stream.Piece) {
 	}
 	st.Clock = piece.Clock
 	p.pass(p.tunedScreen().Push(p.input.scaled(piece.Values, p.scale, p.offset)))
-	p.shaft.pickup.othersReach(piece.UntilNs)
+	p.reached(piece.UntilNs)
+}
+
+// reached says that the channel has all that is known up to a time.
+func (p *probe) reached(timeNs int64) {
+	p.shaft.pickup.othersReach(timeNs)
 	p.shaft.pump(false)
 	if p.shaft.pickup.input.state.Silent {
-		p.input.faults.present(piece.UntilNs) // no cycle will come to say so
+		p.input.faults.present(timeNs) // no cycle will come to say so
 	}
 }
 
@@ -128,10 +139,10 @@ func (p *probe) finish() {
 }
 
 func (p *probe) cycle(c *track.Cycle) {
-	switch c.Fault {
-	case "":
+	switch {
+	case p.second != nil, c.Fault == track.FaultEdge:
+	case c.Fault == "":
 		p.input.faults.good(c.ToNs)
-	case track.FaultEdge:
 	default:
 		p.input.faults.bad(track.Fault{FromNs: c.FromNs, ToNs: c.ToNs, Cause: c.Fault})
 	}
@@ -175,7 +186,8 @@ func (p *probe) follow(marks []track.Mark, giveUp bool) {
 // watch is the probe's part of Advance.
 func (p *probe) watch() (changed bool) {
 	st := &p.state
-	abandoned := p.input.state.Silent || st.Stuck && p.shaft.monitor.uptime-st.StuckAt > max(maxStall, p.input.patience())
+	silent := p.input.state.Silent || p.second != nil && p.second.state.Silent
+	abandoned := silent || st.Stuck && p.shaft.monitor.uptime-st.StuckAt > max(maxStall, p.input.patience())
 	if abandoned == st.Abandoned {
 		return false
 	}

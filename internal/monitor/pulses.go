@@ -3,6 +3,7 @@ package monitor
 import (
 	"time"
 
+	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/stream"
 	"github.com/shaftwatch/shaftwatch/internal/tacho"
 	"github.com/shaftwatch/shaftwatch/internal/track"
@@ -44,31 +45,47 @@ type pulsesState struct {
 func newPulses(sh *shaft, grid *track.Grid, report func(track.Fault)) *pulses {
 	speed := sh.config.Speed
 	p := &pulses{shaft: sh, grid: grid, report: report}
-	p.wheel = tacho.NewWheel(tacho.WheelParams{PulsesPerRev: speed.PulsesPerRev, TopOrder: sh.plan.TopOrder})
-	// Three pitches span a wheel's missing teeth.
-	pitches := min(3, float64(speed.PulsesPerRev))
-	p.patienceNs = max(secondNs, int64(pitches*60e9/(sh.config.StoppedRPM*float64(speed.PulsesPerRev))))
-	buffer(sh.monitor, &p.wheel.State)
+	p.wheel, p.edges = newWheel(sh.monitor, speed, sh.plan.TopOrder)
+	p.patienceNs = pulsePatienceNs(speed, sh.config.StoppedRPM)
 	buffer(sh.monitor, &p.state)
-	if speed.Kind == "waveform" {
-		p.edges = tacho.NewEdges(tacho.EdgeParams{})
-		buffer(sh.monitor, &p.edges.State)
-	}
 	return p
 }
 
+// newWheel returns a pick-up's wheel, and for a waveform what finds its edges.
+func newWheel(m *Monitor, s *config.Speed, topOrder float64) (wheel *tacho.Wheel, edges *tacho.Edges) {
+	wheel = tacho.NewWheel(tacho.WheelParams{PulsesPerRev: s.PulsesPerRev, MissingTeeth: s.MissingTeeth, PitchDeg: s.PitchDeg, TopOrder: topOrder})
+	buffer(m, &wheel.State)
+	if t := s.Trigger; s.Kind == "waveform" {
+		edges = tacho.NewEdges(tacho.EdgeParams{Falling: t.Edge == "falling", Level: t.Level, Hysteresis: t.Hysteresis, MinSwing: t.MinSwing})
+		buffer(m, &edges.State)
+	}
+	return wheel, edges
+}
+
+// pulsePatienceNs is the pause after which a wheel cannot be turning. Three pitches span its missing teeth.
+func pulsePatienceNs(s *config.Speed, stoppedRPM float64) int64 {
+	pitches := min(3, float64(s.PulsesPerRev))
+	return max(secondNs, int64(pitches*60e9/(stoppedRPM*float64(s.PulsesPerRev))))
+}
+
+// findEdges returns a piece's edges, and the time up to which there is no other. finder is nil for pulse times.
+func findEdges(finder *tacho.Edges, in *input, piece *stream.Piece) (edges []int64, untilNs int64) {
+	if finder == nil {
+		return piece.TimesNs, piece.UntilNs
+	}
+	edges = finder.Push(in.scaled(piece.Values, in.Signal.Scale, in.Signal.Offset), piece.TimeNs)
+	if held := finder.State.Trial; len(held) > 0 {
+		return edges, held[0]
+	}
+	return edges, piece.UntilNs
+}
+
 func (p *pulses) push(piece *stream.Piece) {
-	st, edges, untilNs := &p.state, piece.TimesNs, piece.UntilNs
+	st := &p.state
 	if !st.Started {
 		st.Started, st.EdgeNs = true, firstTimeNs(piece)
 	}
-	if p.edges != nil {
-		speed := p.shaft.config.Speed
-		edges = p.edges.Push(p.shaft.pickup.input.scaled(piece.Values, speed.Scale, speed.Offset), piece.TimeNs)
-		if held := p.edges.State.Trial; len(held) > 0 {
-			untilNs = held[0]
-		}
-	}
+	edges, untilNs := findEdges(p.edges, p.shaft.pickup.input, piece)
 	from := 0
 	for i, edgeNs := range edges {
 		if edgeNs-st.EdgeNs > p.patienceNs {

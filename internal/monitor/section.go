@@ -43,6 +43,7 @@ type section struct {
 	curves    map[string]rules.Curve // by operating condition
 	probe     *probe                 // the signal that its stress comes from
 	inference *infer.Section         // nil for a measured section
+	noMean    bool                   // its signal's mean is arbitrary
 	windower  *track.Windower
 	tau1      *alarmState
 	tau2      *alarmState

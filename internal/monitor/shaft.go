@@ -26,6 +26,7 @@ type shaft struct {
 	layout   *track.Layout
 	pickup   *pickup
 	probes   []*probe
+	encoders []*encoder
 	sections []*section
 	ranges   rangeWatch
 	state    shaftState
@@ -82,11 +83,19 @@ func (m *Monitor) addShaft(c *config.Shaft) (err error) {
 			return err
 		}
 	}
+	for i := range c.Encoders {
+		if err := sh.addEncoder(&c.Encoders[i]); err != nil {
+			return err
+		}
+	}
 	for i := range c.Sections {
-		if c.Sections[i].Sensor != nil {
-			if err := sh.addGaugedSection(&c.Sections[i]); err != nil {
-				return err
-			}
+		if sec := &c.Sections[i]; sec.Sensor != nil {
+			err = sh.addGaugedSection(sec)
+		} else if sec.Twist != nil {
+			err = sh.addTwistedSection(sec)
+		}
+		if err != nil {
+			return err
 		}
 	}
 	return nil
@@ -203,6 +212,9 @@ func (sh *shaft) watch() (changed bool) {
 func (sh *shaft) finish() {
 	if sh.pickup == nil {
 		return
+	}
+	for _, e := range sh.encoders {
+		e.finish()
 	}
 	for _, p := range sh.probes {
 		p.finish()

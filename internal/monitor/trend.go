@@ -40,6 +40,9 @@ func (s *section) window(raw *track.Window) {
 		Orders:     make([]record.Order, len(raw.Lines)),
 		Unresolved: raw.TopOrder < sh.plan.RuleTopOrder, Inferred: s.inference != nil,
 	}
+	if s.noMean || w.Inferred {
+		w.NoMean, w.MeanStressMPa, w.TorqueKNm, w.PowerKW = true, 0, 0, 0
+	}
 	for i, line := range raw.Lines {
 		w.Orders[i] = record.Order{Order: line.Order, StressMPa: cmplx.Abs(line.Phasor), PhaseDeg: cmplx.Phase(line.Phasor) * 180 / math.Pi}
 	}

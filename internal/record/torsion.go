@@ -26,8 +26,10 @@ type Trend struct {
 	Orders        []Order  `json:"orders"` // ascending; one that the sample rate cannot resolve is absent
 	// Unresolved: the sample rate is too low for the rules' top order, so StressMPa may be too low.
 	Unresolved bool `json:"unresolved,omitempty"`
-	// Inferred: worked out from another sensor through the mass-elastic model. It has no mean stress, torque or power.
+	// Inferred: worked out from another sensor through the mass-elastic model.
 	Inferred bool `json:"inferred,omitempty"`
+	// NoMean: it is inferred, or from a twist with no zero, so MeanStressMPa, TorqueKNm and PowerKW do not exist.
+	NoMean bool `json:"no_mean,omitempty"`
 }
 
 // Order is the peak amplitude of one order. The stress is StressMPa·cos(Order·θ + PhaseDeg),
@@ -54,7 +56,8 @@ func (t Trend) Points() []Point {
 	}
 	if t.Inferred {
 		torsion = torsion.Bool("inferred", true)
-	} else {
+	}
+	if !t.NoMean {
 		torsion = torsion.Float("mean_stress_mpa", t.MeanStressMPa).Float("torque_knm", t.TorqueKNm).Float("power_kw", t.PowerKW)
 	}
 	points := append(make([]Point, 0, 1+len(t.Orders)), torsion)

@@ -5,8 +5,8 @@ import (
 	"time"
 )
 
-// messageEvery is the length of a gateway's messages.
-const messageEvery = 200 * time.Millisecond
+// The length of a gateway's messages, and of those that are overdue.
+const messageEvery, catchUpEvery = 200 * time.Millisecond, time.Second
 
 // Publisher sends messages to a broker. *broker.Publisher is one.
 type Publisher interface {
@@ -27,19 +27,30 @@ type Pace struct {
 	Speed float64
 }
 
+// until is the wait for a simulated time.
+func (p Pace) until(elapsed time.Duration) time.Duration {
+	if p.Speed == 0 {
+		return 0
+	}
+	return time.Until(p.Start.Add(time.Duration(float64(elapsed) / p.Speed)))
+}
+
 // Publish sends each of the source's messages once its last sample is due, and returns how many it sent.
 func Publish(ctx context.Context, to Publisher, source Source, pace Pace) (sent int, err error) {
-	for elapsed := messageEvery; !source.Done(); elapsed += messageEvery {
-		if pace.Speed > 0 {
+	var elapsed time.Duration
+	for !source.Done() {
+		step := catchUpEvery
+		if pace.until(elapsed+catchUpEvery) > 0 {
+			step = messageEvery
 			select {
 			case <-ctx.Done():
-			case <-time.After(time.Until(pace.Start.Add(time.Duration(float64(elapsed) / pace.Speed)))):
+			case <-time.After(pace.until(elapsed + step)):
 			}
 		}
-		if ctx.Err() != nil {
+		if elapsed += step; ctx.Err() != nil {
 			return sent, ctx.Err()
 		}
-		for _, m := range source.Messages(messageEvery) {
+		for _, m := range source.Messages(step) {
 			if err := to.Publish(ctx, m.Topic, m.Payload); err != nil {
 				return sent, err
 			}
