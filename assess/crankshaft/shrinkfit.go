@@ -61,7 +61,8 @@ func (c *Crank) checkShrinkFit(r *Result, peakTorqueNm float64) {
 		r.Doubts = append(r.Doubts, "shrink fit: 2.4.10.2 gives no friction coefficient for a length under 0.40 D_S; give an approved one")
 	default:
 		grip := 4000 * cmp.Or(f.SlipSafety, 2) * peakTorqueNm / (math.Pi * cmp.Or(f.Friction, 0.2) * ds * f.LengthMM)
-		qa2, qs2 := math.Pow(ds/f.WebOuterMM, 2), math.Pow(c.Journal.BoreMM/ds, 2)
+		qa, qs := ds/f.WebOuterMM, c.Journal.BoreMM/ds
+		qa2, qs2 := qa*qa, qs*qs
 		r.atLeast("least oversize, for slipping", "2.4.10.2", f.LeastOversizeMM, grip/modulus*(1-qa2*qs2)/((1-qa2)*(1-qs2)))
 		// A negative limit: even a solid journal would yield under the pressure needed.
 		room := 1 - grip/(ds*f.JournalYieldMPa)

@@ -69,7 +69,7 @@ func TestLeastDiameterHasTheRequiredFactor(t *testing.T) {
 		t.Error("a factor of 1.2 passed")
 	}
 	scale := s.LeastDiameterMM / 520
-	shaft.OuterDiameterMM, shaft.InnerDiameterMM, shaft.AlternatingMPa = 520*scale, 130*scale, 30/math.Pow(scale, 3)
+	shaft.OuterDiameterMM, shaft.InnerDiameterMM, shaft.AlternatingMPa = 520*scale, 130*scale, 30/(scale*scale*scale)
 	if s, err = shaft.Soderberg(); err != nil {
 		t.Fatal(err)
 	}

@@ -120,7 +120,7 @@ func TestCrankLimitNeverRaisesTheSocietys(t *testing.T) {
 func TestCrankshaftFromARecording(t *testing.T) {
 	vessel := editedExample(t, "crankshaft.yaml", "torsional_stress_mpa: 32", "", "live_limit: true", "")
 	burst := func(mpa float64) func(float64) float64 {
-		return func(s float64) float64 { return 10 + (mpa-10)*min(1, 1.5*math.Exp(-math.Pow(s-2, 2))) }
+		return func(s float64) float64 { return 10 + (mpa-10)*min(1, 1.5*math.Exp(-(s-2)*(s-2))) }
 	}
 	c := runCrankshaft(t, 0, vessel, steadyRecording(t, 4, 2000, 600, 3, burst(32)))
 	wantQ(t, c, "plain", 0.003)
@@ -138,4 +138,21 @@ func TestCrankshaftFromARecording(t *testing.T) {
 		wantPhrases(t, strings.Join(runCrankshaft(t, 3, fatigueExample("crankshaft.yaml"), recording).Doubts, "\n"), want)
 	}
 	wantPhrases(t, shaftwatch(t, "crankshaft", "-c", editedExample(t, "crankshaft.yaml", "sensor: {unit: MPa, column: stress}", ""), tooHigh).wantStatus(t, 2).stderr, "sensor is missing")
+}
+
+// With next to no inertia between them, the crank carries the torque of the gauged shaft.
+func TestCrankshaftInferredFromAnotherSection(t *testing.T) {
+	vessel := editedExample(t, "crankshaft.yaml", "sensor: {unit: MPa, column: stress}", "", "    sections:\n", `    model:
+      masses: [{id: engine, inertia_kgm2: 400}, {id: flange, inertia_kgm2: 0.01}, {id: load, inertia_kgm2: 300}]
+      springs:
+        - {from: engine, to: flange, stiffness_nm_rad: 5e+7, section: crank}
+        - {from: flange, to: load, stiffness_nm_rad: 7e+6, section: line}
+    sections:
+      - {id: line, kind: thrust, feature: collar, outer_diameter_mm: 300, material: {tensile_mpa: 600}, sensor: {unit: MPa, column: stress}}
+`)
+	recording := steadyRecording(t, 4, 2000, 600, 3, func(float64) float64 { return 20 })
+	c := runCrankshaft(t, 0, vessel, recording)
+	want := 20 * math.Pi / 16 * 300 * 300 * 300 / 1000 / examplePinNmPerMPa
+	wantFigure(t, "stress", c.TorsionalStressMPa, want, 0.01*want)
+	wantPhrases(t, shaftwatch(t, "crankshaft", "-c", vessel, recording).stdout, "inferred through the model")
 }

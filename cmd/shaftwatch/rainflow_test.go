@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"math"
 	"os"
 	"slices"
 	"testing"
@@ -65,7 +64,7 @@ func TestRainflowOnTheThrusterBench(t *testing.T) {
 	counts, sum := map[float64]int{}, 0.0
 	for _, c := range runRainflow(t, path, "--column", "lower torque sensor") {
 		counts[c[2]]++
-		sum += c[2] * math.Pow(c[0], 3)
+		sum += c[2] * c[0] * c[0] * c[0]
 	}
 	if counts[1] != 2036 || counts[0.5] != 29 {
 		t.Errorf("counts %v, want 2036 full and 29 half", counts)

@@ -19,6 +19,7 @@ type Measured struct {
 	FromRPM   float64 `json:"from_rpm"`
 	ToRPM     float64 `json:"to_rpm"`
 	Cycles    int64   `json:"cycles"`
+	Inferred  bool    `json:"inferred,omitempty"` // from another signal, through the mass-elastic model
 }
 
 // measure analyses the recordings for one section. It returns nil if they have no usable cycle,
@@ -42,7 +43,7 @@ func measure(ctx context.Context, v *config.Vessel, sh *config.Shaft, sec *confi
 	if worst == nil {
 		return nil, result, nil
 	}
-	m := &Measured{StressMPa: worst.StressMPa, RPM: worst.RPM, FromRPM: worst.RPM, ToRPM: worst.RPM, Cycles: sections[i].Cycles}
+	m := &Measured{StressMPa: worst.StressMPa, RPM: worst.RPM, FromRPM: worst.RPM, ToRPM: worst.RPM, Cycles: sections[i].Cycles, Inferred: sections[i].Inferred}
 	nearest, meanAtWorst := math.Inf(1), 0.0 // the worst cycle may lie in no window
 	err = sections[i].Windows.Each(func(w *analysis.Window) error {
 		m.FromRPM, m.ToRPM = min(m.FromRPM, w.RPM), max(m.ToRPM, w.RPM)

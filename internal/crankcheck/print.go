@@ -44,7 +44,11 @@ func (c Crank) printNominal(w io.Writer) {
 	}
 	fmt.Fprintf(w, "additional bending\t-\t%.2f\n\n", n.AdditionalMPa)
 	if m := c.Measured; m != nil {
-		fmt.Fprintf(w, "The torque is that of the worst of %d recorded cycles from %.1f to %.1f rpm, at %.1f rpm.\n\n", m.Cycles, m.FromRPM, m.ToRPM, m.RPM)
+		how := "measured"
+		if m.Inferred {
+			how = "inferred through the model"
+		}
+		fmt.Fprintf(w, "The torque is %s: the worst of %d cycles from %.1f to %.1f rpm, at %.1f rpm.\n\n", how, m.Cycles, m.FromRPM, m.ToRPM, m.RPM)
 	}
 }
 

@@ -182,7 +182,7 @@ func TestConstantAmplitudeGivesTheClosedFormDamage(t *testing.T) {
 // shuttle goes between 38 and 68 rpm at 1 rpm/s, and so takes 10 s through the barred range.
 func shuttle(s float64) float64 { return 68 - math.Abs(math.Mod(s, 60)-30) }
 
-func resonance(_, rpm float64) float64 { return 10 + 90*math.Exp(-math.Pow((rpm-53)/3, 2)) }
+func resonance(_, rpm float64) float64 { return 10 + 90*math.Exp(-(rpm-53)*(rpm-53)/9) }
 
 // passageDamage integrates the rate of cycles over their life, from edge to edge.
 func passageDamage() (damage float64) {
