@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -51,8 +52,8 @@ type Jack struct {
 	CorrectionFactor     float64  `mapstructure:"correction_factor"` // 0: from the alignment
 	PistonAreaMM2        float64  `mapstructure:"piston_area_mm2"`   // worked out from the diameter where that is given
 	PistonDiameterMM     float64  `mapstructure:"piston_diameter_mm"`
-	PressureUnit         string   `mapstructure:"pressure_unit"` // kN or t for a load cell
-	LiftUnit             string   `mapstructure:"lift_unit"`
+	PressureUnit         string   `mapstructure:"pressure_unit"` // kN or t for a load cell; empty: a log's own, or bar
+	LiftUnit             string   `mapstructure:"lift_unit"`     // empty: a log's own, or mm
 	GaugeAccuracyPercent float64  `mapstructure:"gauge_accuracy_percent"`
 	MaxHysteresisPercent float64  `mapstructure:"max_hysteresis_percent"`
 	Condition            string   `mapstructure:"condition"` // unless a flag or a message names another
@@ -188,15 +189,13 @@ func (j *Jack) checkGauges(c checker) {
 		}
 		j.PistonAreaMM2 = math.Pi / 4 * j.PistonDiameterMM * j.PistonDiameterMM
 	}
-	orDefault(&j.PressureUnit, "bar")
-	switch kn, known := unit.JackKN(j.PressureUnit, j.PistonAreaMM2); {
+	switch kn, known := unit.JackKN(cmp.Or(j.PressureUnit, "bar"), j.PistonAreaMM2); {
 	case !known:
 		c.errorf("pressure_unit", "is %q; write bar, MPa, psi or kgf/cm2, or kN or t for a load cell", j.PressureUnit)
 	case kn == 0 && !c.has("piston_area_mm2"):
 		c.errorf("piston_area_mm2", "is missing; write the jack's effective area, or piston_diameter_mm, or pressure_unit: kN for a load cell")
 	}
-	orDefault(&j.LiftUnit, "mm")
-	if _, known := unit.DialMM(j.LiftUnit); !known {
+	if _, known := unit.DialMM(cmp.Or(j.LiftUnit, "mm")); !known {
 		c.errorf("lift_unit", "is %q; write mm, 0.01mm, um, in or 0.001in", j.LiftUnit)
 	}
 }

@@ -250,7 +250,7 @@ func TestLongCurvesAreThinned(t *testing.T) {
 	r := Evaluate(seventy, Run{Samples: k.draw(1)})
 	wantNear(t, "jack load", r.JackLoadKN, 70, 0.2)
 	for _, curve := range [][]Sample{r.Runs[0].Curve, Curve(k.draw(1)[:20500])} {
-		if top := slices.Max(column(curve, liftOf)); len(curve) > 600 || math.Abs(top-0.6) > 0.01 {
+		if top := slices.Max(column(curve, liftOf)); len(curve) > 300 || math.Abs(top-0.6) > 0.01 {
 			t.Errorf("%d points up to %g mm", len(curve), top)
 		}
 	}

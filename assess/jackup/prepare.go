@@ -39,8 +39,13 @@ func despike(samples []Sample) []Sample {
 	}
 	for i := 1; i < len(samples)-1; i++ {
 		half := min(2, i, len(samples)-1-i)
-		window := samples[i-half : i+half+1]
-		out[i] = Sample{median(column(window, loadOf)), median(column(window, liftOf))}
+		var loads, lifts [5]float64
+		for k, s := range samples[i-half : i+half+1] {
+			loads[k], lifts[k] = s.LoadKN, s.LiftMM
+		}
+		slices.Sort(loads[:2*half+1])
+		slices.Sort(lifts[:2*half+1])
+		out[i] = Sample{loads[half], lifts[half]}
 	}
 	return out
 }
@@ -140,12 +145,16 @@ func branches(samples []Sample) (lifting, lowering []Sample, top int) {
 
 // thin keeps the readings that change the drawn curve, and finds the top among them.
 func thin(samples []Sample, top int) (curve []Sample, newTop int) {
-	const most = 600
+	const most = 300
+	samples = slices.Clone(samples)
+	for i, s := range samples { // curves are stored, and no gauge has more digits
+		samples[i] = Sample{math.Round(s.LoadKN*1e3) / 1e3, math.Round(s.LiftMM*1e4) / 1e4}
+	}
 	if len(samples) <= most {
 		return samples, top
 	}
 	spanKN, spanMM := spread(column(samples, loadOf)), spread(column(samples, liftOf))
-	for step := 0.002; ; step *= 1.5 {
+	for step := 0.002; ; step *= 1.3 {
 		curve = curve[:0]
 		for i, s := range samples {
 			if i == top {

@@ -80,6 +80,19 @@ type Result struct {
 	Runs     []RunResult `json:"runs"`
 }
 
+// Advice says what to do about a load that failed. It is empty for any other verdict.
+func (r Result) Advice() string {
+	switch {
+	case r.Verdict != Fail:
+		return ""
+	case r.RaiseMM != nil && *r.RaiseMM > 0:
+		return fmt.Sprintf("Raising this bearing by %.2f mm would restore the expected load. Weigh its neighbours first: the fault may be theirs.", *r.RaiseMM)
+	case r.RaiseMM != nil:
+		return fmt.Sprintf("Lowering this bearing by %.2f mm would restore the expected load. Weigh its neighbours first: the fault may be theirs.", -*r.RaiseMM)
+	}
+	return "Check the condition and the jack's settings, repeat the jack-up, and weigh the neighbouring bearings. Raising a bearing adds to its load."
+}
+
 // RunResult is the evaluation of one run.
 type RunResult struct {
 	Name              string   `json:"name,omitempty"`

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// Curve returns the readings as [Evaluate] draws them: zeroed, free of spikes, and at most 600.
+// Curve returns the readings as [Evaluate] draws them: zeroed, free of spikes, and at most 300.
 // It serves to show a run that has not ended.
 func Curve(samples []Sample) []Sample {
 	samples, _ = zeroed(Run{Samples: samples}, new(findings))

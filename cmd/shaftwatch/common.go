@@ -43,3 +43,14 @@ func printJSON[T any](w io.Writer, result T) error {
 func newTable(w io.Writer) *tabwriter.Writer {
 	return tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 }
+
+// verdictError gives a verdict its exit status.
+func verdictError[V ~string](verdict V) error {
+	switch verdict {
+	case "pass":
+		return nil
+	case "fail":
+		return errExceeded
+	}
+	return errInconclusive
+}

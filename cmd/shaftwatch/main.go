@@ -63,8 +63,10 @@ Exit status: 0 done or passed, 1 a limit is exceeded, 2 bad input or usage,
 	})
 	root.AddCommand(
 		analyzeCommand(),
+		alignCommand(),
 		checkCommand(),
 		crankshaftCommand(),
+		jackupCommand(),
 		limitsCommand(),
 		modesCommand(),
 		inspectCommand(),

@@ -35,3 +35,11 @@ func Exact(value float64) string {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'e', 5, 64), 64) // its own output parses
 	return strconv.FormatFloat(rounded, 'f', -1, 64)
 }
+
+// Optional is Fixed for a value that may not exist.
+func Optional(value *float64, decimals int) string {
+	if value == nil {
+		return Missing
+	}
+	return Fixed(*value, decimals)
+}
