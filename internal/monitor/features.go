@@ -10,6 +10,7 @@ func features() []func(*Monitor) error {
 		addFatigue, // after whatever adds sections
 		addConditions,
 		addComponents,
+		addJacks,
 		addCaptures,
 	}
 }
