@@ -63,11 +63,6 @@ signals were recorded together; files with the same signals are separate runs.`,
 	return cmd
 }
 
-// verdictError gives a verdict its exit status.
-func verdictError(v analysis.Verdict) error {
-	return map[analysis.Verdict]error{analysis.Fail: errExceeded, analysis.Inconclusive: errInconclusive}[v]
-}
-
 // keepShaft takes the other shafts out of the vessel. An empty id keeps all.
 func keepShaft(v *config.Vessel, id string) error {
 	var ids []string
