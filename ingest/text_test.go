@@ -106,7 +106,7 @@ var textVariants = map[string]variant{
 	"units row":           {file: "time,stress,rpm\ns,MPa,1/min\n" + cleanRows, unit: "MPa"},
 	"bracketed units row": {file: "Trial, run 3, port\ntime,stress,rpm\n[s],[furlong],[-]\n" + cleanRows, unit: "furlong"},
 	"sparse units row":    {file: "time,stress,rpm\n,kNm,\n" + cleanRows, unit: "kNm"},
-	"logger's four rows":  {file: "TOA5,station,7\nTIMESTAMP,Stress,Speed\nTS,MPa,rpm\n,Smp,Smp\n" + cleanRows, unit: "MPa"},
+	"logger's four rows":  {file: "TOA5,station,7\n" + swap(dated("TIMESTAMP", time.DateTime+".999", tenOClock), "rpm", "rpm\nTS,MPa,rpm\n,Smp,Smp"), unit: "MPa", startNs: t0},
 	"percent comments":    {file: "% export\n% time stress rpm\n" + swap(cleanRows, ",", " ")},
 	"a temperature T":     {file: "T,stress,time\n21,1.5,0\n20,-2.25,0.002\n22,1234.5,0.004\n21,0.125,0.006\n"},
 	"timer":               {file: swap(clean, "time", "Timer"), warning: "taken for the time"},
