@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -136,6 +137,27 @@ func TestLimitsFollowsTheCondition(t *testing.T) {
 	wantRuleValue(t, "upper edge", &normal.BarredRanges[0].ToRPM, 57.87)
 	wantRuleValue(t, "τ2 at 90 rpm", normal.Sections[0].Points[0].Tau2MPa, 0)
 	wantRuleValue(t, "τ2 at 90 rpm, misfiring", misfire.Sections[0].Points[0].Tau2MPa, 61.78)
+}
+
+func TestLimitsListsTheComponents(t *testing.T) {
+	limits := map[string]design.ComponentLimit{}
+	o := shaftwatch(t, "limits", "--json", "-c", rulesExample, "--rpm", "900", "--rpm", "600").wantStatus(t, 0)
+	for _, c := range decoded[design.Table](t, o).Shafts[1].Components {
+		if limits[fmt.Sprint(c.Component, " ", c.Quantity, " ", c.RPM)] = c; c.Clause == "" || c.Limit == nil && c.Note == "" {
+			t.Errorf("no clause or no reason: %+v", c)
+		}
+	}
+	// 1,000 kW at 900 rpm is 10.61 kN·m.
+	for name, want := range map[string]float64{
+		"alternator vibratory_torque 900": 26.53, "alternator vibratory_torque 600": 63.66,
+		"alternator swing 900": 0.625, "alternator swing 600": 0, "coupling power_loss 900": 0.6, "speed overspeed 900": 1035,
+	} {
+		wantRuleValue(t, name, limits[name].Limit, want)
+	}
+	table := shaftwatch(t, "limits", "-c", rulesExample).stdout
+	if !mentions(strings.Split(table, "\n"), "stern_bearing, value", "≤ 60 °C", "ClassNK") {
+		t.Errorf("no row for the stern bearing:\n%s", table)
+	}
 }
 
 func TestLimitsRefusesWhatItCannotAnswer(t *testing.T) {

@@ -15,8 +15,7 @@ func unread(sh *config.Shaft) []record.Reading {
 	readings := []record.Reading{}
 	for _, g := range component.Gauges(sh) {
 		if g.Input != component.Speed { // it has a reading only in excess
-			b, limited := g.Limit(sh.RatedRPM)
-			readings = append(readings, g.Reading(sh.ID, b, limited))
+			readings = append(readings, g.Reading(sh.ID, sh.RatedRPM, false))
 		}
 	}
 	return readings

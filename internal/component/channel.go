@@ -12,39 +12,39 @@ import (
 )
 
 func channel(c *config.Channel) []Gauge {
-	g := Gauge{Component: c.ID, Unit: c.Unit, Input: c.ID, Limit: unlimited, Alarm: record.ChannelLimit, Severity: record.Major}
+	g := Gauge{Component: c.ID, Unit: c.Unit, Input: c.ID, limit: unlimited, Alarm: record.ChannelLimit, Severity: record.Major}
 	if c.Kind == config.ChannelVibration {
 		return vibration(c, g)
 	}
 	g.Quantity, g.Action = "value", "Check the part that this channel measures."
 	if c.Kind == config.ChannelSternBearing {
-		g.Limit, g.Action = fixed(rules.SternBearingTemperatureC()), "Reduce speed. Check the stern tube's oil level, flow and cooling."
+		g.limit, g.Action = fixed(rules.SternBearingTemperatureC()), "Reduce speed. Check the stern tube's oil level, flow and cooling."
 	}
 	low := g
 	if c.Max != nil {
-		g.Limit = typed(*c.Max, c.Source)
+		g.limit = typed(*c.Max, c.Source)
 	}
 	if c.Min == nil {
 		return []Gauge{g}
 	}
-	low.Quantity, low.Minimum, low.Limit = "low_value", true, typed(*c.Min, c.Source)
+	low.Quantity, low.Minimum, low.limit = "low_value", true, typed(*c.Min, c.Source)
 	low.Action = "Check the part that this channel measures."
-	if _, limited := g.Limit(0); !limited {
+	if _, limited := g.limit(0); !limited {
 		return []Gauge{low}
 	}
 	return []Gauge{g, low}
 }
 
 func vibration(c *config.Channel, g Gauge) []Gauge {
-	g.Passable, g.Action = c.ExceptInBarredRange, "Change speed until the vibration falls, and find its cause."
+	g.passable, g.Action = c.ExceptInBarredRange, "Change speed until the vibration falls, and find its cause."
 	overall := g
 	overall.Quantity, overall.OfCycle, overall.Broadband = "amplitude", amplitudeTimes(1), true
 	if c.MaxAmplitude > 0 {
-		overall.Limit = typed(c.MaxAmplitude, c.Source)
+		overall.limit = typed(c.MaxAmplitude, c.Source)
 	}
 	gauges := []Gauge{overall}
 	for _, o := range c.Orders {
-		g.Quantity, g.Limit = "order_"+record.OrderName(o.Order), typed(o.MaxAmplitude, c.Source)
+		g.Quantity, g.limit = "order_"+record.OrderName(o.Order), typed(o.MaxAmplitude, c.Source)
 		g.OfWindow = func(w *track.Window) float64 {
 			for _, line := range w.Lines {
 				if line.Order == o.Order {
@@ -63,7 +63,7 @@ func damper(sh *config.Shaft, c *config.Damper) (gauges []Gauge) {
 	radPerUnit := map[string]float64{"rad": 1, "mrad": 1e-3, "deg": math.Pi / 180}[twist.Unit]
 	add := func(quantity, unit string, alarm record.AlarmKind, most float64, g Gauge) {
 		g.Component, g.Quantity, g.Unit, g.Input, g.Broadband = c.ID, quantity, unit, c.Channel, true
-		g.Limit, g.Alarm, g.Severity = typed(most, c.Source), alarm, record.Major
+		g.limit, g.Alarm, g.Severity = typed(most, c.Source), alarm, record.Major
 		g.Action = "Change speed until it falls. Look for a misfiring cylinder, and check the damper's oil supply and temperature."
 		if most > 0 {
 			gauges = append(gauges, g)

@@ -39,7 +39,7 @@ func newDriven(sh *config.Shaft, c *config.Driven) driven {
 
 func (d driven) gauge(quantity, unit string, alarm record.AlarmKind, l limit, action string) Gauge {
 	return Gauge{Component: d.ID, Quantity: quantity, Unit: unit, Input: d.Section, Broadband: true,
-		Limit: l, Alarm: alarm, Severity: record.Major, Action: action}
+		limit: l, Alarm: alarm, Severity: record.Major, Action: action}
 }
 
 func (d driven) vibratoryTorque(alarm record.AlarmKind, l limit, action string) Gauge {
@@ -82,7 +82,7 @@ func gear(sh *config.Shaft, c *config.Gear) []Gauge {
 		}
 		return rules.Bound{Value: 100, Clause: from.Clause}, true
 	}, action)
-	hammering.Passable = true // RINA 3.6.1 b) and KR 206.2 bar such speeds
+	hammering.passable = true // RINA 3.6.1 b) and KR 206.2 bar such speeds
 	floorMPa := hammeringFloor * torque.Value / d.kNmPerMPa
 	hammering.OfCycle = func(c *track.Cycle) float64 { return reversalPercent(c, floorMPa) }
 	return append(gauges, hammering)
@@ -153,7 +153,7 @@ func coupling(sh *config.Shaft, c *config.Coupling) (gauges []Gauge) {
 	d := newDriven(sh, &c.Driven)
 	if c.VibratoryTorqueKNm > 0 {
 		g := d.vibratoryTorque(record.CouplingTorque, typed(c.VibratoryTorqueKNm, c.Source), action)
-		g.Passable = c.ExceptInBarredRange
+		g.passable = c.ExceptInBarredRange
 		gauges = append(gauges, g)
 	}
 	if c.MaxTorqueKNm > 0 {
@@ -166,7 +166,7 @@ func coupling(sh *config.Shaft, c *config.Coupling) (gauges []Gauge) {
 	}
 	if c.PowerLossKW > 0 {
 		g := d.gauge("power_loss", "kW", record.PowerLoss, typed(c.PowerLossKW, c.Source), action)
-		g.Passable = c.ExceptInBarredRange
+		g.passable = c.ExceptInBarredRange
 		g.OfWindow = func(w *track.Window) (kW float64) {
 			for _, line := range w.Lines {
 				kW += couplingLossKW(d.kNmPerMPa*cmplx.Abs(line.Phasor), radPerS(line.Order, w.RPM), c.StiffnessKNmRad, c.RelativeDamping)

@@ -30,10 +30,9 @@ type Gauge struct {
 	// Broadband: it sums over all orders, and reads low if the sample rate cuts some off.
 	Broadband bool
 
-	// Limit gives the limit at a shaft speed, and whether there is one.
-	Limit    func(rpm float64) (rules.Bound, bool)
+	limit    limit
 	Minimum  bool
-	Passable bool // the limit is lifted inside a barred range
+	passable bool // the limit is lifted inside a barred range
 
 	Alarm    record.AlarmKind
 	Severity record.Severity
@@ -41,8 +40,18 @@ type Gauge struct {
 	Action   string
 }
 
-// Reading returns a reading of the gauge that has a limit from Limit, and as yet no value.
-func (g Gauge) Reading(shaft string, b rules.Bound, limited bool) record.Reading {
+// LimitAt gives the limit at a shaft speed, inside a barred range or not, and whether there is one.
+func (g Gauge) LimitAt(rpm float64, barred bool) (b rules.Bound, limited bool) {
+	if b, limited = g.limit(rpm); limited && g.passable && barred {
+		b.Note = "inside a barred range: no limit is applied while passing through"
+		return b, false
+	}
+	return b, limited
+}
+
+// Reading returns a reading with its limit, and as yet no value.
+func (g Gauge) Reading(shaft string, rpm float64, barred bool) record.Reading {
+	b, limited := g.LimitAt(rpm, barred)
 	r := record.Reading{Shaft: shaft, Component: g.Component, Quantity: g.Quantity, Unit: g.Unit,
 		Minimum: g.Minimum, Clause: b.Clause.String(), Note: b.Note}
 	if limited {
@@ -94,14 +103,14 @@ func overspeed(sh *config.Shaft) []Gauge {
 		Action: "Reduce the speed. Have the governor and the overspeed device tested."}
 	switch drive := rules.Drive(sh.Drive); {
 	case sh.OverspeedRPM > 0:
-		g.Limit = typed(sh.OverspeedRPM, "")
+		g.limit = typed(sh.OverspeedRPM, "")
 		return []Gauge{g}
 	case sh.RatedRPM == 0 || drive == rules.Turbine || drive == rules.Electric:
 		return nil
 	}
 	first, last := rules.OverspeedRPM(sh.RatedRPM, plant.Propulsion(sh))
 	device := g
-	g.Limit, device.Limit, device.Severity = fixed(first), fixed(last), record.Critical
+	g.limit, device.limit, device.Severity = fixed(first), fixed(last), record.Critical
 	if first == last {
 		return []Gauge{device}
 	}
@@ -109,7 +118,8 @@ func overspeed(sh *config.Shaft) []Gauge {
 	return []Gauge{g, device}
 }
 
-type limit = func(rpm float64) (rules.Bound, bool)
+// limit gives the limit at a shaft speed, and whether there is one.
+type limit func(rpm float64) (rules.Bound, bool)
 
 func fixed(b rules.Bound) limit {
 	return func(float64) (rules.Bound, bool) { return b, true }

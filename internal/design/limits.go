@@ -6,6 +6,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/component"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
@@ -22,10 +23,23 @@ type Table struct {
 
 // ShaftLimits holds one shaft's limits.
 type ShaftLimits struct {
-	ID           string          `json:"id"`
-	RatedRPM     float64         `json:"rated_rpm"`
-	BarredRanges []Range         `json:"barred_ranges"`
-	Sections     []SectionLimits `json:"sections"`
+	ID           string           `json:"id"`
+	RatedRPM     float64          `json:"rated_rpm"`
+	BarredRanges []Range          `json:"barred_ranges"`
+	Sections     []SectionLimits  `json:"sections"`
+	Components   []ComponentLimit `json:"components"`
+}
+
+// ComponentLimit is the limit on one quantity of a component, a channel or the speed, at one speed.
+type ComponentLimit struct {
+	Component string   `json:"component"`
+	Quantity  string   `json:"quantity"`
+	RPM       float64  `json:"rpm"`
+	Limit     *float64 `json:"limit"` // nil outside the rule's speed range
+	Unit      string   `json:"unit"`
+	Minimum   bool     `json:"limit_is_minimum,omitempty"`
+	Clause    string   `json:"clause"`
+	Note      string   `json:"note,omitempty"`
 }
 
 // Range is a barred range. One worked out from a critical speed cites the formula.
@@ -109,7 +123,7 @@ func Limits(v *config.Vessel, q Query) (Table, error) {
 		}
 		table.Shafts = append(table.Shafts, shaft)
 	}
-	if !slices.ContainsFunc(table.Shafts, func(s ShaftLimits) bool { return len(s.Sections)+len(s.BarredRanges) > 0 }) {
+	if !slices.ContainsFunc(table.Shafts, func(s ShaftLimits) bool { return len(s.Sections)+len(s.BarredRanges)+len(s.Components) > 0 }) {
 		return Table{}, v.Errorf("shafts", "has no sections, so there are no limits to list; write at least one")
 	}
 	return table, nil
@@ -137,7 +151,27 @@ func shaftLimits(v *config.Vessel, sh *config.Shaft, societies []*rules.Society,
 		}
 		out.Sections = append(out.Sections, section)
 	}
+	out.Components = componentLimits(sh, q)
 	return out, nil
+}
+
+// componentLimits are at the speeds asked for, or else at the rated speed.
+func componentLimits(sh *config.Shaft, q Query) []ComponentLimit {
+	limits, rpms := []ComponentLimit{}, q.RPM
+	if len(rpms) == 0 {
+		rpms = []float64{sh.RatedRPM}
+	}
+	for _, g := range component.Gauges(sh) {
+		for _, rpm := range rpms {
+			barred := slices.ContainsFunc(sh.BarredRanges, func(b config.BarredRange) bool {
+				return b.AppliesIn(q.Condition) && b.FromRPM < math.Abs(rpm) && math.Abs(rpm) < b.ToRPM
+			})
+			if r := g.Reading(sh.ID, math.Abs(rpm), barred); r.Clause != "" {
+				limits = append(limits, ComponentLimit{r.Component, r.Quantity, rpm, r.Limit, r.Unit, r.Minimum, r.Clause, r.Note})
+			}
+		}
+	}
+	return limits
 }
 
 type namedCurve struct {

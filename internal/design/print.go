@@ -132,8 +132,24 @@ func (t Table) Print(w io.Writer) error {
 		for _, section := range shaft.Sections {
 			p.section(shaft, section)
 		}
+		p.components(shaft.Components)
 	}
 	return p.send(w)
+}
+
+func (p *page) components(limits []ComponentLimit) {
+	if len(limits) > 0 {
+		fmt.Fprintln(p)
+		p.row("Other limits", "at rpm", "limit", "clause")
+	}
+	for _, c := range limits {
+		limit := "-"
+		if c.Limit != nil {
+			limit = bound(*c.Limit, c.Minimum) + " " + c.Unit
+		}
+		p.row(c.Component+", "+strings.ReplaceAll(c.Quantity, "_", " "), fmt.Sprintf("%.6g", c.RPM), limit+p.mark(c.Note), c.Clause)
+	}
+	p.footnotes()
 }
 
 func (p *page) section(shaft ShaftLimits, section SectionLimits) {

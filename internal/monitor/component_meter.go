@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/assess/alarm"
-	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/internal/component"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
@@ -74,16 +73,8 @@ func (g *meter) judge(fromNs, toNs int64, v measured) {
 	}
 }
 
-func (g *meter) limit(v measured) (b rules.Bound, limited bool) {
-	if b, limited = g.Limit(v.RPM); limited && g.Passable && v.Barred {
-		b.Note = "inside a barred range: no limit is applied while passing through"
-		return b, false
-	}
-	return b, limited
-}
-
 func (g *meter) level(v measured) alarm.Level {
-	b, limited := g.limit(v)
+	b, limited := g.LimitAt(v.RPM, v.Barred)
 	if !limited {
 		return alarm.Below
 	}
@@ -98,7 +89,7 @@ func (g *meter) score(v measured) float64 {
 	if !math.IsNaN(v.Value) {
 		r.Value = &v.Value
 	}
-	if b, limited := g.limit(v); limited {
+	if b, limited := g.LimitAt(v.RPM, v.Barred); limited {
 		r.Limit = &b.Value
 	}
 	return r.Score()
@@ -125,7 +116,7 @@ func (g *meter) observe(level alarm.Level, fromNs, toNs int64) {
 func (g *meter) calm(fromNs, toNs int64) { g.observe(alarm.Below, fromNs, toNs) }
 
 func (g *meter) cause(v measured) record.Cause {
-	b, _ := g.limit(v)
+	b, _ := g.LimitAt(v.RPM, v.Barred)
 	message := g.Describe(v.Value, b.Value)
 	if v.RPM > 0 && g.Input != component.Speed {
 		message += fmt.Sprintf(", at %.1f rpm", v.RPM)
@@ -146,8 +137,7 @@ func (g *meter) flush() {
 }
 
 func (g *meter) reading(v measured) record.Reading {
-	b, limited := g.limit(v)
-	r := g.Reading(g.shaft.config.ID, b, limited)
+	r := g.Reading(g.shaft.config.ID, v.RPM, v.Barred)
 	r.Time, r.RPM, r.Value = record.Time(v.TimeNs), record.Optional(v.RPM), finite(&v.Value)
 	r.Exceeded, r.Unresolved = g.level(v) == alarm.Above, v.Unresolved
 	return r
