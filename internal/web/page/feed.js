@@ -11,17 +11,16 @@ let dataOffsetS = 0;
 export async function poll() {
   if (busy) return;
   busy = true;
-  const askedAt = performance.now();
   try {
-    const fresh = await get('live', {}, 10000);
+    // An answer that is long on its way would be old when it came.
+    const fresh = await get('live', {}, LOST_AFTER_MS);
     const answeredAt = performance.now();
     if (fresh.revision !== vessel?.revision) {
       const described = await get('vessel', {}, 10000);
       if (vessel && described.version !== vessel.version) location.reload(); // a new release brings a new page
       vessel = described;
     }
-    // An answer that was long on its way is old when it comes.
-    [live, heardAt, failure] = [fresh, answeredAt - askedAt > LOST_AFTER_MS ? askedAt : answeredAt, null];
+    [live, heardAt, failure] = [fresh, answeredAt, null];
     const timed = live.shafts?.find(s => s.motion !== 'unknown' && s.time);
     // A gateway's clock may be far from the host's. A few seconds are only the last cycle's age.
     if (timed) dataOffsetS = Math.abs(timed.time - live.time) > 10 ? timed.time - live.time : 0;

@@ -1,0 +1,110 @@
+package web
+
+import (
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/testenv"
+)
+
+func turning(stressMPa *float64) []record.LiveShaft {
+	return []record.LiveShaft{{
+		ID: "main", RatedRPM: 100, Motion: record.Turning, RPM: new(81.5),
+		Sections: []record.LiveSection{{ID: "intermediate", StressMPa: stressMPa, Tau1MPa: new(44.0)}},
+	}}
+}
+
+// These are the states that a healthy demo never reaches. They share one browser, which is slow to start.
+func TestPageInTrouble(t *testing.T) {
+	t.Parallel()
+	f, b := start(t, ""), newBrowser(t)
+	link := testenv.StartLink(t, strings.TrimPrefix(f.url, "http://"))
+	f.locked(func() { f.live = record.Live{Shafts: turning(new(12.3))} })
+	b.open("http://" + link.Addr)
+	for _, step := range []func(*fixture, *browser, *testenv.Link){staleLooksStale, longTrendShowsItsWorst, textStaysText, anotherSiteCannotAcknowledge} {
+		step(f, b, link)
+	}
+}
+
+func staleLooksStale(f *fixture, b *browser, link *testenv.Link) {
+	well := func() {
+		b.await("#banner", "No alarms")
+		b.await(".now", "12.3")
+		b.await(".rpm", "81.5")
+	}
+	blind := func(banner string) {
+		b.await("#banner", banner)
+		if text := b.text("main.stale"); text == "" || strings.Contains(text, "12.3") || strings.Contains(text, "81.5") {
+			b.t.Errorf("%s: the view is not marked stale, or shows an old reading: %q", banner, text)
+		}
+	}
+	well()
+	f.locked(func() { f.live.Shafts = turning(nil) })
+	b.await("#banner", "Waiting for data")
+	b.await(".stress.nodata .now", "—")
+
+	f.locked(func() { f.live.Shafts, f.health.Stalled = turning(new(12.3)), true })
+	blind("Monitoring has stalled")
+	f.locked(func() { f.health.Stalled = false })
+	well()
+
+	link.Hang() // a pulled cable: no error, and no answer
+	blind("No connection")
+	link.Restore()
+	well()
+}
+
+func longTrendShowsItsWorst(f *fixture, b *browser, _ *testenv.Link) {
+	now := record.Time(time.Now().UnixNano())
+	records := []record.Record{trendAt(now.Add(-100*24*time.Hour-time.Second), 63)}
+	for day := range 150 {
+		records = append(records, trendAt(now.Add(-time.Duration(day)*24*time.Hour), 9))
+	}
+	f.commit(records...)
+	b.show("trends")
+	b.await("#worst", "9.00 MPa, 20 % of τ1")
+	b.click(".choice button:nth-child(7)")
+	b.await(".choice [aria-pressed=true]", "6 mo")
+	b.await("#worst", "63.0 MPa, 140 % of τ1")
+}
+
+func textStaysText(f *fixture, b *browser, _ *testenv.Link) {
+	const markup = `<img src=x onerror=alert(1)>"'&amp;`
+	alarm := tau1Alarm
+	alarm.Message, alarm.Action, alarm.Clause, alarm.By, alarm.Note = markup, markup, markup, markup, markup
+	f.commit(alarm)
+	f.locked(func() { f.live.Alarms = []record.Alarm{alarm} })
+	b.show("alarms")
+	for _, place := range []string{"#banner", ".entry", ".history"} {
+		b.await(place, markup)
+	}
+	if images := b.evaluate("document.images.length"); images != "0" {
+		b.t.Errorf("%s elements came from text", images)
+	}
+	b.await("title", "ALARM")
+	if sounding := b.evaluate("document.getElementById('sound').dataset.sounding"); sounding != "alarm" {
+		b.t.Errorf("the horn is at %q", sounding)
+	}
+}
+
+func anotherSiteCannotAcknowledge(f *fixture, b *browser, _ *testenv.Link) {
+	other := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, "<!doctype html><p>other") }))
+	defer other.Close()
+	post := fmt.Sprintf(`Promise.allSettled(['cors', 'no-cors'].map(mode =>
+		fetch(%q, {method: 'POST', mode, headers: {'Content-Type': 'application/json'}, body: %q})))`, f.url+ackPath, ackBody)
+	b.open(other.URL)
+	b.evaluate(post)
+	if commands := f.taken(); len(commands) > 0 {
+		b.t.Errorf("another site's page sent %v", commands)
+	}
+	b.open(f.url)
+	b.evaluate(post)
+	if len(f.taken()) == 0 {
+		b.t.Error("the same script does nothing on the page's own origin, so it proves nothing")
+	}
+}
