@@ -40,7 +40,7 @@ function settings(el, em) {
       y: {range: (_, low, high) => (signed && low != null ? uPlot.rangeNum(low, high, 0.1, true) : [Math.min(0, low ?? 0), Math.max(high * 1.08, el.options.least ?? 0) || 1])},
     },
     axes: [
-      {...axis, size: 2 * em, space: 7 * em, grid: {show: false}, ...(seconds ? {} : {values: dates})},
+      {...axis, size: 2 * em, gap: 0.7 * em, space: 7 * em, grid: {show: false}, ...(seconds ? {} : {values: dates})},
       {...axis, size: 3.9 * em, space: 2.2 * em, label, labelSize: 1.3 * em, values: (_, splits) => splits.map(v => (v !== 0 && Math.abs(v) < 1e-3 ? (+v.toPrecision(4)).toExponential() : String(+v.toPrecision(6))))},
     ],
     series: [

@@ -7,7 +7,7 @@ import {choice} from '../parts.js';
 const DAY = 86400;
 const SPANS = [[600, '10 min'], [3600, '1 h'], [6 * 3600, '6 h'], [DAY, '24 h'], [7 * DAY, '7 d'], [30 * DAY, '30 d'], [183 * DAY, '6 mo'], [366 * DAY, '1 y']];
 
-let spanS = 3600, end = null; // null: now
+let spanS = 600, end = null; // null: now
 let draft = null; // the range that the date boxes opened with
 
 export const range = state => ({from: (end ?? state.dataNow) - spanS, to: end ?? state.dataNow});

@@ -6,7 +6,7 @@ const TAU2 = {key: 'tau2_mpa', label: 'τ2', colour: 'tau2', width: 1.5, dash: [
 
 // seriesPlot breaks the line where points lie much further apart than spacingS(point) or the step.
 export function seriesPlot({data, query}, label, series, spacingS, options) {
-  const columns = () => columnsOf(data.points, series.map(s => s.key), point => 2.5 * Math.max(data.step_s, spacingS(point)));
+  const columns = () => columnsOf(options.rows?.(data) ?? data.points, series.map(s => s.key), point => 2.5 * Math.max(data.step_s, spacingS(point)));
   return timeplot(data, columns, {label, series, range: [query.from, query.to], ...options});
 }
 
@@ -20,6 +20,12 @@ export function stressPlot(trend, described, options) {
   return seriesPlot(trend, 'MPa', series.filter(Boolean), windowSpacing(described), options);
 }
 
+// A standing shaft is recorded once a minute. It stands until it is seen to turn, and does not ramp up to that.
+const withStarts = ({points, step_s: stepS}) => points.flatMap((p, i) => {
+  const last = points[i - 1], waitS = p.time - last?.time;
+  return last?.rpm === 0 && p.rpm > 0 && waitS < 2.5 * Math.max(60, stepS) ? [{time: p.time - Math.min(1, waitS / 2), rpm: 0}, p] : [p];
+});
+
 export const speedPlot = (speed, shaft, described, options) =>
   seriesPlot(speed, 'rpm', [{key: 'rpm', label: 'Speed', colour: 'second'}], windowSpacing(described),
-    {bands: shaft.barred_ranges.map(r => [r.from_rpm, r.to_rpm]), least: shaft.rated_rpm, ...options});
+    {bands: shaft.barred_ranges.map(r => [r.from_rpm, r.to_rpm]), least: shaft.rated_rpm, rows: withStarts, ...options});

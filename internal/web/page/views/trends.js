@@ -1,6 +1,6 @@
 import {load, save} from '../api.js';
 import {h} from '../dom.js';
-import {DASH, duration, figure, fixed, signed, stamp, title, withUnit, words} from '../format.js';
+import {duration, figure, fixed, signed, stamp, title, withUnit, words} from '../format.js';
 import {badge, card, empty, listed, loaded, menu, table} from '../parts.js';
 import {extent, plot} from '../plot.js';
 import {loadRange, periodControls, range, zoom} from './period.js';
@@ -92,7 +92,7 @@ function resonanceCard(subject) {
           ({x, y, path}) => [h('path.thread', {d: path(hertz.map((f, i) => [i + 1, f]))}), hertz.map((f, i) => h('circle.present', {cx: x(i + 1), cy: y(f), r: 4}))]),
         table([
           ['Time, UTC', r => stamp(r.time)],
-          ['#Order', r => r.order ?? DASH],
+          ['#Order', r => r.order],
           ['#rpm', r => fixed(r.rpm, 1)],
           ['#Frequency', r => [withUnit(fixed(r.frequency_hz, 2), 'Hz'), change(r.frequency_change_percent)]],
           ['#Damping', r => withUnit(fixed(100 * r.damping_ratio, 1), '%')],
