@@ -86,9 +86,6 @@ func (r *Recording) identify() error {
 		return errors.New("this is an old or password-protected Excel workbook: save it as xlsx or CSV")
 	default:
 		r.charset, r.markBytes = unicodeForm(head)
-		if r.charset == nil && r.markBytes == 0 {
-			r.charset = r.codePage
-		}
 		return r.openText()
 	}
 	if err := r.source.unpack(); err != nil {

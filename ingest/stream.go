@@ -281,6 +281,9 @@ func (t *track) timeEven(b *batch) error {
 		}
 		b.startNs, b.rateHz = spanNs(t.rows, t.rateHz), t.rateHz
 	}
+	if math.Abs(float64(b.startNs))+float64(t.rows+int64(b.Len()))*1e9/b.rateHz >= delimited.MaxTimeNs {
+		return fmt.Errorf("at %g Hz, column %q would last over a century: check the rate", b.rateHz, t.channel().Name)
+	}
 	b.runs = append(b.runs, grid.Run{To: b.Len(), StartNs: b.startNs, RateHz: b.rateHz})
 	return t.checkRate(b.rateHz)
 }

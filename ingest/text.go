@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/shaftwatch/shaftwatch/ingest/internal/delimited"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/grid"
@@ -30,12 +31,14 @@ var structured = regexp.MustCompile(`(?i)^(\[?\s*\{\s*"|<\?xml|<html|<!doctype)`
 
 // openText opens any of the formats that are text.
 func (r *Recording) openText() error {
-	head, err := readHead(r.textStream(), maxHeadBytes)
+	head, err := r.textHead()
+	// The setting holds for every file of a command, and some of them may be UTF-8.
+	if r.charset == nil && r.codePage != nil && !utf8.Valid(head) {
+		r.charset = r.codePage
+		head, err = r.textHead()
+	}
 	if err != nil {
 		return err
-	}
-	if end := bytes.LastIndexAny(head, "\r\n"); len(head) == maxHeadBytes && end >= 0 {
-		head = head[:end+1]
 	}
 	hints := delimited.Hints{
 		Delimiter: delimiters[r.options.Delimiter], Point: decimalPoints[r.options.Decimal], HeaderLine: r.options.HeaderLine,
@@ -54,6 +57,15 @@ func (r *Recording) openText() error {
 		return r.openCatman(head, hints)
 	}
 	return r.openDelimited("", head, hints)
+}
+
+// textHead returns the whole lines in which the data must start.
+func (r *Recording) textHead() ([]byte, error) {
+	head, err := readHead(r.textStream(), maxHeadBytes)
+	if end := bytes.LastIndexAny(head, "\r\n"); len(head) == maxHeadBytes && end >= 0 {
+		head = head[:end+1]
+	}
+	return head, err
 }
 
 func (r *Recording) openDelimited(kind string, head []byte, hints delimited.Hints) error {
