@@ -85,7 +85,7 @@ func (c *console) records(records []record.Record) {
 func (c *console) alarm(a record.Alarm) {
 	switch a.Event {
 	case record.Raised:
-		c.event(max(a.Time, c.since), red, "ALARM", fmt.Sprintf("%s: %s", a.Kind, a.Message))
+		c.event(a.Time, red, "ALARM", fmt.Sprintf("%s: %s", a.Kind, a.Message))
 	case record.Cleared:
 		c.event(a.Time, green, "cleared", string(a.Kind))
 	case record.Acknowledged, record.Shelved, record.Unshelved:

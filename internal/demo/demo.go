@@ -53,7 +53,7 @@ func Run(ctx context.Context, o Options) (err error) {
 		}
 		defer os.RemoveAll(o.DataDir)
 	}
-	s := &session{console: &console{out: o.Out, terminal: o.Terminal, colour: o.Colour, since: record.Time(time.Now().UnixNano())}}
+	s := &session{console: &console{out: o.Out, terminal: o.Terminal, colour: o.Colour}}
 	if err := s.open(ctx, o); err != nil {
 		return err
 	}
@@ -90,6 +90,9 @@ func (s *session) open(ctx context.Context, o Options) error {
 	s.resumed = exists(filepath.Join(o.DataDir, store.FileName))
 	if s.resumed && !exists(path) {
 		return fmt.Errorf("%s holds a real ship's data, which the demo must not add to; give another --data-dir", o.DataDir)
+	}
+	if !s.resumed {
+		s.console.since = record.Time(time.Now().UnixNano())
 	}
 	v, err := config.Parse(path, text)
 	if err != nil {

@@ -24,7 +24,11 @@ const (
 
 // vesselYAML is the built-in ship with all that the demo shows. Its dwell limit is short, to spare the viewer.
 func vesselYAML(o Options) string {
-	return strings.Replace(sim.VesselYAML, "max_dwell: 30s", "max_dwell: 15s", 1) + sim.BearingsYAML + fmt.Sprintf(`staircase_series:
+	return strings.Replace(sim.VesselYAML, "max_dwell: 30s", "max_dwell: 15s", 1) + sim.BearingsYAML + fmt.Sprintf(`    encoders:
+      - {id: free_end, kind: pulses, pulses_per_rev: 120, topic: demo/main/free_end}
+    channels:
+      - {id: stern_bearing, kind: stern_bearing_temperature, max: 65, topic: demo/main/stern_bearing}
+staircase_series:
   - {id: shaft_steel, topic: demo/specimens}
 data_dir: .
 http: {listen: %q, allow_anonymous: %t}
@@ -47,11 +51,12 @@ func lap() []leg {
 		{toRPM: 42, seconds: 10, note: "Engine started, for a run up to full speed and back."},
 		{toRPM: 42, seconds: 10},
 		{toRPM: 66, seconds: 12},
-		{toRPM: 100, seconds: 40},
-		{toRPM: 100, seconds: 15},
-		{toRPM: 66, seconds: 35},
-		{toRPM: 42, seconds: 12},
-		{toRPM: 42, seconds: 6},
+		{toRPM: 100, seconds: 30},
+		{toRPM: 100, seconds: 10},
+		{toRPM: 60, seconds: 25},
+		{toRPM: 46, seconds: 30}, // too slowly, which leaves an alarm to acknowledge
+		{toRPM: 42, seconds: 3},
+		{toRPM: 42, seconds: 10},
 		// The history ends here.
 		{toRPM: 42, seconds: 3, note: "Slow ahead. Next, a quick passage through the barred range, 48 to 58 rpm."},
 		{toRPM: 66, seconds: 12},

@@ -11,9 +11,9 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/csvout"
+	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/sim/jacksim"
-	"github.com/shaftwatch/shaftwatch/internal/unit"
 )
 
 // JackUp is the weighing of one bearing with a hand pump, as its two gauges read it.
@@ -53,16 +53,21 @@ func NewJackUp(v *config.Vessel, bearing string, seed uint64) (*JackUp, error) {
 // jackCurve returns a bearing's curve, and about where its knee lies.
 func jackCurve(sh *config.Shaft, bearing int) (jacksim.Curve, float64, error) {
 	b := &sh.Bearings[bearing]
-	loadKN := cmp.Or(b.ExpectedLoadKN, 100) / cmp.Or(b.Jack.CorrectionFactor, 1)
+	j, err := plant.JackingOf(sh, bearing, b.Jack.Condition)
+	if err != nil {
+		return nil, 0, err
+	}
+	loadKN := cmp.Or(j.ExpectedLoadKN, 100) / cmp.Or(j.CorrectionFactor, 1)
+	if j.Model != nil {
+		return j.Model, loadKN, nil
+	}
 	return jacksim.Bilinear{JackLoadKN: loadKN, SeatedSlopeKNMM: 15 * loadKN, ClearSlopeKNMM: 0.4 * loadKN}, loadKN, nil
 }
 
 // raw returns a reading in the gauges' own units.
 func (j *JackUp) raw(r jacksim.Reading) (pressure, lift float64) {
-	jack := j.bearing.Jack
-	kn, _ := unit.JackKN(jack.PressureUnit, jack.PistonAreaMM2) // both were checked on loading
-	mm, _ := unit.DialMM(jack.LiftUnit)
-	return toRaw(&jack.Pressure, r.LoadKN/kn), toRaw(&jack.Lift, r.LiftMM/mm)
+	loadGauge, dial := plant.JackGauges(j.bearing.Jack)
+	return loadGauge.Raw(r.LoadKN), dial.Raw(r.LiftMM)
 }
 
 // Duration is the length of what is left of the jack-up.
