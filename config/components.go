@@ -40,7 +40,8 @@ type Generator struct {
 	Driven            `mapstructure:",squash"`
 	Rules             string  `mapstructure:"rules"` // rina, rs, or empty for typed limits alone
 	FullLoadTorqueKNm float64 `mapstructure:"full_load_torque_knm"`
-	PolePairs         int     `mapstructure:"pole_pairs"`
+	PolePairs         int     `mapstructure:"pole_pairs"`   // 0 for direct current, which has no limit on swing
+	Encoder           string  `mapstructure:"encoder"`      // on the rotor; measures its swing
 	InertiaKgM2       float64 `mapstructure:"inertia_kgm2"` // of the rotor; gives its swing from the torque
 	SwingDeg          float64 `mapstructure:"swing_deg"`    // approved, in degrees of the rotor
 }
@@ -164,12 +165,11 @@ func (g *Gear) check(c checker, v *Vessel, shaft *Shaft) {
 }
 
 func (g *Generator) check(c checker, v *Vessel, shaft *Shaft) {
-	g.Driven.check(c, shaft)
 	text, others := c.machinery(&g.Rules, v, func(m rules.Machinery) bool { return m.GeneratorTorqueKNm != nil || m.RotorSwingDeg != nil })
+	if g.Encoder == "" || c.has("section") || c.has("vibratory_torque_knm") || text.GeneratorTorqueKNm != nil {
+		g.Driven.check(c, shaft)
+	}
 	c.positive("full_load_torque_knm", g.FullLoadTorqueKNm)
-	c.between("pole_pairs", float64(g.PolePairs), 1, 100)
-	c.positive("inertia_kgm2", g.InertiaKgM2)
-	c.positive("swing_deg", g.SwingDeg)
 	torqueByRule := text.GeneratorTorqueKNm != nil && g.VibratoryTorqueKNm == 0
 	switch {
 	case g.Rules == "" && !c.has("swing_deg"):
@@ -179,15 +179,30 @@ func (g *Generator) check(c checker, v *Vessel, shaft *Shaft) {
 	case torqueByRule:
 		c.required("full_load_torque_knm", "this generator's share of the engine's torque at full load")
 	}
-	swingOnly := text.GeneratorTorqueKNm == nil && text.RotorSwingDeg != nil
-	if !swingOnly && !c.has("pole_pairs") && !c.has("swing_deg") && !c.has("inertia_kgm2") {
-		return
+	g.checkSwing(c, shaft, text, others)
+}
+
+func (g *Generator) checkSwing(c checker, shaft *Shaft, text rules.Machinery, others string) {
+	c.positive("inertia_kgm2", g.InertiaKgM2)
+	c.positive("swing_deg", g.SwingDeg)
+	if c.has("encoder") && shaft.Encoder(g.Encoder) == nil {
+		c.errorf("encoder", "is %q; write the id of one of this shaft's encoders", g.Encoder)
 	}
-	c.required("inertia_kgm2", "the rotor's moment of inertia, from which its swing is worked out")
-	if text.RotorSwingDeg == nil {
+	c.onlyFor("inertia_kgm2", !c.has("encoder"), "a generator with no encoder")
+	switch {
+	case c.has("swing_deg"):
+	case text.RotorSwingDeg == nil && (c.has("encoder") || c.has("inertia_kgm2") || g.PolePairs != 0):
 		c.required("swing_deg", "the approved swing, or "+others)
-	} else if !c.has("swing_deg") {
-		c.required("pole_pairs", "half the number of poles, such as 4")
+	case text.RotorSwingDeg == nil:
+		return
+	case text.GeneratorTorqueKNm != nil && c.has("pole_pairs") && g.PolePairs == 0:
+		return
+	default:
+		c.required("pole_pairs", "half the number of poles, such as 4; 0 for direct current")
+		c.between("pole_pairs", float64(g.PolePairs), 1, 100)
+	}
+	if !c.has("encoder") {
+		c.required("inertia_kgm2", "the rotor's moment of inertia, from which its swing is worked out, or an encoder that measures it")
 	}
 }
 

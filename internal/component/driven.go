@@ -97,33 +97,41 @@ func reversalPercent(c *track.Cycle, floor float64) float64 {
 	return 100 * max(swing, 0) / max(math.Abs(c.Mean), floor)
 }
 
+const generatorAction = "Take the generator off load. Look for a misfiring cylinder, a hunting governor or a damaged coupling."
+
 func generator(sh *config.Shaft, c *config.Generator) (gauges []Gauge) {
-	const action = "Take the generator off load. Look for a misfiring cylinder, a hunting governor or a damaged coupling."
-	d, text := newDriven(sh, &c.Driven), machinery(c.Rules)
+	text := machinery(c.Rules)
 	switch {
 	case c.VibratoryTorqueKNm > 0:
-		gauges = append(gauges, d.vibratoryTorque(record.GeneratorTorque, typed(c.VibratoryTorqueKNm, c.Source), action))
+		gauges = append(gauges, newDriven(sh, &c.Driven).vibratoryTorque(record.GeneratorTorque, typed(c.VibratoryTorqueKNm, c.Source), generatorAction))
 	case text.GeneratorTorqueKNm != nil:
+		d := newDriven(sh, &c.Driven)
 		gauges = append(gauges, d.vibratoryTorque(record.GeneratorTorque, func(rpm float64) (rules.Bound, bool) {
 			return text.GeneratorTorqueKNm(cmp.Or(c.FullLoadTorqueKNm, d.ratedKNm), rpm/sh.RatedRPM), true
-		}, action))
+		}, generatorAction))
 	}
-	if c.InertiaKgM2 == 0 {
-		return gauges
+	switch {
+	case c.SwingDeg > 0:
+		gauges = append(gauges, rotorSwing(sh, c, typedBound(c.SwingDeg, c.Source)))
+	case c.PolePairs > 0:
+		gauges = append(gauges, rotorSwing(sh, c, text.RotorSwingDeg(c.PolePairs)))
 	}
-	most := typedBound(c.SwingDeg, c.Source)
-	if most.Value == 0 {
-		most = text.RotorSwingDeg(c.PolePairs)
-	}
-	swing := d.gauge("swing", "deg", record.RotorSwing, func(rpm float64) (rules.Bound, bool) {
+	return gauges
+}
+
+// rotorSwing is measured by an encoder, or else worked out from the torque that accelerates the rotor.
+func rotorSwing(sh *config.Shaft, c *config.Generator, most rules.Bound) Gauge {
+	g := driven{Driven: &c.Driven}.gauge("swing", "deg", record.RotorSwing, func(rpm float64) (rules.Bound, bool) {
 		b := most.InService(rpm / sh.RatedRPM)
 		return b, b.Value > 0
-	}, action)
-	cycleRevs := float64(plant.Orders(sh).CycleRevs)
-	swing.OfWindow = func(w *track.Window) float64 {
-		return 1000 * d.kNmPerMPa / c.InertiaKgM2 * doubleIntegral(w, cycleRevs) * 180 / math.Pi
+	}, generatorAction)
+	if c.Encoder != "" {
+		g.Input, g.OfCycle = c.Encoder, amplitudeTimes(1)
+		return g
 	}
-	return append(gauges, swing)
+	radPerS2PerMPa, cycleRevs := 1000*newDriven(sh, &c.Driven).kNmPerMPa/c.InertiaKgM2, float64(plant.Orders(sh).CycleRevs)
+	g.OfWindow = func(w *track.Window) float64 { return radPerS2PerMPa * doubleIntegral(w, cycleRevs) * 180 / math.Pi }
+	return g
 }
 
 // doubleIntegral is the amplitude of a window's signal integrated twice over time: a torque then

@@ -21,7 +21,7 @@ const Speed = "speed"
 // Gauge is one quantity of one component, with its limit.
 type Gauge struct {
 	Component, Quantity, Unit string
-	// Input is the id of the section or channel that it is worked out from. A section gives MPa.
+	// Input is the id of the section, encoder or channel that it is worked out from. A section gives MPa.
 	Input string
 	// OfCycle or OfWindow works the quantity out; with neither, it is the input's own value.
 	// OfWindow returns NaN if the sample rate cannot resolve what it needs.

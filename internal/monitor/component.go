@@ -24,6 +24,12 @@ func addComponents(m *Monitor) error {
 		for _, s := range sh.sections {
 			all.of(s.config.ID).followSection(s)
 		}
+		for _, e := range sh.config.Encoders {
+			if ms := all.of(e.ID); len(ms) > 0 {
+				f := newCycleFeed(sh, ms)
+				f.probe = sh.follow(e.ID, f.sink())
+			}
+		}
 		for j := range sh.config.Channels {
 			c := &sh.config.Channels[j]
 			add := addValueChannel

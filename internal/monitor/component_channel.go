@@ -14,11 +14,12 @@ import (
 // A stern bearing that reads colder than this has a shorted sensor.
 const coldestBearingC = -40
 
-// vibrationChannel is a channel that is cut into working cycles, as a section's stress is.
-type vibrationChannel struct {
+// cycleFeed hands the meters the cycles of a vibration channel or an encoder.
+type cycleFeed struct {
 	shaft    *shaft
 	meters   meters
-	windower *track.Windower
+	probe    *probe
+	windower *track.Windower // nil if no meter takes a spectrum
 	state    stillState
 }
 
@@ -27,8 +28,19 @@ type stillState struct {
 	StillNs  int64
 }
 
+// newCycleFeed leaves it to the caller to set the probe.
+func newCycleFeed(sh *shaft, ms meters) *cycleFeed {
+	m, f := sh.monitor, &cycleFeed{shaft: sh, meters: ms}
+	buffer(m, &f.state)
+	for _, g := range ms {
+		g.current = func() bool { return sh.motion() == record.Turning && !f.probe.state.Abandoned }
+	}
+	m.onAdvance = append(m.onAdvance, func() bool { return sh.state.Waiting && ms.flush() })
+	return f
+}
+
 func addVibrationChannel(sh *shaft, c *config.Channel, ms meters) (err error) {
-	m, ch := sh.monitor, &vibrationChannel{shaft: sh, meters: ms}
+	f := newCycleFeed(sh, ms)
 	orders, smallest := slices.Clone(sh.plan.Orders), c.MaxAmplitude
 	for _, o := range c.Orders {
 		orders = append(orders, o.Order)
@@ -37,35 +49,37 @@ func addVibrationChannel(sh *shaft, c *config.Channel, ms meters) (err error) {
 		}
 	}
 	slices.Sort(orders)
-	if ch.windower, err = track.NewWindower(sh.layout, slices.Compact(orders), sh.config.WindowCycles); err != nil {
+	if f.windower, err = track.NewWindower(sh.layout, slices.Compact(orders), sh.config.WindowCycles); err != nil {
 		return sh.config.Errorf("window_cycles", "is too short for the orders of channel %s: %v", c.ID, err)
 	}
-	buffer(m, &ch.windower.State)
-	buffer(m, &ch.state)
-	p, err := sh.addProbe(probeSpec{
+	buffer(sh.monitor, &f.windower.State)
+	f.probe, err = sh.addProbe(probeSpec{
 		Input: Input{ID: c.ID, Signal: &c.Signal, Unit: c.Unit}, scale: c.Scale, offset: c.Offset,
-		floor: spikeFloorRatio * smallest, sink: track.Sink{Cycle: ch.cycle, Still: ch.still, End: ms.end},
+		floor: spikeFloorRatio * smallest, sink: f.sink(),
 	})
-	for _, g := range ms {
-		g.current = func() bool { return sh.motion() == record.Turning && !p.state.Abandoned }
-	}
-	m.onAdvance = append(m.onAdvance, func() bool { return sh.state.Waiting && ms.flush() })
 	return err
 }
 
-func (ch *vibrationChannel) cycle(c *track.Cycle) {
-	ch.state.Standing = false
-	ch.meters.cycle(c)
-	if w := ch.windower.Add(c); w != nil {
-		ch.meters.window(w, w.TopOrder < ch.shaft.plan.RuleTopOrder)
+func (f *cycleFeed) sink() track.Sink {
+	return track.Sink{Cycle: f.cycle, Still: f.still, End: f.meters.end}
+}
+
+func (f *cycleFeed) cycle(c *track.Cycle) {
+	f.state.Standing = false
+	f.meters.cycle(c)
+	if f.windower == nil {
+		return
+	}
+	if w := f.windower.Add(c); w != nil {
+		f.meters.window(w, w.TopOrder < f.shaft.plan.RuleTopOrder)
 	}
 }
 
-func (ch *vibrationChannel) still(timeNs int64, _ float64) {
-	if ch.state.Standing {
-		ch.meters.calm(min(ch.state.StillNs, timeNs), timeNs)
+func (f *cycleFeed) still(timeNs int64, _ float64) {
+	if f.state.Standing {
+		f.meters.calm(min(f.state.StillNs, timeNs), timeNs)
 	}
-	ch.state = stillState{Standing: true, StillNs: timeNs}
+	f.state = stillState{Standing: true, StillNs: timeNs}
 }
 
 // valueChannel is a channel whose every sample is judged, whether the shaft turns or not.

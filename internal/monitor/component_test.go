@@ -104,6 +104,23 @@ func TestGeneratorTorqueAndSwing(t *testing.T) {
 	}
 }
 
+// A speed that swings by 4 rpm at order 1 of 600 rpm swings the angle by 4/600 rad, which is 0.3820°.
+func TestRotorSwingFromAnEncoder(t *testing.T) {
+	yaml := gensetYAML[:strings.Index(gensetYAML, "    sections")] + `    encoders: [{id: rotor, kind: rpm, topic: rotor}]
+    generators: [{id: a, rules: rs, encoder: rotor, pole_pairs: 7}]`
+	b := newTestBed(t, yaml, Options{}).run(6, 600, waveforms{"rotor": harmonics(600, 1, 4)})
+	b.wantActive()
+	b.wantReading("a", "swing", 0.3820, 0.5)
+	b.run(6, 600, waveforms{"rotor": harmonics(600, 1, 6)}).wantActive("rotor_swing/set/a")
+}
+
+func TestADirectCurrentGeneratorHasNoSwing(t *testing.T) {
+	b := newTestBed(t, gensetYAML+"    generators: [{id: a, section: torque, pole_pairs: 0}]", Options{})
+	if b.wantReading("a", "vibratory_torque", math.NaN(), 39.79); len(b.Live().Shafts[0].Readings) != 1 {
+		t.Errorf("readings: %+v", b.Live().Shafts[0].Readings)
+	}
+}
+
 // Makers give the loss as π·ψ/(4π² + ψ²) · T²/C · order · n · π/30, which here is 0.010946 kW·T²·order.
 func TestCoupling(t *testing.T) {
 	const yaml = gensetYAML + `    barred_ranges: [{from_rpm: 300, to_rpm: 350}]

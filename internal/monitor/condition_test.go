@@ -101,7 +101,5 @@ func TestConditionHoldsWhenTheClockGoesBack(t *testing.T) {
 	b.ahead = time.Hour
 	b.run(3, 600, torque).tell("misfire")
 	b.ahead = 0
-	if b.run(20, 520, torque).timesRaised("barred_range_dwell/set") != 1 {
-		t.Error("the range for misfiring is no longer barred")
-	}
+	b.run(20, 520, torque).wantActive("barred_range_dwell/set")
 }
