@@ -84,7 +84,7 @@ func TestLimitCurve(t *testing.T) {
 
 func trendAt(t record.Time, stressMPa float64) record.Trend {
 	return record.Trend{
-		Time: t, Shaft: "main", Section: "intermediate", RPM: 80, StressMPa: stressMPa, Tau1MPa: new(45.0),
+		Time: t, Shaft: "main", Section: "intermediate", RPM: 80, StressMPa: stressMPa, Tau1MPa: new(45.0), NoMean: true,
 		Orders: []record.Order{{Order: 0.5, StressMPa: 1}, {Order: 6, StressMPa: stressMPa / 2}},
 	}
 }
@@ -110,7 +110,7 @@ func TestMonthsOfTrendKeepTheWorstSecondAndTheGap(t *testing.T) {
 	if gap := got.Points[60].Time.Sub(got.Points[59].Time); gap < 10*day {
 		t.Errorf("the gap is %v", gap)
 	}
-	f.expect(200, "\n2026-02-11T00:07:01.000000Z,80,61,0,45,,0,0,,false,false,false\n",
+	f.expect(200, "\n2026-02-11T00:07:01.000000Z,80,61,,45,,,,,false,false,false\n",
 		fmt.Sprintf("%strend?shaft=main&section=intermediate&from=%d&to=%d&format=csv", apiRoot, peak/1e9-5, peak/1e9+5), "")
 }
 
@@ -190,4 +190,21 @@ func TestPageFiles(t *testing.T) {
 	}
 	f.expect(304, "", "/page/main.js", "", "If-None-Match: "+got.header.Get("ETag"))
 	f.expect(404, "", "/page/views/", "")
+}
+
+// A year of records, ten minutes apart. The route reads a roll-up, so closer ones cost no more.
+func BenchmarkTrendOverAYear(b *testing.B) {
+	f := start(b, "")
+	for day := range 366 {
+		var records []record.Record
+		for i := range 144 {
+			trend := trendAt(epoch.Add(time.Duration(144*day+i)*10*time.Minute), float64(i%37))
+			trend.Orders = slices.Repeat(trend.Orders, 8)
+			records = append(records, trend)
+		}
+		f.commit(records...)
+	}
+	for b.Loop() {
+		f.expect(200, "step_s", apiRoot+"trend?shaft=main&section=intermediate&from=2026-01-01&to=2027-01-01", "")
+	}
 }

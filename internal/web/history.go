@@ -75,11 +75,11 @@ type trendPoint struct {
 	RPM           float64     `json:"rpm"`
 	Astern        bool        `json:"astern,omitempty"`
 	StressMPa     float64     `json:"stress_mpa"`
-	MeanStressMPa float64     `json:"mean_stress_mpa"`
+	MeanStressMPa *float64    `json:"mean_stress_mpa"`
 	Tau1MPa       *float64    `json:"tau1_mpa"`
 	Tau2MPa       *float64    `json:"tau2_mpa"`
-	TorqueKNm     float64     `json:"torque_knm"`
-	PowerKW       float64     `json:"power_kw"`
+	TorqueKNm     *float64    `json:"torque_knm"`
+	PowerKW       *float64    `json:"power_kw"`
 	OrderMPa      *float64    `json:"order_mpa,omitempty"`
 	Unresolved    bool        `json:"unresolved,omitempty"`
 	Inferred      bool        `json:"inferred,omitempty"`
@@ -88,9 +88,8 @@ type trendPoint struct {
 type sectionTrend thinned[trendPoint]
 
 func findTrend(r *request) (sectionTrend, error) {
-	stored := series[trendPoint](record.KindTrend, shaftParam, sectionParam)
 	if r.text(orderParam) == "" {
-		found, err := stored(r)
+		found, err := series[trendPoint](record.KindTrend, shaftParam, sectionParam)(r)
 		return sectionTrend(found), err
 	}
 	order, err := strconv.ParseFloat(r.text(orderParam), 64)

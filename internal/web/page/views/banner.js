@@ -21,7 +21,7 @@ const strip = (kind, heading, lines, ...actions) =>
     h('div.words', h('p.heading', {role: 'alert'}, heading), lines.map(line => line && h('p.line', line))),
     h('div.actions', horn.sounding() && h('button', {id: 'silence', type: 'button', onclick: horn.silence}, 'Silence'), actions));
 
-export function banner({live, lost, stalled}) {
+export function banner({vessel, live, lost, stalled}) {
   const shown = (live?.alarms ?? []).filter(a => !a.shelved_until).sort(byUrgency);
   if (lost) {
     return strip('blind alarm', 'No connection to shaftwatch', [
@@ -33,21 +33,21 @@ export function banner({live, lost, stalled}) {
     return strip('blind alarm', 'Monitoring has stalled', ['shaftwatch answers, but is not processing data. No new alarm can be raised.',
       'Check the disk and the log, and restart the service.']);
   }
-  return shown.length > 0 ? alarmStrip(shown) : calmStrip(live);
+  return shown.length > 0 ? alarmStrip(shown) : calmStrip(vessel, live);
 }
 
 function alarmStrip([top, ...others]) {
   const waiting = others.filter(needsAnswer).length;
   const kind = !top.active ? 'outline' : top.acknowledged ? 'filled' : 'filled unanswered';
   return strip(`${top.severity} ${kind}`,
-    [alarmName(top), h('span.where', alarmPlace(top))],
-    [[h('b', `${alarmState(top)}, from ${clock(top.since)}. `), sentence(top.message)], top.active && top.action && h('b', top.action)],
+    [!top.active && 'Cleared: ', alarmName(top), h('span.where', alarmPlace(top))],
+    [[h('b', top.active ? `${alarmState(top)}, from ${clock(top.since)}. ` : `Not acknowledged. At ${clock(top.since)}: `), sentence(top.message)], top.active && top.action && h('b', top.action)],
     others.length > 0 && h('a.button', {href: '#alarms', class: waiting > 0 && 'urgent'},
       `${others.length} more`, waiting > 0 && `, ${waiting} new`),
     !top.acknowledged && h('button.primary', {id: 'acknowledge', type: 'button', onclick: () => acknowledge([top])}, 'Acknowledge'));
 }
 
-function calmStrip(live) {
+function calmStrip(vessel, live) {
   const shelved = live.alarms.length > 0 && h('a.button', {href: '#alarms'}, `${plural(live.alarms.length, 'alarm')} shelved`);
   for (const shaft of live.shafts) {
     const range = shaft.barred_ranges.find(r => r.dwell_s != null);
@@ -57,9 +57,9 @@ function calmStrip(live) {
     }
   }
   // With no alarm and no data, nothing is known to be well.
-  const unseen = live.shafts.filter(s => s.sections.length > 0 || s.barred_ranges.length > 0).flatMap(s =>
+  const unseen = live.shafts.filter(s => vessel.shafts.find(d => d.id === s.id)?.has_speed).flatMap(s =>
     (s.motion === 'unknown' ? [`the speed of ${words(s.id)}`] :
-      s.sections.filter(c => s.motion === 'turning' && c.stress_mpa == null).map(c => `the stress at ${words(s.id)} · ${words(c.id)}`)));
+      s.sections.filter(c => s.motion === 'turning' && c.stress_mpa == null && !c.withheld).map(c => `the stress at ${words(s.id)} · ${words(c.id)}`)));
   if (unseen.length > 0) return strip('waiting', 'Waiting for data', [`No usable reading of ${unseen.join(', or of ')}.`], shelved);
   if (live.alarms.some(a => a.active)) {
     const hidden = live.alarms.filter(a => a.active);

@@ -76,7 +76,7 @@ function result(r, name) {
         fact('Correction factor', fixed(r.correction_factor, 3)),
         fact('Hysteresis', withUnit(fixed(r.hysteresis_percent, 1), '%')),
         fact('Nominal pressure', withUnit(figure(r.nominal_pressure_mpa), 'MPa')),
-        fact('Raise by, for the expected load', withUnit(signed(r.raise_mm, 2), 'mm'))),
+        r.raise_mm != null && fact('To restore the load', `${r.raise_mm > 0 ? 'Raise' : 'Lower'} by ${fixed(Math.abs(r.raise_mm), 2)} mm, if its neighbours are sound`)),
       h('ul.findings', (r.findings ?? []).map(f => h('li', sentence(f.message)))))];
 }
 

@@ -8,6 +8,7 @@ import {chosenSection, sectionMenu} from './subject.js';
 
 const percent = damage => (damage == null ? DASH : figure(100 * damage));
 const count = value => (value >= 1e9 ? figure(value) : fixed(value));
+const forecast = value => (value == null ? DASH : value < 100 ? fixed(Math.floor(value)) : `about ${count(+value.toPrecision(2))}`);
 
 export function fatigueView(state) {
   const {shaft, section} = chosenSection(state);
@@ -37,7 +38,7 @@ function lifeCard(shaft, section) {
       ['#Time in it', r => duration(3600 * r.hours)],
       ['#Passages', r => fixed(r.passages)],
       ['#Life each', r => withUnit(percent(r.damage_per_passage), '%')],
-      ['#Passages left', r => count(r.passages_remaining)],
+      ['#Passages left', r => forecast(r.passages_remaining)],
     ], ranges));
 }
 
@@ -70,6 +71,6 @@ function costCard(state, subject, section) {
       ['Entered, UTC', p => stamp(p.time)],
       ['Way', p => `${title(p.direction)}, ${fixed(p.from_rpm)}–${fixed(p.to_rpm)} rpm`],
       ['#Life used', p => [p.incomplete && 'at least ', withUnit(percent(p.damage), '%')]],
-      ['#Such passages left', p => count(p.passages_remaining)],
+      ['#Such passages left', p => forecast(p.passages_remaining)],
     ], records), caveat(section)]));
 }

@@ -47,7 +47,7 @@ export function watchView(state) {
 const topRPM = shaft => roundUp(Math.max(1.15 * shaft.rated_rpm, ...shaft.barred_ranges.map(r => r.to_rpm)));
 
 function speedCard(shaft, section) {
-  const measured = [section, ...shaft.sections].find(s => s?.window && !s.window.inferred)?.window;
+  const measured = [section, ...shaft.sections].find(s => s?.window && !s.window.no_mean)?.window;
   const condition = shaft.condition && shaft.condition !== 'normal' && badge('warning', title(shaft.condition));
   return card(`.speed${shaft.motion === 'unknown' ? '.nodata' : ''}`, `${title(shaft.id)}: speed`, condition,
     h('div.dial', tachometer(shaft, topRPM(shaft))),
@@ -64,7 +64,8 @@ function dwell(range) {
 }
 
 // absence says why a section has no reading.
-const absence = shaft => (shaft.motion === 'stopped' ? 'The shaft is stopped' : 'No usable data');
+const absence = (shaft, section) =>
+  (shaft.motion === 'stopped' ? 'The shaft is stopped' : section.withheld ? 'Cannot be inferred at this speed' : 'No usable data');
 
 function stressCard(shaft, section, recent) {
   const limits = load('limits', {shaft: shaft.id, section: section.id, condition: shaft.condition}, 30).data?.points ?? [];
@@ -74,13 +75,14 @@ function stressCard(shaft, section, recent) {
     ...limits.filter(p => p.rpm >= 0.25 * shaft.rated_rpm).map(p => p.tau2_mpa ?? p.tau1_mpa ?? 0));
   const axisTop = roundUp(1.05 * ceiling);
   const curve = key => limits.map(p => [p.rpm, p[key] > axisTop ? null : p[key]]);
-  const remark = section.window?.unresolved ? badge('warning', 'Sample rate too low: may read low') : section.window?.inferred && badge(null, 'Inferred, not measured');
+  const remark = section.window?.unresolved ? badge('warning', 'Sample rate too low: may read low') :
+    section.inferred_from && badge(null, `Inferred from ${words(section.inferred_from)}`);
 
   return card(`.stress${known || shaft.motion === 'stopped' ? '' : '.nodata'}`, `Vibratory stress: ${words(section.id)}`,
     [remark, legend(['tau1', 'τ1 continuous'], limits.some(p => p.tau2_mpa) && ['tau2', 'τ2 transient'], ['dots', 'last 10 min'])],
     h('div.headline',
       reading('Now', figure(section.stress_mpa), 'MPa', {class: `large now ${tone ?? ''}`}),
-      reading('Of the continuous limit', usage(section) < 0 ? DASH : fixed(100 * usage(section)), '%', {class: `large ${tone ?? ''}`}),
+      reading('Of the limit τ1', usage(section) < 0 ? DASH : fixed(100 * usage(section)), '%', {class: `large ${tone ?? ''}`}),
       reading('τ1', figure(section.tau1_mpa), 'MPa', {title: section.tau1_clause}),
       reading('τ2', figure(section.tau2_mpa), 'MPa', {title: section.tau2_clause})),
     plot('Stress against speed', {range: [0, topRPM(shaft)], label: 'rpm'}, {range: [0, axisTop], label: 'MPa'}, ({x, y, path, left, right, top, bottom, em}) => [
@@ -91,7 +93,7 @@ function stressCard(shaft, section, recent) {
       known && shaft.rpm != null ? [
         h('line.drop', {x1: x(shaft.rpm), x2: x(shaft.rpm), y1: y(section.stress_mpa), y2: bottom}),
         h('circle.present', {class: tone, cx: x(shaft.rpm), cy: y(section.stress_mpa), r: 0.7 * em}),
-      ] : h('text.middle.absent', {x: (left + right) / 2, y: (top + bottom) / 2}, absence(shaft))]),
+      ] : h('text.middle.absent', {x: (left + right) / 2, y: (top + bottom) / 2}, absence(shaft, section))]),
     shaft.sections.length > 1 && h('div.sections', shaft.sections.map(s => sectionButton(shaft, s, s === section))));
 }
 
@@ -109,7 +111,7 @@ function sectionButton(shaft, section, shown) {
 
 function ordersCard(shaft, section) {
   const orders = section.window?.orders ?? [];
-  if (orders.length === 0) return card(`.orders${shaft.motion === 'stopped' ? '' : '.nodata'}`, 'Orders', null, empty(absence(shaft)));
+  if (orders.length === 0) return card(`.orders${shaft.motion === 'stopped' ? '' : '.nodata'}`, 'Orders', null, empty(absence(shaft, section)));
   const largest = orders.reduce((a, b) => (b.stress_mpa > a.stress_mpa ? b : a));
   // The scale moves in big steps, so that noise never looks like vibration.
   let scale = (section.tau1_mpa ?? 4) / 4;
@@ -140,7 +142,8 @@ function readingsCard(shaft) {
     ['Quantity', r => words(r.quantity)],
     ['#Now', r => withUnit(figure(r.value), r.unit)],
     ['#Limit', r => (r.limit_is_minimum && r.limit != null ? 'at least ' : '') + withUnit(figure(r.limit), r.unit)],
-    ['', r => (r.exceeded ? badge('alarm', 'Past the limit') : !r.limit_is_minimum && r.limit > 0 && meter(r.value == null ? null : r.value / r.limit))],
-    ['Source', r => h('span.note', r.clause ?? '')],
+    ['', r => (r.exceeded ? badge('alarm', 'Past the limit') : r.unresolved ? badge('warning', 'Sample rate too low') :
+      !r.limit_is_minimum && r.limit > 0 && meter(r.value == null ? null : r.value / r.limit))],
+    ['Source', r => h('span.note', [r.clause, r.note].filter(Boolean).join('; '))],
   ], shaft.readings));
 }
