@@ -26,7 +26,7 @@ type BaselinePoint struct {
 // signalIDs lists the sections that have a sensor, and then the encoders.
 func (s *Shaft) signalIDs() (ids []string) {
 	for _, sec := range s.Sections {
-		if sec.Sensor != nil {
+		if sec.Measured() {
 			ids = append(ids, sec.ID)
 		}
 	}

@@ -116,7 +116,7 @@ func (s *Shaft) checkInference(c checker) {
 	for i := range s.Sections {
 		sec, sc := &s.Sections[i], c.item("sections", i)
 		spring := s.Model.SpringOf(sec.ID)
-		inferable := sec.Sensor == nil && spring >= 0
+		inferable := !sec.Measured() && spring >= 0
 		sc.onlyFor("infer_from", inferable, "a section that has no sensor, and that a spring of the model names")
 		switch {
 		case !inferable:

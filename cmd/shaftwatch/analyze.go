@@ -23,10 +23,13 @@ func analyzeCommand() *cobra.Command {
 		Long: `Judge recordings of torsional stress and speed against the rules.
 
 Each signal's column is looked for in all the recordings. Files with different
-signals were recorded together; files with the same signals are separate runs.`,
-		Args: cobra.MinimumNArgs(1),
+signals were recorded together; files with the same signals are separate runs.
+
+--report writes the whole torsional vibration report, to be signed.`,
+		Example: "  shaftwatch analyze -c vessel.yaml up.csv down.csv --report trial.pdf",
+		Args:    cobra.MinimumNArgs(1),
 	}
-	file, asJSON := addVesselFlag(cmd), addJSONFlag(cmd)
+	file, asJSON, out := addVesselFlag(cmd), addJSONFlag(cmd), addReportFlags(cmd)
 	csvPath := cmd.Flags().String("csv", "", "write every window to the `FILE`")
 	shaft := cmd.Flags().String("shaft", "", "analyse only the shaft with this `ID`")
 	var options analysis.Options
@@ -36,9 +39,11 @@ signals were recorded together; files with the same signals are separate runs.`,
 		if err != nil {
 			return err
 		}
-		if err := errors.Join(keepShaft(v, *shaft), notAnInput(*csvPath, append(recordings, file.path))); err != nil {
+		inputs := append([]string{file.path}, recordings...)
+		if err := errors.Join(keepShaft(v, *shaft), notAnInput(*csvPath, inputs), notAnInput(out.path, inputs), out.check(v)); err != nil {
 			return err
 		}
+		options.NoWindows, options.Checksums = !*asJSON && *csvPath == "", out.path != ""
 		var endProgress func()
 		options.Progress, endProgress = progressOn(cmd.ErrOrStderr())
 		result, err := analysis.Run(cmd.Context(), v, recordings, options)
@@ -47,7 +52,7 @@ signals were recorded together; files with the same signals are separate runs.`,
 			return err
 		}
 		defer result.Close()
-		if err := writeFile(*csvPath, result.WriteCSV); err != nil {
+		if err := errors.Join(writeFile(*csvPath, result.WriteCSV), out.save(cmd, result.Document)); err != nil {
 			return err
 		}
 		if *asJSON {

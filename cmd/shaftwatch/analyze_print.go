@@ -19,6 +19,9 @@ func printAnalysis(w io.Writer, r *analysis.Result) error {
 			fmt.Fprintf(table, "%s/%s\t%d\t%s\n", sh.ID, s.ID, s.Cycles, sectionExtremes(s))
 		}
 	}
+	if err := r.WriteSweeps(table); err != nil {
+		return err
+	}
 	for _, sh := range r.Shafts {
 		printComponents(table, sh)
 		printPassages(table, sh)

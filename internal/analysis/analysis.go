@@ -5,6 +5,8 @@ import (
 	"errors"
 	"io"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/feed"
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
@@ -15,6 +17,8 @@ import (
 type Options struct {
 	// Condition is the operating condition, in place of the vessel file's.
 	Condition string
+	// NoWindows leaves out the list of windows, which only JSON and CSV show. Checksums fills in Inputs.
+	NoWindows, Checksums bool
 	// Progress, if set, is told how many of the files' bytes have been read.
 	Progress func(done, total int64)
 }
@@ -22,6 +26,7 @@ type Options struct {
 // Run analyses recordings. The caller closes the result.
 func Run(ctx context.Context, v *config.Vessel, paths []string, options Options) (*Result, error) {
 	c := newCollector(v)
+	c.noWindows = options.NoWindows
 	m, err := monitor.New(v, monitor.Options{Offline: true, Condition: options.Condition, OnCycle: c.cycle, OnWindow: c.window})
 	if err != nil {
 		return nil, err
@@ -34,13 +39,17 @@ func Run(ctx context.Context, v *config.Vessel, paths []string, options Options)
 		return nil, err
 	}
 	defer f.Close()
-	if err := pump(ctx, f, m, c, options.Progress); err != nil {
-		c.result.Close()
-		return nil, err
+	group, ctx := errgroup.WithContext(ctx)
+	if options.Checksums {
+		group.Go(func() (err error) {
+			c.result.Inputs, err = checksums(ctx, v, paths)
+			return err
+		})
 	}
+	group.Go(func() error { return pump(ctx, f, m, c, options.Progress) })
+	err = group.Wait()
 	c.result.Warnings = append(c.result.Warnings, f.Warnings()...)
-	c.conclude()
-	return c.result, nil
+	return c.finish(err)
 }
 
 func pump(ctx context.Context, f *feed.Feed, m *monitor.Monitor, c *collector, progress func(done, total int64)) error {
@@ -49,6 +58,7 @@ func pump(ctx context.Context, f *feed.Feed, m *monitor.Monitor, c *collector, p
 		switch ended = errors.Is(err, io.EOF); {
 		case ended || errors.Is(err, feed.ErrNewClock):
 			m.Finish()
+			c.restart()
 		case err != nil:
 			return err
 		default:

@@ -6,8 +6,10 @@ import (
 	"slices"
 
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/infer"
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/sweep"
 	"github.com/shaftwatch/shaftwatch/internal/track"
 )
 
@@ -16,16 +18,20 @@ type collector struct {
 	vessel *config.Vessel
 	result *Result
 	err    error
+	// noWindows spares the work of keeping what nobody will read.
+	noWindows bool
 }
 
 func newCollector(v *config.Vessel) *collector {
 	c := &collector{vessel: v, result: &Result{
 		Failures: []string{}, Doubts: []string{}, Warnings: []string{}, Shafts: []*Shaft{}, Alarms: []Alarm{}, Quality: []record.Quality{},
+		vessel: v,
 	}}
-	for _, sh := range v.Shafts {
-		c.result.Shafts = append(c.result.Shafts, &Shaft{ID: sh.ID, Sections: []*Section{}, Passages: []record.Passage{}, Components: unread(&sh)})
+	for i := range v.Shafts {
+		sh := &v.Shafts[i]
+		c.result.Shafts = append(c.result.Shafts, &Shaft{ID: sh.ID, Sections: []*Section{}, Passages: []record.Passage{}, Components: unread(sh), Conditions: []string{}, config: sh})
 		for _, s := range sh.Sections {
-			if s.Measured() {
+			if s.Measured() || s.InferFrom != "" {
 				c.section(sh.ID, s.ID)
 			}
 		}
@@ -40,23 +46,38 @@ func (c *collector) shaft(id string) *Shaft {
 // section returns a section's result, adding it if it is new.
 func (c *collector) section(shaftID, id string) *Section {
 	sh := c.shaft(shaftID)
-	if i := slices.IndexFunc(sh.Sections, func(s *Section) bool { return s.ID == id }); i >= 0 {
-		return sh.Sections[i]
+	if s := sh.section(id); s != nil {
+		return s
 	}
 	s := &Section{ID: id, Windows: new(Windows), minRPM: math.Inf(1), lowestTopOrder: math.Inf(1)}
+	s.config = &sh.config.Sections[slices.IndexFunc(sh.config.Sections, func(s config.Section) bool { return s.ID == id })]
+	s.sweeper, s.InferredFrom, s.Inferred = newSweeper(sh.config), s.config.InferFrom, s.config.InferFrom != ""
 	sh.Sections = append(sh.Sections, s)
 	return s
 }
 
 func (c *collector) cycle(cycle *monitor.Cycle) {
 	s := c.section(cycle.Shaft, cycle.Section)
-	s.Inferred = cycle.Inferred
-	if cycle.Fault != "" {
-		if cycle.Fault != track.FaultEdge {
-			s.BadCycles++
-		}
-		return
+	sh := c.shaft(cycle.Shaft)
+	if !slices.Contains(sh.Conditions, cycle.Condition) {
+		sh.Conditions = append(sh.Conditions, cycle.Condition)
 	}
+	c.result.period.add(record.Time(cycle.FromNs), record.Time(cycle.ToNs))
+	switch cycle.Fault {
+	case "":
+		s.add(cycle)
+	case infer.FaultNode:
+		s.WithheldCycles++
+		s.Withheld = sweep.Join(s.Withheld, sweep.Range{FromRPM: cycle.RPM, ToRPM: cycle.RPM}, 0.02*sh.config.RatedRPM)
+	case track.FaultEdge:
+	default:
+		s.BadCycles++
+	}
+}
+
+// add takes a good cycle.
+func (s *Section) add(cycle *monitor.Cycle) {
+	s.sweeper.cycle(cycle)
 	s.Cycles++
 	if cycle.Limit.Note != "" {
 		s.outside, s.outsideNote = s.outside+1, cycle.Limit.Note
@@ -67,14 +88,23 @@ func (c *collector) cycle(cycle *monitor.Cycle) {
 		s.lowestTopOrder = min(s.lowestTopOrder, cycle.TopOrder)
 	}
 	s.failed = s.failed || cycle.Standing.Fails()
-	if s.Highest == nil || cycle.Amplitude > s.Highest.StressMPa {
+	if s.isHighest(cycle) {
 		s.Highest = describe(cycle)
 	}
 	if _, limitMPa := applying(cycle); limitMPa == 0 {
 		s.unjudged++
-	} else if s.Worst == nil || 100*cycle.Amplitude/limitMPa > *s.Worst.PercentOfLimit {
+	} else if s.isWorst(cycle) {
 		s.Worst = describe(cycle)
 	}
+}
+
+func (s *Section) isHighest(c *monitor.Cycle) bool {
+	return s.Highest == nil || c.Amplitude > s.Highest.StressMPa
+}
+
+func (s *Section) isWorst(c *monitor.Cycle) bool {
+	_, limitMPa := applying(c)
+	return limitMPa > 0 && (s.Worst == nil || 100*c.Amplitude/limitMPa > *s.Worst.PercentOfLimit)
 }
 
 // applying returns the limit that a cycle is held to; 0 if there is none at its speed.
@@ -87,7 +117,7 @@ func applying(c *monitor.Cycle) (name string, limitMPa float64) {
 
 func describe(c *monitor.Cycle) *Cycle {
 	d := &Cycle{
-		Time: record.Time(c.MidNs()), RPM: c.RPM, StressMPa: c.Amplitude, Note: c.Limit.Note,
+		Time: record.Time(c.MidNs()), RPM: c.RPM, StressMPa: c.Amplitude, Note: c.Limit.Note, vibration: slices.Clone(c.Vibration),
 		Tau1MPa: record.Optional(c.Limit.Tau1MPa), Tau1Clause: c.Limit.Tau1Clause.String(),
 		Tau2MPa: record.Optional(c.Limit.Tau2MPa), Tau2Clause: c.Limit.Tau2Clause.String(),
 	}
@@ -99,7 +129,19 @@ func describe(c *monitor.Cycle) *Cycle {
 }
 
 func (c *collector) window(w *monitor.Window) {
-	c.err = cmp.Or(c.err, c.section(w.Shaft, w.Section).Windows.add(w))
+	s := c.section(w.Shaft, w.Section)
+	if s.sweeper.window(w); !c.noWindows {
+		c.err = cmp.Or(c.err, s.Windows.add(w, s.sweeper))
+	}
+}
+
+// restart says that what follows is another run.
+func (c *collector) restart() {
+	for _, sh := range c.result.Shafts {
+		for _, s := range sh.Sections {
+			s.sweeper.restart()
+		}
+	}
 }
 
 func (c *collector) record(r record.Record) {
@@ -114,6 +156,10 @@ func (c *collector) record(r record.Record) {
 		s.PassageDamage = append(s.PassageDamage, r)
 	case record.Reading:
 		c.shaft(r.Shaft).reading(r)
+	case record.Resonance:
+		s := c.section(r.Shaft, r.Section)
+		s.Resonances = append(s.Resonances, r)
+		s.sweeper.resonance(r)
 	case record.Quality:
 		c.result.Quality = append(c.result.Quality, r)
 	case record.Alarm:
@@ -131,5 +177,7 @@ func (c *collector) alarm(a record.Alarm) {
 			return
 		}
 	}
-	c.result.Alarms = append(alarms, Alarm{AlarmKey: a.AlarmKey, Time: a.Time, Cause: a.Cause})
+	if a.Active {
+		c.result.Alarms = append(alarms, Alarm{AlarmKey: a.AlarmKey, Time: a.Time, Cause: a.Cause})
+	}
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/sweep"
 )
 
 // windowsMark stands where WriteJSON streams a section's windows. JSON text cannot hold it
@@ -45,9 +46,9 @@ func (ws *Windows) writeJSON(out *bufio.Writer) error {
 	separator := "\n"
 	return ws.Each(func(w *Window) error {
 		line, err := json.Marshal(windowJSON{
-			Time: w.Time, RPM: w.RPM, Astern: w.Astern, StressMPa: w.StressMPa, MeanStressMPa: w.MeanStressMPa,
+			Time: w.Time, RPM: w.RPM, Astern: w.Astern, StressMPa: w.StressMPa, MeanStressMPa: w.measured(&w.MeanStressMPa),
 			Tau1MPa: w.Tau1MPa, Tau2MPa: w.Tau2MPa, Tau1Clause: w.Tau1Clause, Tau2Clause: w.Tau2Clause, Note: w.Note,
-			TorqueKNm: w.TorqueKNm, PowerKW: w.PowerKW, Unresolved: w.Unresolved,
+			TorqueKNm: w.measured(&w.TorqueKNm), PowerKW: w.measured(&w.PowerKW), Direction: w.Direction, Inferred: w.Inferred, Unresolved: w.Unresolved,
 			Orders: byOrder{w.Orders, false}, PhasesDeg: byOrder{w.Orders, true},
 		})
 		out.WriteString(separator + "            ")
@@ -58,21 +59,23 @@ func (ws *Windows) writeJSON(out *bufio.Writer) error {
 }
 
 type windowJSON struct {
-	Time          record.Time `json:"time"`
-	RPM           float64     `json:"rpm"`
-	Astern        bool        `json:"astern,omitempty"`
-	StressMPa     float64     `json:"stress_mpa"`
-	MeanStressMPa float64     `json:"mean_stress_mpa"`
-	Tau1MPa       *float64    `json:"tau1_mpa"`
-	Tau2MPa       *float64    `json:"tau2_mpa"`
-	Tau1Clause    string      `json:"tau1_clause,omitempty"`
-	Tau2Clause    string      `json:"tau2_clause,omitempty"`
-	Note          string      `json:"note,omitempty"`
-	TorqueKNm     float64     `json:"torque_knm"`
-	PowerKW       float64     `json:"power_kw"`
-	Unresolved    bool        `json:"unresolved,omitempty"`
-	Orders        byOrder     `json:"orders"`
-	PhasesDeg     byOrder     `json:"phases_deg"`
+	Time          record.Time     `json:"time"`
+	RPM           float64         `json:"rpm"`
+	Direction     sweep.Direction `json:"direction"`
+	Inferred      bool            `json:"inferred,omitempty"`
+	Astern        bool            `json:"astern,omitempty"`
+	StressMPa     float64         `json:"stress_mpa"`
+	MeanStressMPa *float64        `json:"mean_stress_mpa"`
+	Tau1MPa       *float64        `json:"tau1_mpa"`
+	Tau2MPa       *float64        `json:"tau2_mpa"`
+	Tau1Clause    string          `json:"tau1_clause,omitempty"`
+	Tau2Clause    string          `json:"tau2_clause,omitempty"`
+	Note          string          `json:"note,omitempty"`
+	TorqueKNm     *float64        `json:"torque_knm"`
+	PowerKW       *float64        `json:"power_kw"`
+	Unresolved    bool            `json:"unresolved,omitempty"`
+	Orders        byOrder         `json:"orders"`
+	PhasesDeg     byOrder         `json:"phases_deg"`
 }
 
 // byOrder is an object from order to amplitude or phase, ascending.

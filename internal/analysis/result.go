@@ -2,7 +2,10 @@
 package analysis
 
 import (
+	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/campbell"
 	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/sweep"
 )
 
 // Verdict is the outcome of a trial.
@@ -25,6 +28,12 @@ type Result struct {
 	Shafts   []*Shaft         `json:"shafts"`
 	Alarms   []Alarm          `json:"alarms"`
 	Quality  []record.Quality `json:"quality"`
+	// Inputs are the files with their checksums, if those were asked for.
+	Inputs []Input `json:"inputs,omitempty"`
+
+	vessel *config.Vessel
+	period period
+	stored bool // it comes from the daemon's records, not from samples
 }
 
 // Shaft is one shaft's part of a Result.
@@ -34,16 +43,27 @@ type Shaft struct {
 	Passages []record.Passage `json:"passages"`
 	// Components has the worst reading of each quantity of the components and extra channels, and any overspeed.
 	Components []record.Reading `json:"components"`
+	// Conditions are the operating conditions that the data was judged in, and DeclaredRanges their barred ranges.
+	Conditions     []string        `json:"conditions"`
+	DeclaredRanges []DeclaredRange `json:"declared_ranges"`
+
+	config *config.Shaft
+	model  *campbell.Shaft // nil if it has none
 }
 
 // Section is one judged section.
 type Section struct {
-	ID       string `json:"id"`
-	Inferred bool   `json:"inferred,omitempty"`
+	ID           string `json:"id"`
+	Inferred     bool   `json:"inferred,omitempty"`
+	InferredFrom string `json:"inferred_from,omitempty"`
 	// The working cycles: judged, left out for bad data, and judged at too low a sample rate.
 	Cycles           int64 `json:"cycles"`
 	BadCycles        int64 `json:"bad_cycles"`
 	UnresolvedCycles int64 `json:"unresolved_cycles"`
+	// WithheldCycles could not be inferred, because the source was near a node at the Withheld speeds.
+	WithheldCycles int64         `json:"withheld_cycles,omitempty"`
+	Withheld       []sweep.Range `json:"withheld,omitempty"`
+	Sweep
 	// Highest is the cycle with the most stress, and Worst the one nearest or furthest past the
 	// limit that applied to it.
 	Highest *Cycle   `json:"highest"`
@@ -53,6 +73,9 @@ type Section struct {
 	Fatigue       *record.Fatigue        `json:"fatigue"`
 	PassageDamage []record.PassageDamage `json:"passage_damage,omitempty"`
 
+	config         *config.Section
+	sweeper        *sweeper
+	lifetime       *float64 // damage, where the daemon has counted it
 	minRPM, maxRPM float64
 	lowestTopOrder float64
 	unjudged       int64 // good cycles at a speed with no limit
@@ -74,6 +97,8 @@ type Cycle struct {
 	// Applies is "tau2" while passing through a barred range, and otherwise "tau1".
 	Applies        string   `json:"applies"`
 	PercentOfLimit *float64 `json:"percent_of_limit"`
+
+	vibration []float64 // at equal steps of angle
 }
 
 // Alarm is one time that an alarm was active.

@@ -4,12 +4,26 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
+
+// finish completes the result, or discards it after an error.
+func (c *collector) finish(err error) (*Result, error) {
+	for _, sh := range c.result.Shafts {
+		if err == nil {
+			err = sh.evaluateSweeps()
+		}
+	}
+	if err != nil {
+		c.result.Close()
+		return nil, err
+	}
+	c.conclude()
+	return c.result, nil
+}
 
 // conclude gives the verdict. A limit exceeded on good data fails whatever else is missing.
 func (c *collector) conclude() {
@@ -21,6 +35,7 @@ func (c *collector) conclude() {
 			judged = true
 		}
 		r.judgeComponents(sh)
+		r.Warnings = append(r.Warnings, sh.sweepWarnings()...)
 		for _, s := range c.vessel.Shafts[i].Sections {
 			if !slices.ContainsFunc(sh.Sections, func(judged *Section) bool { return judged.ID == s.ID }) {
 				r.Warnings = append(r.Warnings, fmt.Sprintf("%s/%s has no sensor, and the verdict does not cover it", sh.ID, s.ID))
@@ -52,7 +67,9 @@ func (r *Result) judgeSection(sh *config.Shaft, s *Section) {
 	} else if swung >= 0 { // across two cycles, or in the last one of the data
 		r.Failures = append(r.Failures, name+": "+r.Alarms[swung].Message+" ("+r.Alarms[swung].Clause+")")
 	}
-	if s.Cycles == 0 && s.BadCycles == 0 {
+	if s.WithheldCycles > 0 {
+		doubt("the inferred stress is withheld at %s, where %s is near a node", spans(s.Withheld), s.InferredFrom)
+	} else if s.Cycles == 0 && s.BadCycles == 0 {
 		doubt("no whole working cycle was recorded with the shaft above %.3g rpm; check the speed's kind, column and scale", sh.StoppedRPM)
 	}
 	if s.BadCycles > 0 {
@@ -83,20 +100,9 @@ func (c *Cycle) excess() string {
 
 // doubtQuality adds one doubt for each signal and cause of data that could not be repaired.
 func (r *Result) doubtQuality() {
-	var totals []record.Quality // Until − Time is the whole duration
-	for _, q := range r.Quality {
-		if q.Repaired {
-			continue
+	for _, t := range r.faultTotals() {
+		if !t.Repaired {
+			r.Doubts = append(r.Doubts, fmt.Sprintf("%s/%s: %.1f s could not be judged (%s), first at %s", t.Shaft, t.Signal, t.seconds, words(t.Cause), when(t.Time)))
 		}
-		i := slices.IndexFunc(totals, func(t record.Quality) bool { return t.Shaft == q.Shaft && t.Signal == q.Signal && t.Cause == q.Cause })
-		if i < 0 {
-			totals = append(totals, q)
-		} else {
-			totals[i].Until += q.Until - q.Time
-		}
-	}
-	for _, t := range totals {
-		r.Doubts = append(r.Doubts, fmt.Sprintf("%s/%s: %.1f s could not be judged (%s), first at %.1f s",
-			t.Shaft, t.Signal, t.Until.Sub(t.Time).Seconds(), strings.ReplaceAll(t.Cause, "_", " "), t.Time.Seconds()))
 	}
 }

@@ -3,6 +3,7 @@ package analysis
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/gob"
 	"errors"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/sweep"
 )
 
 // spillBytes of a section's windows stay in memory; the rest go to a temporary file.
@@ -21,26 +23,38 @@ type Window struct {
 	record.Trend
 	Tau1Clause, Tau2Clause string
 	Note                   string // set outside the rule's speed range
+	// Direction is that of the sweep. Until the speed has moved, it is the opening of the window's Run.
+	Direction sweep.Direction
+	Run       int
+}
+
+// measured returns a value that rests on the mean stress, or nil if that is unknown.
+func (w *Window) measured(value *float64) *float64 {
+	if w.NoMean {
+		return nil
+	}
+	return value
 }
 
 // Windows is a section's spectra in the order of time, in bounded memory.
 type Windows struct {
-	count   int
-	encoder *gob.Encoder
-	recent  bytes.Buffer
-	file    *os.File
-	spilled int64
+	count    int
+	encoder  *gob.Encoder
+	recent   bytes.Buffer
+	file     *os.File
+	spilled  int64
+	openings []sweep.Direction // by run
 }
 
 // Len returns the number of windows.
 func (ws *Windows) Len() int { return ws.count }
 
-func (ws *Windows) add(w *monitor.Window) (err error) {
+func (ws *Windows) add(w *monitor.Window, s *sweeper) (err error) {
 	if ws.encoder == nil {
 		ws.encoder = gob.NewEncoder(&ws.recent)
 	}
 	ws.count++
-	if err := ws.encoder.Encode(Window{w.Trend, w.Limit.Tau1Clause.String(), w.Limit.Tau2Clause.String(), w.Limit.Note}); err != nil {
+	if err := ws.encoder.Encode(Window{w.Trend, w.Limit.Tau1Clause.String(), w.Limit.Tau2Clause.String(), w.Limit.Note, s.Direction(), len(s.openings) - 1}); err != nil {
 		return err
 	}
 	if ws.recent.Len() < spillBytes {
@@ -68,6 +82,7 @@ func (ws *Windows) Each(visit func(*Window) error) error {
 		if err := decoder.Decode(&w); err != nil {
 			return err
 		}
+		w.Direction = cmp.Or(w.Direction, ws.openings[w.Run])
 		if err := visit(&w); err != nil {
 			return err
 		}

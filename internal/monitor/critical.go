@@ -52,7 +52,7 @@ type resonanceHistory struct {
 func addResonances(m *Monitor) (err error) {
 	for _, sh := range m.shafts {
 		for _, s := range sh.sections {
-			if s.inference != nil {
+			if sh.section(s.config.InferFrom) != nil {
 				continue // it would repeat its source
 			}
 			w := &resonanceWatch{section: s, floorMPa: resonanceFloorRatio * s.ratedTau1MPa(), alarm: m.newAlarm(s.alarmKey(record.ResonanceShift))}

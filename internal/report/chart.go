@@ -157,7 +157,7 @@ func (a Axis) apply(to *plot.Axis, extent [2]float64, vertical bool) {
 		ticks, letters = append(ticks, plot.Tick{Value: float64(i), Label: name}), max(letters, len(name))
 	}
 	to.Tick.Marker = ticks
-	if letters*len(ticks) > 90 {
+	if letters*len(ticks) > 90 && !vertical {
 		to.Tick.Label.Rotation, to.Tick.Label.XAlign, to.Tick.Label.YAlign = math.Pi/2, text.XRight, text.YCenter
 	}
 }

@@ -37,6 +37,7 @@ func (l layers) Plot(c draw.Canvas, p *plot.Plot) {
 			c.StrokeLine2(grid, c.Min.X, y(t.Value), c.Max.X, y(t.Value))
 		}
 	}
+	c.StrokeLines(draw.LineStyle{Color: ink, Width: 0.6}, []vg.Point{{X: c.Min.X, Y: c.Max.Y}, c.Min, {X: c.Max.X, Y: c.Min.Y}})
 	place := func(p Point) vg.Point { return vg.Point{X: x(p.X), Y: y(p.Y)} }
 	for _, s := range l.Series {
 		s.draw(c, place)

@@ -2,6 +2,11 @@
 // It knows layout and nothing of ships.
 package report
 
+import (
+	"slices"
+	"strings"
+)
+
 // Document is a titled run of blocks.
 type Document struct {
 	Title    string
@@ -78,8 +83,8 @@ func (t Table) numeric(column int) bool {
 	for _, row := range t.Rows {
 		cell := []rune(row.Cells[column])
 		switch {
-		case len(cell) == 0 || string(cell) == Missing:
-		case len(cell) <= 24 && (cell[0] >= '0' && cell[0] <= '9' || cell[0] == '+' || cell[0] == '-' || cell[0] == '±'):
+		case len(cell) == 0:
+		case len(cell) <= 24 && strings.ContainsRune("0123456789+-±≤≥"+Missing, cell[0]):
 			found = true
 		default:
 			return false
@@ -98,3 +103,31 @@ type Figure struct {
 type Signatures []string
 
 var signatureLines = []string{"Name", "Organisation", "Place and date", "Signature"}
+
+// Without returns the table less the named columns.
+func (t Table) Without(names ...string) Table {
+	keep := func(cells []string) (kept []string) {
+		for i, cell := range cells {
+			if !slices.Contains(names, t.Head[i]) {
+				kept = append(kept, cell)
+			}
+		}
+		return kept
+	}
+	out := Table{Head: keep(t.Head)}
+	for _, row := range t.Rows {
+		out.Add(row.Tone, keep(row.Cells)...)
+	}
+	return out
+}
+
+// WithoutEmpty returns the table less the columns in which every cell is empty.
+func (t Table) WithoutEmpty() Table {
+	var empty []string
+	for i, name := range t.Head {
+		if !slices.ContainsFunc(t.Rows, func(r Row) bool { return r.Cells[i] != "" }) {
+			empty = append(empty, name)
+		}
+	}
+	return t.Without(empty...)
+}

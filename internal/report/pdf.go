@@ -69,7 +69,9 @@ func (d *Document) WritePDF(out io.Writer, fonts *Fonts) (err error) {
 	for _, b := range d.Blocks {
 		b.pdf(w)
 	}
-	w.need(0)
+	if len(w.waiting) > 0 {
+		w.need(0)
+	}
 	pages := w.doc.PageCount()
 	for page := 1; page <= pages; page++ {
 		w.doc.SetPage(page)

@@ -83,7 +83,10 @@ func (f Facts) pdf(w *pdfWriter) {
 	w.y += 6
 }
 
-const cellPad = 4.0
+const (
+	cellPad  = 5.5
+	keptRows = 8 // stay with the head, so that a short table is not split
+)
 
 var (
 	cellStyle = style{size: 8.5, color: ink}
@@ -158,7 +161,7 @@ func (t Table) pdf(w *pdfWriter) {
 	}
 	headHeight, head := layOut(Row{Cells: t.Head}, headStyle)
 	opening := headHeight
-	for _, row := range t.Rows[:min(4, len(t.Rows))] {
+	for _, row := range t.Rows[:min(keptRows, len(t.Rows))] {
 		height, _ := layOut(row, cellStyle)
 		opening += height
 	}

@@ -78,3 +78,20 @@ func (c Curve) points(order int) []point {
 	}
 	return out
 }
+
+// At returns the amplitude of the order at index k near a speed: the highest within withinRPM, or
+// else the nearest within reachRPM, or else NaN.
+func (c Curve) At(k int, rpm, withinRPM, reachRPM float64) float64 {
+	from, _ := slices.BinarySearchFunc(c.Bins, rpm-withinRPM, func(b Bin, rpm float64) int { return cmp.Compare(b.RPM, rpm) })
+	found, nearest := math.NaN(), reachRPM
+	for _, b := range c.Bins[max(0, from-1):] {
+		away := max(math.Abs(b.RPM-rpm), withinRPM)
+		if away < nearest || away == nearest && b.MPa[k] > found {
+			found, nearest = b.MPa[k], away
+		}
+		if b.RPM > rpm+withinRPM {
+			break
+		}
+	}
+	return found
+}

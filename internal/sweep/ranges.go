@@ -28,7 +28,7 @@ const joinShare = 0.01
 
 func exceeds(c Cycle) bool { return c.Tau1MPa > 0 && c.StressMPa > c.Tau1MPa }
 
-func barred(runs []Run, p Params) []Barred {
+func barred(runs []Run, settled []Cycle, p Params) []Barred {
 	var spans []Barred
 	for _, run := range runs {
 		cycles := run.Cycles
@@ -53,9 +53,31 @@ func barred(runs []Run, p Params) []Barred {
 		}
 	}
 	for i := range out {
+		out[i].FromRPM = settledEdge(out[i].FromRPM, -1, settled, p.RatedRPM)
+		out[i].ToRPM = settledEdge(out[i].ToRPM, +1, settled, p.RatedRPM)
 		out[i].WithTolerance = Range{max(0, out[i].FromRPM-p.ToleranceRPM), out[i].ToRPM + p.ToleranceRPM}
 	}
 	return out
+}
+
+// settledEdge moves an edge to where the holds of a stepped run put it. On the way from one hold to
+// the next the stress lags behind the speed, which says nothing of continuous running. Holds far
+// apart may only widen the range.
+func settledEdge(rpm float64, outward int, settled []Cycle, ratedRPM float64) float64 {
+	for inside, c := range settled {
+		outside := inside + outward
+		if outside < 0 || outside >= len(settled) || !exceeds(c) || exceeds(settled[outside]) {
+			continue
+		}
+		between := Range{min(c.RPM, settled[outside].RPM), max(c.RPM, settled[outside].RPM)}
+		at, open := edge(settled, inside, outside)
+		step := (between.ToRPM - between.FromRPM) / ratedRPM
+		widens := float64(outward)*(at-rpm) > 0
+		if !open && between.Holds(rpm, 0) && (step <= 0.015 || widens && step <= gapShare) {
+			return at
+		}
+	}
+	return rpm
 }
 
 // exceeding finds the spans above τ1 in cycles sorted by speed.
@@ -124,4 +146,25 @@ func uncovered(runs []Run, p Params) []Range {
 // Joined reports whether two neighbouring speeds are close enough to draw one line through them.
 func Joined(aRPM, bRPM, ratedRPM float64) bool {
 	return max(aRPM-bRPM, bRPM-aRPM) <= 2*gapShare*ratedRPM
+}
+
+// Holds reports whether a speed lies in the range, or within slackRPM of it.
+func (r Range) Holds(rpm, slackRPM float64) bool {
+	return rpm >= r.FromRPM-slackRPM && rpm <= r.ToRPM+slackRPM
+}
+
+// Covers reports whether another range lies wholly inside it.
+func (r Range) Covers(other Range) bool { return r.Holds(other.FromRPM, 0) && r.Holds(other.ToRPM, 0) }
+
+// Join adds a range to ranges that are sorted and apart, and merges it with those within slackRPM.
+func Join(ranges []Range, added Range, slackRPM float64) []Range {
+	ranges = slices.DeleteFunc(ranges, func(r Range) bool {
+		near := r.FromRPM <= added.ToRPM+slackRPM && r.ToRPM >= added.FromRPM-slackRPM
+		if near {
+			added = Range{min(added.FromRPM, r.FromRPM), max(added.ToRPM, r.ToRPM)}
+		}
+		return near
+	})
+	at, _ := slices.BinarySearchFunc(ranges, added, func(a, b Range) int { return cmp.Compare(a.FromRPM, b.FromRPM) })
+	return slices.Insert(ranges, at, added)
 }

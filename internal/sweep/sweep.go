@@ -30,6 +30,9 @@ const (
 	topShare      = 3     // anything faster shares the last bin
 )
 
+// settleS is several time constants of a slow, lightly damped line.
+const settleS = 10
+
 // Params describes the section and the trial.
 type Params struct {
 	RatedRPM float64
@@ -59,9 +62,13 @@ type Sweep struct {
 	p       Params
 	heading Heading
 	// The data since the last Break whose direction is not known yet.
-	pending run
-	runs    map[Direction]*run
-	holds   holds
+	pending   run
+	runs      map[Direction]*run
+	holds     holds
+	crossings []Crossing // the slowest of each resonance and direction
+	// The speed has stayed near that of rest ever since.
+	rest    Cycle
+	settled run // the cycles at a speed held long enough for the vibration to settle
 }
 
 // run is everything measured in one direction.
@@ -92,6 +99,22 @@ func (s *Sweep) AddCycle(c Cycle) {
 	}
 	s.current().keep(binOf(c.RPM, s.p.RatedRPM), c)
 	s.holds.add(c.TimeS, c.RPM)
+	if math.Abs(c.RPM-s.rest.RPM) > driftShare*s.p.RatedRPM || c.TimeS < s.rest.TimeS {
+		s.rest = c
+	} else if c.TimeS-s.rest.TimeS > settleS {
+		s.settled.keep(binOf(c.RPM, s.p.RatedRPM), c)
+	}
+}
+
+// AddCrossing takes a resonance that a Traverse fitted to the same data.
+func (s *Sweep) AddCrossing(c Crossing) {
+	c.judgeRate(c.Order)
+	i := slices.IndexFunc(s.crossings, func(old Crossing) bool { return old.Order == c.Order && old.same(c.Peak) })
+	if i < 0 {
+		s.crossings = append(s.crossings, c)
+	} else if math.Abs(c.RateRPMS) < math.Abs(s.crossings[i].RateRPMS) {
+		s.crossings[i] = c
+	}
 }
 
 // AddWindow takes a good spectrum, after the cycles that it spans.
@@ -102,7 +125,7 @@ func (s *Sweep) AddWindow(w Window) {
 // Break says that what follows does not continue what came before: another file, or a restart.
 func (s *Sweep) Break() {
 	s.settle(Steady)
-	s.heading = Heading{}
+	s.heading, s.rest = Heading{}, Cycle{}
 	s.holds.restart()
 }
 
@@ -202,9 +225,12 @@ func (s *Sweep) Result() Result {
 			r.Runs = append(r.Runs, Run{Direction: d, Cycles: run.cycles(), Orders: run.orders})
 		}
 	}
-	r.Criticals = criticals(r.Runs, s.p)
-	r.Barred = barred(r.Runs, s.p)
+	r.Criticals = criticals(r.Runs, s.crossings, s.p)
+	r.Barred = barred(r.Runs, s.settled.cycles(), s.p)
 	r.Uncovered = uncovered(r.Runs, s.p)
 	r.Holds = s.holds.list()
 	return r
 }
+
+// Direction is that of the last cycle; empty while the speed has not moved since the last Break.
+func (s *Sweep) Direction() Direction { return s.heading.Direction }

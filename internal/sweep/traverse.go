@@ -32,6 +32,11 @@ type Crossing struct {
 	Peak
 }
 
+// same tells whether a peak of the crossing's order is the same resonance, passed the same way.
+func (c Crossing) same(p Peak) bool {
+	return p.Direction == c.Direction && math.Abs(p.RPM/c.RPM-1) < 1.5*aloneShare
+}
+
 // Add takes the spectrum of the next cycle, and returns the resonances above leastMPa that are now behind.
 func (t *Traverse) Add(w Window, p Params, leastMPa float64) (found []Crossing) {
 	heading := t.Heading
@@ -71,7 +76,7 @@ func (t *Traverse) look(p Params, leastMPa, nowRPM, clear float64) (found []Cros
 		for _, c := range t.Curve.candidates(k, leastMPa) {
 			rpm := c.top.rpm
 			told := func(x Crossing) bool { return x.Order == order && math.Abs(x.RPM/rpm-1) < aloneShare }
-			if math.Abs(nowRPM/rpm-1) < clear || slices.ContainsFunc(t.Told, told) {
+			if math.Abs(nowRPM/rpm-1) < clear || slices.ContainsFunc(t.Told, told) || t.Curve.dwarfs(c.top, len(p.Orders)) {
 				continue
 			}
 			t.Told = append(t.Told, Crossing{order, Peak{RPM: rpm}})
@@ -82,4 +87,15 @@ func (t *Traverse) look(p Params, leastMPa, nowRPM, clear float64) (found []Cros
 		}
 	}
 	return found
+}
+
+// dwarfs tells whether another order is so much stronger at a peak that the peak may be its leakage:
+// a single cycle has no taper, and a resonance grows and rings within it.
+func (c Curve) dwarfs(top point, orders int) bool {
+	for k := range orders {
+		if c.At(k, top.rpm, 0.01*top.rpm, top.rpm) > 2.5*top.mpa {
+			return true
+		}
+	}
+	return false
 }
