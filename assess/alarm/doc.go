@@ -1,3 +1,3 @@
 // Package alarm decides when a condition becomes an alarm, and when it stops being one.
-// Time is an argument, in nanoseconds on any clock.
+// Time is an argument.
 package alarm

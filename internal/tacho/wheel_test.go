@@ -67,7 +67,7 @@ func TestALongDropoutIsBadDataAndNotAStop(t *testing.T) {
 	edges := resonant.edges(tape(60, 1), 20)
 	from, to := edges[599], edges[620]
 	knots, events := turn(WheelParams{PulsesPerRev: 60}, slices.Delete(edges, 600, 620), nil)
-	if !slices.Equal(events, []Event{{FromNs: from, ToNs: to, Cause: BadPulses}}) {
+	if !slices.Equal(events, []Event{{FromNs: from, ToNs: to, Cause: BadPulses, Pause: true}}) {
 		t.Errorf("events %v, want bad pulses from %d to %d", events, from, to)
 	}
 	if i := slices.IndexFunc(knots, func(k Knot) bool { return k.TimeNs == to }); i < 0 || !knots[i].Break {
