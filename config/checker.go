@@ -38,7 +38,7 @@ func (c checker) errorf(key, format string, args ...any) {
 			return
 		}
 	}
-	if !slices.ContainsFunc(c.found.list, func(p problem) bool { return p.key == path }) {
+	if len(c.found.list) < maxProblems && !slices.ContainsFunc(c.found.list, func(p problem) bool { return p.key == path }) {
 		c.found.list = append(c.found.list, problem{c.src.lineOf(path), path, fmt.Sprintf(format, args...)})
 	}
 }
@@ -90,7 +90,9 @@ type ids map[string]bool
 
 func (seen ids) add(c checker, id string) {
 	c.id(id)
-	if seen[id] {
+	if id == "speed" {
+		c.errorf("id", `is "speed", which names a shaft's speed signal; write another`)
+	} else if seen[id] {
 		c.errorf("id", "%q is used twice; give each its own", id)
 	}
 	seen[id] = true

@@ -52,7 +52,11 @@ func Parse(path string, data []byte) (*Vessel, error) {
 	}
 	// viper's errors carry no line and it misses some unknown keys, so the tree is checked
 	// first. What remains of it has the right form, and the values can be checked in the same run.
-	clean := (&shape{checker: c}).conform("", root, reflect.TypeFor[Vessel]())
+	walk := &shape{checker: c}
+	clean := walk.conform("", root, reflect.TypeFor[Vessel]())
+	if walk.nodes > maxNodes {
+		return nil, c.Errorf("", "the file expands to over %d values; write it with fewer aliases", maxNodes)
+	}
 	vessel := new(Vessel)
 	if clean != nil {
 		if err := decode(clean, vessel); err != nil {

@@ -6,6 +6,9 @@ import (
 	"strings"
 )
 
+// maxProblems is more than anyone reads; a file with more is not a vessel file.
+const maxProblems = 500
+
 // problem is one mistake in a vessel file.
 type problem struct {
 	line int

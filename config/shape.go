@@ -15,11 +15,11 @@ import (
 )
 
 // maxNodes stops aliases from expanding a small file without end.
-const maxNodes = 200_000
+const maxNodes = 50_000
 
 var (
 	decimalComma  = regexp.MustCompile(`^[-+]?\d+,\d+([eE][-+]?\d+)?$`)
-	numberAndMore = regexp.MustCompile(`^([-+]?[\d.]+)\s*[^\d\s.].*$`)
+	numberAndMore = regexp.MustCompile(`^([-+]?\d[\d.]*)\s*[^\d\s.].*$`)
 	allDigits     = regexp.MustCompile(`^\d+([eE][-+]?\d+)?[a-z]{0,2}$`)
 )
 
@@ -39,7 +39,7 @@ func (s *shape) reject(path, format string, args ...any) *yaml.Node {
 // conform returns a copy of node that decodes into t, less whatever had to be rejected.
 func (s *shape) conform(path string, node *yaml.Node, t reflect.Type) *yaml.Node {
 	if s.nodes++; s.nodes > maxNodes {
-		return s.reject("", "the file expands to over %d values; write it with fewer aliases", maxNodes)
+		return nil
 	}
 	if node.Kind == yaml.AliasNode {
 		node = node.Alias
@@ -123,6 +123,9 @@ func (s *shape) list(path string, node *yaml.Node, item reflect.Type) *yaml.Node
 	}
 	out := &yaml.Node{Kind: yaml.SequenceNode}
 	for i, each := range node.Content {
+		if s.nodes > maxNodes {
+			break
+		}
 		at := fmt.Sprintf("%s[%d]", path, i)
 		s.src.lines[at] = each.Line
 		clean := s.conform(at, each, item)
