@@ -38,8 +38,9 @@ func TestAnalyzeTheThrusterBench(t *testing.T) {
 		}
 	}
 	t.Logf("%.1f rpm, order 1 %.3f N·m", rpm, torqueNm)
-	if math.Abs(rpm-3228) > 1 || math.Abs(torqueNm/1.8-1) > 0.05 {
-		t.Errorf("%.1f rpm and %.3f N·m, want 3228 and 1.8", rpm, torqueNm)
+	// NumPy gives 1.90 N·m turn by turn, and 1.731 under a Hann window of four turns.
+	if math.Abs(rpm-3228) > 1 || math.Abs(torqueNm/1.731-1) > 0.01 {
+		t.Errorf("%.1f rpm and %.3f N·m, want 3228 and 1.731", rpm, torqueNm)
 	}
 	if len(windows) < 170 || len(r.Doubts) != 1 || !strings.Contains(r.Doubts[0], "sample rate") {
 		t.Errorf("%d windows; doubts %q", len(windows), r.Doubts)
@@ -57,15 +58,15 @@ func TestAnalyzeTheEngineRunUp(t *testing.T) {
 		meanSquare float64
 	}{{2031, "2", 4.795e-4}, {2031, "4", 1.878e-4}, {4210, "2", 9.005e-4}, {4210, "4", 6.377e-4}} {
 		windows := r.Shafts[0].Sections[0].Windows
-		nearest := windows[0]
-		for _, w := range windows {
-			if math.Abs(w.RPM-c.rpm) < math.Abs(nearest.RPM-c.rpm) {
-				nearest = w
-			}
+		// The level moves by 7 dB within one window's speeds, so it is read between the two around the published one.
+		i := 1
+		for windows[i].RPM < c.rpm {
+			i++
 		}
-		amplitude := nearest.Orders[c.order]
+		a, b := windows[i-1], windows[i]
+		amplitude := a.Orders[c.order] + (b.Orders[c.order]-a.Orders[c.order])*(c.rpm-a.RPM)/(b.RPM-a.RPM)
 		errorDB := 10 * math.Log10(amplitude*amplitude/2/c.meanSquare)
-		t.Logf("order %s at %.0f rpm: %+.2f dB", c.order, nearest.RPM, errorDB)
+		t.Logf("order %s at %g rpm: %+.2f dB", c.order, c.rpm, errorDB)
 		if !(math.Abs(errorDB) <= 1.5) {
 			t.Errorf("order %s at %g rpm is off by more than 1.5 dB", c.order, c.rpm)
 		}

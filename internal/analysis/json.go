@@ -46,7 +46,7 @@ func (ws *Windows) writeJSON(out *bufio.Writer) error {
 	separator := "\n"
 	return ws.Each(func(w *Window) error {
 		line, err := json.Marshal(windowJSON{
-			Time: w.Time, RPM: w.RPM, Astern: w.Astern, StressMPa: w.StressMPa, MeanStressMPa: w.measured(&w.MeanStressMPa),
+			Time: w.Time, RPM: w.RPM, Astern: w.Astern, StressMPa: w.StressMPa, PeakRPM: w.PeakRPM, MeanStressMPa: w.measured(&w.MeanStressMPa),
 			Tau1MPa: w.Tau1MPa, Tau2MPa: w.Tau2MPa, Tau1Clause: w.Tau1Clause, Tau2Clause: w.Tau2Clause, Note: w.Note,
 			TorqueKNm: w.measured(&w.TorqueKNm), PowerKW: w.measured(&w.PowerKW), Direction: w.Direction, Inferred: w.Inferred, Unresolved: w.Unresolved,
 			Orders: byOrder{w.Orders, false}, PhasesDeg: byOrder{w.Orders, true},
@@ -65,6 +65,7 @@ type windowJSON struct {
 	Inferred      bool            `json:"inferred,omitempty"`
 	Astern        bool            `json:"astern,omitempty"`
 	StressMPa     float64         `json:"stress_mpa"`
+	PeakRPM       float64         `json:"peak_rpm"`
 	MeanStressMPa *float64        `json:"mean_stress_mpa"`
 	Tau1MPa       *float64        `json:"tau1_mpa"`
 	Tau2MPa       *float64        `json:"tau2_mpa"`

@@ -1,6 +1,7 @@
 package monitor_test
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -83,6 +84,8 @@ func TestPassagesAndDwell(t *testing.T) {
 	near(t, "the way up", passages[0].DurationS, 5, 0.01)
 	near(t, "the way down", passages[1].DurationS, 45, 0.01)
 	near(t, "the peak going up", *passages[0].PeakStressMPa, 80, 1.6)
+	worst := slices.MaxFunc(r.windows, func(a, b monitor.Window) int { return cmp.Compare(a.StressMPa, b.StressMPa) })
+	near(t, "the speed of that peak", worst.PeakRPM, 53, 2)
 	near(t, "the peak going down", *passages[1].PeakStressMPa, 10, 0.2)
 }
 

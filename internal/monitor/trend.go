@@ -34,7 +34,7 @@ func (s *section) window(raw *track.Window) {
 	torqueKNm := s.torqueKNm(raw.Mean)
 	w.Trend = record.Trend{
 		Time: record.Time(raw.MidNs()), Shaft: sh.config.ID, Section: s.config.ID, RPM: raw.RPM, Astern: raw.Astern,
-		StressMPa: raw.Amplitude, MeanStressMPa: raw.Mean,
+		StressMPa: raw.Amplitude, PeakRPM: raw.PeakRPM, MeanStressMPa: raw.Mean,
 		Tau1MPa: record.Optional(w.Limit.Tau1MPa), Tau2MPa: record.Optional(w.Limit.Tau2MPa),
 		TorqueKNm: torqueKNm, PowerKW: torsion.PowerKW(math.Abs(torqueKNm), raw.RPM*s.config.SpeedRatio),
 		Orders:     make([]record.Order, len(raw.Lines)),

@@ -18,6 +18,7 @@ type Trend struct {
 	RPM           float64  `json:"rpm"` // of the shaft, by magnitude
 	Astern        bool     `json:"astern,omitempty"`
 	StressMPa     float64  `json:"stress_mpa"` // of the worst cycle
+	PeakRPM       float64  `json:"peak_rpm"`   // that cycle's own speed, at which it was judged
 	MeanStressMPa float64  `json:"mean_stress_mpa,omitzero"`
 	Tau1MPa       *float64 `json:"tau1_mpa"`
 	Tau2MPa       *float64 `json:"tau2_mpa"`
@@ -49,7 +50,7 @@ func (t Trend) Head() Head { return Head{KindTrend, t.Shaft + "/" + t.Section, t
 // Points implements Record.
 func (t Trend) Points() []Point {
 	torsion := NewPoint("torsion", t.Time).Tag("section", t.Section).Tag("shaft", t.Shaft).
-		Float("rpm", t.RPM).Float("stress_mpa", t.StressMPa).
+		Float("rpm", t.RPM).Float("stress_mpa", t.StressMPa).Optional("peak_rpm", Optional(t.PeakRPM)).
 		Optional("tau1_mpa", t.Tau1MPa).Optional("tau2_mpa", t.Tau2MPa)
 	if t.Unresolved {
 		torsion = torsion.Bool("unresolved", true)

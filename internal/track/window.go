@@ -13,6 +13,7 @@ type Window struct {
 	RPM          float64
 	Astern       bool
 	Amplitude    float64 // of the worst cycle
+	PeakRPM      float64 // that cycle's speed
 	Mean         float64
 	TopOrder     float64 // the highest order resolved throughout
 	Lines        []Line  // ascending, up to TopOrder
@@ -40,10 +41,11 @@ type Windower struct {
 
 // WindowerState is the window being filled.
 type WindowerState struct {
-	Wave                      []float64
-	FromNs                    int64
-	Turn                      float64
-	Amplitude, Mean, TopOrder float64
+	Wave               []float64
+	FromNs             int64
+	Turn               float64
+	Amplitude, PeakRPM float64
+	Mean, TopOrder     float64
 }
 
 // NewWindower returns a Windower for ascending orders, none above the layout's top order.
@@ -69,7 +71,10 @@ func (w *Windower) Add(c *Cycle) *Window {
 	} else {
 		st.Wave = append(st.Wave, c.Wave...)
 	}
-	st.Amplitude, st.TopOrder = max(st.Amplitude, c.Amplitude), min(st.TopOrder, c.TopOrder)
+	if c.Amplitude >= st.Amplitude {
+		st.Amplitude, st.PeakRPM = c.Amplitude, c.RPM
+	}
+	st.TopOrder = min(st.TopOrder, c.TopOrder)
 	st.Mean += c.Mean / float64(w.cycles)
 	if len(st.Wave) < w.cycles*w.layout.PerCycle {
 		return nil
@@ -78,7 +83,7 @@ func (w *Windower) Add(c *Cycle) *Window {
 	st.Wave = st.Wave[:0]
 	w.window = Window{
 		FromNs: st.FromNs, ToNs: c.ToNs, RPM: float64(w.cycles) * w.layout.rpm(st.FromNs, c.ToNs), Astern: c.Astern,
-		Amplitude: st.Amplitude, Mean: st.Mean, TopOrder: st.TopOrder, Lines: w.window.Lines[:0],
+		Amplitude: st.Amplitude, PeakRPM: st.PeakRPM, Mean: st.Mean, TopOrder: st.TopOrder, Lines: w.window.Lines[:0],
 	}
 	for i, order := range w.orders {
 		if order <= st.TopOrder {
