@@ -16,9 +16,10 @@ const (
 	startWait = time.Second // the first messages may be out of order too
 	// A block this far ahead of a stream that carries on has a wrong stamp.
 	outlierNs = int64(time.Hour)
-	// Past either bound a hole is given up at once.
+	// Past any of these bounds a hole is given up at once.
 	maxHeldBlocks  = 16384
 	maxHeldSamples = 1 << 20
+	maxHeldNs      = int64(30 * time.Second)
 	remembered     = 4096 // blocks, to know a repeat by
 )
 
@@ -196,14 +197,14 @@ func (s *Sequencer) release(now time.Duration) (moved bool) {
 		case fit != ahead:
 			q.pop()
 			st.Counts.Duplicates++
-		case !st.Started && (waited >= startWait || q.full()):
+		case !st.Started && (waited >= startWait || q.full() || q.long()):
 			s.accept(q.pop(), Start)
 		case !st.Started:
 			return moved
 		case startOf(first.Block)-st.Run.NextNs > outlierNs && st.Progress-first.Arrived >= HoleWait:
 			q.pop()
 			st.Counts.Misplaced++
-		case waited >= HoleWait || q.full():
+		case waited >= HoleWait || q.full() || q.long():
 			s.accept(q.pop(), Gap)
 		default:
 			return moved
@@ -236,6 +237,12 @@ func (q *Queue) pop() Held {
 }
 
 func (q *Queue) full() bool { return len(q.Blocks) > maxHeldBlocks || q.Samples > maxHeldSamples }
+
+// long tells whether the queue spans too much of the signal. A backlog brings hours in a second, and
+// the shaft's other signals cannot wait that long for this one. The middle block is proof against wrong stamps.
+func (q *Queue) long() bool {
+	return len(q.Blocks) >= 16 && startOf(q.Blocks[len(q.Blocks)/2].Block)-startOf(q.Blocks[0].Block) > maxHeldNs/2
+}
 
 func sizeOf(b ingest.Block) int { return max(len(b.Values), len(b.TimesNs)) }
 
