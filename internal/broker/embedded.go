@@ -40,13 +40,22 @@ type EmbeddedOptions struct {
 }
 
 // Embedded is a NATS server that speaks only MQTT, and confirms a message once it is on disk.
+// Addr and Client are for any goroutine, and its other methods for one at a time.
 type Embedded struct {
-	server  *nats.Server
-	options EmbeddedOptions
-	addr    string
-	client  Options
-	log     *natsLog
+	options   EmbeddedOptions
+	port      int
+	addr      string
+	client    Options
+	serverTLS *tls.Config
+	log       *slog.Logger
+	current   *instance // nil after Close
+}
 
+// instance is one life of the server.
+type instance struct {
+	*Embedded
+	server   *nats.Server
+	natsLog  *natsLog
 	admit    func()
 	admitted chan struct{}
 	closing  atomic.Bool
@@ -59,52 +68,70 @@ func StartEmbedded(ctx context.Context, o EmbeddedOptions, log *slog.Logger) (*E
 	if err != nil {
 		return nil, fmt.Errorf("embedded broker: %w", err)
 	}
-	e := &Embedded{options: o, addr: addr.String(), log: newNATSLog(log), admitted: make(chan struct{})}
-	e.admit = sync.OnceFunc(func() { close(e.admitted) })
-	host, _, _ := net.SplitHostPort(o.Listen)
+	e := &Embedded{options: o, port: addr.Port, addr: addr.String(), log: log}
 	if addr.IP.IsUnspecified() {
 		e.addr = net.JoinHostPort("127.0.0.1", strconv.Itoa(addr.Port))
 	}
 	e.client = Options{URL: "tcp://" + e.addr, Username: internalUser, Password: rand.Text()}
-	var serverTLS *tls.Config
 	if o.TLS != nil {
 		e.client.URL = "ssl://" + e.addr
-		if serverTLS, e.client.TLS, err = pairTLS(o.TLS); err != nil {
+		if e.serverTLS, e.client.TLS, err = pairTLS(o.TLS); err != nil {
 			return nil, err
 		}
 	}
+	if err := e.Restart(ctx, o.Dir); err != nil {
+		return nil, err
+	}
+	return e, nil
+}
 
-	e.server, err = nats.NewServer(&nats.Options{
+// Restart drops every client and starts afresh on the same port, with the messages that dir holds.
+// Other clients wait for Admit again.
+func (e *Embedded) Restart(ctx context.Context, dir string) (err error) {
+	e.Close()
+	i := &instance{Embedded: e, natsLog: newNATSLog(e.log), admitted: make(chan struct{})}
+	i.admit = sync.OnceFunc(func() { close(i.admitted) })
+	host, _, _ := net.SplitHostPort(e.options.Listen)
+	i.server, err = nats.NewServer(&nats.Options{
 		ServerName: "shaftwatch", DontListen: true, NoSigs: true,
-		JetStream: true, StoreDir: o.Dir, SyncAlways: true,
-		MaxPayload: maxPacket, CustomClientAuthentication: e,
+		JetStream: true, StoreDir: dir, SyncAlways: true,
+		MaxPayload: maxPacket, CustomClientAuthentication: i,
 		MQTT: nats.MQTTOpts{
-			Host: host, Port: addr.Port, TLSConfig: serverTLS, TLSTimeout: 10, AuthTimeout: 60,
+			Host: host, Port: e.port, TLSConfig: e.serverTLS, TLSTimeout: 10, AuthTimeout: 60,
 			AckWait: ackWait, MaxAckPending: 1024, JSAPITimeout: 30 * time.Second,
 		},
 	})
 	if err != nil {
-		return nil, fmt.Errorf("embedded broker: %w", err)
+		return fmt.Errorf("embedded broker: %w", err)
 	}
-	e.server.SetLogger(e.log, false, false)
-	e.server.Start()
-	if err := e.log.failure(); err != nil || !e.server.ReadyForConnections(time.Minute) {
-		e.server.Shutdown()
-		return nil, errors.Join(errors.New("embedded broker did not start"), err)
+	i.server.SetLogger(i.natsLog, false, false)
+	i.server.Start()
+	if err := i.natsLog.failure(); err != nil || !i.server.ReadyForConnections(time.Minute) {
+		i.server.Shutdown()
+		return errors.Join(errors.New("embedded broker did not start"), err)
 	}
-	if e.inFlight() {
+	if e.current = i; i.inFlight() {
 		// Messages that were in flight fall due now, and so come back ahead of newer ones.
 		select {
 		case <-time.After(ackWait + ackWait/4):
 		case <-ctx.Done():
 		}
 	}
-	return e, nil
+	return nil
+}
+
+// Failure returns why the broker takes no more messages, or nil. After one failed write NATS
+// refuses all that follow, until Restart.
+func (e *Embedded) Failure() error {
+	if e.current == nil {
+		return errors.New("it is not running")
+	}
+	return e.current.natsLog.failure()
 }
 
 // inFlight reports whether the last run ended with messages delivered and not acknowledged.
-func (e *Embedded) inFlight() bool {
-	info, err := e.server.Jsz(&nats.JSzOptions{Accounts: true, Streams: true, Consumer: true})
+func (i *instance) inFlight() bool {
+	info, err := i.server.Jsz(&nats.JSzOptions{Accounts: true, Streams: true, Consumer: true})
 	if err != nil {
 		return true
 	}
@@ -136,30 +163,37 @@ func (e *Embedded) Addr() string { return e.addr }
 func (e *Embedded) Client() Options { return e.client }
 
 // Admit lets other clients connect.
-func (e *Embedded) Admit() { e.admit() }
+func (e *Embedded) Admit() {
+	if e.current != nil {
+		e.current.admit()
+	}
+}
 
 // Close stops the broker. It keeps what the daemon has not acknowledged.
 func (e *Embedded) Close() {
-	e.closing.Store(true)
-	e.admit()
-	e.server.Shutdown()
-	e.server.WaitForShutdown()
+	if i := e.current; i != nil {
+		i.closing.Store(true)
+		i.admit()
+		i.server.Shutdown()
+		i.server.WaitForShutdown()
+		e.current = nil
+	}
 }
 
 // Check authenticates a client for NATS.
-func (e *Embedded) Check(c nats.ClientAuthentication) bool {
+func (i *instance) Check(c nats.ClientAuthentication) bool {
 	given := c.GetOpts()
 	is := func(username, password string) bool {
 		return subtle.ConstantTimeCompare([]byte(given.Username+"\x00"+given.Password), []byte(username+"\x00"+password)) == 1
 	}
-	if is(e.client.Username, e.client.Password) {
+	if is(i.client.Username, i.client.Password) {
 		return true
 	}
-	if e.options.Password != "" && !is(e.options.Username, e.options.Password) {
+	if i.options.Password != "" && !is(i.options.Username, i.options.Password) {
 		return false
 	}
-	<-e.admitted
-	return !e.closing.Load()
+	<-i.admitted
+	return !i.closing.Load()
 }
 
 // Pinned returns a client's settings for reaching the embedded broker that has this certificate,

@@ -3,6 +3,7 @@ package broker
 import (
 	"fmt"
 	"log/slog"
+	"strings"
 	"sync"
 	"time"
 
@@ -31,7 +32,12 @@ func (l *natsLog) Warnf(format string, v ...any) {
 }
 
 func (l *natsLog) Errorf(format string, v ...any) {
-	l.often.Do(func() { l.log.Warn("embedded broker: " + fmt.Sprintf(format, v...)) })
+	text := fmt.Sprintf(format, v...)
+	l.often.Do(func() { l.log.Warn("embedded broker: " + text) })
+	// From here on that stream refuses every message.
+	if strings.HasPrefix(format, "JetStream stream '%s > %s' critical write error") {
+		l.Fatalf("%s", text)
+	}
 }
 
 func (l *natsLog) Fatalf(format string, v ...any) {

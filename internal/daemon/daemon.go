@@ -95,7 +95,7 @@ func (d *Daemon) Run(ctx context.Context) error {
 	// The connections outlive the pipeline, so that its last acknowledgements are sent.
 	connected, disconnect := context.WithCancel(context.WithoutCancel(ctx))
 	var connections sync.WaitGroup
-	connections.Go(func() { d.link.run(connected) })
+	connections.Go(func() { d.link.run(connected, d.keeper.writable) })
 	defer connections.Wait()
 	defer disconnect()
 

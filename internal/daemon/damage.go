@@ -1,12 +1,17 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/shaftwatch/shaftwatch/internal/store"
 )
+
+// salvageFor is short of what the watchdog allows.
+const salvageFor = 10 * time.Second
 
 // open opens the store and reads the history in it. A damaged store is set aside for a new one.
 func (k *keeper) open(read func(*store.Store) (*history, error)) (*history, error) {
@@ -38,10 +43,18 @@ func (k *keeper) open(read func(*store.Store) (*history, error)) (*history, erro
 
 func (k *keeper) openStore() error {
 	st, err := store.Open(k.dir, store.Options{Vessel: k.vesselID, Limits: k.settings.limits()})
-	if err == nil {
-		k.store.Store(st)
+	if err != nil {
+		return err
 	}
-	return err
+	if k.toSalvage != "" {
+		ctx, cancel := context.WithTimeout(context.Background(), salvageFor)
+		defer cancel()
+		rows, err := st.Salvage(ctx, k.toSalvage)
+		k.log.Warn("copied what could be read of the events and unsent points", "rows", rows, "cause", cmp.Or(err, ctx.Err()))
+		k.toSalvage = ""
+	}
+	k.store.Store(st)
+	return nil
 }
 
 func (k *keeper) setAside(cause error) error {
@@ -50,6 +63,7 @@ func (k *keeper) setAside(cause error) error {
 	if err != nil {
 		return fmt.Errorf("%w, and cannot be set aside: %w", cause, err)
 	}
+	k.toSalvage = folder
 	k.log.Error("the store is damaged; it is set aside and a new one begun", "folder", folder, "cause", cause)
 	return nil
 }

@@ -49,6 +49,7 @@ type keeper struct {
 	spared     time.Time
 	damage     chan error // from the check of the whole file
 	stopVerify func()
+	toSalvage  string // the folder just set aside
 
 	store atomic.Pointer[store.Store]
 	// interrupted: input is missing from the raw log, so the next commit must bring a checkpoint.
@@ -205,6 +206,12 @@ func (k *keeper) finish() {
 		k.log.Warn("cannot store the targets' positions; some points will be sent again", "cause", err)
 	}
 	k.saveSpare()
+}
+
+// writable reports whether the data directory takes writes, and has room for more.
+func (k *keeper) writable() bool {
+	free, known := store.FreeBytes(k.dir)
+	return k.status().storage.problem == "" && (!known || free >= 16*mib)
 }
 
 func (k *keeper) update(change func(*storageState)) {

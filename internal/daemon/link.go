@@ -20,6 +20,7 @@ type link struct {
 	server  broker.EmbeddedOptions
 
 	embedded   *broker.Embedded // nil with an external broker
+	refuge     string           // where the embedded broker keeps its messages while the disk is full
 	subscriber *broker.Subscriber
 	announcer  *broker.Announcer
 }
@@ -97,16 +98,13 @@ func (l *link) setTopics(topics []string) {
 	}
 }
 
-func (l *link) run(ctx context.Context) {
+// run keeps the connections until ctx ends. writable tells whether the data directory takes writes.
+func (l *link) run(ctx context.Context, writable func() bool) {
 	var clients sync.WaitGroup
 	clients.Go(func() { l.subscriber.Run(ctx) })
 	clients.Go(func() { l.announcer.Run(ctx) })
 	if l.embedded != nil {
-		select {
-		case <-l.subscriber.Ready():
-			l.embedded.Admit()
-		case <-ctx.Done():
-		}
+		l.tend(ctx, writable)
 	}
 	clients.Wait()
 }
@@ -114,5 +112,6 @@ func (l *link) run(ctx context.Context) {
 func (l *link) close() {
 	if l.embedded != nil {
 		l.embedded.Close()
+		l.leaveRefuge()
 	}
 }

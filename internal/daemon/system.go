@@ -80,7 +80,7 @@ func (s storageState) damaged() *record.Cause {
 	}
 	return &record.Cause{
 		Severity: record.Major, Message: "A damaged store was set aside in " + s.setAside[len(s.setAside)-1],
-		Action: "Check the disk. Earlier history and unsent results are in that folder; move it elsewhere to clear this alarm.",
+		Action: "Check the disk. Earlier trends and raw data are in that folder; move it elsewhere to clear this alarm.",
 	}
 }
 

@@ -4,7 +4,8 @@ package store
 
 import "syscall"
 
-func freeBytes(dir string) (free int64, known bool) {
+// FreeBytes returns the room left on the disk that holds dir.
+func FreeBytes(dir string) (free int64, known bool) {
 	var fs syscall.Statfs_t
 	if err := syscall.Statfs(dir, &fs); err != nil || fs.Blocks == 0 {
 		return 0, false

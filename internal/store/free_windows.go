@@ -2,7 +2,8 @@ package store
 
 import "golang.org/x/sys/windows"
 
-func freeBytes(dir string) (free int64, known bool) {
+// FreeBytes returns the room left on the disk that holds dir.
+func FreeBytes(dir string) (free int64, known bool) {
 	name, err := windows.UTF16PtrFromString(dir)
 	var available uint64
 	if err != nil || windows.GetDiskFreeSpaceEx(name, &available, nil, nil) != nil {

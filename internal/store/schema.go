@@ -70,7 +70,7 @@ var tables = map[record.Kind]string{
 
 	record.KindAlarm: "events", record.KindPassage: "events", record.KindPassageDamage: "events", record.KindCondition: "events",
 
-	record.KindSettings: "archive", record.KindJackup: "archive", record.KindStaircase: "archive", "resonance": "archive",
+	record.KindSettings: "archive", record.KindJackup: "archive", record.KindStaircase: "archive", record.KindResonance: "archive",
 
 	record.KindCapture: "captures",
 	record.KindQuality: "quality",

@@ -206,3 +206,27 @@ func TestANewerSchemaIsRefusedAndNotCalledDamage(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestSalvageKeepsTheArchiveAndUnsentPoints(t *testing.T) {
+	dir := t.TempDir()
+	s := open(t, dir, Limits{})
+	commit(t, s, Batch{Records: []record.Record{trend(0, 1), record.Alarm{Time: epoch}, record.Settings{Time: epoch, SHA256: "x"}}})
+	want := drain(t, must(s.SetTargets([]string{"shore"}))[0])
+	rawPage := s.writer.number(`SELECT rootpage FROM sqlite_schema WHERE name = 'raw'`)
+	s.Close()
+	file := must(os.ReadFile(s.path()))
+	clear(file[(rawPage-1)*8192:][:8192])
+	if err := os.WriteFile(s.path(), file, 0o600); err != nil {
+		t.Fatal(err)
+	}
+
+	folder := must(SetAside(dir))
+	s = open(t, dir, Limits{})
+	if rows := must(s.Salvage(t.Context(), folder)); rows != 4 {
+		t.Errorf("%d rows", rows)
+	}
+	settings := must(List[record.Settings](t.Context(), s, Query{Kind: record.KindSettings}))
+	if got := drain(t, must(s.SetTargets([]string{"shore"}))[0]); !bytes.Equal(got, want) || len(settings) != 1 {
+		t.Errorf("got the points %q and the settings %v", got, settings)
+	}
+}

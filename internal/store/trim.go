@@ -52,7 +52,7 @@ func (s *Store) Trim() (Usage, error) {
 	if t.state.Trimmed == nil {
 		t.state.Trimmed = map[string]bool{}
 	}
-	diskFree, freeKnown := freeBytes(s.dir)
+	diskFree, freeKnown := FreeBytes(s.dir)
 	sent := s.sentByAll(t.state.OutboxEnd)
 	var u Usage
 	err := t.transact(func() {

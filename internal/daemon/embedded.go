@@ -1,0 +1,63 @@
+package daemon
+
+import (
+	"context"
+	"os"
+	"time"
+)
+
+// tend looks after the embedded broker until ctx ends. It admits gateways once the daemon has
+// subscribed. A full disk stops that broker for good, so it is then started again somewhere else,
+// and brought back when there is room.
+func (l *link) tend(ctx context.Context, writable func() bool) {
+	ticker := time.NewTicker(tick)
+	defer ticker.Stop()
+	var connects int64 // as of the last restart
+	var restarted time.Time
+	for first := l.subscriber.Ready(); ; {
+		select {
+		case <-first:
+			first = nil
+		case <-ticker.C:
+		case <-ctx.Done():
+			return
+		}
+		if l.subscriber.Status().Connects > connects {
+			l.embedded.Admit()
+		}
+		failure := l.embedded.Failure()
+		if time.Since(restarted) < 3*time.Second || failure == nil && (l.refuge == "" || !writable()) {
+			continue
+		}
+		l.embedded.Close()
+		l.leaveRefuge()
+		dir := l.server.Dir
+		if !writable() {
+			dir = l.findRefuge()
+		}
+		l.log.Warn("starting the embedded broker again", "dir", dir, "cause", failure)
+		connects = l.subscriber.Status().Connects
+		if err := l.embedded.Restart(ctx, dir); err != nil {
+			l.log.Error("the embedded broker is down", "cause", err)
+		}
+		restarted = time.Now()
+	}
+}
+
+// findRefuge returns a new directory, in memory if the system has such a place.
+func (l *link) findRefuge() string {
+	for _, parent := range []string{"/dev/shm", os.TempDir()} {
+		if dir, err := os.MkdirTemp(parent, "shaftwatch-broker-"); err == nil {
+			l.refuge = dir
+			return dir
+		}
+	}
+	return l.server.Dir
+}
+
+func (l *link) leaveRefuge() {
+	if l.refuge != "" {
+		_ = os.RemoveAll(l.refuge) // a temporary directory, which the system clears too
+		l.refuge = ""
+	}
+}
