@@ -76,6 +76,8 @@ Exit status: 0 done or passed, 1 a limit is exceeded, 2 bad input or usage,
 		runCommand(),
 		demoCommand(),
 		simulateCommand(),
+		replayCommand(),
+		exportCommand(),
 		versionCommand(),
 	)
 	return root

@@ -62,7 +62,7 @@ func newJackGauge(m *Monitor, gauge plant.JackGauge, keys []string) (jackGauge, 
 		}
 		g.decoders = append(g.decoders, decoder)
 	}
-	if birth, ok := birthTopic(gauge.Signal.Topic); ok && format.Encoding == ingest.Sparkplug {
+	if birth, ok := BirthTopic(gauge.Signal.Topic); ok && format.Encoding == ingest.Sparkplug {
 		g.topics = append(g.topics, birth)
 		m.keepBinary("sparkplug/"+gauge.Signal.Topic+"/"+format.Metric, g.decoders[0])
 	}

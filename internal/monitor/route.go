@@ -50,8 +50,8 @@ func (m *Monitor) Deliver(msg Message) error {
 
 const sparkplugRoot = "spBv1.0/"
 
-// birthTopic returns the topic on which a Sparkplug node names the metrics of a data topic.
-func birthTopic(topic string) (string, bool) {
+// BirthTopic returns the topic on which a Sparkplug node names the metrics of a data topic.
+func BirthTopic(topic string) (string, bool) {
 	levels := strings.Split(topic, "/")
 	if !strings.HasPrefix(topic, sparkplugRoot) || len(levels) < 4 || levels[2] != "NDATA" && levels[2] != "DDATA" {
 		return "", false
@@ -87,7 +87,7 @@ func (in *input) listen(format ingest.PayloadFormat) error {
 		return nil
 	}
 	m.subscribe(signal.Topic, handle)
-	if birth, ok := birthTopic(signal.Topic); ok && format.Encoding == ingest.Sparkplug {
+	if birth, ok := BirthTopic(signal.Topic); ok && format.Encoding == ingest.Sparkplug {
 		m.subscribe(birth, handle)
 		m.keepBinary("sparkplug/"+signal.Topic+"/"+format.Metric, decoder)
 	}
