@@ -1,0 +1,141 @@
+package rig
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"log/slog"
+	"testing"
+	"time"
+
+	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/broker"
+	"github.com/shaftwatch/shaftwatch/internal/daemon"
+	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/sim"
+	"github.com/shaftwatch/shaftwatch/internal/store"
+	"github.com/shaftwatch/shaftwatch/internal/testenv"
+)
+
+// Epoch is when simulated data starts.
+const Epoch = record.Time(1766311200 * time.Second)
+
+// At is the time so many seconds into simulated data.
+func At(seconds float64) record.Time { return Epoch.Add(time.Duration(seconds * 1e9)) }
+
+// Patient is a vessel file's line for a test whose gateway may be starved of CPU, or stop for good.
+const Patient = "alarms: {silence: 1h}\n"
+
+// Simulate returns all the messages of a simulated run that starts at Epoch, in blocks of 200 ms.
+func Simulate(t testing.TB, v *config.Vessel, o sim.Options) (messages []sim.Message) {
+	t.Helper()
+	o.StartNs += int64(Epoch)
+	ship, err := sim.New(v, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for !ship.Done() {
+		messages = append(messages, ship.Messages(200*time.Millisecond)...)
+	}
+	return messages
+}
+
+func (d *Daemon) brokerOptions() broker.Options {
+	o, err := daemon.Gateway(d.Vessel)
+	if err != nil {
+		d.t.Fatal(err)
+	}
+	return o
+}
+
+// Dial connects a publisher to the daemon's broker.
+func (d *Daemon) Dial() *broker.Publisher {
+	d.t.Helper()
+	p, err := broker.Dial(d.t.Context(), d.brokerOptions())
+	if err != nil {
+		d.t.Fatal(err)
+	}
+	d.t.Cleanup(p.Close)
+	return p
+}
+
+// Send publishes messages, pausing after each, and waits until the broker has confirmed them.
+func Send(ctx context.Context, p *broker.Publisher, messages []sim.Message, pause time.Duration) error {
+	for _, m := range messages {
+		if err := p.Publish(ctx, m.Topic, m.Payload); err != nil {
+			return err
+		}
+		time.Sleep(pause)
+	}
+	return p.Flush(ctx)
+}
+
+// Publish is Send at full speed, on a new connection.
+func (d *Daemon) Publish(messages ...sim.Message) {
+	d.t.Helper()
+	if err := Send(d.t.Context(), d.Dial(), messages, 0); err != nil {
+		d.t.Fatal(err)
+	}
+}
+
+// AwaitRaw polls until the raw log holds every one of the messages.
+func (d *Daemon) AwaitRaw(messages []sim.Message) {
+	d.t.Helper()
+	missing := map[[sha256.Size]byte]bool{}
+	for _, m := range messages {
+		missing[sha256.Sum256(m.Payload)] = true
+	}
+	testenv.Eventually(d.t, "every message to be in the raw log", func() bool {
+		d.Read(func(s *store.Store) error {
+			return s.Entries(d.t.Context(), func(e store.Entry) error {
+				for _, m := range e.Messages {
+					delete(missing, sha256.Sum256(m.Payload))
+				}
+				return nil
+			})
+		})
+		return len(missing) == 0
+	})
+}
+
+// Listener is the ship's alarm system.
+type Listener struct {
+	t          testing.TB
+	subscriber *broker.Subscriber
+}
+
+// Listen subscribes to a filter under the daemon's state prefix.
+func (d *Daemon) Listen(filter string) *Listener {
+	d.t.Helper()
+	s := broker.NewSubscriber(d.brokerOptions(), []string{d.Vessel.MQTT.StatePrefix + "/" + filter}, slog.New(slog.DiscardHandler))
+	go s.Run(d.t.Context())
+	testenv.Eventually(d.t, "the listener's subscription", func() bool { return s.Status().Connected })
+	return &Listener{d.t, s}
+}
+
+// Next returns the next message's payload.
+func (l *Listener) Next() []byte {
+	l.t.Helper()
+	select {
+	case m := <-l.subscriber.Messages():
+		m.Ack()
+		return m.Payload
+	case <-time.After(testenv.Patience):
+		l.t.Fatal("nothing was announced")
+		return nil
+	}
+}
+
+// AwaitAlarm reads on until an alarm is announced as active, or as not.
+func (l *Listener) AwaitAlarm(active bool) {
+	l.t.Helper()
+	for {
+		var a record.Alarm
+		if err := json.Unmarshal(l.Next(), &a); err != nil {
+			l.t.Fatal(err)
+		}
+		if a.Active == active {
+			return
+		}
+	}
+}

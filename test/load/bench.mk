@@ -1,0 +1,18 @@
+# The daemon's benchmarks. They need mosquitto and influxd, and an otherwise idle machine.
+LOAD_BENCH = go test ./test/load -run '^$$' -benchtime 1x -timeout 60m -bench
+
+.PHONY: bench-daemon bench-load bench-channels bench-month soak
+
+bench-daemon: bench-load bench-channels bench-month
+
+bench-load: ## 32 channels at 10 kHz: CPU, memory and alarm latency
+	$(LOAD_BENCH) 'Load$$'
+
+bench-channels: ## the most channels that the daemon sustains
+	$(LOAD_BENCH) 'MostChannels$$'
+
+bench-month: ## a simulated month on one shaft
+	$(LOAD_BENCH) 'Month$$'
+
+soak: ## 100 kills with each broker, and InfluxDB away for a simulated week
+	SHAFTWATCH_SOAK=1 go test ./test/faults ./test/pressure -v -count 1 -timeout 60m -run 'TestKills|TestABacklogDrains'
