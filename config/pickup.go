@@ -152,7 +152,12 @@ func (t *Twist) check(c checker, section *Section, shaft *Shaft) {
 		polarMM4 := math.Pi * (math.Pow(section.OuterDiameterMM, 4) - math.Pow(section.InnerDiameterMM, 4)) / 32
 		t.StiffnessNmRad = section.Material.ShearModulusGPa * polarMM4 / t.LengthMM
 	}
-	if from, to := shaft.Encoder(t.From), shaft.Encoder(t.To); t.ZeroDeg != nil && from != nil && to != nil && t.StiffnessNmRad > 0 {
+	from, to := shaft.Encoder(t.From), shaft.Encoder(t.To)
+	switch {
+	case from == nil || to == nil:
+	case from.SpeedRatio != to.SpeedRatio: // the rounding of a gear ratio would wind the twist up without end
+		c.errorf("to", "turns at another speed_ratio than from; write two encoders with no gear between them")
+	case t.ZeroDeg != nil && t.StiffnessNmRad > 0:
 		t.checkZero(c, from, to, section, shaft)
 	}
 }

@@ -45,6 +45,7 @@ func TestPickUpMistakesAreNamed(t *testing.T) {
 		{"to: aft", "to: stern", "one of this shaft's encoders"},
 		{"to: aft", "to: fore", "same encoder"},
 		{"pulses, pulses_per_rev: 60", "rpm", "drifts"},
+		{"id: aft,", "id: aft, speed_ratio: 0.5,", "no gear between"},
 		{"length_mm: 2000, ", "", "stiffness_nm_rad is missing"},
 		{"pulses_per_rev: 60", "pulses_per_rev: 50", "not a multiple"},
 		{"length_mm: 2000", "length_mm: 20000", "over half the pitch"},

@@ -15,8 +15,9 @@ import (
 
 const (
 	// history is the part of the first lap that lies in the past, so that the page has something to show at once.
-	history = 200 * time.Second
-	bearing = "intermediate_bearing"
+	history     = 200 * time.Second
+	cruisingRPM = 80
+	bearing     = "intermediate_bearing"
 	// A series of specimens ends after this many; all but the last few lie in the past.
 	specimens, specimensBefore = 24, 18
 	specimenEvery              = 25 * time.Second
@@ -42,35 +43,33 @@ type leg struct {
 	note           string // said as it begins
 	misfire        bool
 	dropout        bool
+	jackUp         bool
 }
 
-// lap begins and ends at rest. The jack-up falls in its first leg.
+// lap begins and ends at cruisingRPM.
 func lap() []leg {
 	return []leg{
-		{toRPM: 0, seconds: 60, note: "Engine stopped. A fitter jacks up the intermediate bearing."},
-		{toRPM: 42, seconds: 10, note: "Engine started, for a run up to full speed and back."},
-		{toRPM: 42, seconds: 10},
-		{toRPM: 66, seconds: 12},
-		{toRPM: 100, seconds: 30},
+		{toRPM: cruisingRPM, seconds: 20},
+		{toRPM: 100, seconds: 15, note: "Up to full speed, then down to a stop."},
 		{toRPM: 100, seconds: 10},
 		{toRPM: 60, seconds: 25},
 		{toRPM: 46, seconds: 30}, // too slowly, which leaves an alarm to acknowledge
-		{toRPM: 42, seconds: 3},
-		{toRPM: 42, seconds: 10},
+		{toRPM: 0, seconds: 15},
+		{toRPM: 0, seconds: 3},
+		{toRPM: 0, seconds: 57, note: "Engine stopped. A fitter jacks up the intermediate bearing.", jackUp: true},
+		{toRPM: 42, seconds: 10, note: "Engine started."},
+		{toRPM: 42, seconds: 15},
 		// The history ends here.
 		{toRPM: 42, seconds: 3, note: "Slow ahead. Next, a quick passage through the barred range, 48 to 58 rpm."},
 		{toRPM: 66, seconds: 12},
 		{toRPM: 66, seconds: 5},
 		{toRPM: 53, seconds: 6, note: "Now a mistake: the speed is set inside the barred range, and left there."},
 		{toRPM: 53, seconds: 26},
-		{toRPM: 80, seconds: 14, note: "The bridge answers the alarm, and speeds up."},
-		{toRPM: 80, seconds: 20},
-		{toRPM: 80, seconds: 30, note: "A cylinder stops firing.", misfire: true},
-		{toRPM: 80, seconds: 25, note: "It fires again."},
-		{toRPM: 80, seconds: 5, note: "The strain gauge's radio link drops out for 5 s.", dropout: true},
-		{toRPM: 80, seconds: 20},
-		{toRPM: 0, seconds: 35, note: "Slowing down to a stop."},
-		{toRPM: 0, seconds: 5},
+		{toRPM: cruisingRPM, seconds: 14, note: "The bridge answers the alarm, and speeds up."},
+		{toRPM: cruisingRPM, seconds: 20},
+		{toRPM: cruisingRPM, seconds: 30, note: "A cylinder stops firing.", misfire: true},
+		{toRPM: cruisingRPM, seconds: 25, note: "It fires again."},
+		{toRPM: cruisingRPM, seconds: 5, note: "The strain gauge's radio link drops out for 5 s.", dropout: true},
 	}
 }
 
@@ -91,7 +90,7 @@ type voyage struct {
 }
 
 func newVoyage(v *config.Vessel, start time.Time, say func(record.Time, string)) (*voyage, error) {
-	o := sim.Options{Programme: sim.From(0), Repeat: true, Seed: 1, StartNs: start.UnixNano(), NoiseMPa: 0.2}
+	o := sim.Options{Programme: sim.From(cruisingRPM), Repeat: true, Seed: 1, StartNs: start.UnixNano(), NoiseMPa: 0.2}
 	for _, l := range lap() {
 		span := sim.Span{FromS: o.Programme.Seconds(), ToS: o.Programme.Seconds() + l.seconds}
 		o.Programme = o.Programme.Ramp(l.toRPM, l.seconds)
@@ -129,6 +128,8 @@ func (v *voyage) now() record.Time { return record.Time(v.startNs).Add(v.elapsed
 func (v *voyage) beginLeg() {
 	if len(v.legs) == 0 {
 		v.legs = lap()
+	}
+	if v.legs[0].jackUp {
 		// The vessel file is the demo's own, so the bearing is there.
 		if v.jack, _ = sim.NewJackUp(v.vessel, bearing, uint64(v.now())); v.jack != nil {
 			v.jack.StartAt(int64(v.now()))

@@ -70,7 +70,7 @@ func TestTheVoyageTellsItsStory(t *testing.T) {
 		t.Errorf("the history leaves %+v, want a past alarm, a staircase result and a jack-up", live)
 	}
 	wantLines(runUntil(history+50*time.Second), `passage +up through the barred range in 5\.0 s`, `ALARM +barred_range_dwell`)
-	wantLines(runUntil(history+270*time.Second), `cleared +barred_range_dwell`, `ALARM +misfire`, `cleared +misfire`,
+	wantLines(runUntil(history+330*time.Second), `cleared +barred_range_dwell`, `ALARM +misfire`, `cleared +misfire`,
 		`ALARM +sensor_fault`, `cleared +sensor_fault`, `passage +down`, `jack-up +intermediate_bearing .*: pass`, `specimen +24 tested`)
 	intended := []record.AlarmKind{record.BarredRangeDwell, "misfire", record.Tau1Exceeded, record.SensorFault}
 	if stray := slices.DeleteFunc(raised, func(k record.AlarmKind) bool { return slices.Contains(intended, k) }); len(stray) > 0 {

@@ -213,6 +213,22 @@ func TestAFaultyEncoderRaisesItsOwnAlarmAndNoFalseStress(t *testing.T) {
 	}
 }
 
+func TestEncodersThatDriftApartAreAFault(t *testing.T) {
+	v := encoderShip(t, "kind: angle", "")
+	wrong := encoderShip(t, "kind: angle", "", "topic: demo/main/aft", "topic: demo/main/aft, scale: 1.01")
+	ship, _ := sim.New(v, sim.Options{Programme: sim.From(70).Hold(20), StartNs: 1e18})
+	m, _ := New(wrong, Options{})
+	for !ship.Done() {
+		m.Advance(ship.Elapsed(), time.Unix(1e9, int64(ship.Elapsed())))
+		for _, msg := range ship.Messages(time.Second) {
+			_ = m.Deliver(Message{Topic: msg.Topic, Payload: msg.Payload})
+		}
+	}
+	if ids := (encoderRun{records: m.Drain()}).raised(); !slices.Contains(ids, "sensor_fault/main/aft") {
+		t.Errorf("alarms %v, want sensor_fault of aft", ids)
+	}
+}
+
 func TestASilentEncoderLeavesNoStaleStress(t *testing.T) {
 	fault := sim.Fault{Kind: sim.Silence, Signal: "aft", Span: sim.Span{FromS: 15, ToS: 99}}
 	run := sailWithEncoders(t, encoderShip(t, pulsesKind, ""), sim.Options{Programme: sim.From(70).Hold(23), Faults: []sim.Fault{fault}}, time.Second, false)

@@ -1,6 +1,7 @@
 package monitor
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -11,11 +12,15 @@ import (
 // maxWaiting bounds the samples of one encoder that wait for the other's.
 const maxWaiting = 1 << 20
 
+const faultDrift = "drifts_from_the_other_encoder"
+
 // twist gives a section its stress from the angle between two encoders.
 type twist struct {
 	derived
 	ends      [2]*encoder
 	mpaPerRev float64 // of twist, in revolutions of the shaft
+	// breakingMPa would have broken the shaft, so the encoders must be counting differently.
+	breakingMPa float64
 	// With a zero, the twist is known but for a whole number of repeatRevs.
 	zeroRevs   *float64
 	repeatRevs float64
@@ -37,6 +42,7 @@ func (sh *shaft) addTwistedSection(c *config.Section) error {
 	}
 	t := &twist{ends: [2]*encoder{sh.encoder(c.Twist.From), sh.encoder(c.Twist.To)}}
 	t.mpaPerRev = 2 * math.Pi * c.SpeedRatio * c.Twist.StiffnessNmRad / 1e3 / s.torqueKNm(1)
+	t.breakingMPa = cmp.Or(c.Material.TensileMPa, 1000)
 	t.repeatRevs = min(t.ends[0].config.RepeatRevs(), t.ends[1].config.RepeatRevs())
 	if deg := c.Twist.ZeroDeg; deg != nil {
 		t.zeroRevs = new(*deg / 360 / c.SpeedRatio)
@@ -80,7 +86,14 @@ func (t *twist) pair() {
 	to := min(end(0), end(1))
 	for index := max(st.From[0], st.From[1]); index < to; index++ {
 		st.Locked = st.Locked && index == t.stretch.Next
-		t.add(index, t.stressMPa(st.Waiting[0][index-st.From[0]]-st.Waiting[1][index-st.From[1]]))
+		stressMPa := t.stressMPa(st.Waiting[0][index-st.From[0]] - st.Waiting[1][index-st.From[1]])
+		if math.Abs(stressMPa) > t.breakingMPa {
+			f := track.Fault{FromNs: index * t.periodNs, ToNs: index * t.periodNs, Cause: faultDrift}
+			t.second.faults.bad(f)
+			t.channel.Note(f)
+			stressMPa, st.Locked, st.LastRevs = math.NaN(), false, 0
+		}
+		t.add(index, stressMPa)
 	}
 	t.flush()
 	for i, waiting := range st.Waiting {
