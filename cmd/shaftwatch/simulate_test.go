@@ -11,7 +11,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/shaftwatch/shaftwatch/internal/analysis"
 	"github.com/shaftwatch/shaftwatch/internal/broker"
+	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
 )
@@ -29,10 +31,8 @@ type simulatedTrial struct {
 			Fatigue struct{ Cycles, Damage float64 }
 		}
 		Encoders []struct {
-			Windows []struct {
-				RPM    float64
-				Orders map[string]float64
-			}
+			Peaks  []analysis.AngularPeak
+			Points []record.Angular
 		}
 	}
 	Alarms  []struct{ Kind string }

@@ -29,7 +29,7 @@ func newCollector(v *config.Vessel) *collector {
 	}}
 	for i := range v.Shafts {
 		sh := &v.Shafts[i]
-		c.result.Shafts = append(c.result.Shafts, &Shaft{ID: sh.ID, Sections: []*Section{}, Passages: []record.Passage{}, Components: unread(sh), Conditions: []string{}, config: sh})
+		c.result.Shafts = append(c.result.Shafts, &Shaft{ID: sh.ID, Sections: []*Section{}, Passages: []record.Passage{}, Encoders: newEncoders(sh), Components: unread(sh), Conditions: []string{}, config: sh})
 		for _, s := range sh.Sections {
 			if s.Measured() || s.InferFrom != "" {
 				c.section(sh.ID, s.ID)
@@ -154,6 +154,8 @@ func (c *collector) record(r record.Record) {
 	case record.PassageDamage:
 		s := c.section(r.Shaft, r.Section)
 		s.PassageDamage = append(s.PassageDamage, r)
+	case record.Angular:
+		c.shaft(r.Shaft).angular(r)
 	case record.Reading:
 		c.shaft(r.Shaft).reading(r)
 	case record.Resonance:

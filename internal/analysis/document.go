@@ -35,6 +35,7 @@ func (r *Result) Document() *report.Document {
 		{"Stress against speed", r.eachSection(r.stressBlocks)},
 		{"Barred ranges", r.eachShaft((*Shaft).barredBlocks)},
 		{"Orders", r.eachSection((*Shaft).orderBlocks)},
+		{"Angular vibration", r.eachShaft((*Shaft).angularBlocks)},
 		{"Waveform at the worst point", r.eachSection(r.waveformBlocks)},
 		{"Critical speeds", r.eachShaft((*Shaft).criticalBlocks)},
 		{"Passages through barred ranges", r.eachShaft((*Shaft).passageBlocks)},
@@ -55,12 +56,15 @@ func (r *Result) Document() *report.Document {
 	return d
 }
 
-// WriteSweeps writes the criticals and the barred ranges as plain text, after an empty line.
+// WriteSweeps writes the criticals, the angular vibration and the barred ranges as plain text, after an empty line.
 func (r *Result) WriteSweeps(w io.Writer) error {
 	var d report.Document
 	for _, sh := range r.Shafts {
 		if t := sh.criticalTable(); len(t.Rows) > 0 {
 			d.Add(report.Heading{Text: "Critical speeds of " + sh.ID}, t)
+		}
+		if t := sh.angularTable(); len(t.Rows) > 0 {
+			d.Add(report.Heading{Text: "Angular vibration of " + sh.ID}, t)
 		}
 		if t := sh.rangeTable(); len(t.Rows) > 0 {
 			d.Add(report.Heading{Text: "Barred ranges of " + sh.ID}, t)

@@ -41,6 +41,7 @@ type Shaft struct {
 	ID       string           `json:"id"`
 	Sections []*Section       `json:"sections"`
 	Passages []record.Passage `json:"passages"`
+	Encoders []*Encoder       `json:"encoders,omitempty"`
 	// Components has the worst reading of each quantity of the components and extra channels, and any overspeed.
 	Components []record.Reading `json:"components"`
 	// Conditions are the operating conditions that the data was judged in, and DeclaredRanges their barred ranges.

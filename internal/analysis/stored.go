@@ -55,7 +55,7 @@ func (r reader) read() (err error) {
 		return ErrNoData
 	}
 	return errors.Join(r.alarms(), replay[record.Passage](r), replay[record.PassageDamage](r), replay[record.Resonance](r),
-		replay[record.Quality](r), replay[record.Reading](r))
+		replay[record.Quality](r), replay[record.Reading](r), replay[record.Angular](r))
 }
 
 func (r reader) query(kind record.Kind, subject string) store.Query {
