@@ -172,6 +172,20 @@ func TestABacklogAfterAnOutageLosesNoCycle(t *testing.T) {
 	}
 }
 
+func TestAFastReplayFromRestLosesNoCycle(t *testing.T) {
+	rpm := through(0, 0, 60, 0, 70, 80)
+	v := course{kind: "pulses", seconds: 400, rpm: rpm, stress: func(s, turns float64) float64 { return rpm(s) / 80 * calm.stress(s, turns) }}
+	posts := v.posts(func() time.Duration { return time.Second })
+	want := newRig(t, v.vessel(t), false).send(posts...).cycles
+	for i := range posts {
+		posts[i].at /= 1000
+	}
+	r := newRig(t, v.vessel(t), false).send(posts...)
+	if r.wantAlarms(); len(want) < 400 || !slices.Equal(r.cycles, want) {
+		t.Errorf("%d cycles, want %d", len(r.cycles), len(want))
+	}
+}
+
 func TestSignalsThatNeverCome(t *testing.T) {
 	r := newRig(t, calm.vessel(t), false)
 	r.wait(time.Minute)

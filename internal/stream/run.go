@@ -45,6 +45,7 @@ type Run struct {
 	StepNs     int64
 	LongestNs  [2]int64 // longest ordinary step in this epoch and the one before
 	EpochSteps int
+	ReportNs   int64 // between the last two reports of no pulses
 }
 
 func (r *Run) overlaps(b ingest.Block) bool {
@@ -123,6 +124,8 @@ func (r *Run) fitStamped(b ingest.Block, p Params) fit {
 		return repeated
 	case p.Offline || len(b.TimesNs) == 0 && r.NextNs > r.LastNs && startNs-r.NextNs < outlierNs:
 		return next // nothing can be missing between two reports of no pulses
+	case r.NextNs > r.LastNs && float64(b.StartNs-r.NextNs) <= 1.6*float64(r.ReportNs):
+		return next // the first pulses after a stop, in place of the next such report
 	case float64(startNs-r.LastNs) > 1.6*float64(longestNs):
 		return ahead
 	}
@@ -190,6 +193,9 @@ func (r *Run) extendStamped(b ingest.Block, brk Break) Piece {
 			b.Values[kept] = b.Values[i]
 		}
 		kept++
+	}
+	if len(b.TimesNs) == 0 && r.NextNs > r.LastNs {
+		r.ReportNs = b.StartNs - r.NextNs
 	}
 	r.NextNs = max(r.NextNs, r.LastNs, startOf(b))
 	piece := Piece{Break: brk, TimesNs: b.TimesNs[:kept], UntilNs: r.NextNs}
