@@ -62,7 +62,7 @@ func TestJackupReadsLogsAsTyped(t *testing.T) {
 		"up and down":        {"pressure_column: pressure", "lift,pressure_up,pressure_down\n" + jackRows("L,P,D", 1, false) + "0.55,204.75,-\n", 1},
 		"bare up and down":   {"", "Dial (mm),Up,Down\n0.55,204.75,\n" + jackRows("L,P,D", 1, true), 1},
 		"two pairs":          {"", "Up,,Down,\nPressure,Lift,Pressure,Lift\n" + jackRows("P,L,D,L", 1, false), 1},
-		"direction column":   {"", "way,load,lift\n" + jackRows("up,P,L", 1, false) + jackRows("down,P,L", -1, false), 1},
+		"direction column":   {"", "way,load,lift\n" + jackRows(",P,L", 1, false) + jackRows("down,P,L", -1, false), 1},
 		"direction rows":     {"", "pressure,lift\n" + jackRows("P,L", 1, false) + "Down\n" + jackRows("P,L", -1, false), 1},
 		"runs in a row":      {"", "pressure,lift\n" + strings.Repeat(jackRun("P,L"), 3), 3},
 		"runs by angle":      {"", "angle,pressure,lift\n" + jackRun("0,P,L") + jackRun("180,P,L"), 2},
@@ -161,6 +161,7 @@ func TestJackupDoesWithoutAnIncompleteAlignment(t *testing.T) {
 	if o := shaftwatch(t, "jackup", "-c", tempFile(t, "v.yaml", fmt.Sprintf(vessel, "")), tempFile(t, "log", log)).wantStatus(t, 2); !strings.Contains(o.stderr, "two supports") {
 		t.Error(o.stderr)
 	}
+	shaftwatch(t, "check", "-c", tempFile(t, "v.yaml", fmt.Sprintf(vessel, "topic: jack"))).wantStatus(t, 2)
 }
 
 func TestJackupNamesBadInput(t *testing.T) {

@@ -46,6 +46,9 @@ func Check(v *config.Vessel, rulesName string) (Report, error) {
 	report := Report{Checks: []Finding{}}
 	for i := range v.Shafts {
 		sh := &v.Shafts[i]
+		if err := plant.CheckJacks(sh); err != nil {
+			return Report{}, err
+		}
 		hz, err := oneNodeHz(sh)
 		if err != nil {
 			return Report{}, err

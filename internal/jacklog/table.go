@@ -30,7 +30,7 @@ func fromTable(t *ingest.Table, path string, j *config.Jack) (*Log, error) {
 		case l.uses(i) || c.IsTime:
 		case mentions(c.Name, "angle run"):
 			s.run = i
-		case c.IsText && t.Len() > 0 && directionOf(t.Text(0, i)) != either:
+		case s.saysDown(i):
 			s.direction = i
 		}
 	}
@@ -48,6 +48,16 @@ func fromTable(t *ingest.Table, path string, j *config.Jack) (*Log, error) {
 		log.Runs = append(log.Runs, split(name, samples)...)
 	}
 	return log, nil
+}
+
+// saysDown reports whether a column marks the lowering rows: a cell holds that one word.
+func (s sheet) saysDown(column int) bool {
+	for row := range s.Len() {
+		if text := s.Text(row, column); len(words(text)) == 1 && directionOf(text) == down {
+			return true
+		}
+	}
+	return false
 }
 
 // runStarts lists the first row of each run, and the table's end. A run's name may be written only once.

@@ -80,6 +80,18 @@ func (j Jacking) withModel(sh *config.Shaft, bearing int, condition string) (Jac
 	return j, nil
 }
 
+// CheckJacks fails for a jack on a topic that would keep the daemon from starting.
+func CheckJacks(sh *config.Shaft) error {
+	for i, b := range sh.Bearings {
+		if b.Jack != nil && b.Jack.Pressure.Topic != "" {
+			if _, err := JackingOf(sh, i, b.Jack.Condition); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 // JackGauge turns one gauge's raw readings into kN or mm.
 type JackGauge struct {
 	Signal *config.Signal
