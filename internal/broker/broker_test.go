@@ -113,14 +113,16 @@ func TestUnacknowledgedMessagesReturnInOrder(t *testing.T) {
 		t.Parallel()
 		o := EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()}
 		e := startEmbedded(t, o)
-		s, stop := subscribe(t, e.Client(), AllTopics)
+		s := e.Subscriber()
+		stop := background(t, s.Run)
 		publishCount(t, e.Client(), 0, 100)
 		expectCount(t, s, 0, 40, true)
 		expectCount(t, s, 40, 100, false)
 		stop()
 		publishCount(t, e.Client(), 100, 300)
 		e.Close()
-		s, _ = subscribe(t, startEmbedded(t, o).Client(), AllTopics)
+		s = startEmbedded(t, o).Subscriber()
+		background(t, s.Run)
 		expectCount(t, s, 40, 300, true)
 	})
 }
@@ -215,8 +217,6 @@ func TestPasswordsAndCertificates(t *testing.T) {
 		Listen: "127.0.0.1:0", Dir: t.TempDir(), Username: "gateway", Password: "right",
 		TLS: &tls.Config{Certificates: []tls.Certificate{serverCert}, ClientCAs: pool, ClientAuth: tls.RequireAndVerifyClientCert},
 	})
-	subscribe(t, e.Client(), AllTopics)
-	e.Admit()
 	m := testenv.StartMosquitto(t, "cafile "+certs.CA, "certfile "+certs.ServerCert, "keyfile "+certs.ServerKey,
 		"require_certificate true", testenv.MosquittoPassword(t, "gateway", "right"))
 
@@ -244,17 +244,23 @@ func TestPasswordsAndCertificates(t *testing.T) {
 	}
 }
 
-func TestEmbeddedHoldsGatewaysUntilTheSubscriptionStands(t *testing.T) {
+func TestEmbeddedKeepsEarlyMessagesAndTheirOrderForASlowDaemon(t *testing.T) {
 	t.Parallel()
 	e := startEmbedded(t, EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()})
-	s := NewSubscriber(e.Client(), []string{AllTopics}, quiet)
-	background(t, func(ctx context.Context) {
-		time.Sleep(300 * time.Millisecond) // the gateway gets there first
-		go func() { <-s.Ready(); e.Admit() }()
-		s.Run(ctx)
-	})
-	publishCount(t, Options{URL: "tcp://" + e.Addr()}, 0, 20)
-	expectCount(t, s, 0, 20, true)
+	publishCount(t, Options{URL: "tcp://" + e.Addr()}, 0, 3*window)
+	s := e.Subscriber()
+	background(t, s.Run)
+	var held []Message
+	for range window + 1 {
+		held = append(held, next(t, s))
+	}
+	if got, _ := strconv.Atoi(string(held[window].Payload)); got >= window {
+		t.Errorf("message %d came with a whole window unacknowledged; want a repeat", got)
+	}
+	for _, m := range held {
+		m.Ack()
+	}
+	expectCount(t, s, window, 3*window, true)
 
 	_, err := StartEmbedded(t.Context(), EmbeddedOptions{Listen: e.Addr(), Dir: t.TempDir()}, quiet)
 	if err == nil || !strings.Contains(err.Error(), e.Addr()) {

@@ -1,31 +1,36 @@
 package broker
 
 import (
-	"bytes"
+	"cmp"
 	"context"
-	"crypto/ed25519"
 	"crypto/rand"
 	"crypto/subtle"
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"log/slog"
 	"net"
+	"os"
+	"path/filepath"
 	"strconv"
-	"sync"
-	"sync/atomic"
 	"time"
 
+	paho "github.com/eclipse/paho.mqtt.golang"
 	nats "github.com/nats-io/nats-server/v2/server"
 )
 
 const (
-	// AllTopics is what the daemon subscribes to on the embedded broker. NATS orders messages only
-	// within a subscription, so there must be just one.
-	AllTopics = "#"
+	// The daemon's one session on the embedded broker, and its subscription. NATS orders messages only
+	// within a subscription, and a session left under another id would queue them for ever.
+	embeddedSession = "shaftwatch"
+	allTopics       = "#"
 
-	ackWait      = 2 * time.Second // before NATS sends an unacknowledged message again
+	ackWait = 2 * time.Second // before NATS sends an unacknowledged message again
+	// A subscription has up to window messages on their way. The session counts repeats as well, and
+	// past sessionRoom it skips a message, which then comes late. So that must be over twice as large.
+	window      = 256
+	sessionRoom = 4 * window
+
 	maxPacket    = 8 << 20
 	internalUser = "shaftwatch-internal"
 )
@@ -53,16 +58,11 @@ type Embedded struct {
 
 // instance is one life of the server.
 type instance struct {
-	*Embedded
-	server   *nats.Server
-	natsLog  *natsLog
-	admit    func()
-	admitted chan struct{}
-	closing  atomic.Bool
+	server *nats.Server
+	log    *natsLog
 }
 
-// StartEmbedded starts the broker. Clients other than the daemon's own wait in CONNECT until
-// Admit, because NATS confirms and discards what nobody has subscribed to.
+// StartEmbedded starts the broker. It keeps every message for Subscriber from the first on.
 func StartEmbedded(ctx context.Context, o EmbeddedOptions, log *slog.Logger) (*Embedded, error) {
 	addr, err := probe(o.Listen)
 	if err != nil {
@@ -86,31 +86,16 @@ func StartEmbedded(ctx context.Context, o EmbeddedOptions, log *slog.Logger) (*E
 }
 
 // Restart drops every client and starts afresh on the same port, with the messages that dir holds.
-// Other clients wait for Admit again.
 func (e *Embedded) Restart(ctx context.Context, dir string) (err error) {
 	e.Close()
-	i := &instance{Embedded: e, natsLog: newNATSLog(e.log), admitted: make(chan struct{})}
-	i.admit = sync.OnceFunc(func() { close(i.admitted) })
-	host, _, _ := net.SplitHostPort(e.options.Listen)
-	i.server, err = nats.NewServer(&nats.Options{
-		ServerName: "shaftwatch", DontListen: true, NoSigs: true,
-		JetStream: true, StoreDir: dir, SyncAlways: true,
-		MaxPayload: maxPacket, CustomClientAuthentication: i,
-		MQTT: nats.MQTTOpts{
-			Host: host, Port: e.port, TLSConfig: e.serverTLS, TLSTimeout: 10, AuthTimeout: 60,
-			AckWait: ackWait, MaxAckPending: 1024, JSAPITimeout: 30 * time.Second,
-		},
-	})
-	if err != nil {
+	if err := e.subscribeOnce(ctx, dir); err != nil {
 		return fmt.Errorf("embedded broker: %w", err)
 	}
-	i.server.SetLogger(i.natsLog, false, false)
-	i.server.Start()
-	if err := i.natsLog.failure(); err != nil || !i.server.ReadyForConnections(time.Minute) {
-		i.server.Shutdown()
-		return errors.Join(errors.New("embedded broker did not start"), err)
+	host, _, _ := net.SplitHostPort(e.options.Listen)
+	if e.current, err = e.boot(dir, nats.MQTTOpts{Host: host, Port: e.port, TLSConfig: e.serverTLS, MaxAckPending: sessionRoom}); err != nil {
+		return fmt.Errorf("embedded broker: %w", err)
 	}
-	if e.current = i; i.inFlight() {
+	if e.current.inFlight() {
 		// Messages that were in flight fall due now, and so come back ahead of newer ones.
 		select {
 		case <-time.After(ackWait + ackWait/4):
@@ -120,13 +105,66 @@ func (e *Embedded) Restart(ctx context.Context, dir string) (err error) {
 	return nil
 }
 
+// subscribeOnce makes the daemon's subscription in a new directory, on a port that no gateway knows:
+// NATS confirms and discards what nobody has subscribed to. It also has a single setting for window
+// and sessionRoom, and stores the first with the subscription.
+func (e *Embedded) subscribeOnce(ctx context.Context, dir string) error {
+	mark := filepath.Join(dir, "subscribed")
+	if _, err := os.Stat(mark); err == nil {
+		return nil
+	}
+	addr, err := probe("127.0.0.1:0")
+	if err != nil {
+		return err
+	}
+	i, err := e.boot(dir, nats.MQTTOpts{Host: "127.0.0.1", Port: addr.Port, MaxAckPending: window})
+	if err != nil {
+		return err
+	}
+	o := Options{URL: "tcp://" + addr.String(), ClientID: embeddedSession, Username: e.client.Username, Password: e.client.Password}
+	c, err := o.connect(ctx, func(p *paho.ClientOptions, _ *connection) { p.SetCleanSession(false).SetAutoAckDisabled(true) })
+	if err == nil {
+		err = c.wait(c.Subscribe(allTopics, 1, nil), time.Minute)
+		c.close()
+	}
+	if i.close(); err != nil {
+		return err
+	}
+	return os.WriteFile(mark, nil, 0o640)
+}
+
+func (e *Embedded) boot(dir string, mqtt nats.MQTTOpts) (*instance, error) {
+	mqtt.TLSTimeout, mqtt.AuthTimeout, mqtt.AckWait, mqtt.JSAPITimeout = 10, 10, ackWait, 30*time.Second
+	server, err := nats.NewServer(&nats.Options{
+		ServerName: "shaftwatch", DontListen: true, NoSigs: true,
+		JetStream: true, StoreDir: dir, SyncAlways: true,
+		MaxPayload: maxPacket, CustomClientAuthentication: e, MQTT: mqtt,
+	})
+	if err != nil {
+		return nil, err
+	}
+	i := &instance{server, newNATSLog(e.log)}
+	server.SetLogger(i.log, false, false)
+	server.Start()
+	if err := i.log.failure(); err != nil || !server.ReadyForConnections(time.Minute) {
+		i.close()
+		return nil, cmp.Or(err, errors.New("it did not start"))
+	}
+	return i, nil
+}
+
+func (i *instance) close() {
+	i.server.Shutdown()
+	i.server.WaitForShutdown()
+}
+
 // Failure returns why the broker takes no more messages, or nil. After one failed write NATS
 // refuses all that follow, until Restart.
 func (e *Embedded) Failure() error {
 	if e.current == nil {
 		return errors.New("it is not running")
 	}
-	return e.current.natsLog.failure()
+	return e.current.log.failure()
 }
 
 // inFlight reports whether the last run ended with messages delivered and not acknowledged.
@@ -162,81 +200,26 @@ func (e *Embedded) Addr() string { return e.addr }
 // Client returns options that let the daemon itself in, whatever other clients must present.
 func (e *Embedded) Client() Options { return e.client }
 
-// Admit lets other clients connect.
-func (e *Embedded) Admit() {
-	if e.current != nil {
-		e.current.admit()
-	}
+// Subscriber returns the daemon's subscriber to every topic.
+func (e *Embedded) Subscriber() *Subscriber {
+	o := e.client
+	o.ClientID = embeddedSession
+	return NewSubscriber(o, []string{allTopics}, e.log)
 }
 
 // Close stops the broker. It keeps what the daemon has not acknowledged.
 func (e *Embedded) Close() {
-	if i := e.current; i != nil {
-		i.closing.Store(true)
-		i.admit()
-		i.server.Shutdown()
-		i.server.WaitForShutdown()
+	if e.current != nil {
+		e.current.close()
 		e.current = nil
 	}
 }
 
 // Check authenticates a client for NATS.
-func (i *instance) Check(c nats.ClientAuthentication) bool {
+func (e *Embedded) Check(c nats.ClientAuthentication) bool {
 	given := c.GetOpts()
 	is := func(username, password string) bool {
 		return subtle.ConstantTimeCompare([]byte(given.Username+"\x00"+given.Password), []byte(username+"\x00"+password)) == 1
 	}
-	if is(i.client.Username, i.client.Password) {
-		return true
-	}
-	if i.options.Password != "" && !is(i.options.Username, i.options.Password) {
-		return false
-	}
-	<-i.admitted
-	return !i.closing.Load()
-}
-
-// Pinned returns a client's settings for reaching the embedded broker that has this certificate,
-// by any name. The client shows the same certificate if it is asked for one.
-func Pinned(server tls.Certificate) *tls.Config {
-	return &tls.Config{
-		Certificates:       []tls.Certificate{server},
-		InsecureSkipVerify: true, // replaced by the pin
-		VerifyConnection: func(s tls.ConnectionState) error {
-			if !bytes.Equal(s.PeerCertificates[0].Raw, server.Certificate[0]) {
-				return errors.New("another server answers on the embedded broker's port")
-			}
-			return nil
-		},
-	}
-}
-
-// pairTLS lets the daemon reach its own TLS listener with no files: it pins the server's
-// certificate, and the server trusts a client certificate that exists only in memory.
-func pairTLS(configured *tls.Config) (server, client *tls.Config, err error) {
-	server, client = configured.Clone(), Pinned(configured.Certificates[0])
-	if server.ClientCAs == nil {
-		return server, client, nil
-	}
-	public, private, err := ed25519.GenerateKey(nil)
-	if err != nil {
-		return nil, nil, err
-	}
-	template := &x509.Certificate{
-		NotBefore: time.Unix(0, 0), NotAfter: time.Date(9999, 1, 1, 0, 0, 0, 0, time.UTC),
-		ExtKeyUsage: []x509.ExtKeyUsage{x509.ExtKeyUsageClientAuth},
-	}
-	template.Subject.CommonName = internalUser
-	der, err := x509.CreateCertificate(rand.Reader, template, template, public, private)
-	if err != nil {
-		return nil, nil, err
-	}
-	cert, err := x509.ParseCertificate(der)
-	if err != nil {
-		return nil, nil, err
-	}
-	server.ClientCAs = server.ClientCAs.Clone()
-	server.ClientCAs.AddCert(cert)
-	client.Certificates = []tls.Certificate{{Certificate: [][]byte{der}, PrivateKey: private}}
-	return server, client, nil
+	return e.options.Password == "" || is(e.client.Username, e.client.Password) || is(e.options.Username, e.options.Password)
 }

@@ -6,24 +6,16 @@ import (
 	"time"
 )
 
-// tend looks after the embedded broker until ctx ends. It admits gateways once the daemon has
-// subscribed. A full disk stops that broker for good, so it is then started again somewhere else,
-// and brought back when there is room.
+// tend looks after the embedded broker until ctx ends. A full disk stops that broker for good, so it
+// is then started again somewhere else, and brought back when there is room.
 func (l *link) tend(ctx context.Context, writable func() bool) {
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
-	var connects int64 // as of the last restart
-	var restarted time.Time
-	for first := l.subscriber.Ready(); ; {
+	for restarted := (time.Time{}); ; {
 		select {
-		case <-first:
-			first = nil
 		case <-ticker.C:
 		case <-ctx.Done():
 			return
-		}
-		if l.subscriber.Status().Connects > connects {
-			l.embedded.Admit()
 		}
 		failure := l.embedded.Failure()
 		if time.Since(restarted) < 3*time.Second || failure == nil && (l.refuge == "" || !writable()) {
@@ -36,7 +28,6 @@ func (l *link) tend(ctx context.Context, writable func() bool) {
 			dir = l.findRefuge()
 		}
 		l.log.Warn("starting the embedded broker again", "dir", dir, "cause", failure)
-		connects = l.subscriber.Status().Connects
 		if err := l.embedded.Restart(ctx, dir); err != nil {
 			l.log.Error("the embedded broker is down", "cause", err)
 		}

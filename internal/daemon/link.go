@@ -74,19 +74,19 @@ func newLink(v *config.Vessel, log *slog.Logger) (l *link, err error) {
 }
 
 func (l *link) open(ctx context.Context, topics []string) (err error) {
-	id := l.config.ClientID
-	if l.config.Broker == "" {
+	if l.config.Broker != "" {
+		o := l.options
+		o.ClientID = l.config.ClientID
+		l.subscriber = broker.NewSubscriber(o, topics, l.log)
+	} else {
 		if l.embedded, err = broker.StartEmbedded(ctx, l.server, l.log); err != nil {
 			return l.config.Errorf("listen", "cannot be used: %v", err)
 		}
-		// The id is fixed: a session left under an old one would queue messages for ever.
-		l.options, id, topics = l.embedded.Client(), "shaftwatch", []string{broker.AllTopics}
+		l.options, l.subscriber = l.embedded.Client(), l.embedded.Subscriber()
 		l.log.Info("embedded broker listening", "address", l.embedded.Addr())
 	}
 	o := l.options
-	o.ClientID = id
-	l.subscriber = broker.NewSubscriber(o, topics, l.log)
-	o.ClientID = id + "-alarms"
+	o.ClientID = l.config.ClientID + "-alarms"
 	l.announcer = broker.NewAnnouncer(o, l.config.StatePrefix+"/status", l.log)
 	l.announcer.Correct(l.config.StatePrefix+"/alarm/#", retire)
 	return nil

@@ -21,17 +21,9 @@ func (d *Daemon) Supervise(ctx context.Context, hangups <-chan os.Signal) {
 	if limit > 0 {
 		feed = time.Tick(limit / 4)
 	}
-	// A broker that is away must not fail the start, but the embedded one is ours to have ready.
-	ready := d.Ready()
-	if d.link.embedded == nil {
-		notify(systemd.SdNotifyReady)
-		ready = nil
-	}
+	notify(systemd.SdNotifyReady) // a broker that is away must not fail the start
 	for {
 		select {
-		case <-ready:
-			notify(systemd.SdNotifyReady)
-			ready = nil
 		case <-feed:
 			if d.silence() < max(limit/4, 2*trimEvery) {
 				notify(systemd.SdNotifyWatchdog)
