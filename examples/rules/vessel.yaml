@@ -62,6 +62,8 @@ shafts:
     rated_power_kw: 1000
     engine: {strokes: 4, cylinders: 6}
     one_node_frequency_hz: 22
+    barred_ranges:
+      - {from_rpm: 100, to_rpm: 780, max_dwell: 60s}   # only passed when starting and stopping
     speed: {kind: pulses, pulses_per_rev: 120, topic: aurora/generator1/speed, column: generator_tacho}
     sections:
       - id: rotor_shaft
@@ -80,3 +82,4 @@ shafts:
         power_loss_kw: 0.6
         stiffness_knm_rad: 500
         relative_damping: 1.13
+        except_in_barred_range: true
