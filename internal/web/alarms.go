@@ -137,11 +137,7 @@ func findCaptures(r *request) (captureList, error) {
 	if err != nil {
 		return captureList{}, err
 	}
-	s, err := r.store()
-	if err != nil {
-		return captureList{}, err
-	}
-	records, err := store.List[record.Capture](r.Context(), s, store.Query{
+	records, err := store.List[record.Capture](r.Context(), r.daemon.Store(), store.Query{
 		Kind: record.KindCapture, Subject: r.text(alarmParam), From: since.Add(-sameInstant), To: since.Add(sameInstant),
 	})
 	return captureList{records}, err

@@ -34,6 +34,8 @@ func routes() []route {
 		get("speed", "A shaft's speed: in each step, the highest.", findSpeed, shaftParam, from, to, pointsParam),
 		get("reading", "A component's trend: in each step, the reading nearest its limit.",
 			series[record.Reading](record.KindReading, shaftParam, componentParam, quantityParam), shaftParam, componentParam, quantityParam, from, to, pointsParam),
+		get("angular", "An encoder's angular vibration: in each step, the largest.",
+			series[record.Angular](record.KindAngular, shaftParam, encoderParam), shaftParam, encoderParam, from, to, pointsParam),
 		list[record.Passage]("passages", "Passages through barred ranges", record.KindPassage, shaftParam),
 		get("fatigue", "A section's lifetime totals: in each step, the last.",
 			series[record.Fatigue](record.KindFatigue, shaftParam, sectionParam), shaftParam, sectionParam, from, to, pointsParam),
@@ -50,6 +52,7 @@ func routes() []route {
 		post("alarms/unshelve", "Take an alarm off the shelf.", unshelve),
 		get("captures", "The waveforms around one raising of an alarm.", findCaptures, alarmParam, sinceParam),
 
+		reportRoute(),
 		{method: http.MethodGet, path: "openapi.json", summary: "This document.", files: []string{jsonType}, serve: serveOpenAPI},
 	}
 }

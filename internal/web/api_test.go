@@ -110,7 +110,7 @@ func TestMonthsOfTrendKeepTheWorstSecondAndTheGap(t *testing.T) {
 	if gap := got.Points[60].Time.Sub(got.Points[59].Time); gap < 10*day {
 		t.Errorf("the gap is %v", gap)
 	}
-	f.expect(200, "\n2026-02-11T00:07:01.000000Z,80,61,,45,,,,,false,false,false\n",
+	f.expect(200, "\n2026-02-11T00:07:01.000000Z,80,,61,,45,,,,,false,false,false\n",
 		fmt.Sprintf("%strend?shaft=main&section=intermediate&from=%d&to=%d&format=csv", apiRoot, peak/1e9-5, peak/1e9+5), "")
 }
 
@@ -149,6 +149,18 @@ func TestCaptureExports(t *testing.T) {
 	if name := got.header.Get("Content-Disposition"); name != "attachment; filename=demo-captures-tau1_exceeded-main-intermediate-20260101T000000Z.csv" {
 		t.Errorf("got %s", name)
 	}
+}
+
+func TestReport(t *testing.T) {
+	f := start(t, "")
+	const day = apiRoot + "report?from=2026-01-01&to=2026-01-02"
+	f.expect(404, "no stress is stored", day, "")
+	f.commit(trendAt(epoch+1e9, 12), trendAt(epoch+2e9, 61.7), trendAt(epoch-1e9, 99.9))
+	if got := f.send(day+"&format=html", ""); !strings.Contains(got.body, "61.7") || strings.Contains(got.body, "99.9 MPa") ||
+		got.header.Get("Content-Disposition") != "attachment; filename=demo-report-20260101T000000Z.html" {
+		t.Errorf("got %d %v %.300s", got.status, got.header, got.body)
+	}
+	f.expect(200, "%PDF-", day, "")
 }
 
 func TestHealthzAndMetrics(t *testing.T) {

@@ -61,12 +61,31 @@ func (b *browser) do(steps ...chromedp.Action[chromedp.Void]) {
 
 func (b *browser) open(url string) { b.t.Helper(); b.do(chromedp.Navigate(url)) }
 
-func (b *browser) click(selector string) { b.t.Helper(); b.do(chromedp.Click(chromedp.CSS(selector))) }
+// click goes by element, not by position: a live page can move between measuring and clicking.
+func (b *browser) click(selector string) {
+	b.t.Helper()
+	b.until(fmt.Sprintf("(e => !!e?.checkVisibility() && !e.disabled && (e.click(), true))(document.querySelector(%q))", selector))
+}
+
+func (b *browser) see(selector string) {
+	b.t.Helper()
+	b.until(fmt.Sprintf("document.querySelector(%q)?.checkVisibility()", selector))
+}
+
+// until waits for a script to give true.
+func (b *browser) until(script string) {
+	b.t.Helper()
+	for deadline := time.Now().Add(testenv.Patience); b.evaluate(script) != "true"; time.Sleep(100 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			b.t.Fatalf("gave up on %s\nThe page says: %s", script, b.text("body"))
+		}
+	}
+}
 
 func (b *browser) show(view string) {
 	b.t.Helper()
 	b.click(`nav a[href="#` + view + `"]`)
-	b.do(chromedp.WaitReady(chromedp.CSS("#view-" + view)))
+	b.see("#view-" + view)
 }
 
 func (b *browser) evaluate(script string) string {
@@ -81,25 +100,31 @@ func (b *browser) evaluate(script string) string {
 // text is that of all the matching elements, with plain spaces.
 func (b *browser) text(selector string) string {
 	b.t.Helper()
-	return strings.Join(strings.Fields(b.evaluate(fmt.Sprintf("[...document.querySelectorAll(%q)].map(e => e.textContent).join(' ')", selector))), " ")
+	return b.evaluate(textScript(selector))
+}
+
+func textScript(selector string) string {
+	return fmt.Sprintf(`[...document.querySelectorAll(%q)].map(e => e.textContent).join(' ').replace(/\s+/g, ' ')`, selector)
 }
 
 func (b *browser) await(selector, want string) {
 	b.t.Helper()
-	for deadline := time.Now().Add(testenv.Patience); !strings.Contains(b.text(selector), want); time.Sleep(100 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			b.t.Fatalf("%s never showed %q; the page says:\n%s", selector, want, b.text("body"))
-		}
-	}
+	b.until(fmt.Sprintf("%s.includes(%q)", textScript(selector), want))
 }
 
 // sign fills in the dialog that a button opens, and sends it.
 func (b *browser) sign(button, by, note string) {
 	b.t.Helper()
 	b.click(button)
-	b.do(chromedp.WaitVisible(chromedp.CSS("dialog[open] [name=by]")))
+	b.see("dialog[open] [name=by]")
 	b.evaluate(`document.querySelector('dialog [name=by]').value = ''`)
 	b.do(chromedp.SendKeys(chromedp.CSS("dialog [name=by]"), by), chromedp.SendKeys(chromedp.CSS("dialog [name=note]"), note))
 	b.click("dialog [type=submit]")
-	b.do(chromedp.WaitNotPresent(chromedp.CSS("dialog[open]")))
+	b.until(`!document.querySelector('dialog[open]') || !!document.querySelector('dialog .failed')`)
+	if refusal := b.text("dialog[open] .failed"); strings.Contains(refusal, "raised again") {
+		b.click("dialog [type=button]")
+		b.sign(button, by, note)
+	} else if refusal != "" {
+		b.t.Fatal(refusal)
+	}
 }

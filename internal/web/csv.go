@@ -35,10 +35,10 @@ func download(w http.ResponseWriter, name, mediaType string, content []byte) {
 }
 
 func (t sectionTrend) writeRows(w *csvout.Writer) {
-	w.Header("time", "rpm", "stress_mpa", "mean_stress_mpa", "tau1_mpa", "tau2_mpa", "torque_knm", "power_kw", "order_mpa", "astern", "unresolved", "inferred")
+	w.Header("time", "rpm", "peak_rpm", "stress_mpa", "mean_stress_mpa", "tau1_mpa", "tau2_mpa", "torque_knm", "power_kw", "order_mpa", "astern", "unresolved", "inferred")
 	for _, p := range t.Points {
 		w.Raw(p.Time.RFC3339()).
-			Float(p.RPM, p.StressMPa, orBlank(p.MeanStressMPa), orBlank(p.Tau1MPa), orBlank(p.Tau2MPa), orBlank(p.TorqueKNm), orBlank(p.PowerKW), orBlank(p.OrderMPa)).
+			Float(p.RPM, orBlank(p.PeakRPM), p.StressMPa, orBlank(p.MeanStressMPa), orBlank(p.Tau1MPa), orBlank(p.Tau2MPa), orBlank(p.TorqueKNm), orBlank(p.PowerKW), orBlank(p.OrderMPa)).
 			Raw(strconv.FormatBool(p.Astern)).Raw(strconv.FormatBool(p.Unresolved)).Raw(strconv.FormatBool(p.Inferred)).EndRow()
 	}
 }

@@ -18,26 +18,22 @@ type listing[T any] struct {
 // list makes a route for the records of one kind whose subject the parameters spell.
 func list[T any](path, what string, kind record.Kind, subject ...param) route {
 	find := func(r *request) (listing[T], error) {
-		s, q, err := r.storeQuery(kind, subject)
+		q, err := r.storeQuery(kind, subject)
 		if err != nil {
 			return listing[T]{}, err
 		}
 		limit := r.number(limitParam)
 		q.Limit, q.Newest = limit+1, true
-		records, err := store.List[T](r.Context(), s, q)
+		records, err := store.List[T](r.Context(), r.daemon.Store(), q)
 		return listing[T]{records[:min(limit, len(records))], len(records) > limit}, err
 	}
 	return get(path, what+", newest first.", find, slices.Concat(subject, []param{fromParam, toParam, limitParam})...)
 }
 
 // storeQuery does not ask the vessel file for the subject: history outlives a renamed section.
-func (r *request) storeQuery(kind record.Kind, subject []param) (*store.Store, store.Query, error) {
+func (r *request) storeQuery(kind record.Kind, subject []param) (store.Query, error) {
 	from, to, err := r.period()
-	if err != nil {
-		return nil, store.Query{}, err
-	}
-	s, err := r.store()
-	return s, store.Query{Kind: kind, Subject: r.subject(subject...), From: from, To: to}, err
+	return store.Query{Kind: kind, Subject: r.subject(subject...), From: from, To: to}, err
 }
 
 // thinned is at most one record a step, oldest first. A step with none had no data.
@@ -48,18 +44,19 @@ type thinned[T any] struct {
 
 func series[T any](kind record.Kind, subject ...param) func(*request) (thinned[T], error) {
 	return func(r *request) (thinned[T], error) {
-		s, q, err := r.storeQuery(kind, subject)
+		q, err := r.storeQuery(kind, subject)
 		if err != nil {
 			return thinned[T]{}, err
 		}
 		q.Limit = r.number(pointsParam)
-		points, step, err := store.Series[T](r.Context(), s, q)
+		points, step, err := store.Series[T](r.Context(), r.daemon.Store(), q)
 		return thinned[T]{step.Seconds(), points}, err
 	}
 }
 
 var (
 	orderParam     = param{name: "order", about: "An order whose amplitude each point should carry, such as 6 or 0.5."}
+	encoderParam   = param{name: "encoder", about: "An encoder's id.", required: true}
 	bearingParam   = param{name: "bearing", about: "A bearing's id.", required: true}
 	componentParam = param{name: "component", about: "A component's or channel's id.", required: true}
 	quantityParam  = param{name: "quantity", about: "One of its quantities, as the live route names them.", required: true}
@@ -73,6 +70,7 @@ func findSpeed(r *request) (thinned[record.Speed], error) {
 type trendPoint struct {
 	Time          record.Time `json:"time"`
 	RPM           float64     `json:"rpm"`
+	PeakRPM       *float64    `json:"peak_rpm,omitempty"` // of the worst cycle
 	Astern        bool        `json:"astern,omitempty"`
 	StressMPa     float64     `json:"stress_mpa"`
 	MeanStressMPa *float64    `json:"mean_stress_mpa"`

@@ -46,7 +46,7 @@ func TestEveryRouteAnswersAsDescribed(t *testing.T) {
 		f.live.Shafts = []record.LiveShaft{{Sections: []record.LiveSection{{Window: &trend}, {}}, Bearings: []record.LiveBearing{{Last: &record.Jackup{}}}}}
 	})
 	values := map[string]string{
-		"shaft": "main", "section": "intermediate", "bearing": "aft", "component": "gear", "quantity": "torque",
+		"shaft": "main", "section": "intermediate", "bearing": "aft", "encoder": "free_end", "component": "gear", "quantity": "torque",
 		"from": "2025-12-31", "to": "2026-01-02", "alarm": tau1Alarm.ID(), "since": "1767225600",
 	}
 	d := openAPI()

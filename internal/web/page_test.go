@@ -47,6 +47,12 @@ func staleLooksStale(f *fixture, b *browser, link *testenv.Link) {
 	f.locked(func() { f.live.Shafts = turning(nil) })
 	b.await("#banner", "Waiting for data")
 	b.await(".stress.nodata .now", "—")
+	// An alarm that is over must not cover that up.
+	cleared := tau1Alarm
+	cleared.Active = false
+	f.locked(func() { f.live.Alarms = []record.Alarm{cleared} })
+	b.await("#banner", "1 to acknowledge")
+	f.locked(func() { f.live.Alarms = nil })
 
 	f.locked(func() { f.live.Shafts, f.health.Stalled = turning(new(12.3)), true })
 	blind("Monitoring has stalled")

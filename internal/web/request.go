@@ -12,7 +12,6 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/store"
 )
 
 // param is a query parameter.
@@ -150,13 +149,6 @@ func (r *request) subject(params ...param) string {
 		parts = append(parts, r.text(p))
 	}
 	return strings.Join(parts, "/")
-}
-
-func (r *request) store() (*store.Store, error) {
-	if s := r.daemon.Store(); s != nil {
-		return s, nil
-	}
-	return nil, refuse(http.StatusServiceUnavailable, "the local store is out of use")
 }
 
 // fileName names a download, in characters that every file system takes.

@@ -28,7 +28,7 @@ type Daemon interface {
 	Health() record.Health
 	// Command returns once the command is stored and Live shows its effect.
 	Command(context.Context, record.Command) error
-	// Store returns nil while there is none.
+	// Store may return another one later, after a damaged one was set aside.
 	Store() *store.Store
 }
 

@@ -23,7 +23,7 @@ export const withUnit = (text, unit) => (text === DASH || !unit ? text : `${text
 const iso = seconds => new Date(seconds * 1000).toISOString();
 export const clock = seconds => (seconds == null ? DASH : iso(seconds).slice(11, 19));
 export const date = seconds => (seconds == null ? DASH : iso(seconds).slice(0, 10));
-export const stamp = seconds => (seconds == null ? DASH : `${date(seconds)}\u00a0${clock(seconds)}`);
+export const stamp = seconds => (seconds == null ? DASH : `${date(seconds)}\u00a0\u00a0${clock(seconds)}`);
 
 export function duration(seconds) {
   if (!Number.isFinite(seconds)) return DASH;

@@ -33,37 +33,38 @@ export function banner({vessel, live, lost, stalled}) {
     return strip('blind alarm', 'Monitoring has stalled', ['shaftwatch answers, but is not processing data. No new alarm can be raised.',
       'Check the disk and the log, and restart the service.']);
   }
-  return shown.length > 0 ? alarmStrip(shown) : calmStrip(vessel, live);
+  // What is happening now comes before an alarm that is over.
+  if (shown[0]?.active) return alarmStrip(shown);
+  return noticeStrip(vessel, live, shown) ?? (shown.length > 0 ? alarmStrip(shown) : strip('calm', 'No alarms', [], shelfLink(live)));
 }
 
 function alarmStrip([top, ...others]) {
-  const waiting = others.filter(needsAnswer).length;
   const kind = !top.active ? 'outline' : top.acknowledged ? 'filled' : 'filled unanswered';
   return strip(`${top.severity} ${kind}`,
     [!top.active && 'Cleared: ', alarmName(top), h('span.where', alarmPlace(top))],
-    [[h('b', top.active ? `${alarmState(top)}, from ${clock(top.since)}. ` : `Not acknowledged. At ${clock(top.since)}: `), sentence(top.message)], top.active && top.action && h('b', top.action)],
-    others.length > 0 && h('a.button', {href: '#alarms', class: waiting > 0 && 'urgent'},
-      `${others.length} more`, waiting > 0 && `, ${waiting} new`),
+    [[h('b', top.active ? `${alarmState(top)}, from ${clock(top.since)}. ` : `Raised ${clock(top.since)}, not acknowledged. `), sentence(top.message)],
+      top.active && top.action && h('b', top.action)],
+    others.length > 0 && h('a.button', {href: '#alarms', class: others.some(needsAnswer) && 'urgent'}, `${others.length} more`),
     !top.acknowledged && h('button.primary', {id: 'acknowledge', type: 'button', onclick: () => acknowledge([top])}, 'Acknowledge'));
 }
 
-function calmStrip(vessel, live) {
-  const shelved = live.alarms.length > 0 && h('a.button', {href: '#alarms'}, `${plural(live.alarms.length, 'alarm')} shelved`);
+const shelfLink = live => live.alarms.length > 0 && h('a.button', {href: '#alarms'}, `${plural(live.alarms.length, 'alarm')} shelved`);
+
+// noticeStrip tells of a state that is no alarm, and not "all is well" either.
+function noticeStrip(vessel, live, cleared) {
+  const link = cleared.length > 0 ? h('a.button', {href: '#alarms'}, `${cleared.length} to acknowledge`) : shelfLink(live);
   for (const shaft of live.shafts) {
     const range = shaft.barred_ranges.find(r => r.dwell_s != null);
     if (range) {
       return strip('warning filled', ['In the barred range', h('span.where', words(shaft.id))],
-        [`Do not stay between ${fixed(range.from_rpm)} and ${fixed(range.to_rpm)} rpm. The alarm comes after ${duration(range.max_dwell_s)}.`], shelved);
+        [`Do not stay between ${fixed(range.from_rpm)} and ${fixed(range.to_rpm)} rpm for more than ${duration(range.max_dwell_s)}.`], link);
     }
   }
-  // With no alarm and no data, nothing is known to be well.
   const unseen = live.shafts.filter(s => vessel.shafts.find(d => d.id === s.id)?.has_speed).flatMap(s =>
     (s.motion === 'unknown' ? [`the speed of ${words(s.id)}`] :
       s.sections.filter(c => s.motion === 'turning' && c.stress_mpa == null && !c.withheld).map(c => `the stress at ${words(s.id)} · ${words(c.id)}`)));
-  if (unseen.length > 0) return strip('waiting', 'Waiting for data', [`No usable reading of ${unseen.join(', or of ')}.`], shelved);
-  if (live.alarms.some(a => a.active)) {
-    const hidden = live.alarms.filter(a => a.active);
-    return strip('warning outline', 'A shelved alarm is active', [hidden.map(a => `${alarmName(a)} (${alarmPlace(a)})`).join('; ')], shelved);
-  }
-  return strip('calm', 'No alarms', [], shelved);
+  if (unseen.length > 0) return strip('waiting', 'Waiting for data', [`No usable reading of ${unseen.join(', or of ')}.`], link);
+  const hidden = live.alarms.filter(a => a.active);
+  if (hidden.length === 0 || cleared.length > 0) return null;
+  return strip('warning outline', 'A shelved alarm is active', [hidden.map(a => `${alarmName(a)} ${alarmPlace(a)}`).join('; ')], link);
 }

@@ -36,7 +36,7 @@ function worst({data}) {
   if (judged.length === 0) return null;
   const top = judged.reduce((a, b) => (b.stress_mpa / b.tau1_mpa > a.stress_mpa / a.tau1_mpa ? b : a));
   return h('span', {id: 'worst'}, data.step_s > 2 && `Each point is the worst of ${duration(data.step_s)}. `, 'Worst: ',
-    h('b', `${figure(top.stress_mpa)} MPa, ${fixed(100 * top.stress_mpa / top.tau1_mpa)} % of τ1`), ` at ${fixed(top.rpm, 1)} rpm, ${stamp(top.time)}`);
+    h('b', `${figure(top.stress_mpa)} MPa, ${fixed(100 * top.stress_mpa / top.tau1_mpa)} % of τ1`), ` at ${fixed(top.peak_rpm ?? top.rpm, 1)} rpm, ${stamp(top.time)}`);
 }
 
 // The orders on offer outlast the live spectrum, which goes when the shaft stops.
@@ -58,8 +58,10 @@ function downloads(state, subject) {
 function componentCard(state, shaft, spacing) {
   const id = r => `${r.component}/${r.quantity}`;
   const shown = shaft.readings.find(r => id(r) === component) ?? shaft.readings[0];
-  const entry = loadRange(state, 'reading', {shaft: shaft.id, component: shown.component, quantity: shown.quantity, points: POINTS});
-  const series = [{key: 'value', label: title(shown.quantity), colour: 'data'}, {key: 'limit', label: 'Limit', colour: 'tau1', width: 1.5}];
+  const angular = shown.quantity === 'angular_vibration'; // an encoder has records of its own
+  const entry = angular ? loadRange(state, 'angular', {shaft: shaft.id, encoder: shown.component, points: POINTS}) :
+    loadRange(state, 'reading', {shaft: shaft.id, component: shown.component, quantity: shown.quantity, points: POINTS});
+  const series = [{key: angular ? 'amplitude_deg' : 'value', label: title(shown.quantity), colour: 'data'}, {key: 'limit', label: 'Limit', colour: 'tau1', width: 1.5}];
   return chart('Components', menu('Show', shaft.readings.map(r => [id(r), `${title(r.component)}: ${words(r.quantity)}`]), id(shown), chosen => { component = chosen; }),
     entry, () => seriesPlot(entry, shown.unit, series, spacing, {zoom}));
 }
@@ -84,10 +86,11 @@ function resonanceCard(subject) {
   const change = percent => percent != null && h('span.note', ` ${signed(percent, 1)} %`);
   return card('.resonances', 'Critical speeds, passage by passage', null,
     listed(load('resonances', {...subject, limit: 200}, 10), 'None has been measured yet.', records => {
-      const same = records.filter(r => r.order === records[0].order).reverse();
+      const {order: main} = records.reduce((a, b) => (b.stress_mpa > a.stress_mpa ? b : a));
+      const same = records.filter(r => r.order === main).reverse();
       const hertz = same.map(r => r.frequency_hz);
       return [
-        same.length > 2 && plot('Natural frequency by passage', {range: [0.5, same.length + 0.5], label: `passage, order ${records[0].order}`, whole: true},
+        same.length > 2 && plot('Natural frequency by passage', {range: [0.5, same.length + 0.5], label: `passage, order ${main}`, whole: true},
           {range: extent(hertz.flatMap(f => [0.97 * f, 1.03 * f])), label: 'Hz'},
           ({x, y, path}) => [h('path.thread', {d: path(hertz.map((f, i) => [i + 1, f]))}), hertz.map((f, i) => h('circle.present', {cx: x(i + 1), cy: y(f), r: 4}))]),
         table([
@@ -95,6 +98,7 @@ function resonanceCard(subject) {
           ['#Order', r => r.order],
           ['#rpm', r => fixed(r.rpm, 1)],
           ['#Frequency', r => [withUnit(fixed(r.frequency_hz, 2), 'Hz'), change(r.frequency_change_percent)]],
+          ['#Stress', r => withUnit(figure(r.stress_mpa), 'MPa')],
           ['#Damping', r => withUnit(fixed(100 * r.damping_ratio, 1), '%')],
         ], records.slice(0, 8))];
     }));

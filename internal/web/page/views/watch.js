@@ -34,14 +34,15 @@ const loadRecent = (state, path, subject) =>
 
 export function watchView(state) {
   const shafts = state.live.shafts.filter(s => state.vessel.shafts.find(d => d.id === s.id)?.has_speed);
-  return shafts.map(shaft => {
+  const rows = shafts.map(shaft => {
     const section = focus(shaft), alone = shafts.length === 1;
     const recent = section && loadRecent(state, 'trend', {shaft: shaft.id, section: section.id});
     return h('div.shaft', {key: shaft.id, 'data-shaft': shaft.id, class: alone && 'alone'},
       speedCard(shaft, section),
-      section && [stressCard(shaft, section, recent), ordersCard(shaft, section), alone && recentCard(state, shaft, recent)],
-      shaft.readings.length > 0 && readingsCard(shaft));
+      section && [stressCard(shaft, section, recent), ordersCard(shaft, section), alone && recentCard(state, shaft, recent)]);
   });
+  // Components come last, so that every shaft's dial is on the first screen.
+  return [rows, h('div.columns', shafts.filter(s => s.readings.length > 0).map(readingsCard))];
 }
 
 const topRPM = shaft => roundUp(Math.max(1.15 * shaft.rated_rpm, ...shaft.barred_ranges.map(r => r.to_rpm)));
@@ -89,7 +90,7 @@ function stressCard(shaft, section, recent) {
       h('g', shaft.barred_ranges.map(r => h('rect.barred', {x: x(r.from_rpm), width: x(r.to_rpm) - x(r.from_rpm), y: top, height: bottom - top}))),
       h('path.tau2', {d: path(curve('tau2_mpa'))}),
       h('path.tau1', {d: path(curve('tau1_mpa'))}),
-      h('path.dots', {d: trail.map(p => `M${x(p.rpm)} ${y(p.stress_mpa)}h0`).join('')}),
+      h('path.dots', {d: trail.map(p => `M${x(p.peak_rpm ?? p.rpm)} ${y(p.stress_mpa)}h0`).join('')}),
       known && shaft.rpm != null ? [
         h('line.drop', {x1: x(shaft.rpm), x2: x(shaft.rpm), y1: y(section.stress_mpa), y2: bottom}),
         h('circle.present', {class: tone, cx: x(shaft.rpm), cy: y(section.stress_mpa), r: 0.7 * em}),
@@ -137,7 +138,7 @@ function recentCard(state, shaft, recent) {
 }
 
 function readingsCard(shaft) {
-  return card('.readings', 'Components', null, table([
+  return card('.readings', `${title(shaft.id)}: components`, null, table([
     ['Component', r => title(r.component)],
     ['Quantity', r => words(r.quantity)],
     ['#Now', r => withUnit(figure(r.value), r.unit)],
