@@ -36,7 +36,7 @@ func pack(order binary.ByteOrder, parts ...any) (b []byte) {
 func gzipped(content []byte) []byte {
 	var b bytes.Buffer
 	z, _ := gzip.NewWriterLevel(&b, gzip.BestSpeed)
-	z.Write(content)
+	_, _ = z.Write(content)
 	z.Close()
 	return b.Bytes()
 }

@@ -136,7 +136,7 @@ func TestRateHzEvensOutJitter(t *testing.T) {
 }
 
 func TestNumbersSurviveEverySpelling(t *testing.T) {
-	flag.Set("rapid.seed", "7")
+	_ = flag.Set("rapid.seed", "7")
 	rapid.Check(t, func(t *rapid.T) {
 		want := rapid.SliceOfN(rapid.Float64Range(-1e9, 1e9), 2, 30).Draw(t, "values")
 		format := rapid.SampledFrom([]string{"%v", "%.17g", "%.18e", "%+25.16E"}).Draw(t, "format")
@@ -249,7 +249,7 @@ func TestOpenReadsFilesAndPipes(t *testing.T) {
 	}
 	defer func(old *os.File) { os.Stdin = old }(os.Stdin)
 	os.Stdin = stdin
-	w.Write(gzipped([]byte(clean)))
+	_, _ = w.Write(gzipped([]byte(clean)))
 	w.Close()
 	for _, path := range []string{path, "-"} {
 		r, err := Open(path, Options{})

@@ -21,12 +21,12 @@ func workbook(sheets ...sheet) []byte {
 	book := excelize.NewFile()
 	whole, _ := book.NewStyle(&excelize.Style{NumFmt: 1})
 	for _, s := range sheets {
-		book.NewSheet(s.name)
-		book.SetColStyle(s.name, "C", whole)
+		_, _ = book.NewSheet(s.name)
+		_ = book.SetColStyle(s.name, "C", whole)
 		column, top, _ := excelize.CellNameToCoordinates(s.corner)
 		for i, row := range s.rows {
 			cell, _ := excelize.CoordinatesToCellName(column, top+i)
-			book.SetSheetRow(s.name, cell, &row)
+			_ = book.SetSheetRow(s.name, cell, &row)
 		}
 	}
 	file, err := book.WriteToBuffer()
@@ -117,7 +117,7 @@ func TestWorkbookRefusals(t *testing.T) {
 	for want, size := range map[string]uint64{"limit of 64 MiB": 5 << 30, "not an xlsx workbook": 0} {
 		var file bytes.Buffer
 		z := zip.NewWriter(&file)
-		z.CreateRaw(&zip.FileHeader{Name: "xl/worksheets/sheet1.xml", UncompressedSize64: size})
+		_, _ = z.CreateRaw(&zip.FileHeader{Name: "xl/worksheets/sheet1.xml", UncompressedSize64: size})
 		z.Close()
 		_, err = loadTable(file.String(), Options{})
 		wantError(t, err, want)

@@ -155,7 +155,7 @@ func (p *parser) fastRows(c *chunk, at int, line int32) int {
 			for text[i] == ' ' {
 				i++
 			}
-			ok := true
+			var ok bool
 			if s.slot == slotSkip || s.slot == slotStamp {
 				i, ok = p.passCell(c, i, column)
 			} else {
