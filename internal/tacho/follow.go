@@ -95,7 +95,7 @@ func (w *Wheel) evenTrain(e []int64) bool {
 }
 
 // periodAfter returns the period at which the train goes on from e[0], which is the given tooth. It passes over
-// false edges there, since those are the next repair's business, and says how many.
+// faults there, since those are the next repair's business, and says how many.
 func (w *Wheel) periodAfter(e []int64, tooth int, aboutNs float64) (periodNs float64, passed int, ok bool) {
 	width := w.State.Layout.width(tooth)
 	best := math.Inf(1)
@@ -103,6 +103,10 @@ func (w *Wheel) periodAfter(e []int64, tooth int, aboutNs float64) (periodNs flo
 		if p := float64(t-e[0]) / width; math.Abs(p-aboutNs) < math.Abs(best-aboutNs) {
 			best, passed = p, i
 		}
+	}
+	// The very next pulse may be lost too. Unless the one after is on time, the shaft is slowing down.
+	if l := &w.State.Layout; !within(best/aboutNs, tolerance) && len(e) > 2 && within(float64(e[2]-e[1])/l.width(tooth+2)/aboutNs, tolerance) {
+		best, passed = float64(e[1]-e[0])/l.span(tooth, 2), 1
 	}
 	// Skipping edges must not turn a real doubling of speed into a train of false pulses.
 	if len(e) > 4 && float64(e[4]-e[0]) < 0.6*aboutNs*w.State.Layout.span(tooth, 4) {

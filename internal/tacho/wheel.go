@@ -183,9 +183,3 @@ func (w *Wheel) unlock(faulted bool) {
 func (w *Wheel) report(fromNs, toNs int64, cause Cause, repaired bool) {
 	w.events = append(w.events, Event{FromNs: fromNs, ToNs: toNs, Cause: cause, Repaired: repaired})
 }
-
-// Settled reports whether the pitch is given, or has been examined since the last break. Before that, a butt joint
-// within a sixth of a pitch still shows in the angle.
-func (w *Wheel) Settled() bool {
-	return w.given != nil || w.State.Pitch.Batches > 0 || !w.State.Layout.learnable(w.topOrder)
-}

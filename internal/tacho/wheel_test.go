@@ -63,6 +63,19 @@ func TestLostAndDoubledPulsesAreRepairedAndCounted(t *testing.T) {
 	}
 }
 
+func TestSingleFaultsInQuickSuccessionAreRepaired(t *testing.T) {
+	s := shaft{rpm: 50, order: 6, ampDeg: 0.3}
+	edges := s.edges(tape(60, 1), 12)
+	edges = slices.Delete(slices.Delete(edges, 602, 603), 600, 601)
+	falseNs := (2*edges[400] + edges[401]) / 3
+	edges = slices.Insert(slices.Delete(edges, 402, 403), 401, falseNs)
+	knots, events := turn(WheelParams{PulsesPerRev: 60}, edges, nil)
+	if count(events, LostPulse, true) != 3 || count(events, DoubledPulse, true) != 1 {
+		t.Errorf("events %v, want three lost pulses and a doubled one", events)
+	}
+	wantAngles(t, s, knots, 0, 0.01)
+}
+
 func TestALongDropoutIsBadDataAndNotAStop(t *testing.T) {
 	edges := resonant.edges(tape(60, 1), 20)
 	from, to := edges[599], edges[620]
