@@ -19,7 +19,7 @@ const FaultNode = "near_node"
 type Params struct {
 	// Transfer gives the section's MPa per unit of the source at a frequency, for the excitation of an order.
 	Transfer  func(frequencyHz, order float64) modes.Transfer
-	NaturalHz []float64
+	NaturalHz []float64 // of the modes that can be excited
 }
 
 // State is the source's last two cycles. A cycle is worked out once the next is known.
@@ -124,8 +124,9 @@ func (s *Section) convert(after []float64, limitMPa float64) (fault string) {
 	return ""
 }
 
-// matters tells whether the doubt spoils a stress. At almost every speed some weak order has a node
-// at the sensor; that is borne while it is small beside the stress, or leaves it well below the limit.
+// matters tells whether the doubt spoils a stress. At almost every speed some weak order has a node at
+// the sensor. That is borne unless it is large, or leaves open on which side of the limit the stress lies.
 func matters(doubtMPa, stressMPa, limitMPa float64) bool {
-	return doubtMPa > 0.1*stressMPa && (doubtMPa > 0.5*limitMPa || stressMPa+doubtMPa > limitMPa)
+	large := doubtMPa > max(0.5*limitMPa, 0.25*stressMPa)
+	return large || doubtMPa > 0.1*stressMPa && doubtMPa > math.Abs(stressMPa-limitMPa)
 }

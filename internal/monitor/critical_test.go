@@ -14,7 +14,7 @@ func (v *voyage) sixthOrder() []record.Resonance {
 }
 
 func TestPassageGivesFrequencyAndDamping(t *testing.T) {
-	for _, seconds := range []float64{20, 60, 300} { // for 30 rpm, a third of it barred
+	for _, seconds := range []float64{12, 16, 20, 27, 40, 60, 300} { // for 30 rpm, a third of it barred
 		v := newVoyage(t, sim.VesselYAML)
 		programme := sim.From(40).Hold(10).Ramp(70, seconds).Hold(45).Ramp(40, seconds).Hold(10)
 		v.sail(v.vessel, sim.Options{Programme: programme, CriticalRPM: 53, Damping: 0.03, NoiseMPa: 1}, func(second int) {
@@ -22,6 +22,11 @@ func TestPassageGivesFrequencyAndDamping(t *testing.T) {
 				t.Errorf("%g s: the first passage is not told while the speed is held", seconds)
 			}
 		})
+		for _, r := range logged[record.Resonance](v) {
+			if math.Abs(r.FrequencyHz/5.3-1) > 0.02 {
+				t.Errorf("%g s: %+v is no resonance of this line", seconds, r)
+			}
+		}
 		found := v.sixthOrder()
 		if len(found) != 2 || found[0].Direction != "up" || found[1].Direction != "down" {
 			t.Fatalf("%g s: resonances %+v, want one each way", seconds, found)

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/shaftwatch/shaftwatch/internal/infer"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
 )
@@ -17,7 +18,7 @@ const modelShip = `shafts:
     engine: {strokes: 2, cylinders: 6}
     propeller: {blades: 4}
     barred_ranges: [{from_rpm: 46, to_rpm: 58}]
-    speed: {kind: pulses, pulses_per_rev: 60}
+    speed: {kind: pulses, pulses_per_rev: 60, column: tacho}
     sections:
       - {id: line, kind: intermediate, feature: integral_flange, outer_diameter_mm: 450, material: {tensile_mpa: 600}, LINE}
       - {id: tail, kind: propeller, outer_diameter_mm: 560, material: {tensile_mpa: 600}, TAIL}
@@ -55,7 +56,7 @@ func wantLikeMeasured(t *testing.T, inferred, measured *voyage, section string, 
 		peak, worst = max(peak, mpa), max(worst, math.Abs(mpa-measured.stress[section][at]))
 	}
 	t.Logf("%s: peak %.2f, measured %.2f MPa; worst cycle off by %.2f MPa; cycles %v", section, peak, truePeak, worst, inferred.faults[section])
-	if math.Abs(peak/truePeak-1) > share || worst > 3*share*truePeak {
+	if !(math.Abs(peak/truePeak-1) <= share) || worst > 3*share*truePeak {
 		t.Errorf("%s: peak %.2f against %.2f MPa measured, and a cycle off by %.2f MPa", section, peak, truePeak, worst)
 	}
 }
@@ -79,5 +80,37 @@ func TestStressInferredFromAGauge(t *testing.T) {
 				t.Fatalf("trend %+v is marked wrongly", trend)
 			}
 		}
+	}
+}
+
+func encoderOn(mass string) string {
+	return "    encoders: [{id: wheel, kind: pulses, pulses_per_rev: 120, column: wheel, mass: " + mass + "}]\n"
+}
+
+func TestStressInferredFromTheFreeEnd(t *testing.T) {
+	ship := parseVessel(t, fitted(encoderOn("fore"), "line", "tail"))
+	for _, programme := range []sim.Programme{sim.From(46).Ramp(100, 150), sim.From(46).Hold(8).Ramp(66, 10).Hold(8)} {
+		o := sim.Options{Programme: programme, Damping: 0.02}
+		v, measured := newVoyage(t, fitted(encoderOn("fore"))).sail(ship, o, nil), newVoyage(t, fitted("", "line", "tail")).sail(ship, o, nil)
+		if withheld := v.faults["line"][infer.FaultNode]; withheld > 0 {
+			t.Errorf("%d cycles withheld", withheld)
+		}
+		wantLikeMeasured(t, v, measured, "line", 0.03)
+		wantLikeMeasured(t, v, measured, "tail", 0.03)
+	}
+}
+
+// With these stiffnesses the flange stands still in the first mode.
+func TestStressIsWithheldNearANode(t *testing.T) {
+	atNode := strings.NewReplacer("2.8e+7", "4.7e+7", "6.9e+7", "3.1e+7")
+	ship := parseVessel(t, atNode.Replace(fitted(encoderOn("flange"), "line")))
+	v := newVoyage(t, atNode.Replace(fitted(encoderOn("flange"))))
+	v.sail(ship, sim.Options{Programme: sim.From(50).Ramp(56, 40)}, func(second int) {
+		if live := v.monitor.Live().Shafts[0].Sections[0]; second == 20 && (live.StressMPa != nil || !live.Withheld) {
+			t.Errorf("live %+v, want it withheld", live)
+		}
+	})
+	if cycles := v.faults["line"]; cycles[""] > 0 || cycles[infer.FaultNode] < 25 || len(logged[record.Trend](v)) > 0 {
+		t.Errorf("cycles %v, want all withheld", cycles)
 	}
 }

@@ -39,9 +39,22 @@ func Inference(sh *config.Shaft, sec *config.Section, model *modes.Model) infer.
 		return t
 	}}
 	for _, mode := range model.Modes() {
-		p.NaturalHz = append(p.NaturalHz, mode.FrequencyHz)
+		if driven(sh.Model, mode) {
+			p.NaturalHz = append(p.NaturalHz, mode.FrequencyHz)
+		}
 	}
 	return p
+}
+
+// driven tells whether the engine or the propeller moves enough in a mode to put energy into it.
+func driven(m *config.Model, mode modes.Mode) bool {
+	noCylinders := len(Cylinders(m, 1)) == 0
+	for i, mass := range m.Masses {
+		if (len(mass.FiringAnglesDeg) > 0 || mass.Propeller || i == 0 && noCylinders) && math.Abs(mode.Shape[i]) > 0.2 {
+			return true
+		}
+	}
+	return false
 }
 
 func newtonMetresPerMPa(sec *config.Section) float64 {

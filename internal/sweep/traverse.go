@@ -92,8 +92,10 @@ func (t *Traverse) look(p Params, leastMPa, nowRPM, clear float64) (found []Cros
 // dwarfs tells whether another order is so much stronger at a peak that the peak may be its leakage:
 // a single cycle has no taper, and a resonance grows and rings within it.
 func (c Curve) dwarfs(top point, orders int) bool {
+	const ringCycles = 5
+	reachRPM := max(0.01*top.rpm, ringCycles*math.Abs(top.rateRPMS)*top.durationS)
 	for k := range orders {
-		if c.At(k, top.rpm, 0.01*top.rpm, top.rpm) > 2.5*top.mpa {
+		if c.At(k, top.rpm, reachRPM, top.rpm+reachRPM) > 2.5*top.mpa {
 			return true
 		}
 	}
