@@ -55,17 +55,22 @@ signals were recorded together; files with the same signals are separate runs.
 		if err := errors.Join(writeFile(*csvPath, result.WriteCSV), out.save(cmd, result.Document)); err != nil {
 			return err
 		}
-		if *asJSON {
-			err = result.WriteJSON(cmd.OutOrStdout())
-		} else {
-			err = printAnalysis(cmd.OutOrStdout(), result)
-		}
-		if err != nil {
-			return err
-		}
-		return verdictError(result.Verdict)
+		return showAnalysis(cmd, result, *asJSON)
 	}
 	return cmd
+}
+
+// showAnalysis prints a result, and returns its verdict as an exit status.
+func showAnalysis(cmd *cobra.Command, result *analysis.Result, asJSON bool) (err error) {
+	if asJSON {
+		err = result.WriteJSON(cmd.OutOrStdout())
+	} else {
+		err = printAnalysis(cmd.OutOrStdout(), result)
+	}
+	if err != nil {
+		return err
+	}
+	return verdictError(result.Verdict)
 }
 
 // keepShaft takes the other shafts out of the vessel. An empty id keeps all.

@@ -16,7 +16,7 @@ func printAnalysis(w io.Writer, r *analysis.Result) error {
 	fmt.Fprintln(table, "Section\tCycles\tHighest MPa\tat rpm\tNearest its limit\tClause")
 	for _, sh := range r.Shafts {
 		for _, s := range sh.Sections {
-			fmt.Fprintf(table, "%s/%s\t%d\t%s\n", sh.ID, s.ID, s.Cycles, sectionExtremes(s))
+			fmt.Fprintf(table, "%s/%s\t%d\t%s\n", sh.ID, s.Title(), s.Cycles, sectionExtremes(s))
 		}
 	}
 	if err := r.WriteSweeps(table); err != nil {

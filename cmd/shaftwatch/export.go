@@ -24,9 +24,10 @@ func exportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "export -c FILE",
 		Short: "Write stored results or raw samples for a time range",
-		Long: `Write stored results as CSV or JSON to standard output, or raw samples to a folder.
-The daemon may be running. A time is Unix seconds, RFC 3339, or a date in UTC.`,
+		Long: `Write stored results as CSV or JSON to standard output, or raw samples to a folder,
+or the torsional vibration report for the range. The daemon may be running. A time is Unix seconds, RFC 3339, or a date in UTC.`,
 		Example: `  shaftwatch export -c vessel.yaml --last 24h > trend.csv
+  shaftwatch export -c vessel.yaml --last 24h --report day.pdf
   shaftwatch export -c vessel.yaml --kind alarm --from 2026-03-01 --json
   shaftwatch export -c vessel.yaml --raw incident --from 2026-03-01T12:00:00Z --to 2026-03-01T12:10:00Z`,
 		Args: cobra.NoArgs,
@@ -38,7 +39,9 @@ The daemon may be running. A time is Unix seconds, RFC 3339, or a date in UTC.`,
 	cmd.Flags().StringVar(&f.to, "to", "", "the last `TIME`, not included")
 	cmd.Flags().DurationVar(&f.last, "last", 0, "start this long before now, such as 30m or 24h")
 	cmd.Flags().StringVar(&f.rawDir, "raw", "", "write raw samples to `DIR`, as recordings that analyze reads")
-	cmd.MarkFlagsMutuallyExclusive("raw", "kind")
+	out := addReportFlags(cmd)
+	cmd.MarkFlagsMutuallyExclusive("raw", "kind", "report")
+	cmd.MarkFlagsMutuallyExclusive("report", "subject")
 	cmd.MarkFlagsMutuallyExclusive("last", "from")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		q, err := f.query()
@@ -54,6 +57,9 @@ The daemon may be running. A time is Unix seconds, RFC 3339, or a date in UTC.`,
 			return err
 		}
 		defer s.Close()
+		if out.path != "" {
+			return exportReport(cmd, s, v, q, out, *f.asJSON)
+		}
 		if f.rawDir != "" {
 			return f.raw(cmd, s, v, q)
 		}

@@ -1,7 +1,7 @@
 # An invented generator set: a six-cylinder four-stroke engine, rigidly coupled to an eight-pole alternator.
 # It has no strain gauge. The stress comes from an encoder at the crankshaft's free end, through the model.
 #
-#   shaftwatch simulate -c generator-set.yaml -o genset --programme 0:810,10:810,100:990,110:990
+#   shaftwatch simulate -c generator-set.yaml -o genset --peak-mpa 15 --programme 0:810,10:810,80:950,90:950
 #   shaftwatch analyze -c generator-set.yaml genset/*.csv --report genset.pdf
 vessel: {id: genset, name: Generator set (simulated)}
 rules: kr
@@ -29,4 +29,4 @@ shafts:
         - {from: free_end, to: cyl1-3, stiffness_nm_rad: 6.0e+7}
         - {from: cyl1-3, to: cyl4-6, stiffness_nm_rad: 4.0e+7}
         - {from: cyl4-6, to: flywheel, stiffness_nm_rad: 6.0e+7}
-        - {from: flywheel, to: rotor, stiffness_nm_rad: 1.75e+7, section: rotor_shaft}
+        - {from: flywheel, to: rotor, stiffness_nm_rad: 2.4e+7, section: rotor_shaft}

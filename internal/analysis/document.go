@@ -113,8 +113,8 @@ func note(text string) report.Paragraph { return report.Paragraph{Text: text, No
 
 func words(key string) string { return strings.ReplaceAll(key, "_", " ") }
 
-// title marks an inferred section wherever it is named.
-func (s *Section) title() string {
+// Title marks an inferred section wherever it is named.
+func (s *Section) Title() string {
 	if s.Inferred {
 		return s.ID + " (inferred)"
 	}
@@ -123,9 +123,9 @@ func (s *Section) title() string {
 
 func (r *Result) sectionTitle(sh *Shaft, s *Section) string {
 	if len(r.analysed()) > 1 {
-		return sh.ID + "/" + s.title()
+		return sh.ID + "/" + s.Title()
 	}
-	return s.title()
+	return s.Title()
 }
 
 // capped cuts a table to maxRows, and says so.

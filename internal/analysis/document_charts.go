@@ -75,7 +75,7 @@ func (r *Result) stressBlocks(sh *Shaft, s *Section) []report.Block {
 			chart.Labels = append(chart.Labels, report.Label{Point: report.Point{X: c.RPM, Y: c.TotalMPa}, Text: fmt.Sprintf("order %g, %.1f rpm", c.Order, c.RPM)})
 		}
 	}
-	caption := fmt.Sprintf("Section %s: the highest stress of all orders together at each speed, and the limits.", s.title())
+	caption := fmt.Sprintf("Section %s: the highest stress of all orders together at each speed, and the limits.", s.Title())
 	if len(sh.Conditions) > 1 {
 		caption += " The limits drawn are those of the condition " + words(sh.Conditions[0]) + "."
 	}
@@ -155,7 +155,7 @@ func (sh *Shaft) orderBlocks(s *Section) []report.Block {
 	chart := sh.speedChart(*s.Covered, stressLabel)
 	chart.Height, chart.Series = 200, sh.orderLines(peaks, s.runs)
 	out := []report.Block{
-		report.Figure{Chart: chart, Caption: fmt.Sprintf("Section %s: the strongest orders. Dashed lines were taken with the speed falling.", s.title())},
+		report.Figure{Chart: chart, Caption: fmt.Sprintf("Section %s: the strongest orders. Dashed lines were taken with the speed falling.", s.Title())},
 		peakTable(peaks, "MPa", 2),
 	}
 	if s.Inferred && sh.section(s.InferredFrom) != nil {
@@ -195,7 +195,7 @@ func (sh *Shaft) waterfall(s *Section, x report.Axis) report.Figure {
 		}
 		chart.Heat.Rows, chart.Y.Names = append(chart.Heat.Rows, row), append(chart.Y.Names, name)
 	}
-	return report.Figure{Chart: chart, Caption: fmt.Sprintf("Section %s: order waterfall, on a logarithmic colour scale. White has no data.", s.title())}
+	return report.Figure{Chart: chart, Caption: fmt.Sprintf("Section %s: order waterfall, on a logarithmic colour scale. White has no data.", s.Title())}
 }
 
 func (r *Result) waveformBlocks(sh *Shaft, s *Section) []report.Block {
@@ -212,7 +212,7 @@ func (r *Result) waveformBlocks(sh *Shaft, s *Section) []report.Block {
 		chart.Series = append(chart.Series, report.Series{Name: "± " + name, Color: report.Red, Dashed: true,
 			Points: []report.Point{{Y: middle + mpa}, {X: degrees, Y: middle + mpa}, report.Gap, {Y: middle - mpa}, {X: degrees, Y: middle - mpa}}})
 	}
-	caption := fmt.Sprintf("Section %s: the working cycle nearest its limit, %.1f MPa at %.1f rpm, at %s.", s.title(), c.StressMPa, c.RPM, when(c.Time))
+	caption := fmt.Sprintf("Section %s: the working cycle nearest its limit, %.1f MPa at %.1f rpm, at %s.", s.Title(), c.StressMPa, c.RPM, when(c.Time))
 	if r.stored {
 		caption += " The waveform is put together from the stored orders."
 	}

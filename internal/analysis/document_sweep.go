@@ -26,7 +26,7 @@ func (sh *Shaft) rangeTable() report.Table {
 			if b.FromOpen || b.ToOpen {
 				remark += "; the data ends inside it"
 			}
-			add(report.Plain, "Above τ1 in "+s.title(), b.Range, remark)
+			add(report.Plain, "Above τ1 in "+s.Title(), b.Range, remark)
 			tone, remark := report.Plain, "inside the declared range"
 			if !sh.declares(b.WithTolerance) {
 				tone, remark = report.Bad, "not inside a declared range"
@@ -102,7 +102,7 @@ func (sh *Shaft) criticalTable() report.Table {
 			if c.Mismatch {
 				tone, remarks = report.Caution, append(remarks, fmt.Sprintf("over %d %% off", mismatchPercent))
 			}
-			t.Add(tone, s.title(), report.Exact(c.Order), report.Fixed(c.RPM, 1), report.Digits(c.FrequencyHz, 4), report.Fixed(c.StressMPa, 1),
+			t.Add(tone, s.Title(), report.Exact(c.Order), report.Fixed(c.RPM, 1), report.Digits(c.FrequencyHz, 4), report.Fixed(c.StressMPa, 1),
 				report.Fixed(c.TotalMPa, 1), percent(c.DampingRatio), calculated, report.Optional(c.DifferencePercent, 1), list(remarks))
 		}
 	}
@@ -125,7 +125,7 @@ func (sh *Shaft) runTable() report.Table {
 					tone, slow = report.Caution, "no"
 				}
 				if s.notable(c) {
-					t.Add(tone, s.title(), report.Exact(c.Order), string(p.Direction), report.Fixed(p.RPM, 1), report.Fixed(p.StressMPa, 1),
+					t.Add(tone, s.Title(), report.Exact(c.Order), string(p.Direction), report.Fixed(p.RPM, 1), report.Fixed(p.StressMPa, 1),
 						report.Optional(record.Optional(p.SteadyMPa), 1), percent(p.DampingRatio), report.Fixed(math.Abs(p.RateRPMS), 3), slow)
 				}
 			}
@@ -194,7 +194,7 @@ func (sh *Shaft) passageBlocks() []report.Block {
 			tone, remark = report.Caution, "data missing: the peak may be higher"
 		}
 		if s := sh.section(p.Section); s != nil {
-			section = s.title()
+			section = s.Title()
 		}
 		t.Add(tone, strconv.Itoa(i+1), when(p.Time), edges(sweep.Range{FromRPM: p.FromRPM, ToRPM: p.ToRPM}), p.Direction,
 			report.Fixed(p.DurationS, 1), report.Optional(p.PeakStressMPa, 1), section, remark)

@@ -136,3 +136,10 @@ func (r reader) fatigue(sh *Shaft, s *Section) error {
 	}
 	return err
 }
+
+// knows tells whether the vessel file still has a shaft, and on it a judged section if one is named.
+func (r reader) knows(shaft, section string) bool {
+	return slices.ContainsFunc(r.result.Shafts, func(sh *Shaft) bool {
+		return sh.ID == shaft && (section == "" || sh.section(section) != nil)
+	})
+}

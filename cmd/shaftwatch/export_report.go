@@ -1,0 +1,24 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/analysis"
+	"github.com/shaftwatch/shaftwatch/internal/store"
+)
+
+func exportReport(cmd *cobra.Command, s *store.Store, v *config.Vessel, q store.Query, out *reportFlags, asJSON bool) error {
+	if err := out.check(v); err != nil {
+		return err
+	}
+	result, err := analysis.FromStore(cmd.Context(), v, s, q.From, q.To)
+	if err != nil {
+		return err
+	}
+	defer result.Close()
+	if err := out.save(cmd, result.Document); err != nil {
+		return err
+	}
+	return showAnalysis(cmd, result, asJSON)
+}
