@@ -18,6 +18,12 @@ lint: $(TOOLS)/golangci-lint ## Run gofmt, go vet and golangci-lint
 	go vet ./...
 	$(TOOLS)/golangci-lint run ./...
 
+bench: bench-analyze bench-daemon ## Run the benchmarks of docs/performance.md, on an idle machine
+
+bench-analyze: ## analyze beside a NumPy and SciPy script
+	scripts/install-packages.sh bench
+	go test ./test/speed -run '^$$' -benchtime 1x -bench .
+
 servers: $(TOOLS)/influxd ## Install Mosquitto, InfluxDB, Chromium and the tests' other programs
 	scripts/install-packages.sh
 
@@ -30,4 +36,4 @@ $(TOOLS)/golangci-lint:
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | expand -t 16
 
-include deploy/package.mk
+include deploy/package.mk test/load/bench.mk

@@ -2,8 +2,6 @@ package analysis
 
 import (
 	"context"
-	"errors"
-	"io"
 
 	"golang.org/x/sync/errgroup"
 
@@ -53,26 +51,19 @@ func Run(ctx context.Context, v *config.Vessel, paths []string, options Options)
 }
 
 func pump(ctx context.Context, f *feed.Feed, m *monitor.Monitor, c *collector, progress func(done, total int64)) error {
-	for ended := false; !ended; {
-		input, block, err := f.Next()
-		switch ended = errors.Is(err, io.EOF); {
-		case ended || errors.Is(err, feed.ErrNewClock):
+	return f.Each(ctx, func(item feed.Item) error {
+		if item.End {
 			m.Finish()
 			c.restart()
-		case err != nil:
-			return err
-		default:
-			m.Push(input, block)
+		} else {
+			m.Push(item.Input, item.Block)
 		}
 		for _, r := range m.Drain() {
 			c.record(r)
 		}
-		if err := errors.Join(c.err, ctx.Err()); err != nil {
-			return err
-		}
 		if progress != nil {
-			progress(f.Progress())
+			progress(item.Done, item.Total)
 		}
-	}
-	return nil
+		return c.err
+	})
 }

@@ -127,7 +127,8 @@ func (w *wear) cycle(c *Cycle) {
 	w.followRanges(c, curve, basis.Assumed)
 	life.Time, st.Untold = record.Time(c.ToNs), true
 	due := w.section.config.InitialDamage+life.Closed.Damage >= w.section.config.DamageAlarm && !w.alarm.Active
-	if passed || due || st.Told == 0 || life.Time.Sub(st.Told).Abs() >= fatigueEvery {
+	stale := !w.section.shaft.monitor.options.Offline && life.Time.Sub(st.Told).Abs() >= fatigueEvery // a recording needs only its total
+	if passed || due || stale || st.Told == 0 {
 		w.tell(st.HistogramAt == 0 || life.Time.Sub(st.HistogramAt).Abs() >= histogramEvery)
 	}
 }

@@ -32,6 +32,9 @@ type Sampled struct {
 	grid   *Grid
 	angle  bool
 	report func(Fault)
+	// A knot is due after this angle or time. Knots a step apart ride over a coarse encoder's
+	// staircase and a standing shaft's noise.
+	knotRevs, knotNs float64
 }
 
 // SampledState is all that a Sampled remembers.
@@ -51,7 +54,8 @@ type SampledState struct {
 
 // NewSampled returns a Sampled that reports the faults it finds.
 func NewSampled(grid *Grid, angle bool, report func(Fault)) *Sampled {
-	return &Sampled{grid: grid, angle: angle, report: report}
+	stepRevs := 1 / float64(grid.layout.PerRev)
+	return &Sampled{grid: grid, angle: angle, report: report, knotRevs: stepRevs, knotNs: max(stillEveryNs, 1e9*stepRevs/grid.stoppedRPS)}
 }
 
 // Push takes the next samples, whose values are raw × scale + offset.
@@ -80,25 +84,19 @@ func (s *Sampled) coast(p *stream.Piece, i int, scale, offset float64) int {
 		return i
 	}
 	stepNs, maxRPM := p.Clock.PeriodNs, MaxSpeedRatio*s.grid.layout.RatedRPM
-	knotRevs, knotNs := s.knotSpacing()
+	knotRevs, knotNs := s.knotRevs, s.knotNs
 	last, revs, since, from, gain := st.Value, st.Revs, st.SinceKnot, st.KnotRevs, stepNs/120e9
-	for ; i < len(p.Values); i++ {
-		rpm := p.Values[i]*scale + offset
+	for _, raw := range p.Values[i:] {
+		rpm := raw*scale + offset
 		next := revs + (rpm+last)*gain
-		if !(math.Abs(rpm) <= maxRPM) || math.Abs(next-from) >= knotRevs || since+stepNs >= knotNs {
+		// Squares are quicker than math.Abs, and NaN fails the first test.
+		if turned := next - from; !(rpm*rpm <= maxRPM*maxRPM) || turned*turned >= knotRevs*knotRevs || since+stepNs >= knotNs {
 			break
 		}
-		last, revs, since = rpm, next, since+stepNs
+		last, revs, since, i = rpm, next, since+stepNs, i+1
 	}
 	st.Value, st.Revs, st.SinceKnot = last, revs, since
 	return i
-}
-
-// knotSpacing returns the angle and the time after which a knot is due. Knots a step apart
-// ride over a coarse encoder's staircase and a standing shaft's noise.
-func (s *Sampled) knotSpacing() (revs, ns float64) {
-	revs = 1 / float64(s.grid.layout.PerRev)
-	return revs, max(stillEveryNs, 1e9*revs/s.grid.stoppedRPS)
 }
 
 // stampedStep returns the time since the last sample, and ends the run if that is a gap.
@@ -136,8 +134,7 @@ func (s *Sampled) sample(timeNs int64, stepNs, value float64) {
 		st.Revs, turned = value/360, 0
 	}
 	st.Value, st.Revs, st.SinceGood, st.Bad = value, st.Revs+turned, 0, 0
-	knotRevs, knotNs := s.knotSpacing()
-	if !st.Known || math.Abs(st.Revs-st.KnotRevs) >= knotRevs || st.SinceKnot >= knotNs {
+	if !st.Known || math.Abs(st.Revs-st.KnotRevs) >= s.knotRevs || st.SinceKnot >= s.knotNs {
 		st.Known, st.KnotRevs, st.SinceKnot = true, st.Revs, 0
 		s.grid.Knot(timeNs, st.Revs)
 	}
