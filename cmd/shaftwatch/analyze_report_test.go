@@ -76,7 +76,7 @@ func TestReportLeadsWithWhatWentWrong(t *testing.T) {
 		{sim.Options{Programme: sim.From(70).Hold(40), Faults: []sim.Fault{{Kind: sim.Flat, Span: sim.Span{FromS: 15, ToS: 25}}}}, 3,
 			[]string{"INCONCLUSIVE", "could not be judged", "Data quality", "flat", "kept out of the verdict"}},
 		{sim.Options{Programme: sim.From(2).Hold(20)}, 3, []string{"INCONCLUSIVE", "not judged", "Signatures"}},
-		{sim.Options{Programme: sim.From(70).Hold(3)}, 0, []string{"PASS", "does not cover the whole speed range"}},
+		{sim.Options{Programme: sim.From(70).Hold(7)}, 0, []string{"PASS", "does not cover the whole speed range"}},
 	} {
 		path := filepath.Join(t.TempDir(), "trial.pdf")
 		args := append([]string{"analyze", "-c", tempFile(t, "v.yaml", sim.VesselYAML), "--report", path}, simulated(t, sim.VesselYAML, tc.run)...)

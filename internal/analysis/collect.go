@@ -130,6 +130,7 @@ func describe(c *monitor.Cycle) *Cycle {
 
 func (c *collector) window(w *monitor.Window) {
 	s := c.section(w.Shaft, w.Section)
+	s.windows++
 	if s.sweeper.window(w); !c.noWindows {
 		c.err = cmp.Or(c.err, s.Windows.add(w, s.sweeper))
 	}

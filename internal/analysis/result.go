@@ -80,6 +80,7 @@ type Section struct {
 	minRPM, maxRPM float64
 	lowestTopOrder float64
 	unjudged       int64 // good cycles at a speed with no limit
+	windows        int64
 	outside        int64 // and outside the range of their limit, as outsideNote says
 	outsideNote    string
 	failed         bool

@@ -71,6 +71,8 @@ func (r *Result) judgeSection(sh *config.Shaft, s *Section) {
 		doubt("the inferred stress is withheld at %s, where %s is near a node", spans(s.Withheld), s.InferredFrom)
 	} else if s.Cycles == 0 && s.BadCycles == 0 {
 		doubt("no whole working cycle was recorded with the shaft above %.3g rpm; check the speed's kind, column and scale", sh.StoppedRPM)
+	} else if s.windows == 0 && s.BadCycles == 0 {
+		doubt("the shaft did not turn long enough for one spectrum of %d working cycles", sh.WindowCycles)
 	}
 	if s.BadCycles > 0 {
 		doubt("%d of %d working cycles had bad or missing data", s.BadCycles, s.BadCycles+s.Cycles)
@@ -102,7 +104,7 @@ func (c *Cycle) excess() string {
 func (r *Result) doubtQuality() {
 	for _, t := range r.faultTotals() {
 		if !t.Repaired {
-			r.Doubts = append(r.Doubts, fmt.Sprintf("%s/%s: %.1f s could not be judged (%s), first at %s", t.Shaft, t.Signal, t.seconds, words(t.Cause), when(t.Time)))
+			r.Doubts = append(r.Doubts, fmt.Sprintf("%s/%s: %.4g s could not be judged (%s), first at %s", t.Shaft, t.Signal, t.seconds, words(t.Cause), when(t.Time)))
 		}
 	}
 }

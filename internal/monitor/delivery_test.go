@@ -223,6 +223,15 @@ func TestDeadSensors(t *testing.T) {
 	r.wantAlarms(change{"raised sensor_fault/main", 9, 13})
 }
 
+func TestASpeedThatDropsToZeroWhileTheShaftShakesOn(t *testing.T) {
+	v := calm
+	v.rpm = func(s float64) float64 { return 80 * float64(min(1, int(math.Abs(s-21.5)/1.5))) }
+	v.stress = func(s, _ float64) float64 { return calm.stress(s, s*80/60) }
+	sailed(t, v).wantAlarms(change{"raised sensor_fault/main", 20, 22}, change{"cleared sensor_fault/main", 30, 33})
+	v.stress = calm.stress // now the vibration stops with it
+	sailed(t, v).wantAlarms()
+}
+
 func TestGatewayClocks(t *testing.T) {
 	const year = 365 * 24 * int64(time.Hour)
 	jitter := rand.New(rand.NewPCG(5, 6))

@@ -19,6 +19,7 @@ const (
 	// A stopped shaft that vibrates more for restlessFor is turning, and its pick-up is dead.
 	restlessRatio = 0.2
 	restlessFor   = 10 * time.Second
+	suddenFor     = 1500 * time.Millisecond
 )
 
 // Cycle is a section's working cycle, in MPa, with its judgement. It is valid only during the call.
@@ -186,14 +187,18 @@ func (s *section) still(timeNs int64, amplitude float64) {
 		fromNs = min(st.StillNs, timeNs)
 	}
 	st.Standing, st.StillNs = true, timeNs
-	if amplitude > restlessRatio*s.ratedTau1MPa() {
+	// No shaft stops from speed within a cycle. If it seems to, and shakes as before, it has not.
+	sudden := st.RPM >= slowRatio*s.shaft.config.RatedRPM && amplitude > max(st.StressMPa/2, spikeFloorRatio*s.ratedTau1MPa())
+	if sudden || amplitude > restlessRatio*s.ratedTau1MPa() {
 		// The alarms hold: the shaft may well be turning.
-		if st.Restless += time.Duration(timeNs - fromNs); st.Restless >= restlessFor {
+		if st.Restless += time.Duration(timeNs - fromNs); st.Restless >= restlessFor || sudden && st.Restless >= suddenFor {
 			s.shaft.pickup.input.faults.bad(track.Fault{FromNs: fromNs, ToNs: timeNs, Cause: faultStandstill})
 		}
 		return
 	}
-	st.Restless = 0
+	if st.Restless = 0; amplitude >= 0 && timeNs > fromNs {
+		st.RPM = 0
+	}
 	s.calmAlarms(fromNs, timeNs)
 	for _, hook := range s.onStill {
 		hook(fromNs, timeNs)

@@ -17,8 +17,8 @@ type Trend struct {
 	Section       string   `json:"section"`
 	RPM           float64  `json:"rpm"` // of the shaft, by magnitude
 	Astern        bool     `json:"astern,omitempty"`
-	StressMPa     float64  `json:"stress_mpa"` // of the worst cycle
-	PeakRPM       float64  `json:"peak_rpm"`   // that cycle's own speed, at which it was judged
+	StressMPa     float64  `json:"stress_mpa"`         // of the worst cycle
+	PeakRPM       float64  `json:"peak_rpm,omitempty"` // that cycle's own speed, at which it was judged
 	MeanStressMPa float64  `json:"mean_stress_mpa,omitzero"`
 	Tau1MPa       *float64 `json:"tau1_mpa"`
 	Tau2MPa       *float64 `json:"tau2_mpa"`

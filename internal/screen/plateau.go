@@ -72,7 +72,7 @@ func (s *Screen) plateau(i int, entry float64) int {
 }
 
 // froze reports whether the n equal samples from i interrupt a lively signal: a jump begins or ends them, or they
-// stand on a slope in a signal that never repeated a sample and moves by many steps of its converter.
+// stand on a slope, or for a quarter cycle, in a signal that never repeated a sample and moves by many steps of its converter.
 func (s *Screen) froze(i, n int, steep float64) bool {
 	if i < history || s.activity() == 0 {
 		return false
@@ -80,7 +80,7 @@ func (s *Screen) froze(i, n int, steep float64) bool {
 	if steep > s.jump() {
 		return true
 	}
-	if i+n == len(s.x) || (s.x[i] > s.x[i-1]) == (s.x[i] > s.x[i+n]) {
+	if n < s.block/4 && (i+n == len(s.x) || (s.x[i] > s.x[i-1]) == (s.x[i] > s.x[i+n])) {
 		return false
 	}
 	for j := i - history + 1; j < i; j++ {
