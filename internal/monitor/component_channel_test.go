@@ -1,4 +1,4 @@
-package monitor
+package monitor_test
 
 import (
 	"fmt"
@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
@@ -16,13 +17,13 @@ func channelYAML(keys string) string {
 }
 
 func channelOf(mean float64, pairs ...float64) waveforms {
-	return waveforms{"c": harmonics(mean, pairs...)}
+	return waveforms{"c": cosines(mean, pairs...)}
 }
 
 func TestVibrationChannelHasOneAlarmForItsAmplitudeAndOrders(t *testing.T) {
 	const id = "channel_limit/set/c"
 	yaml := channelYAML("kind: vibration, unit: mm, scale: 0.1, max_amplitude: 3, orders: [{order: 3, max_amplitude: 1}, {order: 13.3, max_amplitude: 0.5}]")
-	b := newTestBed(t, yaml, Options{})
+	b := newTestBed(t, yaml, monitor.Options{})
 	b.rateHz = 1000
 	b.run(6, 600, channelOf(70, 1, 15, 3, 9)).wantActive()
 	b.wantReading("c", "amplitude", 2.4, 3)
@@ -38,15 +39,15 @@ func TestVibrationChannelHasOneAlarmForItsAmplitudeAndOrders(t *testing.T) {
 
 func TestVibrationChannelMayBeExcusedInABarredRange(t *testing.T) {
 	const barred = "    barred_ranges: [{from_rpm: 300, to_rpm: 350}]"
-	newTestBed(t, channelYAML("kind: vibration, unit: mm, max_amplitude: 1")+barred, Options{}).
+	newTestBed(t, channelYAML("kind: vibration, unit: mm, max_amplitude: 1")+barred, monitor.Options{}).
 		run(7, 320, channelOf(0, 3, 2)).wantActive("channel_limit/set/c")
-	b := newTestBed(t, channelYAML("kind: vibration, unit: mm, max_amplitude: 1, except_in_barred_range: true")+barred, Options{})
+	b := newTestBed(t, channelYAML("kind: vibration, unit: mm, max_amplitude: 1, except_in_barred_range: true")+barred, monitor.Options{})
 	b.run(7, 320, channelOf(0, 3, 2)).wantActive()
 	b.run(6, 360, channelOf(0, 3, 2)).wantActive("channel_limit/set/c")
 }
 
 func TestAnOrderPastTheSampleRateIsUnresolvedNotZero(t *testing.T) {
-	b := newTestBed(t, channelYAML("kind: vibration, unit: mm, max_amplitude: 3, orders: [{order: 1, max_amplitude: 2}, {order: 9, max_amplitude: 1}]"), Options{})
+	b := newTestBed(t, channelYAML("kind: vibration, unit: mm, max_amplitude: 3, orders: [{order: 1, max_amplitude: 2}, {order: 9, max_amplitude: 1}]"), monitor.Options{})
 	b.rateHz = 100
 	b.run(6, 600, channelOf(0, 1, 1))
 	lost, low, sound := b.wantReading("c", "order_9", math.NaN(), 1), b.wantReading("c", "amplitude", 1, 3), b.wantReading("c", "order_1", 1, 2)
@@ -57,7 +58,7 @@ func TestAnOrderPastTheSampleRateIsUnresolvedNotZero(t *testing.T) {
 
 func TestSternBearingTemperatureIsJudgedAtStandstillToo(t *testing.T) {
 	const id = "channel_limit/set/c"
-	b := newTestBed(t, channelYAML("kind: stern_bearing_temperature"), Options{})
+	b := newTestBed(t, channelYAML("kind: stern_bearing_temperature"), monitor.Options{})
 	b.rateHz = 4
 	b.run(6, 0, channelOf(60)).wantActive()
 	b.run(2, 0, channelOf(61)).wantActive()
@@ -72,11 +73,11 @@ func TestSternBearingTemperatureIsJudgedAtStandstillToo(t *testing.T) {
 	b.run(7, 0, nil).wantActive("data_gap/set/c")
 	b.wantReading("c", "value", math.NaN(), 60)
 
-	newTestBed(t, channelYAML("kind: stern_bearing_temperature, max: 55"), Options{}).run(6, 600, channelOf(56)).wantActive(id)
+	newTestBed(t, channelYAML("kind: stern_bearing_temperature, max: 55"), monitor.Options{}).run(6, 600, channelOf(56)).wantActive(id)
 }
 
 func TestValueChannelHasALowerLimitToo(t *testing.T) {
-	b := newTestBed(t, channelYAML("kind: value, unit: bar, min: 2, max: 6, offset: -1"), Options{})
+	b := newTestBed(t, channelYAML("kind: value, unit: bar, min: 2, max: 6, offset: -1"), monitor.Options{})
 	b.run(5, 600, channelOf(3)).wantActive()
 	a := b.run(4, 600, channelOf(1)).wantActive("channel_limit/set/c")
 	if r := b.wantReading("c", "low_value", 0, 2); !r.Minimum || !r.Exceeded || !strings.Contains(a.Message, "fell to 0 bar, below the limit of 2 bar") {
@@ -88,10 +89,10 @@ func TestValueChannelHasALowerLimitToo(t *testing.T) {
 }
 
 func TestSlowChannelOfBareNumbers(t *testing.T) {
-	b := newTestBed(t, channelYAML("kind: stern_bearing_temperature, format: number"), Options{})
+	b := newTestBed(t, channelYAML("kind: stern_bearing_temperature, format: number"), monitor.Options{})
 	every := func(interval time.Duration, values ...float64) {
 		for _, value := range values {
-			if err := b.Deliver(Message{Topic: "c", Payload: fmt.Append(nil, value)}); err != nil {
+			if err := b.Deliver(monitor.Message{Topic: "c", Payload: fmt.Append(nil, value)}); err != nil {
 				t.Fatal(err)
 			}
 			b.run(interval.Seconds(), 0, nil)
@@ -107,7 +108,7 @@ func TestSlowChannelOfBareNumbers(t *testing.T) {
 	every(30*time.Second, 65)
 	every(4*time.Second, 40, 40, 40, 40, 40)
 	b.wantActive()
-	if q := recordsOnTestBed[record.Quality](b); len(q) != 1 || q[0].Cause != "gap" || q[0].Until.Sub(q[0].Time) != 30*time.Second {
+	if q := all[record.Quality](b); len(q) != 1 || q[0].Cause != "gap" || q[0].Until.Sub(q[0].Time) != 30*time.Second {
 		t.Errorf("the gap of 30 s is recorded as %+v", q)
 	}
 }

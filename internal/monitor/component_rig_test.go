@@ -1,13 +1,13 @@
-package monitor
+package monitor_test
 
 import (
-	"encoding/json"
 	"math"
 	"slices"
 	"testing"
 	"time"
 
-	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/ingest"
+	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
@@ -29,8 +29,8 @@ shafts:
 // waveform gives a signal at a shaft angle in radians.
 type waveform func(angle float64) float64
 
-// harmonics is a mean, followed by pairs of order and amplitude, all as cosines.
-func harmonics(mean float64, pairs ...float64) waveform {
+// cosines is a mean, followed by pairs of order and amplitude.
+func cosines(mean float64, pairs ...float64) waveform {
 	return func(angle float64) float64 {
 		value := mean
 		for pair := range slices.Chunk(pairs, 2) {
@@ -44,43 +44,24 @@ type waveforms map[string]waveform // by topic
 
 // testBed sends closed-form signals to a live monitor, in messages of 0.25 s.
 type testBed struct {
-	*Monitor
-	t       *testing.T
-	rateHz  float64
-	now     time.Duration
-	angle   float64
-	ahead   time.Duration // of the gateway's clock
-	records []record.Record
+	harness
+	rateHz float64
+	angle  float64
+	ahead  time.Duration // of the gateway's clock
 }
 
-var testBedStart = time.Unix(1_766_000_000, 0)
-
-func newTestBed(t *testing.T, yaml string, options Options) *testBed {
+func newTestBed(t *testing.T, yaml string, options monitor.Options) *testBed {
 	t.Helper()
-	v, err := config.Parse("vessel.yaml", []byte(yaml))
-	if err != nil {
-		t.Fatal(err)
-	}
-	m, err := New(v, options)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return &testBed{Monitor: m, t: t, rateHz: 400}
+	return &testBed{harness: newHarness(t, parseVessel(t, yaml), options), rateHz: 400}
 }
 
 // restarted carries on from a checkpoint, perhaps with another vessel file or flag.
-func (b *testBed) restarted(yaml string, options Options) *testBed {
+func (b *testBed) restarted(yaml string, options monitor.Options) *testBed {
 	b.t.Helper()
-	checkpoint, err := b.Checkpoint()
-	if err != nil {
-		b.t.Fatal(err)
-	}
-	next := newTestBed(b.t, yaml, options)
-	if _, err := next.Restore(checkpoint); err != nil {
-		b.t.Fatal(err)
-	}
-	next.now, next.angle, next.records = b.now, b.angle, slices.Clone(b.records)
-	return next
+	b.drain()
+	next := *b
+	next.restartWith(parseVessel(b.t, yaml), options)
+	return &next
 }
 
 // run holds a speed. The signals not named are silent.
@@ -88,13 +69,12 @@ func (b *testBed) run(seconds, rpm float64, signals waveforms) *testBed {
 	b.t.Helper()
 	const step = 250 * time.Millisecond
 	for range int(seconds * 4) {
-		start := testBedStart.Add(b.now)
-		b.now += step
-		b.Advance(b.now, start.Add(step))
+		start := time.Unix(epochS, 0).Add(b.now)
+		b.advance(b.now + step)
 		for _, topic := range b.Topics() {
 			wave := signals[topic]
 			if topic == "speed" {
-				wave = harmonics(rpm)
+				wave = cosines(rpm)
 			}
 			if wave == nil {
 				continue
@@ -106,24 +86,13 @@ func (b *testBed) run(seconds, rpm float64, signals waveforms) *testBed {
 			b.send(topic, start.Add(b.ahead), values)
 		}
 		b.angle += rpm * math.Pi / 30 * step.Seconds()
-		b.records = append(b.records, b.Drain()...)
 	}
 	return b
 }
 
 func (b *testBed) send(topic string, start time.Time, values []float64) {
 	b.t.Helper()
-	payload, err := json.Marshal(struct {
-		T      time.Time `json:"t"`
-		RateHz float64   `json:"rate_hz"`
-		Values []float64 `json:"values"`
-	}{start.UTC(), b.rateHz, values})
-	if err == nil {
-		err = b.Deliver(Message{Topic: topic, Payload: payload})
-	}
-	if err != nil {
-		b.t.Fatal(err)
-	}
+	must(b.t, b.offer(topic, ingest.AppendJSON(nil, ingest.Block{StartNs: start.UnixNano(), RateHz: b.rateHz, Values: values})))
 }
 
 // reading returns a quantity as the page would show it.
@@ -173,18 +142,9 @@ func (b *testBed) wantActive(ids ...string) (first record.Alarm) {
 	return first
 }
 
-func recordsOnTestBed[T record.Record](b *testBed) (found []T) {
-	for _, r := range b.records {
-		if t, ok := r.(T); ok {
-			found = append(found, t)
-		}
-	}
-	return found
-}
-
 // timesRaised counts how often an alarm has sounded.
 func (b *testBed) timesRaised(id string) (n int) {
-	for _, a := range recordsOnTestBed[record.Alarm](b) {
+	for _, a := range all[record.Alarm](b) {
 		if a.ID() == id && a.Event == record.Raised {
 			n++
 		}

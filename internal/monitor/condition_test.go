@@ -1,4 +1,4 @@
-package monitor
+package monitor_test
 
 import (
 	"strings"
@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
@@ -17,9 +18,7 @@ const conditionYAML = gensetYAML + `    condition: {topic: mode}
 
 func (b *testBed) tell(payload string) *testBed {
 	b.t.Helper()
-	if err := b.Deliver(Message{Topic: "mode", Payload: []byte(payload), Retained: true}); err != nil {
-		b.t.Fatal(err)
-	}
+	must(b.t, b.Deliver(monitor.Message{Topic: "mode", Payload: []byte(payload), Retained: true}))
 	return b
 }
 
@@ -33,7 +32,7 @@ func (b *testBed) wantCondition(condition string) {
 // 600 kN·m is 47.7 MPa in this section. At 520 rpm τ1 is 39.9 MPa, and with a cylinder misfiring τ2 is 67.8 MPa.
 func TestConditionTopicChoosesRangesAndLimits(t *testing.T) {
 	torque := torqueOf(15, 3, 600)
-	b := newTestBed(t, conditionYAML, Options{}).run(6, 520, torque)
+	b := newTestBed(t, conditionYAML, monitor.Options{}).run(6, 520, torque)
 	b.wantActive("tau1_exceeded/set/torque")
 	b.tell("misfire").run(6, 520, torque).wantActive()
 	live := b.Live().Shafts[0]
@@ -42,62 +41,61 @@ func TestConditionTopicChoosesRangesAndLimits(t *testing.T) {
 	}
 	b.run(6, 520, torque).wantActive("barred_range_dwell/set")
 	b.tell("misfire").tell(`{"condition": "normal", "by": "bridge"}`).run(6, 520, torque).wantActive("tau1_exceeded/set/torque")
-	changes := recordsOnTestBed[record.Condition](b)
+	changes := all[record.Condition](b)
 	if len(changes) != 2 || changes[0].Condition != "misfire" || changes[1].Time.Sub(changes[0].Time) != 12*time.Second {
 		t.Errorf("changes: %+v", changes)
 	}
 }
 
 func TestConditionPayloads(t *testing.T) {
-	b := newTestBed(t, conditionYAML, Options{})
+	b := newTestBed(t, conditionYAML, monitor.Options{})
 	b.tell(" zero_pitch\n").wantCondition("zero_pitch")
 	b.tell(`"full_pitch"`).tell("").wantCondition("full_pitch")
 	for payload, reason := range map[string]string{
 		"ice": "normal, misfire", `{"condition": 3}`: "number", `{"mode": "normal"}`: `no key "condition"`, "{": "JSON", "\xff": "not one of",
 	} {
-		if err := b.Deliver(Message{Topic: "mode", Payload: []byte(payload)}); err == nil || !strings.Contains(err.Error(), reason) {
+		if err := b.Deliver(monitor.Message{Topic: "mode", Payload: []byte(payload)}); err == nil || !strings.Contains(err.Error(), reason) {
 			t.Errorf("%q: got %v, want %q", payload, err, reason)
 		}
 	}
 	b.wantCondition("full_pitch")
-	if _, err := New(b.vessel, Options{Condition: "ice"}); err == nil {
+	if _, err := monitor.New(b.vessel, monitor.Options{Condition: "ice"}); err == nil {
 		t.Error("an unknown initial condition is accepted")
 	}
 }
 
 func TestConditionOutlastsARestartButNotANewFlag(t *testing.T) {
 	torque := torqueOf(15, 3, 1)
-	b := newTestBed(t, conditionYAML, Options{}).run(2, 600, torque).tell("zero_pitch")
-	b.restarted(conditionYAML, Options{}).run(1, 600, torque).wantCondition("zero_pitch")
-	b.restarted(conditionYAML+"    window_cycles: 8", Options{}).run(1, 600, torque).wantCondition("zero_pitch")
-	flagged := b.restarted(conditionYAML, Options{Condition: config.ConditionMisfire}).run(1, 600, torque)
+	b := newTestBed(t, conditionYAML, monitor.Options{}).run(2, 600, torque).tell("zero_pitch")
+	b.restarted(conditionYAML, monitor.Options{}).run(1, 600, torque).wantCondition("zero_pitch")
+	b.restarted(conditionYAML+"    window_cycles: 8", monitor.Options{}).run(1, 600, torque).wantCondition("zero_pitch")
+	flagged := b.restarted(conditionYAML, monitor.Options{Condition: config.ConditionMisfire}).run(1, 600, torque)
 	flagged.wantCondition("misfire")
-	flagged.restarted(conditionYAML, Options{Replay: true}).run(1, 600, torque).wantCondition("misfire")
-	b.restarted(gensetYAML, Options{}).run(1, 600, torque).wantCondition("normal")
-	flagged.restarted(conditionYAML, Options{}).run(1, 600, torque).wantCondition("normal")
+	flagged.restarted(conditionYAML, monitor.Options{Replay: true}).run(1, 600, torque).wantCondition("misfire")
+	b.restarted(gensetYAML, monitor.Options{}).run(1, 600, torque).wantCondition("normal")
+	flagged.restarted(conditionYAML, monitor.Options{}).run(1, 600, torque).wantCondition("normal")
 }
 
 func TestAFlaggedConditionIsRecordedOnce(t *testing.T) {
-	flag := Options{Condition: config.ConditionZeroPitch}
+	flag := monitor.Options{Condition: config.ConditionZeroPitch}
 	b := newTestBed(t, conditionYAML, flag).run(1, 0, nil).restarted(conditionYAML, flag).run(1, 0, nil)
-	b = b.restarted(conditionYAML+"    window_cycles: 8", Options{}).run(1, 0, nil)
-	if changes := recordsOnTestBed[record.Condition](b); len(changes) != 2 || changes[0].Condition != "zero_pitch" || changes[1].Condition != "normal" {
+	b = b.restarted(conditionYAML+"    window_cycles: 8", monitor.Options{}).run(1, 0, nil)
+	if changes := all[record.Condition](b); len(changes) != 2 || changes[0].Condition != "zero_pitch" || changes[1].Condition != "normal" {
 		t.Errorf("changes: %+v", changes)
 	}
 }
 
 func TestDetectedMisfireComesBeforeTheTopic(t *testing.T) {
-	b := newTestBed(t, conditionYAML, Options{}).run(2, 600, torqueOf(15, 3, 1))
-	sh := b.shafts[0]
-	sh.chooser.forceMisfire(sh.state.TimeNs, true)
+	b := newTestBed(t, conditionYAML, monitor.Options{}).run(2, 600, torqueOf(15, 3, 1))
+	b.ForceMisfire(true)
 	b.tell("zero_pitch").wantCondition("misfire")
-	sh.chooser.forceMisfire(sh.state.TimeNs, false)
+	b.ForceMisfire(false)
 	b.wantCondition("zero_pitch")
 }
 
 func TestConditionHoldsWhenTheClockGoesBack(t *testing.T) {
 	torque := torqueOf(15, 3, 1)
-	b := newTestBed(t, conditionYAML, Options{})
+	b := newTestBed(t, conditionYAML, monitor.Options{})
 	b.ahead = time.Hour
 	b.run(3, 600, torque).tell("misfire")
 	b.ahead = 0

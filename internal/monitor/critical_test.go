@@ -10,7 +10,7 @@ import (
 )
 
 func (v *voyage) sixthOrder() []record.Resonance {
-	return slices.DeleteFunc(logged[record.Resonance](v), func(r record.Resonance) bool { return r.Order != 6 })
+	return slices.DeleteFunc(all[record.Resonance](v), func(r record.Resonance) bool { return r.Order != 6 })
 }
 
 func TestPassageGivesFrequencyAndDamping(t *testing.T) {
@@ -22,7 +22,7 @@ func TestPassageGivesFrequencyAndDamping(t *testing.T) {
 				t.Errorf("%g s: the first passage is not told while the speed is held", seconds)
 			}
 		})
-		for _, r := range logged[record.Resonance](v) {
+		for _, r := range all[record.Resonance](v) {
 			if math.Abs(r.FrequencyHz/5.3-1) > 0.02 {
 				t.Errorf("%g s: %+v is no resonance of this line", seconds, r)
 			}

@@ -1,9 +1,8 @@
-package monitor
+package monitor_test
 
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"reflect"
 	"slices"
 	"strings"
@@ -11,6 +10,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
 )
@@ -40,11 +40,7 @@ func encoderShip(t *testing.T, kind, twist string, pairs ...string) *config.Vess
 	if strings.HasPrefix(kind, "kind: rpm") {
 		text = sim.VesselYAML + "    encoders: [{id: free_end, kind: rpm, topic: demo/main/free_end}]\n"
 	}
-	v, err := config.Parse("vessel.yaml", []byte(strings.NewReplacer(pairs...).Replace(text)))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return v
+	return parseVessel(t, strings.NewReplacer(pairs...).Replace(text))
 }
 
 // encoderRun is a simulated run through a live monitor.
@@ -57,37 +53,21 @@ type encoderRun struct {
 // sailWithEncoders delivers messages of the given length. With restart, the monitor is rebuilt from a checkpoint now and then.
 func sailWithEncoders(t *testing.T, v *config.Vessel, o sim.Options, step time.Duration, restart bool) encoderRun {
 	t.Helper()
-	must := func(err error) {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
-	start := time.Unix(1_766_311_200, 0)
-	o.StartNs = start.UnixNano()
+	o.StartNs = epochNs
 	ship, err := sim.New(v, o)
-	must(err)
-	m, err := New(v, Options{})
-	must(err)
-	run := encoderRun{ship: ship}
+	must(t, err)
+	h := newHarness(t, v, monitor.Options{})
 	for n := 1; !ship.Done(); n++ {
 		messages := ship.Messages(step)
-		m.Advance(ship.Elapsed(), start.Add(ship.Elapsed()))
+		h.advance(ship.Elapsed())
 		for _, msg := range messages {
-			must(m.Deliver(Message{Topic: msg.Topic, Payload: msg.Payload}))
+			must(t, h.offer(msg.Topic, msg.Payload))
 		}
-		run.records = append(run.records, m.Drain()...)
 		if restart && n%17 == 0 {
-			checkpoint, err := m.Checkpoint()
-			must(err)
-			m, err = New(v, Options{})
-			must(err)
-			_, err = m.Restore(checkpoint)
-			must(err)
+			h.restart()
 		}
 	}
-	run.live = m.Live()
-	return run
+	return encoderRun{ship, h.drain(), h.Live()}
 }
 
 func about[T record.Record](run encoderRun, subject string) (found []T) {
@@ -106,13 +86,6 @@ func (r encoderRun) raised() (ids []string) {
 		}
 	}
 	return ids
-}
-
-func wantShare(t *testing.T, what string, got, want, share float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= share*math.Abs(want)) {
-		t.Errorf("%s is %.5g, want %.5g within %g %%", what, got, want, 100*share)
-	}
 }
 
 func TestEncoderGivesAngularVibrationByOrder(t *testing.T) {
@@ -217,11 +190,11 @@ func TestEncodersThatDriftApartAreAFault(t *testing.T) {
 	v := encoderShip(t, "kind: angle", "")
 	wrong := encoderShip(t, "kind: angle", "", "topic: demo/main/aft", "topic: demo/main/aft, scale: 1.01")
 	ship, _ := sim.New(v, sim.Options{Programme: sim.From(70).Hold(20), StartNs: 1e18})
-	m, _ := New(wrong, Options{})
+	m, _ := monitor.New(wrong, monitor.Options{})
 	for !ship.Done() {
 		m.Advance(ship.Elapsed(), time.Unix(1e9, int64(ship.Elapsed())))
 		for _, msg := range ship.Messages(time.Second) {
-			_ = m.Deliver(Message{Topic: msg.Topic, Payload: msg.Payload})
+			_ = m.Deliver(monitor.Message{Topic: msg.Topic, Payload: msg.Payload})
 		}
 	}
 	if ids := (encoderRun{records: m.Drain()}).raised(); !slices.Contains(ids, "sensor_fault/main/aft") {

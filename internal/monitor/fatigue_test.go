@@ -18,27 +18,22 @@ import (
 
 const (
 	wearRateHz = 500
-	wearEpochS = 1766311200
 	givenCurve = "sn_curve: {knee_mpa: 60, knee_cycles: 3.0e+6, slope: 5}"
 )
 
 // wearShip feeds a monitor a pure sixth order, whose damage has a closed form.
 type wearShip struct {
-	t         *testing.T
-	vessel    *config.Vessel
-	monitor   *monitor.Monitor
-	offline   bool
+	harness
 	rpm       func(s float64) float64
 	amplitude func(s, rpm float64) float64
 	order     float64
 	sample    int
 	turns     float64
-	records   []record.Record
 }
 
 func wearVessel(t *testing.T, sectionKeys, topKeys string) *config.Vessel {
 	t.Helper()
-	v, err := config.Parse("v.yaml", fmt.Appendf(nil, `%s
+	return parseVessel(t, fmt.Sprintf(`%s
 shafts:
   - id: main
     rated_rpm: 100
@@ -49,33 +44,19 @@ shafts:
       - {id: line, kind: intermediate, feature: integral_flange, outer_diameter_mm: 450, material: {tensile_mpa: 600},
          sensor: {unit: MPa, topic: stress}, %s}
 `, topKeys, sectionKeys))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return v
 }
 
 func newWearShip(t *testing.T, v *config.Vessel, offline bool, rpm, amplitudeMPa float64) *wearShip {
 	t.Helper()
-	s := &wearShip{t: t, vessel: v, offline: offline, order: 6,
-		rpm: func(float64) float64 { return rpm }, amplitude: func(_, _ float64) float64 { return amplitudeMPa }}
-	var err error
-	if s.monitor, err = monitor.New(v, monitor.Options{Offline: offline}); err != nil {
-		t.Fatal(err)
+	return &wearShip{
+		harness: newHarness(t, v, monitor.Options{Offline: offline}), order: 6,
+		rpm: steady(rpm), amplitude: func(_, _ float64) float64 { return amplitudeMPa },
 	}
-	return s
-}
-
-func (s *wearShip) advance() {
-	now := time.Duration(s.sample) * time.Second / wearRateHz
-	s.monitor.Advance(now, time.Unix(wearEpochS, 0).Add(now))
 }
 
 func (s *wearShip) deliver(topic, payload string) error {
-	s.advance()
-	err := s.monitor.Deliver(monitor.Message{Topic: topic, Payload: []byte(payload)})
-	s.records = append(s.records, s.monitor.Drain()...)
-	return err
+	s.advance(time.Duration(s.sample) * time.Second / wearRateHz)
+	return s.offer(topic, []byte(payload))
 }
 
 // send sends the next samples of both signals.
@@ -90,13 +71,13 @@ func (s *wearShip) send(count int) {
 		s.turns += rpm / 60 / wearRateHz
 	}
 	for i, topic := range []string{"speed", "stress"} {
-		if s.offline {
-			s.monitor.Push(i, ingest.Block{StartNs: int64(first) * 1e9 / wearRateHz, RateHz: wearRateHz, Values: signals[i]})
+		if s.options.Offline {
+			s.Push(i, ingest.Block{StartNs: int64(first) * 1e9 / wearRateHz, RateHz: wearRateHz, Values: signals[i]})
 			continue
 		}
 		values := strings.NewReplacer(" ", ",", "NaN", "null").Replace(fmt.Sprint(signals[i]))
-		if err := s.deliver(topic, fmt.Sprintf(`{"t": %.3f, "rate_hz": %d, "values": %s}`, wearEpochS+float64(first)/wearRateHz, wearRateHz, values)); err != nil {
-			s.t.Fatal(err)
+		if err := s.deliver(topic, fmt.Sprintf(`{"t": %.3f, "rate_hz": %d, "values": %s}`, epochS+float64(first)/wearRateHz, wearRateHz, values)); err != nil {
+			s.t.Fatalf("%v", err)
 		}
 	}
 }
@@ -105,50 +86,19 @@ func (s *wearShip) run(seconds int) *wearShip {
 	for range seconds {
 		s.send(wearRateHz)
 	}
-	if s.offline {
-		s.monitor.Finish()
-		s.records = append(s.records, s.monitor.Drain()...)
+	if s.options.Offline {
+		s.finish()
 	}
 	return s
 }
 
-// restart goes on with a new monitor, from a checkpoint.
-func (s *wearShip) restart(v *config.Vessel) {
-	checkpoint, err := s.monitor.Checkpoint()
-	if err == nil {
-		s.monitor, err = monitor.New(v, monitor.Options{})
-	}
-	if err == nil {
-		_, err = s.monitor.Restore(checkpoint)
-	}
-	if err != nil {
-		s.t.Fatal(err)
-	}
-}
-
 func (s *wearShip) totals() record.Fatigue {
 	s.t.Helper()
-	f := s.monitor.Live().Shafts[0].Sections[0].Fatigue
+	f := s.Live().Shafts[0].Sections[0].Fatigue
 	if f == nil {
-		s.t.Fatal("there are no totals")
+		s.t.Fatalf("there are no totals")
 	}
 	return *f
-}
-
-func wearRecords[T record.Record](s *wearShip) (found []T) {
-	for _, r := range s.records {
-		if each, ok := r.(T); ok {
-			found = append(found, each)
-		}
-	}
-	return found
-}
-
-func wantShare(t *testing.T, name string, got, want, share float64) {
-	t.Helper()
-	if t.Logf("%s: %+.2f %%", name, 100*(got/want-1)); !(math.Abs(got/want-1) <= share) {
-		t.Errorf("%s = %.6g, want %.6g within %g %%", name, got, want, 100*share)
-	}
 }
 
 func TestConstantAmplitudeGivesTheClosedFormDamage(t *testing.T) {
@@ -169,7 +119,7 @@ func TestConstantAmplitudeGivesTheClosedFormDamage(t *testing.T) {
 	} {
 		s := newWearShip(t, wearVessel(t, c.curve, ""), true, c.rpm, c.amplitude)
 		s.order = c.order
-		told := wearRecords[record.Fatigue](s.run(60))
+		told := all[record.Fatigue](s.run(60))
 		f, cycles := told[len(told)-1], c.order*c.rpm
 		wantShare(t, c.name+": cycles", f.Cycles, cycles, 0.005)
 		wantShare(t, c.name+": damage", f.Damage, cycles/c.life, 0.02)
@@ -207,7 +157,7 @@ func TestDamagePerPassage(t *testing.T) {
 		}
 		return resonance(at, rpm)
 	}
-	costs, passages := wearRecords[record.PassageDamage](s.run(150)), wearRecords[record.Passage](s)
+	costs, passages := all[record.PassageDamage](s.run(150)), all[record.Passage](s)
 	if len(costs) != 5 || len(passages) != 5 {
 		t.Fatalf("%d costs of %d passages", len(costs), len(passages))
 	}
@@ -233,7 +183,7 @@ func TestDamagePerPassage(t *testing.T) {
 func TestDamageIgnoresMessageBoundariesAndRestarts(t *testing.T) {
 	const seconds = 62
 	told := func(s *wearShip) string {
-		text, err := json.Marshal([]any{wearRecords[record.Fatigue](s), wearRecords[record.PassageDamage](s), s.totals()})
+		text, err := json.Marshal([]any{all[record.Fatigue](s), all[record.PassageDamage](s), s.totals()})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -249,7 +199,7 @@ func TestDamageIgnoresMessageBoundariesAndRestarts(t *testing.T) {
 		s, rng := rough(), rand.New(rand.NewPCG(seed, 4))
 		for s.sample < seconds*wearRateHz {
 			if s.send(min(2+rng.IntN(20<<(2*seed)), seconds*wearRateHz-s.sample)); rng.IntN(400>>(2*seed)) < 3 {
-				s.restart(s.vessel)
+				s.restart()
 			}
 		}
 		if got := told(s); got != want {
@@ -261,7 +211,7 @@ func TestDamageIgnoresMessageBoundariesAndRestarts(t *testing.T) {
 func TestTotalsOutliveAChangeOfTheVesselFile(t *testing.T) {
 	s := shuttling(t, "").run(32)
 	before := s.totals()
-	s.restart(wearVessel(t, givenCurve, ""))
+	s.restartWith(wearVessel(t, givenCurve, ""), s.options)
 	after := s.totals()
 	for i := range min(len(before.Histogram), len(after.Histogram)) {
 		after.Histogram[i].Damage = before.Histogram[i].Damage // open ranges now lie on the new curve
@@ -277,26 +227,19 @@ func TestTotalsOutliveAChangeOfTheVesselFile(t *testing.T) {
 func TestFatigueAlarm(t *testing.T) {
 	// At τ2, five cycles a second each use a ten-thousandth of the life.
 	s := newWearShip(t, wearVessel(t, "initial_damage: 0.98, damage_alarm: 0.99", ""), false, 50, 111.98).run(50)
-	alarms := func() (found []record.Alarm) {
-		for _, a := range wearRecords[record.Alarm](s) {
-			if a.Kind == record.FatigueDamage {
-				found = append(found, a)
-			}
-		}
-		return found
-	}
+	alarms := func() []record.Alarm { return s.alarms(record.FatigueDamage) }
 	got := alarms()
 	if len(got) != 2 || got[0].Severity != record.Major || got[1].Severity != record.Critical || !strings.Contains(got[0].Message, "not a class result") {
 		t.Fatalf("%+v", got)
 	}
-	if at := got[0].Time.Seconds() - wearEpochS; at < 20 || at > 24 {
+	if at := got[0].Time.Seconds() - epochS; at < 20 || at > 24 {
 		t.Errorf("raised after %.1f s; the level is reached 20 s after the first cycle", at)
 	}
 	s.rpm, s.amplitude = func(float64) float64 { return 0 }, func(_, _ float64) float64 { return 0 }
-	if len(wearRecords[record.Fatigue](s.run(20))) > 8 || len(alarms()) != 2 {
-		t.Errorf("in port: %d totals, alarms %+v", len(wearRecords[record.Fatigue](s)), alarms())
+	if len(all[record.Fatigue](s.run(20))) > 8 || len(alarms()) != 2 {
+		t.Errorf("in port: %d totals, alarms %+v", len(all[record.Fatigue](s)), alarms())
 	}
-	s.restart(wearVessel(t, "initial_damage: 0.98, damage_alarm: 1.5", ""))
+	s.restartWith(wearVessel(t, "initial_damage: 0.98, damage_alarm: 1.5", ""), s.options)
 	s.run(10)
 	if got := alarms(); got[len(got)-1].Active {
 		t.Errorf("a higher level did not clear it: %+v", got)
@@ -305,7 +248,7 @@ func TestFatigueAlarm(t *testing.T) {
 
 func TestNoUsableStressGivesNoTotals(t *testing.T) {
 	s := newWearShip(t, wearVessel(t, "", ""), false, 70, math.NaN()).run(15)
-	if f := s.monitor.Live().Shafts[0].Sections[0].Fatigue; f != nil || wearRecords[record.Fatigue](s) != nil {
+	if f := s.Live().Shafts[0].Sections[0].Fatigue; f != nil || all[record.Fatigue](s) != nil {
 		t.Errorf("%+v", f)
 	}
 }

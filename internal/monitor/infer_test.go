@@ -67,15 +67,15 @@ func TestStressInferredFromAGauge(t *testing.T) {
 		o := sim.Options{Programme: programme, Damping: 0.02}
 		v := newVoyage(t, fitted("", "line"))
 		v.sail(ship, o, func(second int) {
-			if live := v.monitor.Live().Shafts[0].Sections[1]; second == 20 && (live.StressMPa == nil || live.InferredFrom != "line") {
+			if live := v.Live().Shafts[0].Sections[1]; second == 20 && (live.StressMPa == nil || live.InferredFrom != "line") {
 				t.Errorf("live %+v, want a stress inferred from line", live)
 			}
 			if second == 15 {
-				v.restart()
+				v.resume()
 			}
 		})
 		wantLikeMeasured(t, v, newVoyage(t, fitted("", "line", "tail")).sail(ship, o, nil), "tail", 0.02)
-		for _, trend := range logged[record.Trend](v) {
+		for _, trend := range all[record.Trend](v) {
 			if trend.Inferred != (trend.Section == "tail") {
 				t.Fatalf("trend %+v is marked wrongly", trend)
 			}
@@ -106,11 +106,11 @@ func TestStressIsWithheldNearANode(t *testing.T) {
 	ship := parseVessel(t, atNode.Replace(fitted(encoderOn("flange"), "line")))
 	v := newVoyage(t, atNode.Replace(fitted(encoderOn("flange"))))
 	v.sail(ship, sim.Options{Programme: sim.From(50).Ramp(56, 40)}, func(second int) {
-		if live := v.monitor.Live().Shafts[0].Sections[0]; second == 20 && (live.StressMPa != nil || !live.Withheld) {
+		if live := v.Live().Shafts[0].Sections[0]; second == 20 && (live.StressMPa != nil || !live.Withheld) {
 			t.Errorf("live %+v, want it withheld", live)
 		}
 	})
-	if cycles := v.faults["line"]; cycles[""] > 0 || cycles[infer.FaultNode] < 25 || len(logged[record.Trend](v)) > 0 {
+	if cycles := v.faults["line"]; cycles[""] > 0 || cycles[infer.FaultNode] < 25 || len(all[record.Trend](v)) > 0 {
 		t.Errorf("cycles %v, want all withheld", cycles)
 	}
 }

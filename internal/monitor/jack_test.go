@@ -11,40 +11,27 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/assess/jackup"
-	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/sim/jacksim"
-	"github.com/shaftwatch/shaftwatch/internal/testenv"
 )
 
 // jackRig is a bearing that should carry 70 kN. On its jack's piston a bar is 0.5 kN.
 type jackRig struct {
 	*testing.T
-	vessel  *config.Vessel
-	monitor *monitor.Monitor
-	uptime  time.Duration
-	startS  float64 // of the next jack-up
-	results []record.Jackup
-	alarms  []record.Alarm
+	harness
+	startS float64 // of the next jack-up
 }
 
 func newJackRig(t *testing.T, topics string) *jackRig {
-	v, err := config.Load(testenv.WriteFile(t, t.TempDir(), "vessel.yaml", `shafts:
+	v := parseVessel(t, `shafts:
 - id: main
   bearings:
   - id: b
     expected_load_kn: 70
     expected_loads: [{condition: hot, load_kn: 50}]
-    jack: {correction_factor: 1, piston_area_mm2: 5000, `+topics+"}"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	r := &jackRig{T: t, vessel: v, startS: 1766311200}
-	if r.monitor, err = monitor.New(v, monitor.Options{}); err != nil {
-		t.Fatal(err)
-	}
-	return r
+    jack: {correction_factor: 1, piston_area_mm2: 5000, `+topics+"}")
+	return &jackRig{t, newHarness(t, v, monitor.Options{}), epochS}
 }
 
 // readings makes the next jack-up, with times in Unix seconds.
@@ -65,24 +52,13 @@ func (r *jackRig) readings(loadKN float64, change ...func(*jacksim.Params)) []ja
 	return readings
 }
 
-func (r *jackRig) wait(d time.Duration) {
-	r.uptime += d
-	r.monitor.Advance(r.uptime, time.Unix(1766311200, 0).Add(r.uptime))
-	for _, each := range r.monitor.Drain() {
-		switch each := each.(type) {
-		case record.Jackup:
-			r.results = append(r.results, each)
-		case record.Alarm:
-			r.alarms = append(r.alarms, each)
-		}
-	}
-}
+func (r *jackRig) wait(d time.Duration) { r.advance(r.now + d) }
+
+func (r *jackRig) results() []record.Jackup { return all[record.Jackup](r) }
 
 func (r *jackRig) deliver(topic, format string, args ...any) {
 	r.Helper()
-	if err := r.monitor.Deliver(monitor.Message{Topic: topic, Payload: fmt.Appendf(nil, format, args...)}); err != nil {
-		r.Fatal(err)
-	}
+	must(r, r.offer(topic, fmt.Appendf(nil, format, args...)))
 }
 
 func (r *jackRig) send(readings []jacksim.Reading, remarks string) {
@@ -93,29 +69,16 @@ func (r *jackRig) send(readings []jacksim.Reading, remarks string) {
 	}
 }
 
-func (r *jackRig) restart() {
-	checkpoint, err := r.monitor.Checkpoint()
-	if err == nil {
-		r.monitor, err = monitor.New(r.vessel, monitor.Options{})
-	}
-	if err == nil {
-		_, err = r.monitor.Restore(checkpoint)
-	}
-	if err != nil {
-		r.Fatal(err)
-	}
-}
-
-func (r *jackRig) live() record.LiveBearing { return r.monitor.Live().Shafts[0].Bearings[0] }
+func (r *jackRig) live() record.LiveBearing { return r.Live().Shafts[0].Bearings[0] }
 
 // want checks the bearing loads so far to 1.5 %. NaN stands for none.
 func (r *jackRig) want(loadsKN ...float64) {
 	r.Helper()
 	r.wait(0)
-	if len(r.results) != len(loadsKN) {
-		r.Fatalf("%d results, want %d", len(r.results), len(loadsKN))
+	if len(r.results()) != len(loadsKN) {
+		r.Fatalf("%d results, want %d", len(r.results()), len(loadsKN))
 	}
-	for i, result := range r.results {
+	for i, result := range r.results() {
 		if got := result.BearingLoadKN; (got == nil) != math.IsNaN(loadsKN[i]) || got != nil && math.Abs(*got-loadsKN[i]) > 0.015*loadsKN[i] {
 			text, _ := json.Marshal([]any{got, result.Findings})
 			r.Errorf("result %d is %s, want %g", i+1, text, loadsKN[i])
@@ -137,8 +100,8 @@ func TestJackupIsShownAsItIsPumped(t *testing.T) {
 		t.Error(got)
 	}
 	r.want(72)
-	if live := r.live(); live.Last.Verdict != jackup.Pass || len(live.Last.Runs[0].Curve) < 100 || len(live.History) != 1 || len(r.alarms) > 0 {
-		t.Errorf("%+v, alarms %+v", live, r.alarms)
+	if live := r.live(); live.Last.Verdict != jackup.Pass || len(live.Last.Runs[0].Curve) < 100 || len(live.History) != 1 || len(r.alarms(record.BearingLoad)) > 0 {
+		t.Errorf("%+v, alarms %+v", live, r.alarms(record.BearingLoad))
 	}
 }
 
@@ -150,18 +113,18 @@ func TestBearingLoadAlarm(t *testing.T) {
 	r.want(45)
 	r.wait(2 * time.Minute)
 	r.restart()
-	if a := r.monitor.Live().Alarms; len(a) != 1 || !a[0].Active || a[0].ID() != "bearing_load/main/b" || *a[0].Limit != 56 {
+	if a := r.Live().Alarms; len(a) != 1 || !a[0].Active || a[0].ID() != "bearing_load/main/b" || *a[0].Limit != 56 {
 		t.Fatalf("after an inconclusive run: %+v", a)
 	}
 	r.send(r.readings(0), "")
 	r.send(r.readings(70), "")
 	r.want(45, math.NaN(), 0, 70)
 	var events []record.AlarmEvent
-	for _, a := range r.alarms {
+	for _, a := range r.alarms(record.BearingLoad) {
 		events = append(events, a.Event)
 	}
-	if fmt.Sprint(events) != "[raised cleared raised cleared]" || !strings.Contains(r.alarms[2].Message, "unloaded") || len(r.live().History) != 4 {
-		t.Errorf("%+v", r.alarms)
+	if fmt.Sprint(events) != "[raised cleared raised cleared]" || !strings.Contains(r.alarms(record.BearingLoad)[2].Message, "unloaded") || len(r.live().History) != 4 {
+		t.Errorf("%+v", r.alarms(record.BearingLoad))
 	}
 }
 
@@ -175,8 +138,8 @@ func TestJackupOutlivesRestartsAndRedelivery(t *testing.T) {
 	}
 	r.send(readings[100:300], "")
 	r.wait(time.Hour)
-	want, _ := json.Marshal(steady.results)
-	if got, _ := json.Marshal(r.results); len(r.results) != 1 || string(got) != string(want) {
+	want, _ := json.Marshal(steady.results())
+	if got, _ := json.Marshal(r.results()); len(r.results()) != 1 || string(got) != string(want) {
 		t.Errorf("got %.300s\nwant %.300s", got, want)
 	}
 }
@@ -262,7 +225,7 @@ func TestAnIdleJackReportsNothing(t *testing.T) {
 		r.startS++
 	}
 	r.want()
-	if checkpoint, err := r.monitor.Checkpoint(); err != nil || len(checkpoint) > 8000 {
+	if checkpoint, err := r.Checkpoint(); err != nil || len(checkpoint) > 8000 {
 		t.Errorf("the checkpoint has %d bytes: %v", len(checkpoint), err)
 	}
 	r.send(r.readings(72, func(p *jacksim.Params) { p.Zero.LoadKN = 6 }), "")
@@ -279,8 +242,8 @@ func TestJackupsAtSeveralAnglesAndConditions(t *testing.T) {
 	r.send(r.readings(60), `, "angle_deg": 0`)
 	r.send(r.readings(50), `, "angle_deg": 180, "condition": "hot"`)
 	r.want(66, 72, 60, 50)
-	if spread := r.results[1].SpreadKN; spread == nil || math.Abs(*spread-12) > 1 || r.results[3].Condition != "hot" || len(r.alarms) > 0 {
-		t.Errorf("spread %v, alarms %+v", spread, r.alarms)
+	if spread := r.results()[1].SpreadKN; spread == nil || math.Abs(*spread-12) > 1 || r.results()[3].Condition != "hot" || len(r.alarms(record.BearingLoad)) > 0 {
+		t.Errorf("spread %v, alarms %+v", spread, r.alarms(record.BearingLoad))
 	}
 }
 
@@ -292,12 +255,12 @@ func TestBadJackMessages(t *testing.T) {
 		`{"t": 1766311200, "pressure": 0, "angle_deg": "top"}`:  "angle_deg",
 		`{"t": 1766311200, "pressure": 0, "condition": "warm"}`: `"warm"`,
 	} {
-		if err := r.monitor.Deliver(monitor.Message{Topic: "jack", Payload: []byte(payload)}); err == nil || !strings.Contains(err.Error(), want) {
+		if err := r.offer("jack", []byte(payload)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v, want %q", payload, err, want)
 		}
 	}
 	r.send(r.readings(70), "")
-	if r.want(70); r.results[0].Verdict != jackup.Inconclusive {
-		t.Errorf("in an unknown condition: %s", r.results[0].Verdict)
+	if r.want(70); r.results()[0].Verdict != jackup.Inconclusive {
+		t.Errorf("in an unknown condition: %s", r.results()[0].Verdict)
 	}
 }

@@ -17,9 +17,9 @@ func TestMisfireSwitchesTheBarredRanges(t *testing.T) {
 	ranges := map[int]int{}
 	v.sail(v.vessel, sim.Options{Programme: sim.From(75).Hold(180), Misfire: sim.Span{FromS: 60, ToS: 130}, NoiseMPa: 1}, func(second int) {
 		if second == 55 || second == 100 {
-			v.restart()
+			v.resume()
 		}
-		ranges[second] = len(v.monitor.Live().Shafts[0].BarredRanges)
+		ranges[second] = len(v.Live().Shafts[0].BarredRanges)
 	})
 	alarms := v.alarms(record.Misfire)
 	if len(alarms) != 2 || alarms[1].Active {

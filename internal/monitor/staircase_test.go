@@ -13,8 +13,8 @@ import (
 
 func (s *wearShip) report(second int, fields string) {
 	s.t.Helper()
-	if err := s.deliver("lab", fmt.Sprintf(`{"t": %d, %s}`, wearEpochS+second, fields)); err != nil {
-		s.t.Fatal(err)
+	if err := s.deliver("lab", fmt.Sprintf(`{"t": %d, %s}`, epochS+second, fields)); err != nil {
+		s.t.Fatalf("%v", err)
 	}
 }
 
@@ -22,10 +22,10 @@ func (s *wearShip) report(second int, fields string) {
 func (s *wearShip) wantSeries(want string, records int) {
 	s.t.Helper()
 	var got []string
-	for _, test := range s.monitor.Live().Staircases[0].Tests {
+	for _, test := range s.Live().Staircases[0].Tests {
 		got = append(got, fmt.Sprint(test.Stress)+map[bool]string{true: "x", false: "o"}[test.Failed])
 	}
-	if told := len(wearRecords[record.Staircase](s)); strings.Join(got, " ") != want || told != records {
+	if told := len(all[record.Staircase](s)); strings.Join(got, " ") != want || told != records {
 		s.t.Fatalf("%v after %d records, want %s after %d", got, told, want, records)
 	}
 }
@@ -38,9 +38,9 @@ func TestLiveModifiedSeries(t *testing.T) {
 				s.report(0, fmt.Sprintf(`"specimen": %d, "stress": %d, "failed": %v`, n, level, level == failure))
 			}
 		}
-		s.restart(s.vessel)
+		s.restart()
 	}
-	told := wearRecords[record.Staircase](s)
+	told := all[record.Staircase](s)
 	if len(told) != 18 || told[0].Mean != nil || told[17].Time != told[0].Time+17 {
 		t.Fatalf("%+v", told)
 	}

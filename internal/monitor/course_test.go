@@ -14,14 +14,6 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
-const epochNs = 1766311200 * int64(time.Second)
-
-// failer is what testing.T and rapid.T share.
-type failer interface {
-	Helper()
-	Fatalf(format string, args ...any)
-}
-
 // course is a shaft whose speed and stress are given in closed form. Its section has
 // τ1 = 26.35·(3 − 2λ²) MPa below λ = 0.9, and τ2 = 1.7·τ1 below λ = 0.8.
 type course struct {
@@ -42,15 +34,11 @@ const (
 
 func (v course) vessel(t failer) *config.Vessel {
 	t.Helper()
-	vessel, err := config.Parse("course.yaml", fmt.Appendf(nil, `shafts:
+	return parseVessel(t, fmt.Sprintf(`shafts:
   - {id: main, %s, speed: {kind: %s, pulses_per_rev: %d, topic: speed}, sections: [
       {id: %s, kind: intermediate, feature: integral_flange, outer_diameter_mm: 450,
        material: {steel: carbon, tensile_mpa: 600}, sensor: {topic: stress, %s}}]}`,
 		cmp.Or(v.shaft, twoStroke), cmp.Or(v.kind, "rpm"), teeth, cmp.Or(v.section, "line"), cmp.Or(v.sensor, "unit: MPa")))
-	if err != nil {
-		t.Fatalf("%v", err)
-	}
-	return vessel
 }
 
 func steady(value float64) func(float64) float64 { return func(float64) float64 { return value } }
@@ -147,14 +135,9 @@ func without(posts []post, topic string, fromS, toS float64) []post {
 	})
 }
 
-// rig drives a monitor as the daemon would.
+// rig runs courses, and keeps each cycle and window.
 type rig struct {
-	*monitor.Monitor
-	t       failer
-	vessel  *config.Vessel
-	options monitor.Options
-	now     time.Duration
-	records []record.Record
+	harness
 	cycles  []judged
 	windows []monitor.Window
 }
@@ -168,26 +151,16 @@ type judged struct {
 
 func newRig(t failer, vessel *config.Vessel, offline bool) *rig {
 	t.Helper()
-	r := &rig{t: t, vessel: vessel}
-	r.options = monitor.Options{
+	r := &rig{}
+	r.harness = newHarness(t, vessel, monitor.Options{
 		Offline:  offline,
 		OnWindow: func(w *monitor.Window) { r.windows = append(r.windows, *w) },
 		OnCycle: func(c *monitor.Cycle) {
 			r.cycles = append(r.cycles, judged{seconds(record.Time(c.MidNs())), c.RPM, c.Amplitude, c.Fault, c.Standing.Fails(), c.Unresolved})
 		},
-	}
-	r.build()
+	})
 	return r
 }
-
-func (r *rig) build() {
-	var err error
-	if r.Monitor, err = monitor.New(r.vessel, r.options); err != nil {
-		r.t.Fatalf("%v", err)
-	}
-}
-
-func seconds(t record.Time) float64 { return float64(int64(t)-epochNs) / 1e9 }
 
 // analysed runs a course as a recording.
 func analysed(t failer, v course) *rig {
@@ -201,8 +174,7 @@ func (r *rig) pushAll(posts []post) *rig {
 			r.Push(slices.IndexFunc(r.Inputs(), func(in monitor.Input) bool { return in.Signal.Topic == p.topic }), p.block)
 		}
 	}
-	r.Finish()
-	r.drain()
+	r.finish()
 	return r
 }
 
@@ -216,7 +188,7 @@ func (r *rig) send(posts ...post) *rig {
 	r.t.Helper()
 	for _, p := range posts {
 		r.wait(p.at)
-		if err := r.Deliver(monitor.Message{Topic: p.topic, Payload: ingest.AppendJSON(nil, p.block)}); err != nil {
+		if err := r.offer(p.topic, ingest.AppendJSON(nil, p.block)); err != nil {
 			r.t.Fatalf("at %v: %v", p.at, err)
 		}
 	}
@@ -227,38 +199,9 @@ func (r *rig) send(posts ...post) *rig {
 // wait ticks up to a time after the start.
 func (r *rig) wait(until time.Duration) {
 	for first := true; first || r.now < until; first = false {
-		r.now = max(r.now, min(r.now+250*time.Millisecond, until))
-		r.Advance(r.now, time.Unix(0, epochNs).Add(r.now))
+		r.advance(max(r.now, min(r.now+250*time.Millisecond, until)))
 	}
 	r.drain()
-}
-
-func (r *rig) drain() { r.records = append(r.records, r.Drain()...) }
-
-// restart moves the state into a new monitor, and reports whether all of it came along.
-func (r *rig) restart() (whole bool) {
-	r.t.Helper()
-	r.drain()
-	checkpoint, err := r.Checkpoint()
-	if err == nil {
-		r.build()
-		whole, err = r.Restore(checkpoint)
-	}
-	if err != nil {
-		r.t.Fatalf("%v", err)
-	}
-	return whole
-}
-
-// all returns the records of one type.
-func all[T record.Record](r *rig) []T {
-	var found []T
-	for _, each := range r.records {
-		if typed, ok := each.(T); ok {
-			found = append(found, typed)
-		}
-	}
-	return found
 }
 
 // change is an alarm event expected between two times in seconds.
@@ -286,11 +229,4 @@ func (r *rig) wantAlarms(want ...change) {
 
 func (r *rig) failed() bool {
 	return slices.ContainsFunc(r.cycles, func(c judged) bool { return c.fails })
-}
-
-func near(t failer, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Fatalf("%s is %.6g, want %.6g ± %.2g", what, got, want, tolerance)
-	}
 }
