@@ -119,7 +119,7 @@ func (s *Shaft) checkEncoders(c checker, seen ids) {
 		if e.ID == "speed" {
 			ec.errorf("id", `is "speed", which names the shaft's speed signal; write another`)
 		}
-		e.Speed.check(ec)
+		e.check(ec)
 		unlessGiven(ec, "speed_ratio", &e.SpeedRatio, 1)
 		ec.positive("speed_ratio", e.SpeedRatio)
 	}

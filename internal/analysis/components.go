@@ -40,6 +40,9 @@ func (sh *Shaft) reading(r record.Reading) {
 func (r *Result) judgeComponents(sh *Shaft) {
 	for _, c := range sh.Components {
 		name := fmt.Sprintf("%s/%s: %s", sh.ID, c.Component, strings.ReplaceAll(c.Quantity, "_", " "))
+		if c.Component == component.Speed {
+			name = sh.ID + ": the speed"
+		}
 		if c.Exceeded {
 			r.Failures = append(r.Failures, name+" "+componentExcess(c))
 		}

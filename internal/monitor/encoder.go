@@ -40,7 +40,7 @@ type encoderState struct {
 func (sh *shaft) addEncoder(c *config.Encoder) (err error) {
 	e, m := &encoder{}, sh.monitor
 	sh.encoders = append(sh.encoders, e)
-	if err := e.swing.open(sh, c); err != nil {
+	if err := e.open(sh, c); err != nil {
 		return err
 	}
 	spec := Input{Shaft: sh.config.ID, ID: c.ID, Signal: &c.Signal, Edges: c.Kind == "pulses", Unit: speedUnit(&c.Speed)}
