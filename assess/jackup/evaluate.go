@@ -43,6 +43,7 @@ func Evaluate(b Bearing, runs ...Run) Result {
 	}
 	if res.BearingLoadKN != nil {
 		res.compare(b, doubtful, &notes)
+		res.weighPreload(b, usable, &notes)
 	}
 
 	rank := func(f Finding) int { return slices.Index([]Verdict{Fail, Inconclusive, Pass}, f.Effect) }
@@ -93,6 +94,18 @@ func (res *Result) average(b Bearing, runs []RunResult, notes *findings) {
 		if spread(loads) > load*b.TolerancePercent/100 {
 			notes.add(largeSpread, Pass, "The runs differ by %.1f kN, %.0f %% of their mean. If the shaft was turned between them, check its run-out and couplings.", *res.SpreadKN, 100*spread(loads)/load)
 		}
+	}
+}
+
+// weighPreload withholds a pass that rests on taking a possible preload for the gauge's zero.
+func (res *Result) weighPreload(b Bearing, runs []RunResult, notes *findings) {
+	var extraKN float64
+	for _, r := range runs {
+		extraKN += r.preloadKN * b.CorrectionFactor / float64(len(runs))
+	}
+	mostKN := min(b.ExpectedLoadKN*(1+b.TolerancePercent/100), cmp.Or(b.MaxLoadKN, math.Inf(1)), cmp.Or(b.MaxPressureMPa*b.ProjectedAreaMM2/1000, math.Inf(1)))
+	if load := *res.BearingLoadKN; load <= mostKN && load+extraKN > mostKN {
+		notes.add(gaugeZero, Inconclusive, "If the first reading was a preload and not the gauge's zero, the bearing carries %.1f kN, which is too much. Give the gauge's zero: 0 if it reads true.", load+extraKN)
 	}
 }
 

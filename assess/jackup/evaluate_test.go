@@ -165,6 +165,9 @@ func TestFindings(t *testing.T) {
 		{"far too stiff", modelled, drawn(func(k *sketch) { k.slopeKNMM = 150 }), slopeMismatch, Inconclusive, 70},
 		{"top shell", seventy, drawn(func(k *sketch) { k.secondKneeMM, k.secondSlopeKNMM = 0.42, 600 }), secondKnee, Pass, 70},
 		{"gauge reads at rest", seventy, drawn(func(k *sketch) { k.zero = Sample{4, 2.31} }), gaugeZero, Pass, 70},
+		{"zero or load", seventy, drawn(func(k *sketch) { k.loadKN, k.zero = 45, Sample{25, 2.31} }), gaugeZero, Inconclusive, 45},
+		{"lift in 0.01 mm", seventy, drawn(func(k *sketch) { k.kneeMM, k.topMM, k.slopeKNMM = 10, 60, 0.5 }), erratic, Inconclusive, -1},
+		{"two rows past the knee", seventy, drawn(func(k *sketch) { k.byLoad, k.kneeMM, k.slopeKNMM = true, 0.04, 15 }), noStraightPart, Inconclusive, -1},
 		{"dial counts down", seventy, edited(func(rows []Sample) {
 			for i := range rows {
 				rows[i].LiftMM = 5 - rows[i].LiftMM
@@ -202,6 +205,49 @@ func TestLogWithoutItsZeroRow(t *testing.T) {
 	rows := k.draw(0)
 	r := Evaluate(seventy, Run{Samples: rows[1 : len(rows)-1]})
 	wantNear(t, "jack load", r.JackLoadKN, 70, 0.2)
+}
+
+func TestPreloadIsNotPassedAsAZero(t *testing.T) {
+	// The dial was zeroed under 10 kN, which had lifted the shaft by 0.01 mm. The bearing carries 90 kN.
+	k := plain(13)
+	k.loadKN, k.zero.LiftMM = 90, -0.01
+	rows := k.draw(0)
+	rows[0], rows[len(rows)-1] = Sample{10, 0}, Sample{10, 0}
+	if r := Evaluate(seventy, Run{Samples: rows}); r.Verdict != Inconclusive || r.Findings[0].Code != gaugeZero {
+		t.Errorf("got %s with %+v", r.Verdict, r.Findings)
+	}
+	r := Evaluate(seventy, Run{Samples: rows, ZeroLoadKN: new(0.0)})
+	wantNear(t, "with the zero given", r.JackLoadKN, 90, 0.1)
+
+	rows[len(rows)-1].LoadKN = 9
+	r = Evaluate(Bearing{CorrectionFactor: 1, ExpectedLoadKN: 90}, Run{Samples: rows})
+	wantNear(t, "with friction in the end rows", r.BearingLoadKN, 90, *r.UncertaintyKN)
+
+	// With the dial zeroed at rest, the first rows point at the origin.
+	rows = plain(13).draw(0)
+	rows[0], rows[len(rows)-1] = Sample{0.012 * 750 * 1.05, 0.012}, Sample{0.012 * 750 * 0.95, 0.012}
+	wantNear(t, "without a row at rest", Evaluate(seventy, Run{Samples: rows}).JackLoadKN, 70, 0.1)
+}
+
+func TestALightRunInALogIsNotLost(t *testing.T) {
+	unloaded := plain(13)
+	unloaded.loadKN = 0
+	for _, log := range [][]Sample{append(plain(13).draw(0), unloaded.draw(0)...), append(unloaded.draw(0), plain(13).draw(0)...)} {
+		var runs []Run
+		for _, samples := range Split(log) {
+			runs = append(runs, Run{Samples: samples})
+		}
+		if r := Evaluate(seventy, runs...); len(runs) != 2 || r.Verdict != Fail {
+			t.Errorf("%d runs, %s: %+v", len(runs), r.Verdict, r.Findings)
+		}
+	}
+}
+
+func TestALineFlatterThanTheModelWidensTheUncertainty(t *testing.T) {
+	k := plain(13)
+	k.secondKneeMM, k.secondSlopeKNMM = 0.16, 28 // a neighbour lifts off just after the bearing
+	r := Evaluate(Bearing{CorrectionFactor: 1, ExpectedLoadKN: 70, SeatedSlopeKNMM: 750, ClearSlopeKNMM: 50, FactorFromModel: true}, Run{Samples: k.draw(0)})
+	wantNear(t, "bearing load", r.BearingLoadKN, 70, *r.UncertaintyKN)
 }
 
 func TestAdvice(t *testing.T) {

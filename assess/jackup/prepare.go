@@ -70,13 +70,13 @@ func Split(samples []Sample) [][]Sample {
 	var runs [][]Sample
 	start, raised, slack := 0, 0, -1 // slack: the lowest reading since the jack came down
 	for i, s := range good {
-		switch share := (s.LoadKN - rest.LoadKN) / spanKN; {
-		case share > 0.5:
+		switch share, liftMM := (s.LoadKN-rest.LoadKN)/spanKN, math.Abs(smooth[i].LiftMM-rest.LiftMM); {
+		case share > 0.5, share > 0.05 && liftMM > max(0.5*spanMM, 0.1): // at one angle the bearing may carry next to nothing
 			if raised++; raised == minRaised && slack >= 0 {
 				runs = append(runs, samples[start:index[slack]+1])
 				start, slack = index[slack], -1
 			}
-		case share < 0.15 && math.Abs(smooth[i].LiftMM-rest.LiftMM) < 0.35*spanMM:
+		case share < 0.15 && liftMM < 0.35*spanMM:
 			if slack < 0 && raised >= minRaised || slack >= 0 && s.LoadKN < good[slack].LoadKN {
 				slack = i
 			}

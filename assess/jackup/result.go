@@ -109,6 +109,7 @@ type RunResult struct {
 
 	sigmaKN   float64 // standard uncertainty of the jack load from the fits and zeros
 	slopeKNMM float64
+	preloadKN float64 // by which the jack load is higher if the zero was none
 }
 
 // Fit is the straight line through one branch: load = InterceptKN + SlopeKNMM × lift.

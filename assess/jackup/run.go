@@ -50,13 +50,16 @@ func zeroed(run Run, notes *findings) ([]Sample, zeros) {
 	return samples, zero
 }
 
+// maxLiftMM is beyond the clearance of any bearing, and below a usual lift read in 0.01 mm.
+const maxLiftMM = 10
+
 const slipsMessage = "Left out %d of the readings, far off the line through their neighbours: check the log for slips."
 
 // evaluateRun finds the jack load of one run.
 func evaluateRun(b Bearing, run Run) (RunResult, findings) {
 	var notes findings
 	samples, zero := zeroed(run, &notes)
-	res := RunResult{Name: run.Name, Curve: []Sample{}, ZeroLoadKN: zero.LoadKN, ZeroLiftMM: zero.LiftMM}
+	res := RunResult{Name: run.Name, Curve: []Sample{}, ZeroLoadKN: zero.LoadKN, ZeroLiftMM: zero.LiftMM, preloadKN: zero.preloadKN}
 	if samples == nil {
 		return res, notes
 	}
@@ -65,6 +68,10 @@ func evaluateRun(b Bearing, run Run) (RunResult, findings) {
 	peak := Sample{slices.Max(column(samples, loadOf)), samples[top].LiftMM}
 	if peak.LiftMM < 0.02 || peak.LoadKN <= 0 {
 		notes.add(notLiftedClear, Inconclusive, "The shaft never lifted clear: the gauges rose by %.3f mm and %.1f kN. Check that both work, and pump further.", peak.LiftMM, peak.LoadKN)
+		return res, notes
+	}
+	if peak.LiftMM > maxLiftMM {
+		notes.add(erratic, Inconclusive, "The lift reaches %.0f mm, far more than a bearing's clearance. Check the columns and the dial's unit.", peak.LiftMM)
 		return res, notes
 	}
 	if turns := swings(samples); turns > 3 {
@@ -179,6 +186,10 @@ func (c curve) combine(b Bearing, zero zeros, res *RunResult, notes *findings) {
 			if b.FactorFromModel && off(2) {
 				effect = Inconclusive
 			}
+			// A flatter line may lie past a neighbour's lift-off. The true one would then have the model's slope up to it.
+			if flatter := b.ClearSlopeKNMM - res.slopeKNMM; flatter > 0 && b.FactorFromModel {
+				res.sigmaKN = math.Hypot(res.sigmaKN, flatter*(up.FromMM+down.FromMM)/2)
+			}
 			notes.add(slopeMismatch, effect, "The slope is %.1f kN/mm where the model gives %.1f. Check the units, the piston area and the jack's position; a neighbouring bearing may be unloaded.", res.slopeKNMM, b.ClearSlopeKNMM)
 		}
 	}
@@ -211,6 +222,12 @@ func (b Bearing) soft(slopeKNMM, liftMM float64) bool {
 	return liftMM >= 0.4
 }
 
+// passesKnee reports whether most of the lift came with the last third of the load.
+func (c curve) passesKnee() bool {
+	i := slices.IndexFunc(c.up.readings, func(s Sample) bool { return s.LoadKN > 0.67*c.peak.LoadKN })
+	return i >= 0 && c.peak.LiftMM >= 0.15 && c.up.readings[i].LiftMM < 0.35*c.peak.LiftMM
+}
+
 // withoutKnee names a curve that lacks a flatter part. One straight line from the
 // origin is either all seated or all clear, and only its slope tells which.
 func (c curve) withoutKnee(b Bearing, res *RunResult, notes *findings) {
@@ -226,7 +243,7 @@ func (c curve) withoutKnee(b Bearing, res *RunResult, notes *findings) {
 		res.JackLoadKN, res.slopeKNMM = new(0.0), slope
 		res.sigmaKN = 0.015 * c.peak.LoadKN
 		notes.add(unloaded, Fail, "The bearing is unloaded: the shaft rose %.2f mm from the first stroke, with no steep part. Raise the bearing, or lower its neighbours.", lift)
-	case !soft && res.Lifting == nil || fromOrigin:
+	case !soft && res.Lifting == nil && !c.passesKnee() || fromOrigin:
 		res.Lifting, res.Lowering = nil, nil
 		notes.add(notLiftedClear, Inconclusive, "The shaft never lifted clear: no straight, flatter part shows up to %.1f kN and %.2f mm. Pump further, and take at least three readings past the knee each way.", c.peak.LoadKN, c.peak.LiftMM)
 	default:

@@ -45,6 +45,8 @@ func noiseKN(samples []Sample) float64 {
 type zeros struct {
 	Sample
 	doubt Sample
+	// preloadKN was subtracted as a zero, but may have been a load on the jack.
+	preloadKN float64
 }
 
 // ends holds both ends of a run, and the range of each gauge.
@@ -90,10 +92,20 @@ func findZeros(samples []Sample, run Run, notes *findings) zeros {
 		z.LoadKN = *run.ZeroLoadKN
 	case e.neverSlack(end, loadKN):
 		notes.add(gaugeZero, Pass, "The log has no reading with the jack slack (its lowest is %.1f kN), so the load gauge is taken to read true.", loadKN)
+	case e.high(loadKN) && !end.steady:
+		z.LoadKN = loadKN
+		notes.add(gaugeZero, Inconclusive, "The log starts and ends at %.1f kN, which could be the gauge's zero or a load. It was subtracted. Give the gauge's zero: 0 if it reads true.", loadKN)
 	default:
 		z.LoadKN, z.doubt.LoadKN = loadKN, doubtKN
 		if math.Abs(loadKN) > 0.01*e.span.LoadKN {
-			notes.add(gaugeZero, Pass, "The load gauge read %.1f kN with the jack slack, which was subtracted.", loadKN)
+			notes.add(gaugeZero, Pass, "The lowest reading, %.1f kN, was taken for the load gauge's zero and subtracted. If it was a preload, give the zero as 0.", loadKN)
+			// Some fitters zero the dial with the jack already pressing on the shaft.
+			if !end.steady && math.Abs(e.first.LiftMM) < 0.005 {
+				z.preloadKN = max(loadKN, 0)
+				if e.first.LoadKN-e.last.LoadKN > 0.0075*e.span.LoadKN { // as friction would leave it
+					z.doubt.LoadKN = max(doubtKN, z.preloadKN/2)
+				}
+			}
 		}
 	}
 	if run.ZeroLiftMM != nil {
@@ -104,14 +116,27 @@ func findZeros(samples []Sample, run Run, notes *findings) zeros {
 	return z
 }
 
-// neverSlack reports whether the lowest reading is a load, and not the gauge's zero.
+// high reports whether a reading is more than a gauge's zero is usually off by.
+func (e ends) high(loadKN float64) bool { return loadKN > 0.15*(loadKN+e.span.LoadKN) }
+
+// neverSlack reports whether the log shows its lowest reading to be a load, and not the gauge's zero.
 func (e ends) neverSlack(end rest, loadKN float64) bool {
-	stepKN := end.inwards[1].LoadKN - end.inwards[0].LoadKN
-	steps := loadKN / stepKN
-	// A typed log that goes 10, 20, 30 bar has left out its zero row.
-	firstStep := len(end.inwards) < loggedFrom && stepKN > 0.04*e.span.LoadKN && steps > 0.5 && math.Abs(steps-math.Round(steps)) < 0.05
-	tooHigh := loadKN > 0.15*(loadKN+e.span.LoadKN) && (!end.steady || !e.agree())
-	return loadKN > 0 && (firstStep || tooHigh)
+	// A slack jack has no friction, so it reads the same before and after.
+	rubs := !end.steady && e.first.LoadKN-e.last.LoadKN > 0.015*e.span.LoadKN
+	return loadKN > 0 && (e.high(loadKN) && (rubs || !e.agree()) || e.lacksZeroRow(end.inwards, loadKN))
+}
+
+// lacksZeroRow reports whether a typed log goes in steps from zero, as in 10, 20, 30, 40 bar,
+// or its first two rows point at the origin of both gauges.
+func (e ends) lacksZeroRow(rows []Sample, loadKN float64) bool {
+	stepKN := rows[1].LoadKN - rows[0].LoadKN
+	if len(rows) >= loggedFrom || stepKN <= 0.04*e.span.LoadKN {
+		return false
+	}
+	steps := math.Round(loadKN / stepKN)
+	onStep := func(i int) bool { return math.Abs(rows[i].LoadKN/stepKN-steps-float64(i)) < 0.03 }
+	return steps > 0 && onStep(0) && onStep(2) && onStep(3) ||
+		loadKN > 0.05*e.span.LoadKN && math.Abs(rows[0].LiftMM*rows[1].LoadKN/(rows[0].LoadKN*rows[1].LiftMM)-1) < 0.1
 }
 
 func (e ends) dialZero(end rest, zeroKN float64, notes *findings) (liftMM, doubtMM float64) {

@@ -61,6 +61,7 @@ func TestJackupReadsLogsAsTyped(t *testing.T) {
 		"by unit":            {"", "Lager 3\n\nDruck [bar];Hub [mm]\n" + strings.ReplaceAll(jackRun("P;L"), ".", ","), 1},
 		"up and down":        {"pressure_column: pressure", "lift,pressure_up,pressure_down\n" + jackRows("L,P,D", 1, false) + "0.55,204.75,-\n", 1},
 		"bare up and down":   {"", "Dial (mm),Up,Down\n0.55,204.75,\n" + jackRows("L,P,D", 1, true), 1},
+		"jack up and down":   {"", "Lift,Jack up (bar),Jack down (bar)\n" + jackRows("L,P,D", 1, false), 1},
 		"two pairs":          {"", "Up,,Down,\nPressure,Lift,Pressure,Lift\n" + jackRows("P,L,D,L", 1, false), 1},
 		"direction column":   {"", "way,load,lift\n" + jackRows(",P,L", 1, false) + jackRows("down,P,L", -1, false), 1},
 		"direction rows":     {"", "pressure,lift\n" + jackRows("P,L", 1, false) + "Down\n" + jackRows("P,L", -1, false), 1},
@@ -89,6 +90,11 @@ func TestJackupUnits(t *testing.T) {
 		{"pressure_unit: kgf/cm², lift_unit: µm", "pressure,lift", 1.019716, 1000},
 		{"pressure_unit: kN", "load,lift", 0.5, 1},
 		{"", "Load (t),Dial (x0.01 mm)", 0.5 / 9.80665, 100},
+		{"", "load_t,lift_in", 0.5 / 9.80665, 1 / 25.4},
+		{"", "Pressure [MPa] read,Lift in mm", 0.1, 1},
+		{"", "Pressure MPa read,Lift", 0.1, 1},
+		{"pressure_unit: t", "Load (ton),Lift", 0.5 / 9.80665, 1},
+		{"pressure_unit: kN, pressure: {scale: -1}", "load,lift", -0.5, 1},
 		{"pressure: {scale: 4}", "pressure,lift", 0.25, 1},
 	} {
 		log := c.head + "\n"
@@ -104,6 +110,13 @@ func TestJackupUnits(t *testing.T) {
 		wantFigure(t, c.jack+": jack load", r.JackLoadKN, 70, 0.01)
 		wantFigure(t, c.jack+": slope", r.SlopeKNMM, 50, 0.01)
 	}
+}
+
+func TestJackupSaysWhichUnitItTook(t *testing.T) {
+	vessel := jackVessel(t, "")
+	wantPhrases(t, strings.Join(weighed(t, 0, vessel, "force,lift\n"+jackRun("P,L")).Warnings, "\n"), "taken to be bar")
+	r := weighed(t, 1, vessel, "lift,Pressure (MPa) up,Pressure down\n"+jackRows("L,P,D", 1, false))
+	wantFigure(t, "one unit over both columns", r.JackLoadKN, 700, 0.1)
 }
 
 func TestJackupReadsAnInstrumentsFile(t *testing.T) {
@@ -169,6 +182,9 @@ func TestJackupNamesBadInput(t *testing.T) {
 	for want, c := range map[string]struct{ jack, log, flag string }{
 		"line 3":                 {"", "pressure,lift\n0,0\n5O,0.03\n" + jackRun("P,L"), "--json"},
 		"is in MPa":              {"pressure_unit: bar", "Pressure [MPa],lift\n" + jackRun("P,L"), "--json"},
+		`marked "daN"`:           {"", "Load (daN),lift\n" + jackRun("P,L"), "--json"},
+		"a scale that turns it":  {"pressure_unit: bar", "Pressure (mA),lift\n" + jackRun("P,L"), "--json"},
+		"reads negative":         {"", "Load (kN),lift\n" + jackRun("-P,L"), "--json"},
 		`no column "oil"`:        {"pressure_column: oil", good, "--json"},
 		"several columns":        {"", "pressure,lift a,lift b\n" + jackRun("P,L,L"), "--json"},
 		"it has cold, hot":       {"", good, "--condition=warm"},

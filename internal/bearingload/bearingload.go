@@ -4,6 +4,7 @@ package bearingload
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/shaftwatch/shaftwatch/assess/jackup"
@@ -30,6 +31,7 @@ type Result struct {
 	Warnings []string `json:"warnings"`
 
 	vessel  string
+	units   []string // of the logs
 	jack    *config.Jack
 	jacking plant.Jacking
 }
@@ -54,7 +56,7 @@ func Evaluate(v *config.Vessel, req Request) (*Result, error) {
 		if err != nil {
 			return nil, err
 		}
-		r.Warnings = append(r.Warnings, log.Warnings...)
+		r.Warnings, r.units = withNew(r.Warnings, log.Warnings...), withNew(r.units, log.Units)
 		for _, run := range log.Runs {
 			run.Lifting, run.Lowering = req.Lifting, req.Lowering
 			run.ZeroLoadKN, run.ZeroLiftMM = converted(req.ZeroPressure, log.Load), converted(req.ZeroLift, log.Lift)
@@ -64,6 +66,15 @@ func Evaluate(v *config.Vessel, req Request) (*Result, error) {
 	r.Result = jackup.Evaluate(r.jacking.Bearing, runs...)
 	r.Advice = r.Result.Advice()
 	return r, nil
+}
+
+func withNew(list []string, items ...string) []string {
+	for _, item := range items {
+		if !slices.Contains(list, item) {
+			list = append(list, item)
+		}
+	}
+	return list
 }
 
 func converted(raw *float64, g plant.JackGauge) *float64 {

@@ -70,7 +70,11 @@ func (r *Result) notes() report.List {
 }
 
 func (r *Result) facts() report.Facts {
-	facts := report.Facts{{"Bearing", fmt.Sprintf("%s, shaft %s", r.Bearing, r.Shaft)}, {"Condition", r.Condition}}
+	readings := "in " + strings.Join(r.units, "; ")
+	if r.jack.PistonAreaMM2 > 0 {
+		readings += fmt.Sprintf(", piston area %.0f mm²", r.jack.PistonAreaMM2)
+	}
+	facts := report.Facts{{"Bearing", fmt.Sprintf("%s, shaft %s, condition %s", r.Bearing, r.Shaft, r.Condition)}, {"Readings", readings}}
 	add := func(name, format string, values ...*float64) {
 		var args []any
 		for _, v := range values {
@@ -85,9 +89,6 @@ func (r *Result) facts() report.Facts {
 	if r.jacking.FactorFromModel {
 		source = "from the alignment"
 	}
-	if r.jack.PistonAreaMM2 > 0 {
-		add("Piston area", "%.0f mm²", &r.jack.PistonAreaMM2)
-	}
 	add("Jack load", "%.1f kN", r.JackLoadKN)
 	add("Correction factor", "%.3f, "+source, r.CorrectionFactor)
 	add("Bearing load", "%.1f ± %.1f kN", r.BearingLoadKN, r.UncertaintyKN)
@@ -96,8 +97,10 @@ func (r *Result) facts() report.Facts {
 	add("Spread of the runs", "%.1f kN", r.SpreadKN)
 	add("Hysteresis", "%.1f %%", r.HysteresisPercent)
 	add("Nominal pressure", "%.2f MPa", r.NominalPressureMPa)
-	add("Slope once clear", "%.1f kN/mm", r.SlopeKNMM)
-	add("Slope of the model", "%.1f kN/mm", r.ModelSlopeKNMM)
+	if r.ModelSlopeKNMM == nil {
+		add("Slope once clear", "%.1f kN/mm", r.SlopeKNMM)
+	}
+	add("Slope once clear", "%.1f kN/mm, calculated %.1f", r.SlopeKNMM, r.ModelSlopeKNMM)
 	return facts
 }
 
@@ -122,7 +125,7 @@ func (r *Result) fits() report.Table {
 
 func (r *Result) chart(run jackup.RunResult) report.Chart {
 	topMM := max(run.Curve[run.Top].LiftMM, 0.01)
-	c := report.Chart{X: report.Axis{Label: "Lift, mm", Min: -0.02 * topMM, Max: 1.04 * topMM}, Y: report.Axis{Label: "Jack load, kN"}, Height: 240}
+	c := report.Chart{X: report.Axis{Label: "Lift, mm", Min: -0.02 * topMM, Max: 1.04 * topMM}, Y: report.Axis{Label: "Jack load, kN"}, Height: 200}
 	if model := r.jacking.Model; model != nil {
 		expected := report.Series{Name: "Calculated, without friction", Color: report.Grey, Width: 0.8}
 		for i := range 101 {

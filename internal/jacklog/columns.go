@@ -1,6 +1,7 @@
 package jacklog
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -53,24 +54,38 @@ type quantity struct {
 	key        string // as in pressure_column
 	vocabulary string
 	statedUnit string
+	usualUnit  string // where neither the vessel file nor the heading has one
 	size       func(unit string) (float64, bool)
 }
 
 func quantities(j *config.Jack) (load, lift quantity) {
 	loadGauge, liftGauge := plant.JackGauges(j)
-	load = quantity{loadGauge, "pressure", "pressure press p load force", j.PressureUnit,
+	load = quantity{loadGauge, "pressure", "pressure press p load force", j.PressureUnit, "bar",
 		func(text string) (float64, bool) { return unit.JackKN(text, j.PistonAreaMM2) }}
-	lift = quantity{liftGauge, "lift", "lift dial displacement deflection travel rise", j.LiftUnit, unit.DialMM}
+	lift = quantity{liftGauge, "lift", "lift dial displacement deflection travel rise", j.LiftUnit, "mm", unit.DialMM}
 	return load, lift
 }
 
-var bracketed = regexp.MustCompile(`\(([^()]+)\)`)
+var bracketed = regexp.MustCompile(`[(\[]([^()\[\]]+)[)\]]`)
 
-// unitOf returns the heading's unit, if it is one of this quantity.
-func (q quantity) unitOf(c ingest.Channel) (text string, size float64, known bool) {
+// unitTexts lists what stands where a heading has its unit.
+func unitTexts(c ingest.Channel) []string {
 	texts := []string{c.Unit}
 	for _, match := range bracketed.FindAllStringSubmatch(c.Name, -1) {
 		texts = append(texts, match[1])
+	}
+	return slices.DeleteFunc(texts, func(text string) bool { return text == "" || directionOf(text) != either })
+}
+
+// unitOf returns the heading's unit, if it is one of this quantity. It may stand among the words,
+// as in "Pressure MPa up"; "in", "t" and the like count only as the last of them.
+func (q quantity) unitOf(c ingest.Channel) (text string, size float64, known bool) {
+	texts, parts := unitTexts(c), strings.Fields(strings.ReplaceAll(c.Name, "_", " "))
+	parts = slices.DeleteFunc(parts, func(part string) bool { return directionOf(part) != either })
+	for i, part := range parts {
+		if i > 0 && mentions(c.Name, q.vocabulary) && (len(part) > 2 || i == len(parts)-1) {
+			texts = append(texts, part)
+		}
 	}
 	for _, text := range texts {
 		if size, known = q.size(text); known {
@@ -115,18 +130,27 @@ func (q quantity) matching(channels []ingest.Channel, d direction) []int {
 type column struct {
 	index int
 	plant.JackGauge
+	unit    string
+	assumed bool // nothing states the unit
 }
 
 // column takes the heading's unit where the vessel file states none, and refuses one that contradicts it.
 func (q quantity) column(channels []ingest.Channel, index int) (column, error) {
-	c := column{index, q.gauge}
-	text, size, known := q.unitOf(channels[index])
-	switch {
-	case !known || c.Signal.Scale != 1 || math.Abs(size/c.Size-1) < 1e-6:
-	case q.statedUnit == "" && size > 0:
-		c.Size = size
+	c, heading := column{index: index, JackGauge: q.gauge, unit: cmp.Or(q.statedUnit, q.usualUnit)}, channels[index]
+	text, size, known := q.unitOf(heading)
+	written, _ := unit.Parse(heading.Unit)
+	switch other := unitTexts(heading); {
+	case c.Signal.Scale != 1, known && math.Abs(size/c.Size-1) < 1e-6:
+	case known && q.statedUnit == "" && size > 0:
+		c.Size, c.unit = size, text
+	case known:
+		return c, fmt.Errorf("column %q is in %s, but the jack's %s_unit is %s; correct the one that is wrong", heading.Name, text, q.key, q.statedUnit)
+	case written.Quantity.IsElectrical():
+		return c, fmt.Errorf("column %q is in %s; give the jack's %s a scale that turns it into %s", heading.Name, heading.Unit, q.key, c.unit)
+	case q.statedUnit == "" && len(other) > 0:
+		return c, fmt.Errorf("column %q is marked %q, which is not a known unit of %s; give the jack's %s_unit", heading.Name, other[0], q.key, q.key)
 	default:
-		return c, fmt.Errorf("column %q is in %s, but the jack's %s_unit is %s; correct the one that is wrong", channels[index].Name, text, q.key, q.statedUnit)
+		c.assumed = q.statedUnit == ""
 	}
 	return c, nil
 }
@@ -145,8 +169,11 @@ func (q quantity) find(f file) (found [2]column, err error) {
 		}
 	}
 	if len(indices[0]) == 0 || len(indices[1]) == 0 {
-		indices[0] = q.matching(channels, either)
-		indices[1] = indices[0]
+		plain := q.matching(channels, either)
+		if len(indices[1]) == 0 { // a column for "down" stands beside one that needs no "up"
+			indices[1] = plain
+		}
+		indices[0] = plain
 	}
 	if len(indices[0]) == 0 {
 		indices = q.bare(channels)
@@ -157,6 +184,11 @@ func (q quantity) find(f file) (found [2]column, err error) {
 		}
 		if found[d], err = q.column(channels, candidates[0]); err != nil {
 			return found, err
+		}
+	}
+	for d, c := range found { // one unit may be written over both columns
+		if other := found[1-d]; c.assumed && !other.assumed {
+			found[d], found[d].index = other, c.index
 		}
 	}
 	return found, nil
@@ -202,6 +234,16 @@ func findLayout(f file, j *config.Jack) (l layout, err error) {
 		return l, fmt.Errorf("column %q could hold the pressure or the lift; put the word into its heading", f.Channels()[l.load[0].index].Name)
 	}
 	return l, nil
+}
+
+// log starts the Log of a file with this layout.
+func (l layout) log(warnings []string) *Log {
+	load, lift := l.load[0], l.lift[0]
+	log := &Log{Load: load.JackGauge, Lift: lift.JackGauge, Units: load.unit + " and " + lift.unit, Warnings: warnings}
+	if load.assumed {
+		log.Warnings = append(log.Warnings, "neither the log nor the jack's pressure_unit gives the unit of pressure, so it is taken to be "+load.unit)
+	}
+	return log
 }
 
 func (l layout) sideBySide() bool {

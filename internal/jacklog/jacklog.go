@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"path/filepath"
 
 	"github.com/shaftwatch/shaftwatch/assess/jackup"
@@ -20,6 +21,7 @@ const maxReadings = 2_000_000
 type Log struct {
 	Runs       []jackup.Run
 	Load, Lift plant.JackGauge // in the file's units
+	Units      string          // of both, in words
 	Warnings   []string
 }
 
@@ -35,6 +37,9 @@ func Read(path string, options ingest.Options, j *config.Jack) (*Log, error) {
 	if err != nil {
 		return nil, err
 	}
+	if log.readsNegative() {
+		return nil, fmt.Errorf("%s: the load reads negative, as on a load cell in compression; give the jack its pressure_unit and pressure: {scale: -1}", path)
+	}
 	for i := range log.Runs {
 		switch run := &log.Runs[i]; {
 		case run.Name != "":
@@ -46,6 +51,19 @@ func Read(path string, options ingest.Options, j *config.Jack) (*Log, error) {
 		}
 	}
 	return log, nil
+}
+
+// readsNegative reports whether the load goes far below zero, and hardly above it.
+func (l *Log) readsNegative() bool {
+	var lowKN, highKN float64
+	for _, run := range l.Runs {
+		for _, s := range run.Samples {
+			if !math.IsNaN(s.LoadKN) {
+				lowKN, highKN = min(lowKN, s.LoadKN), max(highKN, s.LoadKN)
+			}
+		}
+	}
+	return lowKN < -1 && highKN < 0.15*-lowKN && l.Runs[0].Samples[0].LoadKN > lowKN/2
 }
 
 func split(name string, samples []jackup.Sample) []jackup.Run {
@@ -82,7 +100,9 @@ func fromRecording(path string, options ingest.Options, j *config.Jack, tableErr
 	for i := range samples {
 		samples[i] = jackup.Sample{LoadKN: values[0][i], LiftMM: values[1][i]}
 	}
-	return &Log{split("", samples), columns[0].JackGauge, columns[1].JackGauge, rec.Warnings()}, nil
+	log := l.log(rec.Warnings())
+	log.Runs = split("", samples)
+	return log, nil
 }
 
 func readColumns(rec *ingest.Recording, columns [2]column) (values [2][]float64, err error) {

@@ -34,7 +34,7 @@ func fromTable(t *ingest.Table, path string, j *config.Jack) (*Log, error) {
 			s.direction = i
 		}
 	}
-	log := &Log{Load: l.load[0].JackGauge, Lift: l.lift[0].JackGauge, Warnings: t.Warnings()}
+	log := l.log(t.Warnings())
 	starts := s.runStarts()
 	for i, from := range starts[:len(starts)-1] {
 		var name string
