@@ -21,6 +21,8 @@ type StaircaseSeries struct {
 	RunoutCycles float64 `mapstructure:"runout_cycles"`
 	// Tests are the results in File, read when the vessel file is loaded.
 	Tests []fatigue.Test `mapstructure:"-"`
+	// measure is such as "range", where File's heading says that its levels are no amplitudes.
+	measure string
 }
 
 // SteelTests is the evidence that ClassNK asks for a high-strength intermediate shaft.
@@ -97,7 +99,7 @@ func (s *StaircaseSeries) read(c checker, r Recording) {
 	if s.Unit != "" && log.Unit != "" && !sameUnit(s.Unit, log.Unit) {
 		c.errorf("unit", "is %s, but the file's levels are in %s", s.Unit, log.Unit)
 	}
-	s.Tests = log.Tests
+	s.Tests, s.measure = log.Tests, log.Measure
 	orDefault(&s.Unit, log.Unit)
 }
 
@@ -114,6 +116,8 @@ func (c checker) seriesInMPa(key, id string, v *Vessel) {
 		c.errorf(key, "is %q; write the id of an item of staircase_series", id)
 	case !sameUnit(s.Unit, "MPa"):
 		c.errorf(key, "names a series in %s; a strength needs one in MPa", s.Unit)
+	case s.measure != "":
+		c.errorf(key, "names a series whose levels are headed %q; a strength needs amplitudes, so give the file a column of them", s.measure)
 	}
 }
 

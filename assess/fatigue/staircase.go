@@ -3,6 +3,7 @@ package fatigue
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -117,7 +118,7 @@ func EvaluateStaircase(tests []Test, opts StaircaseOptions) (*Staircase, error) 
 	s.Faults = append(log.unevenSteps(), s.shortfalls(log)...)
 	if len(s.Faults) == 0 {
 		s.Estimate = s.dixonMood(log.tests)
-		s.judgeEstimate(opts.Modified)
+		s.judgeEstimate(log)
 	}
 	faults, cautions := log.breaks()
 	s.Faults, s.Cautions = append(s.Faults, faults...), append(s.Cautions, cautions...)
@@ -134,6 +135,9 @@ func (s *Staircase) shortfalls(log testLog) []string {
 	if s.Specimens < leastSpecimens {
 		faults = append(faults, fmt.Sprintf("%s: too few specimens: %d, where the confidence bounds need at least %d",
 			rows, s.Specimens, leastSpecimens))
+	} else if log.modified && s.Failures > 0 && s.Failures < leastSpecimens {
+		faults = append(faults, fmt.Sprintf("%s: too few specimens: %d tested to failure, where the confidence bounds need at least %d",
+			rows, s.Failures, leastSpecimens))
 	}
 	switch {
 	case s.Failures == 0:
@@ -186,7 +190,7 @@ func (s *Staircase) dixonMood(tests []Test) *Estimate {
 	return e
 }
 
-func (s *Staircase) judgeEstimate(modified bool) {
+func (s *Staircase) judgeEstimate(log testLog) {
 	e := s.Estimate
 	caution := func(format string, args ...any) { s.Cautions = append(s.Cautions, fmt.Sprintf(format, args...)) }
 	const stepUsed = "one step, %.6g, is used in place of its %.4g, to be on the safe side; consider a new series with a smaller step"
@@ -200,12 +204,18 @@ func (s *Staircase) judgeEstimate(modified bool) {
 		caution("the standard deviation formula is not valid: the step, %.6g, is not above 0.5 s; its %.4g is still used, "+
 			"because too small a step overstates the deviation; consider a new series with a larger step", s.Step, e.FormulaStdDev)
 	}
-	if !modified && s.Specimens < advisedSpecimens {
+	if !log.modified && s.Specimens < advisedSpecimens {
 		caution("%d specimens: the original method needs about %d for good accuracy", s.Specimens, advisedSpecimens)
 	}
 	if fit := s.Likelihood; fit != nil && math.Abs(fit.Mean-e.Mean) > s.Step/2 {
 		caution("the maximum-likelihood mean, %.5g, is more than half a step from Dixon and Mood's %.5g; "+
 			"the series may have started far from the mean", fit.Mean, e.Mean)
+	}
+	// Only the rarer outcome enters the formulas, so they can overlook a run of early failures.
+	weak := slices.DeleteFunc(slices.Clone(log.tests), func(t Test) bool { return !t.Failed || t.Level > e.Strength() })
+	if 3*len(weak) > s.Specimens {
+		s.Faults = append(s.Faults, fmt.Sprintf("%s: %d of %d specimens failed at or below the formulas' strength of %.5g; go on from a lower level",
+			weak[0].where(), len(weak), s.Specimens, e.Strength()))
 	}
 	if e.Strength() <= 0 {
 		s.Faults = append(s.Faults, "the scatter is so wide for so few specimens that the fatigue strength is not above zero")

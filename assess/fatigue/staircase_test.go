@@ -71,6 +71,20 @@ func TestModifiedStaircase(t *testing.T) {
 	}
 }
 
+func TestModifiedSeriesNumberedByRow(t *testing.T) {
+	s := evaluate(t, "1:325o 2:350o 3:375x 4:325o 5:350o 6:375o 7:400x 8:350o 9:375x 10:325o 11:350o 12:375o 13:400o 14:425x 15:350o 16:375x", true)
+	near(t, "strength", s.Estimate.Strength(), 365.65-39.81, 0.01)
+	if s.Specimens != 5 || len(s.Cautions) != 1 {
+		t.Errorf("%d specimens, %q", s.Specimens, s.Cautions)
+	}
+	s = evaluate(t, "a:350o a:375x b:325x c:275o d:350o d:375x e:325o e:350x", true)
+	for _, want := range []string{"(specimen b): the specimen failed at its first level", "(specimen c): the specimen was not raised"} {
+		if !strings.Contains(strings.Join(s.Cautions, "\n"), want) {
+			t.Errorf("%q is not in %q", want, s.Cautions)
+		}
+	}
+}
+
 func TestOriginalStaircase(t *testing.T) {
 	s := evaluate(t, "300o 320o 340x 320x 300o 320o 340o 360x 340x 320o 340x 320x 300x 280o 300o 320o", false)
 	near(t, "mean", s.Estimate.Mean, 321.42857, 1e-5)
@@ -120,6 +134,8 @@ func TestFaultsNameTheRowAndTheCause(t *testing.T) {
 		{"300o 320x", false, "rows 1 to 2: too few specimens: 2"},
 		{"", false, "too few specimens"},
 		{"a:300o a:320x b:280o b:300o b:320x", true, "too few specimens: 2"},
+		{"a:400o a:425x b:375o b:400x c:350o", true, "too few specimens: 2 tested to failure"},
+		{"a:400o a:425x b:375x c:325x d:275x e:225x", true, "row 4 (specimen c): 3 of 5 specimens failed at or below"},
 		{"a:300o a:320x a:340x b:300o b:320x c:300o c:320x", true, "row 3 (specimen a): broken sequence: the specimen had already failed in row 2"},
 		{"a:300o a:320x b:280o b:320x c:300o c:320x", true, "row 4 (specimen b): broken sequence: the run-out at 280 calls for 300"},
 	} {

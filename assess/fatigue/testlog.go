@@ -115,10 +115,10 @@ func (l testLog) unevenSteps() (faults []string) {
 // specimens numbers each test's specimen from 0. In the original method every
 // test has a new one. In the modified method, an unnamed test continues a run-out.
 func (l testLog) specimens() (of []int, count int) {
-	named := map[string]int{}
+	named, byRow := map[string]int{}, l.numberedByRow()
 	for i, t := range l.tests {
 		n, seen := named[t.Specimen]
-		if t.Specimen == "" {
+		if t.Specimen == "" || byRow {
 			if seen = i > 0 && !l.tests[i-1].Failed; seen {
 				n = of[i-1]
 			}
@@ -130,6 +130,26 @@ func (l testLog) specimens() (of []int, count int) {
 		of = append(of, n)
 	}
 	return of, count
+}
+
+// numberedByRow reports whether a modified series names its tests instead of its specimens:
+// no name comes twice, yet each run-out is followed by a test one step higher, and each failure
+// by one that an original series would not have.
+func (l testLog) numberedByRow() bool {
+	names, original := map[string]bool{}, true
+	for i, t := range l.tests {
+		if names[t.Specimen] || t.Specimen == "" {
+			return false
+		}
+		if names[t.Specimen] = true; i > 0 {
+			move, _ := l.move(l.tests[i-1], t)
+			if !l.tests[i-1].Failed && move != 1 {
+				return false
+			}
+			original = original && math.Abs(move) == 1
+		}
+	}
+	return l.modified && !original
 }
 
 // strengths brackets each specimen's strength between its highest run-out and
@@ -219,6 +239,20 @@ func (l testLog) modifiedBreaks() (faults, cautions []string) {
 	// A log of only the counted results does not show where each specimen started.
 	if !slices.ContainsFunc(runs, func(n int) bool { return n > 2 }) {
 		cautions = nil
+	}
+	if l.numberedByRow() {
+		cautions = append(cautions, "no specimen's name comes twice, so the test after each run-out is taken to be of the same specimen")
+	}
+	var unraised []Test
+	for n, t := range latest {
+		if t.Failed && runs[n] == 1 && count < len(l.tests) {
+			cautions = append(cautions, t.where()+": the specimen failed at its first level, so it has no run-out and may be much weaker")
+		} else if !t.Failed && n != of[len(of)-1] {
+			unraised = append(unraised, t)
+		}
+	}
+	if len(unraised) > 0 {
+		cautions = append(cautions, fmt.Sprintf("%s: the specimen was not raised until it failed; %d such run-outs are counted", unraised[0].where(), len(unraised)))
 	}
 	return faults, cautions
 }

@@ -88,6 +88,9 @@ func TestStaircaseReadsEveryFormOfOutcome(t *testing.T) {
 		{"specimen,stress,failed", "%d,%d,%s", "TRUE", "false", ""},
 		{"Probe;Spannung [MPa];Bruch", "%d;%d,0;%s", "X", "O", ""},
 		{"result,load,no", "%[3]s,%[2]d,%[1]d", "x", "o", ""},
+		{"specimen,max stress (MPa),stress amplitude,failed", "%d,700,%d,%s", "1", "0", ""},
+		{"specimen,stress ratio,mean stress,stress,failed", "%d,-1,0,%d,%s", "1", "0", ""},
+		{"specimen,level,Sa (MPa),failed", "%d,1,%d,%s", "1", "0", ""},
 		{"stress,failed", "%[2]d,%[3]s", "1", "0", ""},
 		{"specimen,stress,runout", "%d,%d,%s", "0", "1", ""},
 		{"specimen,stress,survived", "%d,%d,%s", "no", "yes", ""},
@@ -143,6 +146,12 @@ func TestStaircaseLeavesOutATotalRow(t *testing.T) {
 	r := runStaircase(t, 0, tempFile(t, "s.csv", "specimen,stress,failed\n1,300,0\n2,320,1\n3,300,0\nTotal,920,1\n"))
 	wantFigure(t, "mean", r.Mean, 310, 0)
 	wantPhrases(t, strings.Join(r.Warnings, "\n"), `row 4, "Total", is left out`)
+}
+
+func TestARangeIsNoAmplitude(t *testing.T) {
+	file := tempFile(t, "s.csv", "specimen,stress range (MPa),failed\n1,600,0\n2,640,1\n3,600,0\n")
+	wantPhrases(t, strings.Join(runStaircase(t, 0, file).Warnings, "\n"), "may not be amplitudes")
+	wantPhrases(t, shaftwatch(t, "check", "-c", editedExample(t, "shaft.yaml", "specimens.csv", file)).wantStatus(t, 2).stderr, "a strength needs amplitudes")
 }
 
 func TestStaircaseDrawsItsChart(t *testing.T) {

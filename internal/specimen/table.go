@@ -6,15 +6,18 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/shaftwatch/shaftwatch/assess/fatigue"
 	"github.com/shaftwatch/shaftwatch/ingest"
+	"github.com/shaftwatch/shaftwatch/internal/unit"
 )
 
 // Log is a table of results in test order.
 type Log struct {
 	Tests    []fatigue.Test
 	Unit     string   // of the levels, if the heading has one
+	Measure  string   // such as "range", if the heading says that the levels are no amplitudes
 	Warnings []string // about how the table was read
 }
 
@@ -32,6 +35,10 @@ func Read(path string, opts ingest.Options, runoutCycles float64) (Log, error) {
 	log := Log{Unit: table.Channels()[r.level].Unit, Warnings: table.Warnings()}
 	if strings.EqualFold(log.Unit, "MPa") {
 		log.Unit = "MPa"
+	}
+	name := table.Channels()[r.level].Name
+	if log.Measure = notAmplitude(name); log.Measure != "" {
+		log.Warnings = append(log.Warnings, fmt.Sprintf("the levels are those of column %q, so the results may not be amplitudes", name))
 	}
 	for row := range table.Len() {
 		if r.isSummary(row) {
@@ -70,10 +77,53 @@ func (r *reader) column(words ...string) int {
 	return -1
 }
 
+var levelWords = []string{"amplitude", "alternating", "stress", "load", "torque", "force", "moment", "level"}
+
+// notAmplitude returns the word by which a heading names another measure of the cycle, or "".
+func notAmplitude(heading string) string {
+	for _, word := range strings.FieldsFunc(strings.ToLower(heading), func(r rune) bool { return !unicode.IsLetter(r) }) {
+		if slices.Contains(strings.Fields("max maximum min minimum mean upper lower range ratio"), word) {
+			return word
+		}
+	}
+	return ""
+}
+
+// levelColumn picks the amplitude from a sheet that may also list the mean, the maximum or the
+// level's number. It returns -1 if no heading tells.
+func (r *reader) levelColumn() int {
+	best, bestScore := -1, 0
+	for i, c := range r.table.Channels() {
+		u, _ := unit.Parse(c.Unit)
+		hasUnit := slices.Contains([]unit.Quantity{"stress", "force", "torque"}, u.Quantity)
+		word := slices.IndexFunc(levelWords, func(word string) bool { return strings.Contains(squeezed(c.Name), word) })
+		var score int
+		switch {
+		case word < 0 && !hasUnit:
+			continue
+		case word == 0 || word == 1:
+			score = 400
+		case notAmplitude(c.Name) != "":
+			score = 100
+		case hasUnit:
+			score = 300
+		default:
+			score = 200
+		}
+		if word >= 0 {
+			score += len(levelWords) - word
+		}
+		if score > bestScore {
+			best, bestScore = i, score
+		}
+	}
+	return best
+}
+
 func (r *reader) findColumns() error {
 	channels := r.table.Channels()
 	r.level, r.outcome = -1, -1
-	r.level = r.column("stress", "load", "level", "amplitude", "torque", "force", "moment")
+	r.level = r.levelColumn()
 	r.outcome = r.column("failed", "outcome", "result", "runout", "surviv", "cycles", "life", "fail")
 	r.specimen = r.column("specimen", "sample")
 	var free []int
