@@ -34,7 +34,8 @@ type Result struct {
 	Points  []Point `json:"points"`
 	Checks  []Check `json:"checks"`
 	// TorqueLimitNm is the alternating torque at which the lowest Q falls to
-	// RequiredQ. It is 0 if bending alone takes it there, or a Point is not Valid.
+	// RequiredQ. It is 0 if bending alone takes it there, a Point is not Valid, or a
+	// trunk piston engine's oil bore is missing.
 	TorqueLimitNm float64 `json:"torque_limit_nm,omitempty"`
 	// Doubts say what stands in the way of a pass; Notes only inform.
 	Doubts []string `json:"doubts"`
@@ -120,12 +121,15 @@ func Assess(c Crank, l Loads) (*Result, error) {
 			s.Hardening.remark(r, s.place)
 		}
 	}
-	if !slices.ContainsFunc(r.Points, func(p Point) bool { return !p.Valid }) {
+	// A trunk piston's big end is oiled through the crankpin, and that outlet is often the weakest place.
+	if c.OilBore == nil && !c.Crosshead {
+		r.Doubts = append(r.Doubts, "no oil bore is described, though a trunk piston engine's crankpin has one; 2.4.11 asks for its Q too")
+	} else if !slices.ContainsFunc(r.Points, func(p Point) bool { return !p.Valid }) {
 		r.TorqueLimitNm = c.torqueLimitNm(l)
 	}
 	c.checkRadii(r)
 	if c.ShrinkFit != nil {
-		c.checkShrinkFit(r, l.PeakTorqueNm)
+		c.checkShrinkFit(r, l)
 	}
 	return r, nil
 }
@@ -237,8 +241,9 @@ func (c *Crank) checkRadii(r *Result) {
 		r.atLeast("flange fillet radius", "2.4.12", c.FlangeFilletMM, 0.08*d)
 	}
 	switch o := c.OilBore; {
-	case o == nil:
+	case o == nil && c.Crosshead:
 		r.Notes = append(r.Notes, "no oil bore is described, so none is assessed")
+	case o == nil:
 	case o.EdgeRadiusMM == 0:
 		r.Notes = append(r.Notes, fmt.Sprintf("the edge radius of the oil bore is not given; 2.4.13 asks for at least %.4g mm", o.DiameterMM/4))
 	default:

@@ -100,6 +100,9 @@ func (c *Crank) factorsAtDepth(s site, f Factors, depthMM float64) Factors {
 
 // remark says what the simplified method leaves to finite elements.
 func (h *Hardening) remark(r *Result, place Place) {
+	if h.Treatment == Induction {
+		r.Notes = append(r.Notes, fmt.Sprintf("%s: the 20 %% taken off below the hardening is for quenched and tempered alloy steel; Appendix V, 4.1 asks for more in a weaker steel", place))
+	}
 	switch {
 	case h.Treatment == InductionNearby && h.nearbyLoss() > 0:
 		r.Doubts = append(r.Doubts, fmt.Sprintf("%s: the hardening ends within three depths of it, where Appendix V, 3.1 also asks for finite-element stresses in the transition zone", place))

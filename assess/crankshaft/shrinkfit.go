@@ -35,8 +35,8 @@ func (p *problems) shrinkFit(f *ShrinkFit, journal Pin) {
 	p.require(f.SlipSafety == 0 || f.SlipSafety >= 2, "the safety against slipping is %g; 2.4.10.2 asks for at least 2", f.SlipSafety)
 }
 
-func (c *Crank) checkShrinkFit(r *Result, peakTorqueNm float64) {
-	f := c.ShrinkFit
+func (c *Crank) checkShrinkFit(r *Result, l Loads) {
+	f, peakTorqueNm := c.ShrinkFit, l.PeakTorqueNm
 	ds := f.DiameterMM
 	modulus := cmp.Or(f.YoungsModulusMPa, 206e3)
 	if c.Journal.Factors == nil {
@@ -57,6 +57,8 @@ func (c *Crank) checkShrinkFit(r *Result, peakTorqueNm float64) {
 	switch {
 	case peakTorqueNm == 0:
 		r.Doubts = append(r.Doubts, "shrink fit: the peak torque is not known, so slipping (2.4.10.2) is not checked")
+	case peakTorqueNm < l.TorqueNm:
+		r.Doubts = append(r.Doubts, "shrink fit: the peak torque is below the alternating torque, which it must include, so slipping (2.4.10.2) is not checked")
 	case f.Friction == 0 && f.LengthMM/ds < 0.4:
 		r.Doubts = append(r.Doubts, "shrink fit: 2.4.10.2 gives no friction coefficient for a length under 0.40 D_S; give an approved one")
 	default:

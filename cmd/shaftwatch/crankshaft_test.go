@@ -75,6 +75,11 @@ func TestCrankshaftVerdicts(t *testing.T) {
 	} {
 		wantPhrases(t, shaftwatch(t, "crankshaft", "-c", editedExample(t, "crankshaft.yaml", c.old, c.new)).wantStatus(t, c.status).stdout, c.want)
 	}
+	boreless := editedExample(t, "crankshaft.yaml", "oil_bore: {diameter_mm: 24, edge_radius_mm: 6}", "", ", oil_bore_moment_knm: 70", "")
+	if c := runCrankshaft(t, 3, boreless); c.StressLimitMPa != nil {
+		t.Errorf("a limit of %g MPa without the oil bore", *c.StressLimitMPa)
+	}
+	wantPhrases(t, runCrankshaft(t, 3, editedExample(t, "semi-built.yaml", "peak_torque_knm: 2000", "peak_torque_knm: 900")).Doubts[0], "below the alternating torque")
 	wantPhrases(t, shaftwatch(t, "crankshaft", "-c", fatigueExample("shaft.yaml")).wantStatus(t, 2).stderr, "describes no crank throw")
 }
 
@@ -125,6 +130,9 @@ func TestCrankshaftFromARecording(t *testing.T) {
 	c := runCrankshaft(t, 0, vessel, steadyRecording(t, 4, 2000, 600, 3, burst(32)))
 	wantQ(t, c, "plain", 0.003)
 	wantFigure(t, "peak torque", &c.Loads.PeakTorqueNm, 52*examplePinNmPerMPa, 0.1*examplePinNmPerMPa)
+
+	overruled := editedExample(t, "crankshaft.yaml", "stress_mpa: 32", "stress_mpa: 60")
+	wantPhrases(t, runCrankshaft(t, 3, overruled, steadyRecording(t, 4, 2000, 600, 3, burst(32))).Doubts[0], "60 MPa would fail")
 
 	tooHigh := steadyRecording(t, 4, 2000, 600, 3, burst(50))
 	runCrankshaft(t, 1, fatigueExample("crankshaft.yaml"), tooHigh)

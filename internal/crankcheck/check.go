@@ -86,6 +86,9 @@ func assessCrank(ctx context.Context, v *config.Vessel, sh *config.Shaft, sec *c
 	c.Result, c.Loads = throw.Result, throw.Loads
 	c.TorsionalStressMPa, c.StressLimitMPa = record.Optional(stressMPa), record.Optional(throw.LimitMPa)
 	c.Doubts, c.Notes = append(c.Doubts, doubts...), append(c.Notes, notes...)
+	if given := sec.Crankshaft.TorsionalStressMPa; c.Measured != nil && throw.LimitMPa > 0 && given > throw.LimitMPa {
+		c.Doubts = append(c.Doubts, fmt.Sprintf("the vessel file's torsional stress of %g MPa would fail; remove it if the recording covers the speed and condition that it is for", given))
+	}
 	switch {
 	case c.Failed():
 		c.Verdict = analysis.Fail

@@ -96,7 +96,7 @@ func (c Crank) printRemarks(w io.Writer) {
 	if c.StressLimitMPa != nil {
 		fmt.Fprintf(w, "Q falls to 1.15 at a nominal torsional stress of %.2f MPa in the crankpin (%.5g kN·m).\n\n", *c.StressLimitMPa, c.TorqueLimitNm/1000)
 	} else {
-		fmt.Fprint(w, "There is no torsional stress limit: bending alone brings Q below 1.15, or a factor is not valid.\n\n")
+		fmt.Fprint(w, "There is no torsional stress limit: bending alone brings Q below 1.15, a factor is not valid, or the oil bore is missing.\n\n")
 	}
 	if len(c.Doubts) > 0 {
 		fmt.Fprintf(w, "In the way of a pass\n- %s\n\n", strings.Join(c.Doubts, "\n- "))
