@@ -59,6 +59,7 @@ func TestAlignConditions(t *testing.T) {
 	wantReactions(t, s.Case, 3*w/8+50, 10*w/8)
 	wantReactions(t, s.Others[0], 3*w/8+46-0.1*k, 10*w/8+0.2*k)
 	wantReactions(t, aligned(t, 0, vessel, "--condition", "laden").Case, 3*w/8+42+0.15*k, 10*w/8-0.3*k, 3*w/8+5+0.15*k)
+	wantPhrases(t, strings.Join(aligned(t, 0, vessel, "--condition", "hot").Notes, "\n"), "1.3.1 was not applied")
 }
 
 func TestAlignAppliesTheSternBearingsLimits(t *testing.T) {
@@ -94,6 +95,17 @@ func TestAlignWorksBackwards(t *testing.T) {
 	if *m.Bearings[2].RaiseMM <= 0 || *m.Bearings[3].RaiseMM != 0 {
 		t.Errorf("a shim would do: %v", m.Summary)
 	}
+}
+
+func TestMeasuredLoadsAreNotPassedLightly(t *testing.T) {
+	vessel := beamVessel(t, 12000, "", "0, tolerance_percent: 90", "6000", "12000, tolerance_percent: 90")
+	aligned(t, 0, vessel, "--load", "b1=72+-2")
+	aligned(t, 3, vessel, "--load", "b1=72+-20")
+
+	// 21.8 kN by design, and 0.8 MPa on 72 × 400 mm is 23.04 kN.
+	tube := beamVessel(t, 12000, "", "0, role: aft_stern_tube, length_mm: 72, bore_slope_mrad: -0.17", "6000", "12000")
+	aft := aligned(t, 1, tube, "--load", "b0=24").Measured.Bearings[0]
+	wantFigure(t, "most load", &aft.MaxKN, 23.04, 1e-9)
 }
 
 func TestAlignReport(t *testing.T) {

@@ -235,10 +235,16 @@ func (s *Shaft) noteScope() {
 	case s.config.SternBearing == nil:
 		s.notef("The aftmost stern tube bearing is taken to be white metal in oil; stern_bearing can say otherwise.")
 	}
-	if !slices.ContainsFunc(s.cases(), func(c Case) bool { return c.criteria.Hot }) {
+	if !slices.ContainsFunc(s.cases(), func(c Case) bool { return !c.criteria.Hot }) {
+		s.notef("No cold condition was calculated, so 1.3.1 was not applied.")
+	}
+	switch hull := s.config.Alignment.Hull; {
+	case !slices.ContainsFunc(s.cases(), func(c Case) bool { return c.criteria.Hot }):
 		s.notef("No hot condition was calculated, so 1.3.2 and 1.3.3 were not applied.")
-	} else if has(alignment.Engine) && s.config.Alignment.Hull == nil {
+	case hull == nil && has(alignment.Engine):
 		s.notef("The alignment has no key hull, so 1.3.3 was not applied. It concerns tankers, bulk carriers and dry cargo ships with two-stroke engines.")
+	case hull != nil && !slices.ContainsFunc(s.cases(), func(c Case) bool { return c.criteria.Hull != nil }):
+		s.notef("No hot condition without offsets was calculated, so 1.3.3 was not applied.")
 	}
 	for _, c := range s.cases() {
 		if slices.Min(c.solution.ReactionsKN) < 0 {

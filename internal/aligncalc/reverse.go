@@ -59,7 +59,9 @@ func (b MeasuredBearing) unsure() bool {
 	if b.LoadKN == nil {
 		return true
 	}
-	return !b.Weighed && !b.outside() && (*b.LoadKN-*b.LoadUncertaintyKN < b.MinKN || *b.LoadKN+*b.LoadUncertaintyKN > b.MaxKN)
+	// As in a jack-up, a good weighing counts as it stands, even near the edge.
+	trusted := b.Weighed && *b.LoadUncertaintyKN <= (b.MaxKN-b.MinKN)/4
+	return !trusted && !b.outside() && (*b.LoadKN-*b.LoadUncertaintyKN < b.MinKN || *b.LoadKN+*b.LoadUncertaintyKN > b.MaxKN)
 }
 
 func (m *Measured) sayf(format string, args ...any) {
@@ -169,6 +171,11 @@ func (s *Shaft) measuredBearing(i int, survey alignment.Survey, e *alignment.Est
 		ID:    given.ID,
 		MinKN: max(expectedKN*(1-given.TolerancePercent/100), limits.MinLoadKN),
 		MaxKN: min(expectedKN*(1+given.TolerancePercent/100), cmp.Or(limits.MaxLoadKN, math.Inf(1)), cmp.Or(limits.MaxPressureMPa*limits.AreaMM2/1000, math.Inf(1))),
+	}
+	for _, check := range s.Checks { // the rule's pressure in the stern tube, of which this support bears its share
+		if check.Name == "nominal_pressure" && check.Bearing == given.ID && check.Value != nil {
+			b.MaxKN = min(b.MaxKN, s.Bearings[i].ReactionKN+(*check.Limit-*check.Value)*limits.AreaMM2/1000)
+		}
 	}
 	if offset := e.OffsetsMM[i]; offset.Determined && e.Consistent {
 		b.OffsetMM, b.OffsetUncertaintyMM = &offset.Value, &offset.Uncertainty
