@@ -16,7 +16,7 @@ import (
 const (
 	// history is the part of the first lap that lies in the past, so that the page has something to show at once.
 	history     = 200 * time.Second
-	cruisingRPM = 80
+	cruisingRPM = 84 // clear of 80, where τ2 ends and would come and go
 	bearing     = "intermediate_bearing"
 	// A series of specimens ends after this many; all but the last few lie in the past.
 	specimens, specimensBefore = 24, 18

@@ -81,7 +81,7 @@ func (w *rangeWatch) observe(timeNs int64, s speedSample) {
 			v.Overdue = true
 			w.dwell.raise(timeNs, record.Cause{
 				Severity: record.Major, Value: new(dwell.Seconds()), Limit: new(r.MaxDwell.Seconds()), Unit: "s",
-				Message: fmt.Sprintf("The shaft has run for %.0f s in the barred range %.4g to %.4g rpm, now at %.4g rpm. The limit is %.4g s.",
+				Message: fmt.Sprintf("The shaft has run for %.0f s in the barred range %.4g to %.4g rpm, at %.4g rpm. The limit is %.4g s.",
 					dwell.Seconds(), r.FromRPM, r.ToRPM, s.RPM, r.MaxDwell.Seconds()),
 				Action: fmt.Sprintf("Bring the speed below %.4g or above %.4g rpm.", r.FromRPM, r.ToRPM),
 				Clause: "max_dwell in the vessel file",

@@ -19,7 +19,7 @@ import (
 )
 
 // fixture is a real server and a real store, before a daemon whose state the test sets.
-// The tests in browser/ use the real daemon.
+// TestDemoInChromium uses the real daemon.
 type fixture struct {
 	t      testing.TB
 	url    string

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/shaftwatch/shaftwatch/assess/jackup"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
 )
@@ -26,7 +27,10 @@ func TestPageInTrouble(t *testing.T) {
 	link := testenv.StartLink(t, strings.TrimPrefix(f.url, "http://"))
 	f.locked(func() { f.live = record.Live{Shafts: turning(new(12.3))} })
 	b.open("http://" + link.Addr)
-	for _, step := range []func(*fixture, *browser, *testenv.Link){staleLooksStale, longTrendShowsItsWorst, textStaysText, anotherSiteCannotAcknowledge} {
+	for _, step := range []func(*fixture, *browser, *testenv.Link){
+		staleLooksStale, anOldAlarmHidesNothing, oneRefusalHoldsUpNoOther, jackupIsDrawnAsItIsPumped,
+		longTrendShowsItsWorst, textStaysText, anotherSiteCannotAcknowledge,
+	} {
 		step(f, b, link)
 	}
 }
@@ -63,6 +67,70 @@ func staleLooksStale(f *fixture, b *browser, link *testenv.Link) {
 	blind("No connection")
 	link.Restore()
 	well()
+}
+
+var bearingAlarm = record.Alarm{
+	Time: epoch, Since: epoch, Active: true, Event: record.Raised,
+	AlarmKey: record.AlarmKey{Kind: record.BearingLoad, Shaft: "main", Bearing: "aft"},
+	Cause:    record.Cause{Severity: record.Major, Message: "too light"},
+}
+
+func anOldAlarmHidesNothing(f *fixture, b *browser, _ *testenv.Link) {
+	old, stress, passing := bearingAlarm, tau1Alarm, turning(new(12.3))
+	old.Acknowledged, stress.Acknowledged = true, true
+	passing[0].BarredRanges = []record.LiveRange{{FromRPM: 78.5, ToRPM: 88, MaxDwellS: 30, DwellS: new(4.0)}}
+	fresh := record.Alarm{Time: epoch, Since: epoch, Active: true, AlarmKey: record.AlarmKey{Kind: record.StorageLow}, Cause: record.Cause{Severity: record.Warning}}
+	for _, c := range []struct {
+		shafts []record.LiveShaft
+		alarms []record.Alarm
+		want   string
+	}{
+		{turning(new(12.3)), []record.Alarm{old}, "Bearing load"},
+		{passing, []record.Alarm{old}, "between 78.5 and 88 rpm"},
+		{turning(new(12.3)), []record.Alarm{old, fresh}, "Storage is running out"},
+		{passing, []record.Alarm{old, fresh, stress}, "τ1 exceeded"},
+		{turning(new(12.3)), nil, "No alarms"},
+	} {
+		f.locked(func() { f.live = record.Live{Shafts: c.shafts, Alarms: c.alarms} })
+		b.await("#banner .words", c.want)
+	}
+}
+
+func oneRefusalHoldsUpNoOther(f *fixture, b *browser, _ *testenv.Link) {
+	f.locked(func() { f.live.Alarms = []record.Alarm{tau1Alarm, bearingAlarm} })
+	b.show("alarms")
+	b.click(".present header button")
+	b.await("dialog[open] ul", "τ1 exceeded")
+	again := tau1Alarm
+	again.Since = again.Since.Add(time.Minute)
+	f.locked(func() { f.live.Alarms = []record.Alarm{again, bearingAlarm} })
+	b.evaluate(`document.querySelector('dialog [name=by]').value = '2/E'`)
+	b.click("dialog [type=submit]")
+	b.await("dialog[open] .failed", "raised again")
+	if got := f.taken(); len(got) != 1 || got[0].Acknowledge.Alarm != bearingAlarm.ID() {
+		b.t.Errorf("the daemon got %+v", got)
+	}
+	if left := b.text("dialog[open] ul"); strings.Contains(left, "Bearing") {
+		b.t.Errorf("the dialog still lists %q", left)
+	}
+	b.click("dialog [type=button]")
+}
+
+func jackupIsDrawnAsItIsPumped(f *fixture, b *browser, _ *testenv.Link) {
+	curve := []jackup.Sample{{}, {LoadKN: 60, LiftMM: 0.1}, {LoadKN: 72.5, LiftMM: 0.5}, {LoadKN: 55.5, LiftMM: 0.3}}
+	pump := func(phase record.JackPhase, samples int) {
+		shafts := turning(new(12.3))
+		shafts[0].Bearings = []record.LiveBearing{{ID: "aft", Phase: phase, Curve: curve[:samples]}}
+		f.locked(func() { f.live = record.Live{Shafts: shafts} })
+	}
+	const strokes = `['data', 'second'].map(c => document.querySelector('.curve path.' + c)?.getAttribute('d').split('L').length - 1)`
+	pump("lifting", 3)
+	b.show("bearings")
+	b.await(".pumping", "72.5")
+	b.until(strokes + ` == '2,0'`)
+	pump("lowering", 4)
+	b.await(".pumping", "55.5")
+	b.until(strokes + ` == '2,1'`)
 }
 
 func longTrendShowsItsWorst(f *fixture, b *browser, _ *testenv.Link) {

@@ -16,8 +16,10 @@ export function figure(value) {
   return fixed(value, size === 0 ? 0 : Math.max(0, 2 - Math.floor(Math.log10(size))));
 }
 
-export const signed = (value, digits) => (value > 0 ? '+' : '') + fixed(value, digits);
+export const signed = (value, digits) => (value >= 0.5 * 10 ** -digits ? '+' : '') + fixed(value, digits);
 export const withUnit = (text, unit) => (text === DASH || !unit ? text : `${text}\u00a0${unit}`);
+
+export const speedRange = (range, between = '–') => `${+range.from_rpm.toFixed(1)}${between}${+range.to_rpm.toFixed(1)}`;
 
 // Times are UTC, as in the ship's logs: ship's time changes from day to day.
 const iso = seconds => new Date(seconds * 1000).toISOString();

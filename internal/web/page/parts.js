@@ -1,6 +1,6 @@
 // The pieces that every view is built from.
 import {h, redraw} from './dom.js';
-import {DASH} from './format.js';
+import {DASH, clock, date} from './format.js';
 
 export const card = (selector, heading, aside, ...body) =>
   h(`section.card${selector}`, h('header', h('h2', heading), aside && h('div.aside', aside)), body);
@@ -11,6 +11,9 @@ export const empty = text => h('p.empty', text);
 export const reading = (label, text, unit, props = {}) =>
   h('div.reading', props, h('span.label', label),
     h('span.value', {class: text === DASH && 'missing'}, text, text !== DASH && h('span.unit', unit)));
+
+// when is a time in a table, where it may wrap only between its date and its clock.
+export const when = seconds => [h('span.whole', date(seconds)), '\u00a0 ', clock(seconds)];
 
 // badge names a state in words as well as colour.
 export const badge = (level, text) => h('span.badge', {class: level}, text);

@@ -1,6 +1,6 @@
 // Long series with a cursor and drag-to-zoom, drawn by uPlot.
 import {h} from './dom.js';
-import {DASH, clock, date, figure, stamp} from './format.js';
+import {clock, date, figure, stamp} from './format.js';
 
 // timeplot draws columns [x, y1, y2, …], which are rebuilt only when source changes.
 // Options: label, series [{label, colour, dash, width}], range, bands [[from, to]] on y, least (top of y),
@@ -41,12 +41,13 @@ function settings(el, em) {
     },
     axes: [
       {...axis, size: 2 * em, gap: 0.7 * em, space: 7 * em, grid: {show: false}, ...(seconds ? {} : {values: dates})},
-      {...axis, size: 3.9 * em, space: 2.2 * em, label, labelSize: 1.3 * em, values: (_, splits) => splits.map(v => (v !== 0 && Math.abs(v) < 1e-3 ? (+v.toPrecision(4)).toExponential() : String(+v.toPrecision(6))))},
+      {...axis, size: (bare ? 3.2 : 4.4) * em, space: 2.2 * em, label, labelSize: 1.3 * em, values: (_, splits) => splits.map(v => (v !== 0 && Math.abs(v) < 1e-3 ? (+v.toPrecision(4)).toExponential() : String(+v.toPrecision(6))))},
     ],
     series: [
-      {label: seconds ? 'Seconds' : 'UTC', value: (_, t) => (t == null ? DASH : seconds ? t.toFixed(3) : stamp(t))},
+      // With no cursor the legend has no values: a dash would say that they are missing.
+      {label: ' ', value: (_, t) => (t == null ? '' : seconds ? `${t.toFixed(3)} s` : `${stamp(t)} UTC`)},
       ...series.map(s => ({
-        label: s.label, stroke: colour(s.colour), width: s.width ?? 2, dash: s.dash, value: (_, v) => figure(v),
+        label: s.label, stroke: colour(s.colour), width: s.width ?? 2, dash: s.dash, value: (_, v, __, at) => (at == null ? '' : figure(v)),
         // A value between two gaps has no line to show it.
         points: {show: false, size: 4, fill: colour(s.colour), filter: (u, i) => isolated(u.data[i])},
       })),

@@ -1,7 +1,7 @@
 import {load, url} from '../api.js';
 import {h, redraw} from '../dom.js';
-import {figure, sentence, stamp, title, withUnit, words} from '../format.js';
-import {badge, card, empty, listed, loaded, table} from '../parts.js';
+import {duration, figure, sentence, stamp, title, withUnit, words} from '../format.js';
+import {badge, card, empty, listed, loaded, table, when} from '../parts.js';
 import {columnsOf, timeplot} from '../timeplot.js';
 import {acknowledge, shelve, unshelve} from './dialog.js';
 import {alarmID, alarmName, alarmPlace, alarmState, byUrgency, needsAnswer} from './naming.js';
@@ -80,20 +80,24 @@ function capturePlot(capture) {
     {label: 'MPa', seconds: true, signed: true, series: [{label: `Stress, ${words(capture.section)}`, colour: 'data', width: 1.5}]});
 }
 
+function details(e) {
+  if (e.event === 'raised') return [sentence(e.message), ' ', e.action, e.clause && [h('br'), h('span.note', e.clause)]];
+  if (e.event === 'cleared') return [`After ${duration(e.time - e.since)}.`, e.value != null && ` Worst reading ${withUnit(figure(e.value), e.unit)}.`];
+  return [e.by ?? 'Its time ran out', e.note && `: ${e.note}`, e.event === 'shelved' && ` (until ${stamp(e.shelved_until)})`];
+}
+
 function history(state) {
   const events = load('alarms/history', {limit: PAGE, to: before[before.length - 1]}, 3);
   const turn = (text, pages) => h('button', {type: 'button', onclick: () => { before = pages; redraw(); }}, text);
-  const byOperator = e => e.event !== 'raised' && e.event !== 'cleared';
   return card('.history', 'History',
     // The pages overlap a little, so that events of one instant are never split and lost.
     [before.length > 0 && turn('Newer', before.slice(0, -1)),
       events.data?.truncated && turn('Older', [...before, events.data.records[PAGE - 1].time + 0.001])],
     listed(events, 'No alarm has been raised.', records => table([
-      ['Time, UTC', e => stamp(e.time)],
+      ['Time, UTC', e => when(e.time)],
       ['Event', e => badge(e.event === 'raised' && e.severity, title(e.event))],
       ['Alarm', e => [h('b', alarmName(e)), h('br'), h('span.note', alarmPlace(e))]],
-      ['Details', e => (byOperator(e) ? [e.by ?? 'Its time ran out', e.note && `: ${e.note}`, e.event === 'shelved' && ` (until ${stamp(e.shelved_until)})`] :
-        e.event === 'raised' && [sentence(e.message), ' ', e.action, e.clause && [h('br'), h('span.note', e.clause)]])],
+      ['Details', details],
       ['', e => e.event === 'raised' && waveformButton(e, state)],
     ], records)));
 }

@@ -1,6 +1,6 @@
 // The strip at the top of every view. It says the one thing that matters most.
 import {h} from '../dom.js';
-import {clock, duration, fixed, plural, sentence, stamp, words} from '../format.js';
+import {clock, duration, plural, sentence, speedRange, stamp, words} from '../format.js';
 import * as horn from '../horn.js';
 import {acknowledge} from './dialog.js';
 import {alarmID, alarmName, alarmPlace, alarmState, byUrgency, needsAnswer, rank} from './naming.js';
@@ -33,10 +33,18 @@ export function banner({vessel, live, lost, stalled}) {
     return strip('blind alarm', 'Monitoring has stalled', ['shaftwatch answers, but is not processing data. No new alarm can be raised.',
       'Check the disk and the log, and restart the service.']);
   }
-  // What is happening now comes before an alarm that is over.
-  if (shown[0]?.active) return alarmStrip(shown);
-  return noticeStrip(vessel, live, shown) ?? (shown.length > 0 ? alarmStrip(shown) : strip('calm', 'No alarms', [], shelfLink(live)));
+  const queue = [...shown.filter(a => !standing(a)), ...shown.filter(standing)], [top] = queue;
+  if (top?.active && !standing(top)) return alarmStrip(queue);
+  // What is happening now comes before an alarm that is over, or long known.
+  const link = alarmsLink(live, shown);
+  return barredStrip(live, link) ?? (shown.some(standing) ? null : waitingStrip(vessel, live, link)) ??
+    (top ? alarmStrip(queue) : quietStrip(live, link));
 }
+
+// An acknowledged alarm can stand for months, as a bearing's does. It must not cover up what is new.
+const standing = alarm => alarm.active && alarm.acknowledged && !callsForManoeuvre(alarm);
+const callsForManoeuvre = ({kind, severity}) =>
+  kind === 'barred_range_dwell' || kind === 'tau1_exceeded' || (severity === 'critical' && kind !== 'fatigue_damage');
 
 function alarmStrip([top, ...others]) {
   const kind = !top.active ? 'outline' : top.acknowledged ? 'filled' : 'filled unanswered';
@@ -48,23 +56,33 @@ function alarmStrip([top, ...others]) {
     !top.acknowledged && h('button.primary', {id: 'acknowledge', type: 'button', onclick: () => acknowledge([top])}, 'Acknowledge'));
 }
 
-const shelfLink = live => live.alarms.length > 0 && h('a.button', {href: '#alarms'}, `${plural(live.alarms.length, 'alarm')} shelved`);
+function alarmsLink(live, shown) {
+  const waiting = shown.filter(needsAnswer).length;
+  const text = waiting > 0 ? `${waiting} to acknowledge` :
+    shown.length > 0 ? `${plural(shown.length, 'alarm')} active` : `${plural(live.alarms.length, 'alarm')} shelved`;
+  return live.alarms.length > 0 && h('a.button', {href: '#alarms'}, text);
+}
 
-// noticeStrip tells of a state that is no alarm, and not "all is well" either.
-function noticeStrip(vessel, live, cleared) {
-  const link = cleared.length > 0 ? h('a.button', {href: '#alarms'}, `${cleared.length} to acknowledge`) : shelfLink(live);
+function barredStrip(live, link) {
   for (const shaft of live.shafts) {
     const range = shaft.barred_ranges.find(r => r.dwell_s != null);
     if (range) {
       return strip('warning filled', ['In the barred range', h('span.where', words(shaft.id))],
-        [`Do not stay between ${fixed(range.from_rpm)} and ${fixed(range.to_rpm)} rpm for more than ${duration(range.max_dwell_s)}.`], link);
+        [[h('b', `${duration(range.dwell_s)} so far. `), `Do not stay between ${speedRange(range, ' and ')} rpm for more than ${duration(range.max_dwell_s)}.`]], link);
     }
   }
+  return null;
+}
+
+function waitingStrip(vessel, live, link) {
   const unseen = live.shafts.filter(s => vessel.shafts.find(d => d.id === s.id)?.has_speed).flatMap(s =>
     (s.motion === 'unknown' ? [`the speed of ${words(s.id)}`] :
       s.sections.filter(c => s.motion === 'turning' && c.stress_mpa == null && !c.withheld).map(c => `the stress at ${words(s.id)} · ${words(c.id)}`)));
-  if (unseen.length > 0) return strip('waiting', 'Waiting for data', [`No usable reading of ${unseen.join(', or of ')}.`], link);
+  return unseen.length > 0 ? strip('waiting', 'Waiting for data', [`No usable reading of ${unseen.join(', or of ')}.`], link) : null;
+}
+
+function quietStrip(live, link) {
   const hidden = live.alarms.filter(a => a.active);
-  if (hidden.length === 0 || cleared.length > 0) return null;
-  return strip('warning outline', 'A shelved alarm is active', [hidden.map(a => `${alarmName(a)} ${alarmPlace(a)}`).join('; ')], link);
+  return hidden.length === 0 ? strip('calm', 'No alarms', [], link) :
+    strip('warning outline', 'A shelved alarm is active', [hidden.map(a => `${alarmName(a)} ${alarmPlace(a)}`).join('; ')], link);
 }

@@ -1,8 +1,8 @@
 // A jack-up as it is pumped, its result, and the bearing's history.
 import {load} from '../api.js';
 import {h, redraw} from '../dom.js';
-import {DASH, date, figure, fixed, sentence, signed, stamp, title, withUnit, words} from '../format.js';
-import {badge, card, choice, empty, legend, loaded, reading, table} from '../parts.js';
+import {DASH, clock, date, figure, fixed, sentence, signed, stamp, title, withUnit, words} from '../format.js';
+import {badge, card, choice, empty, legend, loaded, reading, table, when} from '../parts.js';
 import {extent, plot} from '../plot.js';
 
 const TONES = {pass: 'good', fail: 'alarm', inconclusive: 'warning'};
@@ -91,7 +91,7 @@ function historyCard(bearing) {
   return card('.bearing-history', 'History', legend(['solid', 'bearing load'], ['band', 'tolerance']), h('div.columns',
     historyPlot(history, bearing.tolerance_percent / 100),
     table([
-      ['Time, UTC', r => stamp(r.time)],
+      ['Time, UTC', r => when(r.time)],
       ['Condition', r => title(r.condition)],
       ['#Load', r => withUnit(figure(r.bearing_load_kn), 'kN')],
       ['#Deviation', r => withUnit(signed(r.deviation_percent, 1), '%')],
@@ -104,7 +104,8 @@ function historyCard(bearing) {
 function historyPlot(history, tolerance) {
   const band = r => (r.expected_load_kn == null ? [] : [r.expected_load_kn * (1 - tolerance), r.expected_load_kn * (1 + tolerance)]);
   const every = Math.ceil(history.length / 4);
-  const ticks = history.map((r, i) => [i, date(r.time)]).filter(([i]) => i % every === 0);
+  const name = history.length > 1 && date(history[0].time) === date(history.at(-1).time) ? clock : date;
+  const ticks = history.map((r, i) => [i, name(r.time)]).filter(([i]) => i % every === 0);
   return plot('Bearing load by jack-up', {range: [-0.5, history.length - 0.5], ticks, label: ''},
     {range: extent(history.flatMap(r => [r.bearing_load_kn, ...band(r)]), 0.15), label: 'kN'}, ({x, y, path, em}) => [
       history.map((r, i) => band(r).length > 0 && h('rect.band', {x: x(i - 0.5), width: x(i + 0.5) - x(i - 0.5), y: y(band(r)[1]), height: y(band(r)[0]) - y(band(r)[1])})),

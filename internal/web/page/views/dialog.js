@@ -2,7 +2,6 @@
 import {expire, post} from '../api.js';
 import {h, recall, remember, render} from '../dom.js';
 import {poll} from '../feed.js';
-import {plural} from '../format.js';
 import * as horn from '../horn.js';
 import {alarmID, alarmName, alarmPlace} from './naming.js';
 
@@ -12,8 +11,7 @@ const SHELF_TIMES = [[900, '15 minutes'], [3600, '1 hour'], [14400, '4 hours'], 
 
 export function acknowledge(alarms) {
   horn.silence();
-  ask('acknowledge', alarms.length > 1 ? `Acknowledge ${plural(alarms.length, 'alarm')}` : 'Acknowledge', alarms,
-    'An alarm stays on show until its cause has cleared.');
+  ask('acknowledge', 'Acknowledge', alarms, 'An alarm stays on show until its cause has cleared.');
 }
 
 export const shelve = alarm => ask('shelve', 'Shelve', [alarm], 'It will not sound until the time is up. It is still recorded.',
@@ -31,19 +29,20 @@ function ask(action, heading, alarms, explanation, extra) {
     event.preventDefault();
     const form = Object.fromEntries(new FormData(event.target));
     show({busy: true});
-    try {
-      for (const alarm of alarms) {
-        await post(`alarms/${action}`, {alarm: alarmID(alarm), since: alarm.since, by: form.by, note: form.note, for_s: form.for_s && Number(form.for_s)});
-      }
-    } catch (error) {
-      if (key === opened) show({error: error.message});
-      return;
+    // One that is refused does not hold up the others, and only it is left in the dialog.
+    const refused = new Map();
+    for (const alarm of alarms) {
+      await post(`alarms/${action}`, {alarm: alarmID(alarm), since: alarm.since, by: form.by, note: form.note, for_s: form.for_s && Number(form.for_s)})
+        .catch(error => refused.set(alarm, error.message));
     }
+    alarms = [...refused.keys()];
     remember('operator', form.by);
     remember('operator_at', Date.now());
-    if (key === opened) dialog.close();
     expire();
     poll();
+    if (key !== opened) return;
+    if (refused.size > 0) show({error: [...new Set(refused.values())].join('; ')});
+    else dialog.close();
   }
 
   const show = ({busy, error}) => render(dialog, h('form', {key, onsubmit: submit},

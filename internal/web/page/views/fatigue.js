@@ -1,6 +1,6 @@
 import {h} from '../dom.js';
-import {DASH, duration, figure, fixed, sentence, stamp, title, withUnit, words} from '../format.js';
-import {card, empty, listed, loaded, meter, reading, table} from '../parts.js';
+import {DASH, duration, figure, fixed, sentence, speedRange, title, withUnit, words} from '../format.js';
+import {card, empty, listed, loaded, meter, reading, table, when} from '../parts.js';
 import {plot, roundUp} from '../plot.js';
 import {loadRange, periodControls, zoom} from './period.js';
 import {seriesPlot} from './series.js';
@@ -34,7 +34,7 @@ function lifeCard(shaft, section) {
     f.initial_damage > 0 && h('p.note', `${percent(f.initial_damage)} % is brought forward from before monitoring began.`),
     f.missed_hours * 3600 >= 60 && h('p.note', `${duration(3600 * f.missed_hours)} of running had no usable stress, and is not counted.`),
     ranges.length > 0 && table([
-      ['Barred range', r => `${fixed(r.from_rpm)}–${fixed(r.to_rpm)} rpm`],
+      ['Barred range', r => `${speedRange(r)} rpm`],
       ['#Time in it', r => duration(3600 * r.hours)],
       ['#Passages', r => fixed(r.passages)],
       ['#Life each', r => withUnit(percent(r.damage_per_passage), '%')],
@@ -68,8 +68,8 @@ function histogramCard(section) {
 function costCard(state, subject, section) {
   return card('', 'What each passage cost', null,
     listed(loadRange(state, 'fatigue/passages', {...subject, limit: 50}), 'No passage in this range.', records => [table([
-      ['Entered, UTC', p => stamp(p.time)],
-      ['Way', p => `${title(p.direction)}, ${fixed(p.from_rpm)}–${fixed(p.to_rpm)} rpm`],
+      ['Entered, UTC', p => when(p.time)],
+      ['Way', p => `${title(p.direction)}, ${speedRange(p)} rpm`],
       ['#Life used', p => [p.incomplete && 'at least ', withUnit(percent(p.damage), '%')]],
       ['#Such passages left', p => forecast(p.passages_remaining)],
     ], records), caveat(section)]));

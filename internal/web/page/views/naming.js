@@ -1,4 +1,4 @@
-// How alarms are named and ranked.
+// How alarms and readings are named, and alarms ranked.
 import {title, words} from '../format.js';
 
 const NAMES = {
@@ -16,6 +16,9 @@ const NAMES = {
 };
 
 export const alarmName = alarm => NAMES[alarm.kind] ?? title(alarm.kind);
+
+// A channel has one quantity, which its own name says better.
+export const readingName = r => title(r.component) + (r.quantity === 'value' ? '' : `: ${words(r.quantity)}`);
 
 const placeParts = alarm => [alarm.shaft, alarm.section, alarm.bearing, alarm.target].filter(Boolean);
 export const alarmPlace = alarm => placeParts(alarm).map(words).join(' · ');

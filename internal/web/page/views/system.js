@@ -1,8 +1,8 @@
 // The health of the sensors, the broker, the store and InfluxDB.
 import {load} from '../api.js';
 import {h} from '../dom.js';
-import {DASH, bytes, duration, fixed, sentence, stamp, title, words} from '../format.js';
-import {badge, card, empty, listed, loaded, meter, table} from '../parts.js';
+import {DASH, bytes, duration, fixed, sentence, title, words} from '../format.js';
+import {badge, card, empty, listed, loaded, meter, table, when} from '../parts.js';
 
 export const troubles = ({live}) => [...live.problems, ...live.signals.filter(s => s.stale)];
 
@@ -29,11 +29,10 @@ function signalsCard({live, lost, stalled}) {
     s.age_s == null ? badge(null, 'Nothing yet') : faulty(s) ? badge('alarm', 'Faulty') : badge('good', 'Receiving'));
   const counter = key => [`#${title(key)}`, s => fixed(s[key])];
   return card('.signals', 'Sensors', null, live.signals.length === 0 ? empty('The vessel file names no signal.') : table([
-    ['Signal', s => h('b', `${title(s.shaft)}: ${words(s.id)}`)],
+    ['Signal', s => [h('b', `${title(s.shaft)}: ${words(s.id)}`), h('br'), h('span.note', s.topic)]],
     ['State', status],
     ['#Last data', s => (lost || stalled || s.age_s == null ? DASH : `${duration(s.age_s)} ago`)],
     ...['messages', 'rejects', 'duplicates', 'gaps', 'repairs'].map(counter),
-    ['Topic', s => h('span.note', s.topic)],
   ], live.signals));
 }
 
@@ -57,14 +56,14 @@ const targets = health => (health.targets?.length > 0 ? health.targets.map(t => 
 ]) : empty('None is configured. Results stay in the local store.'));
 
 const qualityCard = () => card('', 'Faults in the data', null, listed(load('quality', {limit: 15}, 5), 'None.', records => table([
-  ['From, UTC', q => stamp(q.time)],
+  ['From, UTC', q => when(q.time)],
   ['Signal', q => `${title(q.shaft)}: ${words(q.signal)}`],
   ['Fault', q => [title(q.cause), q.count > 1 && ` × ${fixed(q.count)}`]],
   ['Outcome', q => (q.repaired ? 'Repaired' : `${duration(q.until - q.time)} left out`)],
 ], records)));
 
 const settingsCard = () => card('.settings', 'Changes to the vessel file', null, listed(load('settings', {limit: 10}, 10), 'None.', records => table([
-  ['Time, UTC', c => stamp(c.time)],
+  ['Time, UTC', c => when(c.time)],
   ['Key', c => c.key],
   ['From', c => c.from || DASH],
   ['To', c => c.to || DASH],

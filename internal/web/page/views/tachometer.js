@@ -17,11 +17,11 @@ export function tachometer(shaft, topRPM) {
   const barred = shaft.barred_ranges.some(r => r.dwell_s != null);
   const motion = {unknown: 'No signal', stopped: 'Stopped'}[shaft.motion] ?? (shaft.astern ? 'rpm astern' : 'rpm');
 
-  return h('svg.tachometer', {viewBox: '-172 -166 344 250', role: 'img', 'aria-label': `${fixed(shaft.rpm, digits)} ${motion}`},
+  return h('svg.tachometer', {viewBox: '-176 -169 352 256', role: 'img', 'aria-label': `${fixed(shaft.rpm, digits)} ${motion}`},
     h('path.track', {d: arc(0, topRPM)}),
     h('g', shaft.barred_ranges.map(r => h('path.barred', {d: arc(r.from_rpm, r.to_rpm)}))),
     h('g', ticks([0, topRPM], 8).map(([rpm, text]) => {
-      const [x, y] = at(rpm, RADIUS + 30);
+      const [x, y] = at(rpm, RADIUS + 33);
       return [h('path.tick', {d: spoke(rpm, RADIUS + 10, RADIUS + 15)}), h('text.scale', {x, y, dy: 4}, text)];
     })),
     h('path.rated', {d: spoke(shaft.rated_rpm, RADIUS - 10, RADIUS + 15)}),

@@ -1,8 +1,9 @@
 import {load, save} from '../api.js';
 import {h} from '../dom.js';
-import {duration, figure, fixed, signed, stamp, title, withUnit, words} from '../format.js';
-import {badge, card, empty, listed, loaded, menu, table} from '../parts.js';
+import {duration, figure, fixed, signed, speedRange, stamp, title, withUnit, words} from '../format.js';
+import {badge, card, empty, listed, loaded, menu, table, when} from '../parts.js';
 import {extent, plot} from '../plot.js';
+import {readingName} from './naming.js';
 import {loadRange, periodControls, range, zoom} from './period.js';
 import {seriesPlot, speedPlot, stressPlot, windowSpacing} from './series.js';
 import {chosenSection, sectionMenu} from './subject.js';
@@ -61,8 +62,9 @@ function componentCard(state, shaft, spacing) {
   const angular = shown.quantity === 'angular_vibration'; // an encoder has records of its own
   const entry = angular ? loadRange(state, 'angular', {shaft: shaft.id, encoder: shown.component, points: POINTS}) :
     loadRange(state, 'reading', {shaft: shaft.id, component: shown.component, quantity: shown.quantity, points: POINTS});
-  const series = [{key: angular ? 'amplitude_deg' : 'value', label: title(shown.quantity), colour: 'data'}, {key: 'limit', label: 'Limit', colour: 'tau1', width: 1.5}];
-  return chart('Components', menu('Show', shaft.readings.map(r => [id(r), `${title(r.component)}: ${words(r.quantity)}`]), id(shown), chosen => { component = chosen; }),
+  const series = [{key: angular ? 'amplitude_deg' : 'value', label: readingName(shown), colour: 'data'}];
+  if (entry.data?.points.some(p => p.limit != null)) series.push({key: 'limit', label: 'Limit', colour: 'tau1', width: 1.5});
+  return chart('Components', menu('Show', shaft.readings.map(r => [id(r), readingName(r)]), id(shown), chosen => { component = chosen; }),
     entry, () => seriesPlot(entry, shown.unit, series, spacing, {zoom}));
 }
 
@@ -70,8 +72,8 @@ function passagesCard(state, shaft) {
   const slow = p => p.duration_s > (shaft.barred_ranges.find(r => r.from_rpm === p.from_rpm)?.max_dwell_s ?? Infinity);
   return card('.passages', 'Passages through the barred range', null,
     listed(loadRange(state, 'passages', {shaft: shaft.id, limit: 50}), 'None in this range.', records => table([
-      ['Entered, UTC', p => stamp(p.time)],
-      ['Way', p => `${title(p.direction)}, ${fixed(p.from_rpm)}–${fixed(p.to_rpm)}`],
+      ['Entered, UTC', p => when(p.time)],
+      ['Way', p => h('span.whole', `${title(p.direction)}, ${speedRange(p)}`)],
       ['#Took', p => [slow(p) && badge('warning', 'Slow'), ' ', withUnit(fixed(p.duration_s, 1), 's')]],
       ['#Peak stress', p => [p.incomplete && p.peak_stress_mpa != null && 'at least ', withUnit(figure(p.peak_stress_mpa), 'MPa')]],
       ['', p => h('button', {type: 'button', onclick() {
@@ -94,7 +96,7 @@ function resonanceCard(subject) {
           {range: extent(hertz.flatMap(f => [0.97 * f, 1.03 * f])), label: 'Hz'},
           ({x, y, path}) => [h('path.thread', {d: path(hertz.map((f, i) => [i + 1, f]))}), hertz.map((f, i) => h('circle.present', {cx: x(i + 1), cy: y(f), r: 4}))]),
         table([
-          ['Time, UTC', r => stamp(r.time)],
+          ['Time, UTC', r => when(r.time)],
           ['#Order', r => r.order],
           ['#rpm', r => fixed(r.rpm, 1)],
           ['#Frequency', r => [withUnit(fixed(r.frequency_hz, 2), 'Hz'), change(r.frequency_change_percent)]],

@@ -1,9 +1,10 @@
 // The view that stays on the control room's monitor.
 import {load} from '../api.js';
 import {h, redraw} from '../dom.js';
-import {DASH, duration, figure, fixed, title, withUnit, words} from '../format.js';
+import {DASH, duration, figure, fixed, speedRange, title, withUnit, words} from '../format.js';
 import {badge, card, empty, legend, meter, reading, table} from '../parts.js';
 import {plot, roundUp} from '../plot.js';
+import {readingName} from './naming.js';
 import {tachometer} from './tachometer.js';
 import {speedPlot, stressPlot} from './series.js';
 
@@ -59,7 +60,7 @@ function speedCard(shaft, section) {
 function dwell(range) {
   const inside = range.dwell_s != null, over = range.dwell_s > range.max_dwell_s;
   return h('div.dwell', {class: inside && (over ? 'inside alarm' : 'inside warning')},
-    h('span', h('i.barred'), `Barred ${+range.from_rpm.toFixed(1)}–${+range.to_rpm.toFixed(1)} rpm`),
+    h('span', h('i.barred'), `Barred ${speedRange(range)} rpm`),
     h('span.time', inside ? [h('b', duration(range.dwell_s)), ` of ${duration(range.max_dwell_s)}`] : `at most ${duration(range.max_dwell_s)}`),
     meter(inside ? range.dwell_s / range.max_dwell_s : null));
 }
@@ -120,7 +121,8 @@ function ordersCard(shaft, section) {
   const end = orders[orders.length - 1].order;
   const spacing = Math.max(0.25, Math.min(1, ...orders.slice(1).map((o, i) => o.order - orders[i].order)));
   const name = order => +order.toFixed(2);
-  return card('.orders', 'Orders', `Largest: order ${name(largest.order)}, ${fixed(largest.order * section.window.rpm / 60, 1)} Hz`,
+  // A spectrum takes several cycles, so in a manoeuvre its speed is not the dial's.
+  return card('.orders', `Orders at ${fixed(section.window.rpm)} rpm`, `Largest: order ${name(largest.order)}, ${fixed(largest.order * section.window.rpm / 60, 1)} Hz`,
     plot('Order spectrum', {range: [0, end + 0.6], label: 'order', whole: true}, {range: [0, +scale.toPrecision(2)], label: 'MPa'}, ({x, y, bottom, em}) => {
       const width = Math.max(2, 0.7 * (x(spacing) - x(0)));
       return [
@@ -139,8 +141,7 @@ function recentCard(state, shaft, recent) {
 
 function readingsCard(shaft) {
   return card('.readings', `${title(shaft.id)}: components`, null, table([
-    ['Component', r => title(r.component)],
-    ['Quantity', r => words(r.quantity)],
+    ['Component', readingName],
     ['#Now', r => withUnit(figure(r.value), r.unit)],
     ['#Limit', r => (r.limit_is_minimum && r.limit != null ? 'at least ' : '') + withUnit(figure(r.limit), r.unit)],
     ['', r => (r.exceeded ? badge('alarm', 'Past the limit') : r.unresolved ? badge('warning', 'Sample rate too low') :
