@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/store"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
 )
 
@@ -152,6 +154,28 @@ func TestARangeIsNoAmplitude(t *testing.T) {
 	file := tempFile(t, "s.csv", "specimen,stress range (MPa),failed\n1,600,0\n2,640,1\n3,600,0\n")
 	wantPhrases(t, strings.Join(runStaircase(t, 0, file).Warnings, "\n"), "may not be amplitudes")
 	wantPhrases(t, shaftwatch(t, "check", "-c", editedExample(t, "shaft.yaml", "specimens.csv", file)).wantStatus(t, 2).stderr, "a strength needs amplitudes")
+}
+
+func TestAnExportedSeriesServesAsAFile(t *testing.T) {
+	vessel := tempFile(t, "vessel.yaml", "{data_dir: ., staircase_series: [{id: plain, topic: lab}]}")
+	s, err := store.Open(filepath.Dir(vessel), store.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer s.Close()
+	whole := decoded[record.Staircase](t, shaftwatch(t, "staircase", "--json", fatigueExample("specimens.csv")))
+	whole.Series, whole.Time = "plain", 3e18
+	early, other := whole, whole
+	early.Tests, early.Time, other.Series = whole.Tests[:5], 2e18, "other"
+	if err := s.Commit(store.Batch{Records: []record.Record{early, whole, other}}); err != nil {
+		t.Fatal(err)
+	}
+	export := func(flags ...string) string {
+		return tempFile(t, "s.csv", shaftwatch(t, append([]string{"export", "-c", vessel, "--kind", "staircase"}, flags...)...).wantStatus(t, 0).stdout)
+	}
+	o := shaftwatch(t, "check", "-c", editedExample(t, "shaft.yaml", "specimens.csv", export("--subject", "plain"))).wantStatus(t, 0)
+	wantPhrases(t, o.stdout, "276 MPa")
+	wantPhrases(t, shaftwatch(t, "staircase", export()).wantStatus(t, 2).stderr, "several series")
 }
 
 func TestStaircaseDrawsItsChart(t *testing.T) {

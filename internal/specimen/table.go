@@ -28,6 +28,9 @@ func Read(path string, opts ingest.Options, runoutCycles float64) (Log, error) {
 	if err != nil {
 		return Log{}, err
 	}
+	if log, is, err := exported(table); is {
+		return log, err
+	}
 	r := reader{table: table, runoutCycles: runoutCycles}
 	if err := r.findColumns(); err != nil {
 		return Log{}, fmt.Errorf("%s: %w", path, err)
