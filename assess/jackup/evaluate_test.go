@@ -250,6 +250,13 @@ func TestALineFlatterThanTheModelWidensTheUncertainty(t *testing.T) {
 	wantNear(t, "bearing load", r.BearingLoadKN, 70, *r.UncertaintyKN)
 }
 
+func TestTheFirstRowDownIsNotFittedAsLifting(t *testing.T) {
+	rows := plain(13).draw(0)
+	rows[13].LiftMM += 0.002
+	all := &Range{0.15, 0.7}
+	wantNear(t, "jack load", Evaluate(seventy, Run{Samples: rows, Lifting: all, Lowering: all}).JackLoadKN, 70, 1e-9)
+}
+
 func TestAdvice(t *testing.T) {
 	r := Evaluate(Bearing{CorrectionFactor: 1, ExpectedLoadKN: 100, InfluenceKNMM: 60}, Run{Samples: plain(13).draw(0)})
 	wantNear(t, "raise", r.RaiseMM, 0.5, 1e-9)

@@ -236,6 +236,11 @@ func (b branch) fit(r Range, manual bool) *Fit {
 		})
 	}
 	points := within(r)
+	// A typed log repeats its top row for the way down, and the dial may read a hair more.
+	if n := len(points); manual && n > 2 && len(b.readings) < loggedFrom/2 &&
+		points[n-1].LoadKN < points[n-2].LoadKN && points[n-1].LiftMM < 1.02*points[n-2].LiftMM {
+		points = points[:n-1]
+	}
 	if len(points) < 15 && !manual {
 		points = withoutBentEnds(points)
 	} else if !manual {

@@ -143,6 +143,9 @@ func TestJackupVerdictsAndFlags(t *testing.T) {
 	if r := weighed(t, 3, vessel, "pressure,lift\n"+jackRows("P,L", 1, false)); r.BearingLoadKN != nil || r.Findings[0].Code != "missing_branch" {
 		t.Errorf("one branch: %+v", r)
 	}
+	offset := jackVessel(t, "pressure: {offset: 65}")
+	wantPhrases(t, weighed(t, 3, offset, log).Advice, "--zero-pressure")
+	wantFigure(t, "with the zero given", weighed(t, 0, offset, log, "--zero-pressure", "0").JackLoadKN, 70, 0.01)
 	r := weighed(t, 0, vessel, log, "--lowering-range", "0.2:0.3", "--range", "0.25:0.45", "--zero-pressure", "-4")
 	wantFigure(t, "jack load", r.JackLoadKN, 72, 0.01)
 	if run := r.Runs[0]; run.Lifting.Points != 5 || run.Lowering.Points != 3 {

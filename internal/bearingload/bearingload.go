@@ -65,6 +65,9 @@ func Evaluate(v *config.Vessel, req Request) (*Result, error) {
 	}
 	r.Result = jackup.Evaluate(r.jacking.Bearing, runs...)
 	r.Advice = r.Result.Advice()
+	if r.Verdict == jackup.Inconclusive && r.Findings[0].Code == "gauge_zero" {
+		r.Advice = "Give the zero with --zero-pressure, in the log's unit."
+	}
 	return r, nil
 }
 
