@@ -173,6 +173,9 @@ func (c *Crank) validate(l Loads) error {
 		p.shrinkFit(c.ShrinkFit, c.Journal)
 	}
 	for _, s := range c.sites() {
+		if t := s.Tested; t != nil {
+			p.require(max(t.BendingMPa, t.TorsionMPa, t.PrincipalMPa) <= 2*c.TensileMPa, "%s: a tested strength is over twice the tensile strength; check its unit", s.place)
+		}
 		if h := s.Hardening; h != nil && len(p) == 0 {
 			p.require(h.transitionMM() < min(s.diameterMM, c.webMM())/2, "%s: the hardening reaches the middle of the pin or web", s.place)
 		}

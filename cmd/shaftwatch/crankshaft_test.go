@@ -75,6 +75,7 @@ func TestCrankshaftVerdicts(t *testing.T) {
 	} {
 		wantPhrases(t, shaftwatch(t, "crankshaft", "-c", editedExample(t, "crankshaft.yaml", c.old, c.new)).wantStatus(t, c.status).stdout, c.want)
 	}
+	wantPhrases(t, shaftwatch(t, "crankshaft", "-c", editedExample(t, "crankshaft.yaml", "pin: {", "pin: {tested: {bending_mpa: 4200}, ")).wantStatus(t, 2).stderr, "check its unit")
 	boreless := editedExample(t, "crankshaft.yaml", "oil_bore: {diameter_mm: 24, edge_radius_mm: 6}", "", ", oil_bore_moment_knm: 70", "")
 	if c := runCrankshaft(t, 3, boreless); c.StressLimitMPa != nil {
 		t.Errorf("a limit of %g MPa without the oil bore", *c.StressLimitMPa)
