@@ -20,15 +20,18 @@ type Params struct {
 	// Transfer gives the section's MPa per unit of the source at a frequency, for the excitation of an order.
 	Transfer  func(frequencyHz, order float64) modes.Transfer
 	NaturalHz []float64 // of the modes that can be excited
+	// Centred says that each cycle of the source has lost its own mean, as an encoder's angle has, and gives its Rise.
+	Centred bool
 }
 
 // State is the source's last two cycles. A cycle is worked out once the next is known.
 type State struct {
-	Before   []float64 // the vibration that Held continues, if any
-	Held     track.Cycle
-	Holds    bool
-	Gave     bool // the last cycle handed on was good
-	Withheld bool // or was near a node
+	Before     []float64 // the vibration that Held continues, if any
+	BeforeRise float64
+	Held       track.Cycle
+	Holds      bool
+	Gave       bool // the last cycle handed on was good
+	Withheld   bool // or was near a node
 }
 
 // Section turns the cycles of a source into those of a section, one cycle late.
@@ -57,7 +60,7 @@ func New(layout *track.Layout, p Params) *Section {
 }
 
 // Add takes the source's next cycle and returns the section's cycle before it, or nil. The result is
-// valid until the next call. limitMPa is the section's τ1, or 0: it decides how much doubt matters.
+// valid until the next call. limitMPa is the limit that applies to the section, or 0: it decides how much doubt matters.
 func (s *Section) Add(next *track.Cycle, limitMPa float64) *track.Cycle {
 	st := &s.State
 	continues := st.Holds && st.Held.Fault == "" && next.Fault == "" && next.Follows
@@ -65,13 +68,13 @@ func (s *Section) Add(next *track.Cycle, limitMPa float64) *track.Cycle {
 	if st.Holds {
 		out = s.start()
 		if continues && len(st.Before) > 0 {
-			out.Fault = s.convert(next.Vibration, limitMPa)
+			out.Fault = s.convert(next, limitMPa)
 		}
 		st.Gave, st.Withheld = out.Fault == "", out.Fault == FaultNode
 	}
 	st.Before = st.Before[:0]
 	if continues {
-		st.Before = append(st.Before, st.Held.Vibration...)
+		st.Before, st.BeforeRise = append(st.Before, st.Held.Vibration...), st.Held.Rise
 	}
 	vibration, times := append(st.Held.Vibration[:0], next.Vibration...), append(st.Held.TimesNs[:0], next.TimesNs...)
 	st.Held, st.Holds = *next, true
@@ -102,17 +105,18 @@ func (s *Section) start() *track.Cycle {
 	return c
 }
 
-func (s *Section) convert(after []float64, limitMPa float64) (fault string) {
+func (s *Section) convert(next *track.Cycle, limitMPa float64) (fault string) {
 	n, t := s.layout.PerCycle, s.tables.at(s.cycle.RPM)
 	if t.blind {
 		return FaultNode
 	}
+	s.join(next)
 	// The outer cycles fade into the mean cycle, not into zero. That makes the three periodic,
 	// and leaves steady vibration exactly as it was.
-	for i, own := range s.State.Held.Vibration {
-		before := s.State.Before[i]
-		mean := (before + own + after[i]) / spanCycles
-		s.wave[i], s.wave[n+i], s.wave[2*n+i] = mean+s.taper[i]*(before-mean), own, mean+(1-s.taper[i])*(after[i]-mean)
+	for i := range n {
+		before, after := s.wave[i], s.wave[2*n+i]
+		mean := (before + s.wave[n+i] + after) / spanCycles
+		s.wave[i], s.wave[2*n+i] = mean+s.taper[i]*(before-mean), mean+(1-s.taper[i])*(after-mean)
 	}
 	s.fft.Coefficients(s.lines, s.wave)
 	doubtMPa := t.apply(s.lines, len(s.wave))
@@ -122,6 +126,23 @@ func (s *Section) convert(after []float64, limitMPa float64) (fault string) {
 		return FaultNode
 	}
 	return ""
+}
+
+// join lays the three cycles end to end. Centred ones are shifted to meet, and levelled: torque goes
+// with the angle's second derivative, so the least step between them would read as a blow.
+func (s *Section) join(next *track.Cycle) {
+	st, n := &s.State, s.layout.PerCycle
+	rises := [spanCycles]float64{st.BeforeRise, st.Held.Rise, next.Rise}
+	start, slope := 0.0, (rises[0]+rises[1]+rises[2])/float64(len(s.wave))
+	for k, cycle := range [spanCycles][]float64{st.Before, st.Held.Vibration, next.Vibration} {
+		copy(s.wave[k*n:], cycle)
+		if s.tables.p.Centred {
+			for i := k * n; i < (k+1)*n; i++ {
+				s.wave[i] += start - cycle[0] - slope*float64(i)
+			}
+			start += rises[k]
+		}
+	}
 }
 
 // matters tells whether the doubt spoils a stress. At almost every speed some weak order has a node at

@@ -67,7 +67,7 @@ func (s *swing) take(speed *track.Cycle) {
 		if s.resolves != nil {
 			c.TopOrder = min(c.TopOrder, s.resolves(c.RPM))
 		}
-		c.Vibration = s.integrate(angles, speed)
+		c.Vibration, c.Rise = s.integrate(angles, speed)
 		c.Wave, c.Amplitude = c.Vibration, (floats.Max(c.Vibration)-floats.Min(c.Vibration))/2
 		st.AmplitudeDeg, st.RPM, st.TimeNs = c.Amplitude, c.RPM, c.MidNs()
 	} else {
@@ -85,8 +85,8 @@ func (s *swing) take(speed *track.Cycle) {
 	}
 }
 
-// integrate appends the angle that a cycle's vibration of speed builds up, about its mean.
-func (s *swing) integrate(angles []float64, c *track.Cycle) []float64 {
+// integrate appends the angle that a cycle's vibration of speed builds up, about its mean, and returns its rise too.
+func (s *swing) integrate(angles []float64, c *track.Cycle) (_ []float64, rise float64) {
 	n, rpm := len(c.Vibration), c.Vibration
 	meanNs := float64(c.ToNs-c.FromNs) / float64(n)
 	stepNs := func(i int) float64 {
@@ -109,9 +109,10 @@ func (s *swing) integrate(angles []float64, c *track.Cycle) []float64 {
 	for i := 1; i < n; i++ { // the cubic through four steps
 		angles = append(angles, angles[i-1]+(13*(g[i]+g[i+1])-g[i-1]-g[i+2])/24)
 	}
+	rise = angles[n-1] + (9*g[n+1]+19*g[n]-5*g[n-1]+g[n-2])/24
 	floats.AddConst(-floats.Sum(angles)/float64(n), angles)
 	s.steps = g
-	return angles
+	return angles, rise
 }
 
 func (s *swing) window(w *track.Window) {

@@ -39,7 +39,7 @@ func (sh *shaft) addInferredSection(c *config.Section, model *modes.Model) error
 		}
 	}
 	s.probe = sh.follow(c.InferFrom, track.Sink{
-		Cycle: func(c *track.Cycle) { judge(s.inference.Add(c, s.limitAt(c.RPM, sh.conditionAt(c.MidNs())).Tau1MPa)) },
+		Cycle: func(c *track.Cycle) { judge(s.inference.Add(c, s.applyingMPa(&s.inference.State.Held))) },
 		Still: func(timeNs int64, _ float64) { s.still(timeNs, 0) },
 		End: func() {
 			judge(s.inference.End())
@@ -47,6 +47,16 @@ func (sh *shaft) addInferredSection(c *config.Section, model *modes.Model) error
 		},
 	})
 	return nil
+}
+
+// applyingMPa returns the limit that a cycle will be held to.
+func (s *section) applyingMPa(c *track.Cycle) float64 {
+	condition := s.shaft.conditionAt(c.MidNs())
+	limit := s.limitAt(c.RPM, condition)
+	if limit.Tau2MPa > 0 && s.shaft.ranges.bars(c.RPM, condition) {
+		return limit.Tau2MPa
+	}
+	return limit.Tau1MPa
 }
 
 // follow gives a sink the cycles of a measured section or an encoder, and returns that signal's probe.

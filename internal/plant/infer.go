@@ -38,6 +38,7 @@ func Inference(sh *config.Shaft, sec *config.Section, model *modes.Model) infer.
 		t.Ratio, t.Doubt = t.Ratio*complex(perUnit/perMPa, 0), t.Doubt*perUnit/perMPa
 		return t
 	}}
+	p.Centred = slices.ContainsFunc(sh.Encoders, func(e config.Encoder) bool { return e.ID == sec.InferFrom })
 	for _, mode := range model.Modes() {
 		if driven(sh.Model, mode) {
 			p.NaturalHz = append(p.NaturalHz, mode.FrequencyHz)

@@ -27,6 +27,8 @@ type Cycle struct {
 	Vibration []float64 // Wave less its slowly moving mean
 	TimesNs   []int64
 	Turns     []float64 // the peaks and valleys of Wave, interpolated
+	// Rise is what an encoder's angle gains from this cycle's first sample to the next cycle's.
+	Rise float64
 }
 
 // MidNs returns the time halfway through the cycle.
