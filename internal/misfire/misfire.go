@@ -85,7 +85,7 @@ func (d *Detector) Add(w Window) (Finding, bool) {
 	}
 	d.dispute(against, w.ToNs)
 	if len(d.p.Given) == 0 && !st.Misfiring && most < limit {
-		if usual > max(d.p.Factor*most, most+d.p.MinRise) {
+		if own, known := d.Baseline.own(at); known && own > max(d.p.Factor*most, most+d.p.MinRise) {
 			d.Baseline.forget(at) // it was learned during a misfire
 		}
 		d.Baseline.learn(at, level)

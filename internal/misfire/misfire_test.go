@@ -66,6 +66,20 @@ func TestEachLoadHasItsBaseline(t *testing.T) {
 	want(t, "full load", e.run(50, 1.5, 0), 0)
 }
 
+func TestALighterLoadsBaselineIsScaled(t *testing.T) {
+	for _, c := range []struct {
+		mean, level float64
+		misfiring   int
+	}{{14, 0.95, 0}, {50, 2.5, 0}, {50, 12, 15}} {
+		e := newEngine()
+		e.mean = 0
+		e.run(20, 0.3, 0)
+		e.mean = c.mean
+		e.nowNs++ // no window straddles the step
+		want(t, "after idling", e.run(20, c.level, 0), c.misfiring)
+	}
+}
+
 func TestSlowFadeIsCaught(t *testing.T) {
 	e := newEngine()
 	e.run(mostWindows, 0.4, 0)

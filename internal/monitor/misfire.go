@@ -17,7 +17,9 @@ const (
 	// The least rise that counts. One dead cylinder of twelve swings the torque by several times the first.
 	misfireRiseOfRated = 0.01
 	misfireRiseMPa     = 0.5 // where the rated torque is unknown
-	misfireRiseDeg     = 0.05
+	// An encoder does not show the load, so a sound engine at full load must stay below its least rise.
+	misfireRiseOfDead = 0.2 // of the swing from a dead cylinder
+	misfireRiseDeg    = 0.1 // where that is unknown
 )
 
 // misfireWatch raises the alarm misfire, and puts the shaft in that condition while it lasts.
@@ -48,10 +50,12 @@ func (sh *shaft) watchMisfire() (err error) {
 	if w.windower, err = track.NewWindower(sh.layout, w.orders, misfireCycles); err != nil {
 		return sh.config.Errorf("misfire", "has unusable orders: %v", err)
 	}
-	p := misfire.Params{RatedRPM: sh.config.RatedRPM, Factor: c.Factor, MinRise: cmp.Or(c.MinRise, misfireRiseDeg), Delay: c.Delay}
+	p := misfire.Params{RatedRPM: sh.config.RatedRPM, Factor: c.Factor, Delay: c.Delay}
 	if s := sh.section(c.Signal); s != nil {
 		w.unit, p.RatedMean = "MPa", plant.RatedStressMPa(sh.config, s.config)
 		p.MinRise = cmp.Or(c.MinRise, misfireRiseOfRated*p.RatedMean, misfireRiseMPa)
+	} else {
+		p.MinRise = cmp.Or(c.MinRise, misfireRiseOfDead*plant.MisfireSwingDeg(sh.config, c.Signal, w.orders), misfireRiseDeg)
 	}
 	for _, point := range c.Baseline {
 		p.Given = append(p.Given, misfire.Point(point))

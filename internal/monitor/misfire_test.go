@@ -44,6 +44,19 @@ func TestGivenBaselineFindsAMisfireFromTheStart(t *testing.T) {
 	}
 }
 
+// One cylinder's 286 kN·m at order 1 swings 74,000 kg·m² by 2°, and a fifth of that is the least rise.
+// A smaller one is what sound cylinders give as the load goes up, which an encoder cannot see.
+func TestEncoderAlarmsOnlyAtADeadCylindersSwing(t *testing.T) {
+	for peakMPa, want := range map[float64]int{40: 0, 160: 1} {
+		v := newVoyage(t, fitted(encoderOn("fore")))
+		v.sail(v.vessel, sim.Options{Programme: sim.From(85).Hold(70), PeakMPa: peakMPa, Misfire: sim.Span{FromS: 40, ToS: 70}}, nil)
+		alarms := v.alarms(record.Misfire)
+		if len(alarms) != want || want == 1 && (*alarms[0].Limit < 0.38 || *alarms[0].Limit > 0.48) {
+			t.Errorf("%g MPa: alarms %+v, want %d, with a limit 0.4° above the baseline", peakMPa, alarms, want)
+		}
+	}
+}
+
 func TestManoeuvringIsNoMisfire(t *testing.T) {
 	v := newVoyage(t, misfiringShip)
 	programme := sim.From(35).Hold(60).Ramp(65, 8).Hold(30).Ramp(104, 100).Hold(30).Ramp(30, 15).Hold(40).Ramp(-45, 20).Hold(40).Ramp(90, 30).Hold(20)
