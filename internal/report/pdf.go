@@ -46,6 +46,7 @@ type pdfWriter struct {
 	embedded          map[int]bool
 	y                 float64
 	waiting           []Heading // set with the next block, so that none ends a page
+	kept              float64   // the height of what must follow the present block on its page
 	chapters, figures int
 	images            int
 }
@@ -66,7 +67,8 @@ func (d *Document) WritePDF(out io.Writer, fonts *Fonts) (err error) {
 	w.newPage()
 	w.paragraph(d.Title, style{size: 20, bold: true, color: ink}, 0)
 	w.paragraph(d.Subtitle, style{size: 13, color: ink}, 10)
-	for _, b := range d.Blocks {
+	for i, b := range d.Blocks {
+		w.kept = w.keptWith(b, d.Blocks[i+1:])
 		b.pdf(w)
 	}
 	if len(w.waiting) > 0 {
@@ -82,6 +84,26 @@ func (d *Document) WritePDF(out io.Writer, fonts *Fonts) (err error) {
 		w.lines(pageWidth-margin-w.width(number, noteStyle), bottom+17, []string{number}, noteStyle)
 	}
 	return w.doc.Output(out)
+}
+
+// keptWith returns the height of a table's notes, or of the signatures or table under a statement.
+func (w *pdfWriter) keptWith(b Block, following []Block) (height float64) {
+	_, table := b.(Table)
+	_, statement := b.(Paragraph)
+	for _, next := range following {
+		if s, signs := next.(Signatures); signs && statement {
+			return s.height() + 6
+		}
+		if _, introduced := next.(Table); introduced && statement && !b.(Paragraph).Note {
+			return 110 // its head, a few rows and a note
+		}
+		p, _ := next.(Paragraph)
+		if !table || !p.Note {
+			break
+		}
+		height += float64(len(w.wrap(p.Text, noteStyle, textWidth)))*noteStyle.leading() + 8
+	}
+	return height
 }
 
 func (w *pdfWriter) newPage() {
@@ -170,7 +192,7 @@ func (w *pdfWriter) wrap(text string, s style, width float64) []string {
 
 func (w *pdfWriter) paragraph(text string, s style, after float64) {
 	lines := w.wrap(text, s, textWidth)
-	w.need(float64(min(len(lines), 4)) * s.leading())
+	w.need(float64(min(len(lines), 4))*s.leading() + w.kept)
 	for _, line := range lines {
 		w.need(s.leading())
 		w.lines(margin, w.y, []string{line}, s)

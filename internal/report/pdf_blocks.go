@@ -165,10 +165,16 @@ func (t Table) pdf(w *pdfWriter) {
 		height, _ := layOut(row, cellStyle)
 		opening += height
 	}
+	if len(t.Rows) <= keptRows {
+		opening += w.kept
+	}
 	w.need(opening)
 	head()
-	for _, row := range t.Rows {
+	for i, row := range t.Rows {
 		height, draw := layOut(row, cellStyle)
+		if i == len(t.Rows)-1 {
+			height += w.kept
+		}
 		if w.y+height > bottom {
 			w.newPage()
 			head()
@@ -190,16 +196,20 @@ func (f Figure) pdf(w *pdfWriter) {
 	w.y += height + captionHeight + 14
 }
 
+const signatureLineHeight = 30.0
+
+func (Signatures) height() float64 { return 24 + signatureLineHeight*float64(len(signatureLines)) }
+
 func (s Signatures) pdf(w *pdfWriter) {
-	const gap, lineHeight = 16.0, 30.0
-	height := 24 + lineHeight*float64(len(signatureLines))
+	const gap = 16.0
+	height := s.height()
 	w.need(height)
 	width := (textWidth - gap*float64(len(s)-1)) / float64(len(s))
 	for i, role := range s {
 		x := margin + float64(i)*(width+gap)
 		w.lines(x, w.y+4, []string{role}, style{size: 9.5, bold: true, color: ink})
 		for n, label := range signatureLines {
-			y := w.y + 14 + lineHeight*float64(n+1)
+			y := w.y + 14 + signatureLineHeight*float64(n+1)
 			w.line(x, y, x+width, muted)
 			w.lines(x, y+1, []string{label}, style{size: 7, color: muted})
 		}

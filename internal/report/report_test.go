@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -73,6 +74,19 @@ func TestPDFKeepsEveryRowAndRepeatsTheHead(t *testing.T) {
 	}
 	if rows, heads, footers := strings.Count(text, "row-"), strings.Count(text, "Stress τ1"), strings.Count(text, "No class approval"); rows != 120 || heads != 3 || footers != pages {
 		t.Errorf("%d rows, %d heads, %d footers on %d pages", rows, heads, footers, pages)
+	}
+}
+
+func TestPDFKeepsNotesAndSignaturesWithWhatTheyBelongTo(t *testing.T) {
+	for filler := 34; filler < 56; filler++ { // moves both across the foot of a page
+		d := &Document{}
+		d.Add(List(slices.Repeat([]string{"filler"}, filler)), Table{Head: []string{"Damage"}, Rows: []Row{{Cells: []string{"last-row"}}}},
+			Paragraph{Text: "its-note", Note: true}, Heading{Text: "Signatures"}, Paragraph{Text: "statement"}, Signatures{"Surveyor"})
+		for page := range strings.SplitSeq(pdfText(t, d, builtIn(t, "")), "\f") {
+			if has := func(s string) bool { return strings.Contains(page, s) }; has("last-row") != has("its-note") || has("statement") != has("Surveyor") {
+				t.Errorf("after %d lines a page break splits them", filler)
+			}
+		}
 	}
 }
 
