@@ -146,7 +146,7 @@ func (r *Result) verdictBlocks() []report.Block {
 	for _, part := range []struct {
 		title string
 		lines []string
-	}{{"Limits exceeded", r.Failures}, {"What could not be judged", r.Doubts}, {"Findings", r.findings()}, {"To be noted", r.Warnings}} {
+	}{{"Limits exceeded", r.Failures}, {"What could not be judged", r.Doubts}, {"Findings", r.findings()}, {"To be noted", slices.Concat(r.Warnings, r.designFailures())}} {
 		if len(part.lines) > 0 {
 			out = append(out, minor(part.title), sentences(part.lines))
 		}
@@ -170,13 +170,21 @@ func (r *Result) banner() report.Banner {
 			Text: "No limit was exceeded in the usable data, but the data cannot support a pass."}
 	}
 	text := "At every speed measured, the stress is within τ1, or within τ2 inside a declared barred range."
+	banner, partial := report.Banner{Tone: report.Good, Title: "PASS"}, ""
 	for _, sh := range r.Shafts {
-		if slices.ContainsFunc(sh.Sections, func(s *Section) bool { return len(s.Uncovered) > 0 }) {
-			text += " The measurement does not cover the whole speed range: see below."
-			break
+		service := serviceRange(sh.config)
+		for _, s := range sh.Sections {
+			unseenRPM := 0.0
+			for _, gap := range s.Uncovered {
+				unseenRPM, partial = unseenRPM+gap.ToRPM-gap.FromRPM, " The measurement does not cover the whole speed range: see below."
+			}
+			if sh.missed(s) != "" || unseenRPM > (service.ToRPM-service.FromRPM)/4 {
+				banner.Tone, banner.Title = report.Caution, "PASS, for part of the speed range only"
+			}
 		}
 	}
-	return report.Banner{Tone: report.Good, Title: "PASS", Text: text}
+	banner.Text = text + partial
+	return banner
 }
 
 func (r *Result) summary() report.Table {

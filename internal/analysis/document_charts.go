@@ -70,7 +70,7 @@ func (r *Result) stressBlocks(sh *Shaft, s *Section) []report.Block {
 		chart.Series = append(chart.Series, line)
 	}
 	chart.Series = append(chart.Series, limitLines(r.curve(sh, s), chart.X, sh.config.RatedRPM)...)
-	for _, c := range slices.SortedFunc(slices.Values(s.Criticals), func(a, b Critical) int { return cmp.Compare(b.StressMPa, a.StressMPa) }) {
+	for _, c := range s.strongestFirst() {
 		if c.StressMPa > c.TotalMPa/3 {
 			chart.Labels = append(chart.Labels, report.Label{Point: report.Point{X: c.RPM, Y: c.TotalMPa}, Text: fmt.Sprintf("order %g, %.1f rpm", c.Order, c.RPM)})
 		}

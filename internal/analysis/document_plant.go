@@ -146,6 +146,21 @@ func (r *Result) clauseBlocks() []report.Block {
 	return append(out, r.designBlocks()...)
 }
 
+// designFailures keeps a failed check of the design from hiding behind a passed measurement.
+func (r *Result) designFailures() (out []string) {
+	checked, err := design.Check(r.vessel, "")
+	if err != nil {
+		return nil // designBlocks says so
+	}
+	for _, f := range checked.Checks {
+		if f.Rules != "" && f.Status == rules.Fail {
+			out = append(out, fmt.Sprintf("%s: the design fails the check of %s (%s), which is not part of the verdict",
+				f.Shaft, strings.TrimSuffix(words(f.Name)+", "+f.Subject, ", "), f.Clause))
+		}
+	}
+	return out
+}
+
 // designBlocks lists the checks of the design against the same rules.
 func (r *Result) designBlocks() []report.Block {
 	checked, err := design.Check(r.vessel, "")
@@ -196,7 +211,7 @@ func (r *Result) methodBlocks() []report.Block {
 		"Orders come from resampling at equal shaft angles and a spectrum over whole working cycles. Speeds are means over whole cycles.",
 		"A critical's speed and damping come from a resonance curve fitted to its order, allowing for the rate of the sweep. Damping is a share of critical damping.",
 		"Above τ2 is a failure. So is above τ1 outside the declared barred ranges, or where the rules allow no transient running. " +
-			"Bad or missing data is left out, and makes the verdict inconclusive at best.",
+			"Bad or missing data is left out, and makes the verdict inconclusive at best. So does a resonance that was skipped, or passed too fast, and may be over its limit.",
 	}
 	if slices.ContainsFunc(r.Shafts, (*Shaft).infers) {
 		method = append(method, "An inferred stress is not measured. It is another signal's waveform times the ratios of the mass-elastic model, "+

@@ -139,7 +139,24 @@ func (r *Result) qualityBlocks() (out []report.Block) {
 		faults.Add(tone, t.Shaft+"/"+t.Signal, words(t.Cause), strconv.FormatInt(t.Count, 10), seconds, when(t.Time), treatment)
 	}
 	if len(faults.Rows) == 0 {
-		return append(out, report.Paragraph{Text: "No lost or doubled pulses, spikes, clipping, flat stretches or gaps were found."})
+		out = append(out, report.Paragraph{Text: "No lost or doubled pulses, spikes, clipping, flat stretches or gaps were found."})
+	} else {
+		out = append(out, capped(faults)...)
 	}
-	return append(out, capped(faults)...)
+	return append(out, r.rangeNote()...)
+}
+
+func (r *Result) rangeNote() []report.Block {
+	var names []string
+	for _, sh := range r.Shafts {
+		for _, s := range sh.Sections {
+			if sensor := s.config.Sensor; sensor != nil && sensor.RawMin == nil && sensor.RawMax == nil {
+				names = append(names, r.sectionTitle(sh, s))
+			}
+		}
+	}
+	if len(names) == 0 {
+		return nil
+	}
+	return []report.Block{note("The instrument's range is not given for " + list(names) + ", so clipping is found only where it leaves equal samples.")}
 }

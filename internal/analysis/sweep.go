@@ -26,8 +26,11 @@ type Sweep struct {
 	// Resonances are the criticals of each single passage.
 	Resonances []record.Resonance `json:"resonances,omitempty"`
 
-	runs  []sweep.Run
-	holds []sweep.Hold
+	runs       []sweep.Run
+	holds      []sweep.Hold
+	humps      []sweep.Hump
+	skips      []sweep.Skip
+	risingEnds []sweep.Cycle
 }
 
 // Critical is a measured critical speed beside what the rules and the calculation give for it.
@@ -125,6 +128,7 @@ func (sh *Shaft) evaluateSweeps() (err error) {
 		found := s.sweeper.Result()
 		s.BarredRanges, s.Uncovered = append([]sweep.Barred{}, found.Barred...), append([]sweep.Range{}, found.Uncovered...)
 		s.runs, s.holds, s.Criticals, s.Windows.openings = found.Runs, found.Holds, []Critical{}, s.sweeper.openings
+		s.humps, s.skips, s.risingEnds = found.Humps, found.Skips, found.RisingEnds
 		for _, c := range found.Criticals {
 			s.Criticals = append(s.Criticals, sh.compare(c, found.Barred))
 		}
@@ -162,8 +166,11 @@ func (sh *Shaft) compare(found sweep.Critical, measured []sweep.Barred) Critical
 	}
 	if c.Mode > 0 {
 		c.DifferencePercent = new(100 * (c.FrequencyHz/c.CalculatedHz - 1))
-		// A fast sweep that no curve fits has its peak too far along to say anything of the model.
-		c.Mismatch = math.Abs(*c.DifferencePercent) > mismatchPercent && (c.DampingRatio > 0 || !c.TooFast)
+		c.Mismatch = math.Abs(*c.DifferencePercent) > mismatchPercent && c.compares()
 	}
 	return c
 }
+
+// compares tells whether the critical says anything of a calculation. A fast sweep that no curve
+// fits has its peak too far along.
+func (c Critical) compares() bool { return c.Mode > 0 && (c.DampingRatio > 0 || !c.TooFast) }

@@ -32,6 +32,7 @@ func (c *collector) conclude() {
 	for i, sh := range r.Shafts {
 		for _, s := range sh.Sections {
 			r.judgeSection(&c.vessel.Shafts[i], s)
+			r.doubtUnseen(sh, s)
 			judged = true
 		}
 		r.judgeComponents(sh)
@@ -46,6 +47,7 @@ func (c *collector) conclude() {
 		r.Doubts = append(r.Doubts, "no section has a sensor, so no stress was judged")
 	}
 	r.doubtQuality()
+	r.warnOfMisfires()
 	switch {
 	case len(r.Failures) > 0:
 		r.Verdict = Fail
@@ -81,11 +83,32 @@ func (r *Result) judgeSection(sh *config.Shaft, s *Section) {
 		doubt("the sample rate resolves orders only up to %g at %.5g rpm, and the rules need order %g",
 			math.Floor(10*s.lowestTopOrder)/10, s.maxRPM, plant.Orders(sh).RuleTopOrder)
 	}
-	if s.outside > 0 {
+	if s.outside > 0 && !r.repeatsSource(sh.ID, s) {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: %d working cycles were %s", name, s.outside, s.outsideNote))
+	}
+	if c := s.Worst; c != nil && *c.PercentOfLimit < 1 && !s.Inferred {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: the stress never reached 1 %% of its limit; check the sensor's unit and scale, and the speed signal", name))
 	}
 	if s.unjudged > 0 {
 		doubt("%d working cycles were at speeds for which there is no limit", s.unjudged)
+	}
+}
+
+// repeatsSource tells whether a section is inferred from one that has the same remark on the rule's range.
+func (r *Result) repeatsSource(shaftID string, s *Section) bool {
+	return slices.ContainsFunc(r.Shafts, func(sh *Shaft) bool {
+		source := sh.section(s.InferredFrom)
+		return sh.ID == shaftID && source != nil && source.outsideNote == s.outsideNote
+	})
+}
+
+// warnOfMisfires says that part of a trial was not judged in the condition that was asked for.
+func (r *Result) warnOfMisfires() {
+	for _, sh := range r.Shafts {
+		if i := slices.IndexFunc(r.Alarms, func(a Alarm) bool { return a.Kind == record.Misfire && a.Shaft == sh.ID }); i >= 0 {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("%s: a cylinder seemed to misfire, first at %s; meanwhile the ranges and limits for misfiring applied",
+				sh.ID, when(r.Alarms[i].Time)))
+		}
 	}
 }
 

@@ -26,13 +26,16 @@ func (sh *Shaft) sweepWarnings() (out []string) {
 		if text := spans(s.Uncovered); s.Cycles > 0 && len(s.Uncovered) > 0 && !slices.Contains(gaps, text) {
 			gaps = append(gaps, text)
 			add(name, "the data does not cover %s, and the verdict says nothing of those speeds", text)
+			if missed := sh.missed(s); missed != "" {
+				add(name, "the run did not reach %s", missed)
+			}
 		}
 		for _, b := range s.BarredRanges {
 			if !sh.declares(b.WithTolerance) {
 				add(name, "the stress exceeds τ1 from %s; no declared barred range covers that%s", span(b.Range), sh.toleranceWords(b))
 			}
 		}
-		for _, c := range s.Criticals {
+		for _, c := range s.strongestFirst() {
 			if c.TooFast && s.notable(c) && slices.Contains(sh.ownCriticals(), s) {
 				add(name, "%s", tooFastWords(c))
 			}
@@ -51,6 +54,10 @@ func (sh *Shaft) sweepWarnings() (out []string) {
 		}
 	}
 	return out
+}
+
+func (s *Section) strongestFirst() []Critical {
+	return slices.SortedStableFunc(slices.Values(s.Criticals), func(a, b Critical) int { return cmp.Compare(b.StressMPa, a.StressMPa) })
 }
 
 func (sh *Shaft) declares(r sweep.Range) bool {
@@ -86,8 +93,9 @@ func tooFastWords(c Critical) string {
 	if c.DampingRatio == 0 {
 		return text + "; steady running there gives more stress, so repeat it slowly"
 	}
+	fitted := slices.MaxFunc(c.Peaks, func(a, b sweep.Peak) int { return cmp.Compare(a.MaxRateRPMS, b.MaxRateRPMS) })
 	return text + fmt.Sprintf("; steady running would give about %.0f MPa in this order, against %.0f measured; repeat it below %s rpm/s",
-		c.SteadyMPa, c.StressMPa, report.Digits(slowest.MaxRateRPMS, 2))
+		c.SteadyMPa, c.StressMPa, report.Digits(fitted.MaxRateRPMS, 2))
 }
 
 func span(r sweep.Range) string { return fmt.Sprintf("%.1f to %.1f rpm", r.FromRPM, r.ToRPM) }

@@ -71,6 +71,9 @@ type Critical struct {
 	Barred    bool     `json:"in_barred_range"`
 }
 
+// Major tells whether all the cylinders of a bank drive it in phase.
+func (c Critical) Major() bool { return c.Source == major }
+
 // Solve solves the model of every shaft that has one.
 func Solve(v *config.Vessel) (*Result, error) {
 	r := &Result{name: v.Identity.Name}

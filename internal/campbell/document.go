@@ -84,7 +84,7 @@ func (s *Shaft) criticals() report.Table {
 		if c.Barred {
 			barred = "yes"
 		}
-		if c.Source == major {
+		if c.Major() {
 			tone = report.Caution
 		}
 		t.Add(tone, report.Fixed(c.RPM, 1), report.Fixed(100*c.RPM/s.config.RatedRPM, 0), report.Exact(c.Order), string(c.Source),

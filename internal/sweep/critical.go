@@ -20,10 +20,12 @@ type Critical struct {
 	Peaks        []Peak  `json:"runs"`
 }
 
+const fastReachShare = 0.12
+
 // ReachRPM is how far from its speed the critical's highest stress may lie: a fast sweep carries it along.
 func (c Critical) ReachRPM() float64 {
 	if c.TooFast {
-		return 0.12 * c.RPM
+		return fastReachShare * c.RPM
 	}
 	return 0.04 * c.RPM
 }
@@ -78,10 +80,15 @@ func criticals(runs []Run, crossings []Crossing, p Params) []Critical {
 }
 
 // dropLeakage removes the echoes of a strong resonance: its ringing spreads into the orders beside
-// its own, and its growth and decay into all of them.
+// its own, and its growth and decay into all of them. A pick-up that swings with it puts
+// a share into the multiples of its order.
 func dropLeakage(all []Critical) []Critical {
 	return slices.DeleteFunc(slices.Clone(all), func(c Critical) bool {
 		return slices.ContainsFunc(all, func(strong Critical) bool {
+			multiple := c.Order > strong.Order && math.Mod(c.Order, strong.Order) == 0
+			if multiple && math.Abs(c.RPM/strong.RPM-1) < 0.03 && c.StressMPa < 0.3*strong.StressMPa {
+				return true
+			}
 			near := math.Abs(c.RPM/strong.RPM-1) < 2*aloneShare || math.Abs(c.FrequencyHz/strong.FrequencyHz-1) < 2*aloneShare && c.TooFast
 			fast := slices.ContainsFunc(strong.Peaks, func(p Peak) bool { return p.TooFast })
 			return near && fast && c.DampingRatio == 0 && c.StressMPa < 0.5*strong.StressMPa

@@ -156,6 +156,11 @@ func (r Range) Holds(rpm, slackRPM float64) bool {
 // Covers reports whether another range lies wholly inside it.
 func (r Range) Covers(other Range) bool { return r.Holds(other.FromRPM, 0) && r.Holds(other.ToRPM, 0) }
 
+// Overlaps reports whether another range shares a speed with it.
+func (r Range) Overlaps(other Range) bool {
+	return r.FromRPM <= other.ToRPM && other.FromRPM <= r.ToRPM
+}
+
 // Join adds a range to ranges that are sorted and apart, and merges it with those within slackRPM.
 func Join(ranges []Range, added Range, slackRPM float64) []Range {
 	ranges = slices.DeleteFunc(ranges, func(r Range) bool {

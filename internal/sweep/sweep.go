@@ -47,6 +47,7 @@ type Params struct {
 type Cycle struct {
 	TimeS, RPM                  float64
 	StressMPa, Tau1MPa, Tau2MPa float64
+	rateRPMS                    float64 // since the cycle before
 }
 
 // Window is one spectrum.
@@ -68,7 +69,9 @@ type Sweep struct {
 	crossings []Crossing // the slowest of each resonance and direction
 	// The speed has stayed near that of rest ever since.
 	rest    Cycle
-	settled run // the cycles at a speed held long enough for the vibration to settle
+	settled run     // the cycles at a speed held long enough for the vibration to settle
+	last    Cycle   // zero after a Break
+	crossed []Range // the speeds that unbroken data ran through
 }
 
 // run is everything measured in one direction.
@@ -92,6 +95,11 @@ func (s *Sweep) AddCycle(c Cycle) {
 	if !(c.RPM > 0) || math.IsNaN(c.StressMPa) {
 		return
 	}
+	if last := s.last; last.RPM > 0 && c.TimeS > last.TimeS {
+		c.rateRPMS = (c.RPM - last.RPM) / (c.TimeS - last.TimeS)
+		s.crossed = Join(s.crossed, Range{min(c.RPM, last.RPM), max(c.RPM, last.RPM)}, binShare*s.p.RatedRPM)
+	}
+	s.last = c
 	known := s.heading.Direction != ""
 	s.heading.Follow(c.RPM, s.p.RatedRPM)
 	if !known && s.heading.Direction != "" {
@@ -125,7 +133,7 @@ func (s *Sweep) AddWindow(w Window) {
 // Break says that what follows does not continue what came before: another file, or a restart.
 func (s *Sweep) Break() {
 	s.settle(Steady)
-	s.heading, s.rest = Heading{}, Cycle{}
+	s.heading, s.rest, s.last = Heading{}, Cycle{}, Cycle{}
 	s.holds.restart()
 }
 
@@ -209,11 +217,14 @@ type Run struct {
 
 // Result is the outcome of a sweep.
 type Result struct {
-	Runs      []Run
-	Criticals []Critical // by speed
-	Barred    []Barred
-	Uncovered []Range
-	Holds     []Hold
+	Runs       []Run
+	Criticals  []Critical // by speed
+	Barred     []Barred
+	Uncovered  []Range
+	Holds      []Hold
+	Humps      []Hump
+	Skips      []Skip
+	RisingEnds []Cycle
 }
 
 // Result evaluates the data so far. It implies a Break.
@@ -228,7 +239,8 @@ func (s *Sweep) Result() Result {
 	r.Criticals = criticals(r.Runs, s.crossings, s.p)
 	r.Barred = barred(r.Runs, s.settled.cycles(), s.p)
 	r.Uncovered = uncovered(r.Runs, s.p)
-	r.Holds = s.holds.list()
+	r.Holds, r.RisingEnds = s.holds.list(), risingEnds(r.Runs, r.Uncovered, s.p)
+	r.Humps, r.Skips = humps(r.Runs, r.Criticals, s.p), skips(r.Runs, r.Uncovered, s.crossed, s.p)
 	return r
 }
 

@@ -1,0 +1,121 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/shaftwatch/shaftwatch/internal/sim"
+)
+
+var unbarredVessel = strings.Replace(sweptVessel, "    barred_ranges: [{from_rpm: 48, to_rpm: 58}]\n", "", 1)
+
+func runs(t *testing.T, programmes ...sim.Programme) (paths []string) {
+	t.Helper()
+	for _, p := range programmes {
+		path, _ := oscillate(t, p)
+		paths = append(paths, path)
+	}
+	return paths
+}
+
+// wantDoubt returns the number that pattern's group, if it has one, finds in the doubts.
+func wantDoubt(t *testing.T, s swept, pattern string) float64 {
+	t.Helper()
+	found := regexp.MustCompile(pattern).FindStringSubmatch(strings.Join(s.Doubts, "\n"))
+	if found == nil {
+		t.Fatalf("doubts %q, want %q", s.Doubts, pattern)
+	}
+	number, _ := strconv.ParseFloat(found[len(found)-1], 64)
+	return number
+}
+
+// The oscillator settles at 90 MPa, far above τ1, and none of these runs sees it there.
+func TestAResonanceThatWasNotSeenInFullDoesNotPass(t *testing.T) {
+	var steps []sim.Programme
+	for rpm := 39.9; rpm < 66; rpm += 2.9 {
+		steps = append(steps, sim.From(rpm).Hold(15))
+	}
+	tight := strings.Replace(unbarredVessel, "tensile_mpa: 600}", "tensile_mpa: 700, steel: alloy}", 1) // τ1 is 72.6 MPa
+	closeTo(t, "between two steps", wantDoubt(t, analyzeSweep(t, tight, 3, runs(t, steps...)...), `missed the peak.*about (\d+) MPa`), resonantMPa, 3)
+
+	fast := runs(t, sim.From(30).Hold(8).Ramp(100, 9).Hold(8))
+	closeTo(t, "passed fast", wantDoubt(t, analyzeSweep(t, tight, 3, fast...), `about (\d+) MPa`), resonantMPa, 0.3*resonantMPa)
+	wide := strings.Replace(sweptVessel, "from_rpm: 48, to_rpm: 58", "from_rpm: 45, to_rpm: 70", 1)
+	if s := analyzeSweep(t, wide, 0, fast...); !s.warns("too fast") {
+		t.Errorf("warnings %q, want that the passage was too fast", s.Warnings)
+	}
+
+	around := runs(t, sim.From(36).Ramp(47, 60), sim.From(59).Ramp(75, 60))
+	wantDoubt(t, analyzeSweep(t, sweptVessel, 3, around...), "skip 46.* the barred range 48.0 to 58.0")
+	wantDoubt(t, analyzeSweep(t, unbarredVessel, 3, around...), "rises towards")
+	analyzeSweep(t, sweptVessel, 0, append(around, runs(t, sim.From(42).Hold(8).Ramp(64, 14).Hold(8))...)...)
+	analyzeSweep(t, sweptVessel, 0, runs(t, sim.From(40).Hold(20), sim.From(85).Hold(20))...) // spot checks
+}
+
+func TestARunThatStopsShortSaysSo(t *testing.T) {
+	paths, report := runs(t, sim.From(100).Ramp(55.6, 150)), filepath.Join(t.TempDir(), "trial.html")
+	for vessel, want := range map[string]string{sweptVessel: "the barred range 48.0", unbarredVessel: "the peak that the stress was still rising towards"} {
+		shaftwatch(t, "analyze", "-c", tempFile(t, "v.yaml", vessel), paths[0], "--report", report).wantStatus(t, 0)
+		wantInOrder(t, reportText(t, report), "PASS, for part of the speed range only", "did not reach "+want)
+	}
+}
+
+func TestAGaugeThatGivesOnlyNoiseDoesNotPass(t *testing.T) {
+	record := func(stress func(seconds float64) float64) string {
+		text, noise := []byte("time,angle,stress\n"), rand.New(rand.NewPCG(1, 2))
+		for i := range 60 * 200 {
+			now := float64(i) / 200
+			text = fmt.Appendf(text, "%.3f,%.3f,%.4f\n", now, 480*now, stress(now)+0.2*noise.NormFloat64())
+		}
+		return tempFile(t, "run.csv", string(text))
+	}
+	sixth := func(seconds float64) float64 { return math.Sin(2 * math.Pi * 8 * seconds) }
+	dies := record(func(seconds float64) float64 { return min(1, max(0, 30-seconds)) * (30 + 8*sixth(seconds)) })
+	closeTo(t, "seconds of noise", wantDoubt(t, analyzeSweep(t, sweptVessel, 3, dies), `for (\d+) s.*only noise`), 27, 3)
+	analyzeSweep(t, sweptVessel, 0, record(sixth))                                                             // coupled through a capacitor
+	if !analyzeSweep(t, sweptVessel, 0, record(func(float64) float64 { return 30 })).warns("unit and scale") { // loaded, and smooth
+		t.Error("no warning of a stress that is next to nothing")
+	}
+}
+
+const encoderVessel = `shafts:
+  - id: main
+    rated_rpm: 100
+    engine: {strokes: 2, cylinders: 6}
+    barred_ranges: [{from_rpm: 48, to_rpm: 60}]
+    speed: {kind: pulses, pulses_per_rev: 120, column: tacho}
+    encoders: [{id: free_end, mass: engine, kind: pulses, pulses_per_rev: 120, column: free_end}]
+    sections: [{id: line, kind: intermediate, feature: integral_flange, outer_diameter_mm: 450, material: {tensile_mpa: 600}}]
+    model:
+      masses: [{id: engine, inertia_kgm2: 40000}, {id: propeller, inertia_kgm2: 30000}]
+      springs: [{from: engine, to: propeller, stiffness_nm_rad: 1.9e+7, section: line}]
+`
+
+// The frequency is only 4 % off, and the true 115 MPa is above τ2.
+func TestStressInferredThroughAWrongModelDoesNotPass(t *testing.T) {
+	paths := simulated(t, strings.Replace(encoderVessel, "1.9e+7", "2.055e+7", 1),
+		sim.Options{Programme: sim.From(47).Ramp(63, 200), PeakMPa: 115, Damping: 0.02, Orders: []float64{6}})
+	s := analyzeSweep(t, encoderVessel, 3, paths...)
+	closeTo(t, "with a tuned model", wantDoubt(t, s, `tuned to it.*about (\d+) MPa, above τ2`), 115, 3)
+}
+
+func TestAPickUpsOwnSwingIsNoCritical(t *testing.T) {
+	vessel := strings.Replace(encoderVessel, "material: {tensile_mpa: 600}", "material: {tensile_mpa: 600}, sensor: {unit: MPa}", 1)
+	s := analyzeSweep(t, vessel, 0, simulated(t, vessel,
+		sim.Options{Programme: sim.From(45).Ramp(62, 150), PeakMPa: 80, Orders: []float64{6}, PickUpOnEngine: true})...)
+	section := s.Shafts[0].Sections[0]
+	echo := 0.0
+	for _, w := range section.Windows {
+		echo = max(echo, w.Orders["12"])
+	}
+	if len(section.Criticals) != 1 || echo < 4 || slices.ContainsFunc(s.Warnings, func(w string) bool { return strings.Contains(w, "calculat") }) {
+		t.Errorf("criticals %+v and warnings %q, with %.1f MPa in order 12", section.Criticals, s.Warnings, echo)
+	}
+}
