@@ -40,7 +40,7 @@ function curvePlot(curve, top, fits, jackLoadKN) {
 }
 
 const branches = (...more) => legend(['data', 'lifting'], ['second', 'lowering'], ...more);
-const expected = (loadKN, tolerancePercent) => reading('Expected', figure(loadKN), `kN ± ${fixed(tolerancePercent)} %`);
+const expected = (loadKN, tolerancePercent) => reading('Expected bearing load', figure(loadKN), `kN ± ${fixed(tolerancePercent)} %`);
 
 function inProgress(bearing, name) {
   const curve = bearing.curve ?? [], last = curve.at(-1);

@@ -38,9 +38,12 @@ export function watchView(state) {
   const rows = shafts.map(shaft => {
     const section = focus(shaft), alone = shafts.length === 1;
     const recent = section && loadRecent(state, 'trend', {shaft: shaft.id, section: section.id});
+    // With several shafts the stress chart is low, and the spectrum has the room for these.
+    const buttons = shaft.sections.length > 1 && h('div.sections', shaft.sections.map(s => sectionButton(shaft, s, s === section)));
     return h('div.shaft', {key: shaft.id, 'data-shaft': shaft.id, class: alone && 'alone'},
       speedCard(shaft, section),
-      section && [stressCard(shaft, section, recent), ordersCard(shaft, section), alone && recentCard(state, shaft, recent)]);
+      section && [stressCard(shaft, section, recent, alone && buttons), ordersCard(shaft, section, !alone && buttons),
+        alone && recentCard(state, shaft, recent)]);
   });
   // Components come last, so that every shaft's dial is on the first screen.
   return [rows, h('div.columns', shafts.filter(s => s.readings.length > 0).map(readingsCard))];
@@ -50,7 +53,7 @@ const topRPM = shaft => roundUp(Math.max(1.15 * shaft.rated_rpm, ...shaft.barred
 
 function speedCard(shaft, section) {
   const measured = [section, ...shaft.sections].find(s => s?.window && !s.window.no_mean)?.window;
-  const condition = shaft.condition && shaft.condition !== 'normal' && badge('warning', title(shaft.condition));
+  const condition = shaft.condition && shaft.condition !== 'normal' && badge(shaft.condition === 'misfire' ? 'warning' : null, title(shaft.condition));
   return card(`.speed${shaft.motion === 'unknown' ? '.nodata' : ''}`, `${title(shaft.id)}: speed`, condition,
     h('div.dial', tachometer(shaft, topRPM(shaft))),
     h('div.ranges', shaft.barred_ranges.map(dwell)),
@@ -69,7 +72,7 @@ function dwell(range) {
 const absence = (shaft, section) =>
   (shaft.motion === 'stopped' ? 'The shaft is stopped' : section.withheld ? 'Cannot be inferred at this speed' : 'No usable data');
 
-function stressCard(shaft, section, recent) {
+function stressCard(shaft, section, recent, footer) {
   const limits = load('limits', {shaft: shaft.id, section: section.id, condition: shaft.condition}, 30).data?.points ?? [];
   const trail = (recent.data?.points ?? []).filter(p => p.stress_mpa != null);
   const known = section.stress_mpa != null, tone = level(shaft, section);
@@ -96,7 +99,7 @@ function stressCard(shaft, section, recent) {
         h('line.drop', {x1: x(shaft.rpm), x2: x(shaft.rpm), y1: y(section.stress_mpa), y2: bottom}),
         h('circle.present', {class: tone, cx: x(shaft.rpm), cy: y(section.stress_mpa), r: 0.7 * em}),
       ] : h('text.middle.absent', {x: (left + right) / 2, y: (top + bottom) / 2}, absence(shaft, section))]),
-    shaft.sections.length > 1 && h('div.sections', shaft.sections.map(s => sectionButton(shaft, s, s === section))));
+    footer);
 }
 
 function sectionButton(shaft, section, shown) {
@@ -111,9 +114,9 @@ function sectionButton(shaft, section, shown) {
     meter(usage(section) < 0 ? null : usage(section) / 1.5, level(shaft, section), [{at: 1 / 1.5, class: 'tau1'}]));
 }
 
-function ordersCard(shaft, section) {
+function ordersCard(shaft, section, footer) {
   const orders = section.window?.orders ?? [];
-  if (orders.length === 0) return card(`.orders${shaft.motion === 'stopped' ? '' : '.nodata'}`, 'Orders', null, empty(absence(shaft, section)));
+  if (orders.length === 0) return card(`.orders${shaft.motion === 'stopped' ? '' : '.nodata'}`, 'Orders', null, empty(absence(shaft, section)), footer);
   const largest = orders.reduce((a, b) => (b.stress_mpa > a.stress_mpa ? b : a));
   // The scale moves in big steps, so that noise never looks like vibration.
   let scale = (section.tau1_mpa ?? 4) / 4;
@@ -129,7 +132,7 @@ function ordersCard(shaft, section) {
         orders.map(o => h('rect.bar', {class: o === largest && 'strong', x: x(o.order) - width / 2, width, y: y(o.stress_mpa), height: Math.max(0, bottom - y(o.stress_mpa))},
           h('title', `Order ${name(o.order)}: ${figure(o.stress_mpa)} MPa`))),
         h('text.middle.strong', {x: x(largest.order), y: y(largest.stress_mpa) - 0.4 * em}, figure(largest.stress_mpa))];
-    }));
+    }), footer);
 }
 
 function recentCard(state, shaft, recent) {
