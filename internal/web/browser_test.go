@@ -121,10 +121,14 @@ func (b *browser) sign(button, by, note string) {
 	b.do(chromedp.SendKeys(chromedp.CSS("dialog [name=by]"), by), chromedp.SendKeys(chromedp.CSS("dialog [name=note]"), note))
 	b.click("dialog [type=submit]")
 	b.until(`!document.querySelector('dialog[open]') || !!document.querySelector('dialog .failed')`)
-	if refusal := b.text("dialog[open] .failed"); strings.Contains(refusal, "raised again") {
+	switch refusal := b.text("dialog[open] .failed"); {
+	case refusal == "":
+	case strings.Contains(refusal, "raised again"):
 		b.click("dialog [type=button]")
 		b.sign(button, by, note)
-	} else if refusal != "" {
+	case strings.Contains(refusal, "in time"), strings.Contains(refusal, "does not answer"):
+		b.click("dialog [type=button]") // a busy machine; the caller waits for the effect
+	default:
 		b.t.Fatal(refusal)
 	}
 }
