@@ -19,6 +19,10 @@ const (
 	recentPassages    = 3
 	shiftPercent      = 5   // draught and wake move a frequency by a percent or two
 	sameModeRatio     = 1.4 // frequencies closer than this are one mode that has moved
+	// A heavy sea swings speed and load together, which makes humps that a resonance curve fits too.
+	// They are weak beside a real critical, and do not repeat.
+	weakRatio    = 3
+	agreePercent = 2
 )
 
 // resonanceWatch fits each critical speed that a section passes, and compares it with the first passages.
@@ -46,6 +50,7 @@ type resonanceHistory struct {
 	Order        float64   `json:"order"`
 	FirstHz      []float64 `json:"first_hz"`
 	FirstDamping []float64 `json:"first_damping"`
+	FirstMPa     []float64 `json:"first_mpa"`
 	RecentHz     []float64 `json:"recent_hz"`
 }
 
@@ -123,23 +128,52 @@ func (w *resonanceWatch) history(r record.Resonance) *resonanceHistory {
 
 // add takes a passage as a reference, or fills in its changes.
 func (h *resonanceHistory) add(r *record.Resonance) {
-	if len(h.FirstHz) < referencePassages {
-		h.FirstHz, h.FirstDamping = append(h.FirstHz, r.FrequencyHz), append(h.FirstDamping, r.DampingRatio)
+	if len(h.FirstMPa) > 0 && weakRatio*r.StressMPa < median(h.FirstMPa) {
+		return
+	}
+	if len(h.FirstHz) < referencePassages || !agree(h.FirstHz) {
+		if len(h.FirstMPa) > 0 && r.StressMPa > weakRatio*median(h.FirstMPa) {
+			*h = resonanceHistory{Order: h.Order}
+		}
+		h.FirstHz, h.FirstDamping = slide(h.FirstHz, r.FrequencyHz, referencePassages), slide(h.FirstDamping, r.DampingRatio, referencePassages)
+		h.FirstMPa = slide(h.FirstMPa, r.StressMPa, referencePassages)
 		return
 	}
 	r.FrequencyChangePercent = new(100 * (r.FrequencyHz/median(h.FirstHz) - 1))
 	r.DampingChangePercent = new(100 * (r.DampingRatio/median(h.FirstDamping) - 1))
-	h.RecentHz = append(h.RecentHz[max(0, len(h.RecentHz)+1-recentPassages):], r.FrequencyHz)
+	h.RecentHz = slide(h.RecentHz, r.FrequencyHz, recentPassages)
+}
+
+func slide(values []float64, next float64, most int) []float64 {
+	return append(values[max(0, len(values)+1-most):], next)
+}
+
+// agree tells whether most of some frequencies lie at their median.
+func agree(hz []float64) bool {
+	middle, near := median(hz), 0
+	for _, f := range hz {
+		if 100*math.Abs(f/middle-1) < agreePercent {
+			near++
+		}
+	}
+	return 2*near > len(hz)
+}
+
+// shift returns the frequency as it was and is. moved says that the recent passages agree on a
+// change; while an alarm is active, they need not agree.
+func (h *resonanceHistory) shift(active bool) (was, now float64, moved bool) {
+	if len(h.RecentHz) < recentPassages {
+		return 0, 0, false
+	}
+	was, now = median(h.FirstHz), median(h.RecentHz)
+	return was, now, 100*math.Abs(now/was-1) > shiftPercent && (active || agree(h.RecentHz))
 }
 
 // judge holds the alarm while any critical has moved.
 func (w *resonanceWatch) judge() {
 	for _, h := range w.histories {
-		if len(h.RecentHz) < recentPassages {
-			continue
-		}
-		was, now := median(h.FirstHz), median(h.RecentHz)
-		if shift := 100 * math.Abs(now/was-1); shift > shiftPercent {
+		if was, now, moved := h.shift(w.alarm.Active); moved {
+			shift := 100 * math.Abs(now/was-1)
 			w.alarm.raise(w.state.MidNs, record.Cause{
 				Severity: record.Warning, Value: &shift, Limit: new(float64(shiftPercent)), Unit: "%",
 				Message: fmt.Sprintf("The critical speed of order %g in %s has moved from %.1f to %.1f rpm (%.3g to %.3g Hz).",

@@ -12,14 +12,17 @@ const (
 	// Short of that, it is fitted when the speed has stayed within restShare of the rated speed for restS.
 	restShare = 0.01
 	restS     = 30
+	// leastS is longer than half a wave. A shorter swing of speed is the sea's, and the load swings with it.
+	leastS = 10
 )
 
 // Traverse finds the resonances of one change of speed as it happens, from the spectra of single
 // cycles. Its zero value is at the start.
 type Traverse struct {
-	Heading Heading
-	Curve   Curve
-	Told    []Crossing // already found in this direction
+	Heading    Heading
+	Curve      Curve
+	FromS, ToS float64
+	Told       []Crossing // already found in this direction
 	// The speed has been near RestRPM since RestFromS; Rested if it was looked at there.
 	RestRPM, RestFromS float64
 	Rested             bool
@@ -43,7 +46,9 @@ func (t *Traverse) Add(w Window, p Params, leastMPa float64) (found []Crossing) 
 	if heading.Follow(w.RPM, p.RatedRPM) {
 		found = t.End(p, leastMPa)
 	}
-	t.Heading = heading
+	if t.Heading, t.ToS = heading, w.TimeS; len(t.Curve.Bins) == 0 {
+		t.FromS = w.TimeS
+	}
 	t.Curve.Add(w, p.RatedRPM)
 	if math.Abs(w.RPM-t.RestRPM) > restShare*p.RatedRPM {
 		t.RestRPM, t.RestFromS, t.Rested = w.RPM, w.TimeS, false
@@ -69,7 +74,7 @@ func (t *Traverse) End(p Params, leastMPa float64) []Crossing {
 
 // look fits the peaks that are farther than clear from the present speed.
 func (t *Traverse) look(p Params, leastMPa, nowRPM, clear float64) (found []Crossing) {
-	if t.Heading.Direction == "" {
+	if t.Heading.Direction == "" || t.ToS-t.FromS < leastS {
 		return nil
 	}
 	for k, order := range p.Orders {
