@@ -52,6 +52,11 @@ func TestAResonanceThatWasNotSeenInFullDoesNotPass(t *testing.T) {
 		t.Errorf("warnings %q, want that the passage was too fast", s.Warnings)
 	}
 
+	// With a τ1 of 115 MPa a slow sweep passes. One at ten times the proper rate cannot show that it would.
+	roomy := strings.Replace(unbarredVessel, "material: {", "approved_limits: {source: TVC, points: [{rpm: 20, tau1_mpa: 115}, {rpm: 110, tau1_mpa: 115}]}, material: {", 1)
+	wantDoubt(t, analyzeSweep(t, roomy, 3, runs(t, sim.From(35).Hold(8).Ramp(80, 9).Hold(8))...), "too fast to tell")
+	analyzeSweep(t, roomy, 0, runs(t, sim.From(45).Ramp(61, 60))...)
+
 	around := runs(t, sim.From(36).Ramp(47, 60), sim.From(59).Ramp(75, 60))
 	wantDoubt(t, analyzeSweep(t, sweptVessel, 3, around...), "skip 46.* the barred range 48.0 to 58.0")
 	wantDoubt(t, analyzeSweep(t, unbarredVessel, 3, around...), "rises towards")

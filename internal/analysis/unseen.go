@@ -15,6 +15,9 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/sweep"
 )
 
+// roughShare of τ1 is too near it for a rough estimate, which can be a third low.
+const roughShare = 2.0 / 3
+
 // unseen looks for stress that good data within its limits still does not rule out.
 type unseen struct {
 	result  *Result
@@ -70,6 +73,8 @@ func (u unseen) critical(c Critical) {
 	} else if c.Hurried() {
 		if excess := u.excess(c, 1); excess != "" {
 			u.doubt("the measurement missed the peak of %s, and steady running would give %s; measure it slowly", about, excess)
+		} else if c.Rough() && tau1 > 0 && peakMPa > roughShare*tau1 && !u.shaft.declares(sweep.Range{FromRPM: c.RPM, ToRPM: c.RPM}) {
+			u.doubt("%s was passed too fast to tell whether steady running, at roughly %.0f MPa, stays below τ1 = %.1f MPa; measure it slowly", about, peakMPa, tau1)
 		}
 	}
 }
@@ -127,8 +132,8 @@ func (u unseen) hump(h sweep.Hump) {
 	warned := slices.ContainsFunc(u.section.Criticals, func(c Critical) bool {
 		return c.TooFast && u.section.notable(c) && math.Abs(c.RPM-h.RPM) < c.ReachRPM()
 	})
-	if !barred && h.Tau1MPa > 0 && h.SteadyMPa > h.Tau1MPa {
-		u.doubt("%s; steady running may give about %.0f MPa, above τ1 = %.1f MPa; repeat it below %s rpm/s",
+	if !barred && h.Tau1MPa > 0 && (h.SteadyMPa > h.Tau1MPa || h.Rough() && h.SteadyMPa > roughShare*h.Tau1MPa) {
+		u.doubt("%s; steady running may give about %.0f MPa, against τ1 = %.1f MPa; repeat it below %s rpm/s",
 			text, h.SteadyMPa, h.Tau1MPa, report.Digits(h.MaxRateRPMS, 2))
 	} else if !warned && h.StressMPa > notableShare*h.Tau1MPa && slices.Contains(u.shaft.ownCriticals(), u.section) {
 		u.say(&u.result.Warnings, "%s; steady running there gives more stress", text)

@@ -9,6 +9,7 @@ import (
 
 const (
 	hurriedShare = 0.9 // of its steady height: a peak that reached less was hurried
+	roughRatio   = 8   // of the fastest sweep that lets a resonance build up
 	// A trial has at least this many speeds, a percent of the rated speed apart. Fewer are spot checks.
 	leastSpeeds = 5
 	// The stress rises towards a gap if it grows by riseRatio over the last riseShare of the rated speed.
@@ -92,6 +93,14 @@ func reached(order, rpm, rateRPMS float64) (share float64) {
 func (c Critical) Hurried() bool {
 	return c.DampingRatio > 0 && (c.TooFast || c.StressMPa < hurriedShare*c.SteadyMPa)
 }
+
+// Rough tells whether every passage was so fast that the damping, and with it the steady peak, is a guess.
+func (c Critical) Rough() bool {
+	return !slices.ContainsFunc(c.Peaks, func(p Peak) bool { return math.Abs(p.RateRPMS) < roughRatio*p.MaxRateRPMS })
+}
+
+// Rough is as for a Critical.
+func (h Hump) Rough() bool { return h.RateRPMS() >= roughRatio*h.MaxRateRPMS }
 
 // SteadyAt is what this order would settle at, at a speed near the critical.
 func (c Critical) SteadyAt(rpm float64) float64 {
