@@ -11,6 +11,7 @@ need mosquitto mosquitto
 need chromium chromium
 need pdftotext poppler-utils
 need systemd-analyze systemd
+[ -f /usr/share/fonts/truetype/nanum/NanumGothic.ttf ] || missing="$missing fonts-nanum"
 if [ "${1:-}" = bench ]; then
 	/usr/bin/python3 -c 'import scipy' 2>/dev/null || missing="$missing python3-scipy"
 fi

@@ -83,7 +83,7 @@ func TestAGaugeThatGivesOnlyNoiseDoesNotPass(t *testing.T) {
 	}
 	sixth := func(seconds float64) float64 { return math.Sin(2 * math.Pi * 8 * seconds) }
 	dies := record(func(seconds float64) float64 { return min(1, max(0, 30-seconds)) * (30 + 8*sixth(seconds)) })
-	closeTo(t, "seconds of noise", wantDoubt(t, analyzeSweep(t, sweptVessel, 3, dies), `for (\d+) s.*only noise`), 27, 3)
+	closeTo(t, "seconds of noise", wantDoubt(t, analyzeSweep(t, sweptVessel, 3, dies), `([\d.]+) s could not be judged \(only noise`), 27, 3)
 	analyzeSweep(t, sweptVessel, 0, record(sixth))                                                             // coupled through a capacitor
 	if !analyzeSweep(t, sweptVessel, 0, record(func(float64) float64 { return 30 })).warns("unit and scale") { // loaded, and smooth
 		t.Error("no warning of a stress that is next to nothing")

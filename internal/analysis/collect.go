@@ -131,9 +131,6 @@ func describe(c *monitor.Cycle) *Cycle {
 func (c *collector) window(w *monitor.Window) {
 	s := c.section(w.Shaft, w.Section)
 	s.windows++
-	if sh := c.shaft(w.Shaft).config; sh.Engine != nil && s.config.Sensor != nil {
-		s.lifeless.add(w, sh.RatedRPM)
-	}
 	if s.sweeper.window(w); !c.noWindows {
 		c.err = cmp.Or(c.err, s.Windows.add(w, s.sweeper))
 	}

@@ -84,7 +84,6 @@ type Section struct {
 	outside        int64 // and outside the range of their limit, as outsideNote says
 	outsideNote    string
 	failed         bool
-	lifeless       lifeless
 }
 
 // Cycle is one working cycle beside its limits.

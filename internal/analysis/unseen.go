@@ -5,12 +5,9 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
-	"time"
 
 	"github.com/shaftwatch/shaftwatch/assess/rules"
-	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
-	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/report"
 	"github.com/shaftwatch/shaftwatch/internal/sweep"
 )
@@ -41,10 +38,6 @@ func (r *Result) doubtUnseen(sh *Shaft, s *Section) {
 		for _, gap := range s.skips {
 			u.skip(gap)
 		}
-	}
-	if l := s.lifeless; l.total > 0 {
-		u.doubt("for %.0f s, first at %s, the sensor showed only noise, with no torque and no order of the engine; check it and its telemetry",
-			l.total.Seconds(), when(l.first))
 	}
 }
 
@@ -183,40 +176,4 @@ func (sh *Shaft) missed(s *Section) string {
 		}
 	}
 	return list(names)
-}
-
-// lifeless sums the time in which a gauge on a running engine's shaft gave nothing but noise, as one
-// does that has come off or lost its telemetry.
-type lifeless struct {
-	total, stretch time.Duration
-	first, since   record.Time
-	windows        int
-}
-
-func (l *lifeless) add(w *monitor.Window, ratedRPM float64) {
-	if w.RPM < 0.25*ratedRPM || !onlyNoise(w) { // slower, the propeller may be turning a stopped engine
-		l.stretch, l.windows = 0, 0
-		return
-	}
-	if l.windows++; l.stretch == 0 {
-		l.since = record.Time(w.FromNs)
-	}
-	if l.stretch += time.Duration(w.ToNs - w.FromNs); l.windows >= 3 && (l.stretch >= 10*time.Second || l.total > 0) {
-		if l.total == 0 {
-			l.first = l.since
-		}
-		l.total, l.stretch = l.total+l.stretch, 0
-	}
-}
-
-func onlyNoise(w *monitor.Window) bool {
-	if len(w.Orders) < 8 || max(w.StressMPa, math.Abs(w.MeanStressMPa)) > 0.1*w.Limit.Tau1MPa {
-		return false
-	}
-	sizes := make([]float64, len(w.Orders))
-	for i, o := range w.Orders {
-		sizes[i] = o.StressMPa
-	}
-	slices.Sort(sizes)
-	return sizes[len(sizes)-1] < 5*sizes[len(sizes)/2]
 }

@@ -202,6 +202,8 @@ func describeFault(cause string) string {
 		return "stopped pulsing while the shaft was at speed"
 	case faultStandstill:
 		return "shows a stopped shaft, though the shaft vibrates as if turning"
+	case faultOnlyNoise:
+		return "shows only noise, with no torque and no order of the running engine"
 	case "flat":
 		return "is flat on a turning shaft"
 	case "clipping":

@@ -72,6 +72,7 @@ type sectionState struct {
 	Standing bool
 	StillNs  int64
 	Restless time.Duration
+	Lifeless lifelessState
 
 	Window    record.Trend // the last spectrum
 	HasWindow bool
@@ -222,7 +223,7 @@ func (s *section) pause() {
 
 // current tells whether the last cycle still describes the shaft.
 func (s *section) current() bool {
-	return s.state.Good && s.shaft.motion() == record.Turning && (s.probe == nil || !s.probe.state.Abandoned)
+	return s.state.Good && !s.state.Lifeless.Dead && s.shaft.motion() == record.Turning && (s.probe == nil || !s.probe.state.Abandoned)
 }
 
 func (s *section) live() record.LiveSection {
