@@ -58,6 +58,9 @@ func (b *BarredRange) check(c checker, shaft *Shaft) {
 		if from && to && b.ToRPM <= b.FromRPM {
 			c.errorf("to_rpm", "is %g, not above from_rpm (%g); write the lower edge first", b.ToRPM, b.FromRPM)
 		}
+		if shaft.RatedRPM > 0 && b.FromRPM > beyondRated*shaft.RatedRPM {
+			c.errorf("from_rpm", "is %g, which the shaft never reaches; write speeds of the same shaft as rated_rpm (%g)", b.FromRPM, shaft.RatedRPM)
+		}
 	}
 	unlessGiven(c, "max_dwell", &b.MaxDwell, 30*time.Second)
 	c.positive("max_dwell", b.MaxDwell.Seconds())

@@ -152,6 +152,14 @@ func (c checker) needTorque(key string, shaft *Shaft) {
 	}
 }
 
+// splitsPower reports whether a gear is in a power take-off, or is measured on one of several inputs.
+func (s *Shaft) splitsPower(g Gear) bool {
+	if !s.Reduces(g) {
+		return s.drivesPropeller() || len(s.Gears) > 1
+	}
+	return s.AheadPinions > 1 && slices.ContainsFunc(s.Sections, func(sec Section) bool { return sec.ID == g.Section && sec.SpeedRatio == 1 })
+}
+
 func (g *Gear) check(c checker, v *Vessel, shaft *Shaft) {
 	g.Driven.check(c, shaft)
 	_, others := c.machinery(&g.Rules, v, func(m rules.Machinery) bool { return m.GearTorqueKNm != nil })
@@ -159,6 +167,8 @@ func (g *Gear) check(c checker, v *Vessel, shaft *Shaft) {
 	c.positive("hammering_from_rpm", g.HammeringFromRPM)
 	if g.Rules == "" {
 		c.required("vibratory_torque_knm", "the approved limit, as "+v.Rules+" sets none for gears, or "+others)
+	} else if g.VibratoryTorqueKNm == 0 && shaft.splitsPower(*g) {
+		c.required("rated_torque_knm", "this step's approved rating, as it may carry only a part of rated_power_kw")
 	} else if g.VibratoryTorqueKNm == 0 {
 		c.needTorque("rated_torque_knm", shaft)
 	}
@@ -174,7 +184,7 @@ func (g *Generator) check(c checker, v *Vessel, shaft *Shaft) {
 	switch {
 	case g.Rules == "" && !c.has("swing_deg"):
 		c.required("vibratory_torque_knm", "the approved limit, as "+v.Rules+" sets none for rotors, or "+others)
-	case torqueByRule && len(shaft.Generators)+len(shaft.Gears) == 1 && shaft.Propeller == nil:
+	case torqueByRule && len(shaft.Generators)+len(shaft.Gears) == 1 && !shaft.drivesPropeller():
 		c.needTorque("full_load_torque_knm", shaft)
 	case torqueByRule:
 		c.required("full_load_torque_knm", "this generator's share of the engine's torque at full load")

@@ -28,7 +28,7 @@ type ApprovedLimits struct {
 	Points []LimitPoint `mapstructure:"points"`
 }
 
-// LimitPoint is one point of an approved curve. RPM is the speed at the shaft's pick-up.
+// LimitPoint is one point of an approved curve. RPM is the shaft's speed, also for a section behind a gear.
 type LimitPoint struct {
 	RPM     float64 `mapstructure:"rpm"`
 	Tau1MPa float64 `mapstructure:"tau1_mpa"`
@@ -75,7 +75,7 @@ func societyNames() []string {
 
 // checkLimits checks the keys of a section that decide its permissible stress. Whether the
 // chosen society covers the section is left to the commands that judge it.
-func (s *Section) checkLimits(c checker, _ *Vessel, _ *Shaft) {
+func (s *Section) checkLimits(c checker, _ *Vessel, shaft *Shaft) {
 	kind, feature := rules.Kind(s.Kind), rules.Feature(s.Feature)
 	c.required("kind", "intermediate, thrust, propeller, stern_tube, crankshaft, generator_crankshaft, generator or auxiliary")
 	oneOf(c, "kind", kind, rules.Intermediate, rules.Thrust, rules.Propeller, rules.SternTube,
@@ -109,7 +109,7 @@ func (s *Section) checkLimits(c checker, _ *Vessel, _ *Shaft) {
 		s.Slot.check(c.at("slot"), s.OuterDiameterMM)
 	}
 	if s.ApprovedLimits != nil {
-		s.ApprovedLimits.check(c.at("approved_limits"))
+		s.ApprovedLimits.check(c.at("approved_limits"), shaft.RatedRPM)
 	}
 }
 
@@ -133,9 +133,9 @@ func (s *Slot) check(c checker, outerMM float64) {
 	c.positive("count", float64(s.Count))
 }
 
-func (a *ApprovedLimits) check(c checker) {
+func (a *ApprovedLimits) check(c checker, ratedRPM float64) {
 	c.required("source", `the document that approves the curve, such as "TVC 4711 rev B"`)
-	if c.required("points", "[{rpm: 20, tau1_mpa: 45, tau2_mpa: 90}, {rpm: 105, tau1_mpa: 30}]") &&
+	if c.required("points", "[{rpm: 20, tau1_mpa: 45, tau2_mpa: 90}, {rpm: 80, tau1_mpa: 35, tau2_mpa: 70}, {rpm: 105, tau1_mpa: 30}]") &&
 		(len(a.Points) < 2 || a.Points[0].RPM == a.Points[len(a.Points)-1].RPM) {
 		c.errorf("points", "needs two speeds or more; write the curve's first and last point at least")
 	}
@@ -149,7 +149,19 @@ func (a *ApprovedLimits) check(c checker) {
 		if pc.has("tau2_mpa") && p.Tau2MPa < p.Tau1MPa {
 			pc.errorf("tau2_mpa", "is %g, below tau1_mpa (%g); leave it out where no transient running is allowed", p.Tau2MPa, p.Tau1MPa)
 		}
+		if p.Tau2MPa > 0 && a.tau2Alone(i) {
+			pc.errorf("tau2_mpa", "would hold at this speed alone; write it at each point up to where it ends")
+		}
 	}
+	// A limit falls as the speed rises, so a curve that stops short, or is in a faster shaft's rpm, would be too high.
+	if last := len(a.Points) - 1; last > 0 && ratedRPM > 0 && (a.Points[last].RPM < ratedRPM || a.Points[last].RPM > beyondRated*ratedRPM) {
+		c.item("points", last).errorf("rpm", "is %g; end the curve from %g to %g rpm. Its speeds are those of rated_rpm, also behind a gear",
+			a.Points[last].RPM, ratedRPM, beyondRated*ratedRPM)
+	}
+}
+
+func (a *ApprovedLimits) tau2Alone(i int) bool {
+	return (i == 0 || a.Points[i-1].Tau2MPa == 0) && (i == len(a.Points)-1 || a.Points[i+1].Tau2MPa == 0)
 }
 
 func (s *ShaftRules) check(c checker) {

@@ -9,7 +9,7 @@ const modelVessel = `shafts:
   - id: main
     rated_rpm: 100
     sections:
-      - {id: fast, kind: propeller, outer_diameter_mm: 200, material: {tensile_mpa: 600}}
+      - {id: fast, kind: thrust, speed_ratio: 1, outer_diameter_mm: 200, material: {tensile_mpa: 600}}
       - {id: slow, kind: propeller, outer_diameter_mm: 400, speed_ratio: 0.25, material: {tensile_mpa: 600}}
     model:
       masses: [{id: a, inertia_kgm2: 40}, {id: b, inertia_kgm2: 30}, {id: c, inertia_kgm2: 900, speed_ratio: 0.25}]

@@ -15,6 +15,8 @@ type Speed struct {
 	// PitchDeg is the measured angle from each pulse to the next. Left out, it is learned.
 	PitchDeg []float64 `mapstructure:"pitch_deg"`
 	Trigger  Trigger   `mapstructure:"trigger"`
+	// SpeedRatio is the speed of what it sits on over the shaft's.
+	SpeedRatio float64 `mapstructure:"speed_ratio"`
 }
 
 // Trigger says where a waveform's pulses are timed. Its levels are in the signal's scaled unit.
@@ -27,10 +29,9 @@ type Trigger struct {
 
 // Encoder is a pick-up whose angle is measured for its vibration.
 type Encoder struct {
-	Speed      `mapstructure:",squash"`
-	ID         string  `mapstructure:"id"`
-	SpeedRatio float64 `mapstructure:"speed_ratio"` // its speed over the shaft's
-	Mass       string  `mapstructure:"mass"`        // the mass of the model that it turns with
+	Speed `mapstructure:",squash"`
+	ID    string `mapstructure:"id"`
+	Mass  string `mapstructure:"mass"` // the mass of the model that it turns with
 }
 
 // Twist measures a section's torque from the angle between two encoders.
@@ -61,6 +62,8 @@ func (s *Speed) check(c checker) {
 	if c.required("kind", "rpm, angle, pulses or waveform") {
 		oneOf(c, "kind", s.Kind, "rpm", "angle", "pulses", "waveform")
 	}
+	unlessGiven(c, "speed_ratio", &s.SpeedRatio, 1)
+	c.positive("speed_ratio", s.SpeedRatio)
 	toothed := s.Toothed()
 	if toothed {
 		c.required("pulses_per_rev", "the number of teeth or stripes, such as 60")
@@ -120,8 +123,9 @@ func (s *Shaft) checkEncoders(c checker, seen ids) {
 			ec.errorf("id", `is "speed", which names the shaft's speed signal; write another`)
 		}
 		e.check(ec)
-		unlessGiven(ec, "speed_ratio", &e.SpeedRatio, 1)
-		ec.positive("speed_ratio", e.SpeedRatio)
+		if s.Speed != nil && e.Topic == s.Speed.Topic && e.Column == s.Speed.Column && s.Speed.SpeedRatio != 1 && e.SpeedRatio != s.Speed.SpeedRatio {
+			ec.errorf("speed_ratio", "is %g, but the shaft's speed is the same signal and has %g; write the same for both", e.SpeedRatio, s.Speed.SpeedRatio)
+		}
 	}
 	if len(s.Encoders) > 0 {
 		c.required("speed", "the shaft's speed signal, which may be the same topic or column as an encoder's")

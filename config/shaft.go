@@ -1,9 +1,13 @@
 package config
 
-import "time"
+import (
+	"time"
 
-// Shaft is one shaft line: a prime mover and what it drives. Its speeds and orders are those
-// of the shaft that the speed pick-up sits on.
+	"github.com/shaftwatch/shaftwatch/assess/rules"
+)
+
+// Shaft is one shaft line: a prime mover and what it drives. Its speeds and orders are the
+// engine's; whatever turns at another speed has a SpeedRatio.
 type Shaft struct {
 	place
 	ShaftRules    `mapstructure:",squash"`
@@ -25,7 +29,12 @@ type Shaft struct {
 	Bearings      []Bearing     `mapstructure:"bearings"`
 	Model         *Model        `mapstructure:"model"`
 	Misfire       Misfire       `mapstructure:"misfire"`
+
+	societyOrder int
 }
+
+// SocietyOrder is the engine order up to which the vessel's rules count vibration, or 0 if they do not say.
+func (s *Shaft) SocietyOrder() int { return s.societyOrder }
 
 // Engine is a reciprocating engine.
 type Engine struct {
@@ -60,6 +69,9 @@ func (s *Shaft) check(c checker, v *Vessel) {
 	}
 	if s.Engine != nil {
 		s.Engine.check(c.at("engine"))
+		if society, err := rules.ByName(v.Rules); err == nil {
+			s.societyOrder = society.TopOrder()
+		}
 	}
 	if s.Propeller != nil {
 		s.Propeller.check(c.at("propeller"))
@@ -78,10 +90,13 @@ func (s *Shaft) check(c checker, v *Vessel) {
 		seen.add(sc, s.Sections[i].ID)
 		s.Sections[i].check(sc, v, s)
 	}
+	s.checkKinds(c)
+	s.checkGearing(c)
 	s.checkComponents(c, v, seen)
 	s.checkBearings(c)
 	if s.Model != nil {
 		s.Model.check(c.at("model"), s)
+		s.checkModelGearing(c.at("model"))
 	}
 	s.checkInference(c)
 	s.Misfire.check(c.at("misfire"), s)

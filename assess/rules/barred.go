@@ -82,10 +82,13 @@ func (s *Society) CheckKeyway(sec Section, barredRanges int) (Check, bool) {
 // the one-node mode outside the service speeds. oneNodeHz is 0 if unknown. It
 // returns nothing where the society has no such rule, or for a vee engine.
 func (s *Society) CheckMajorCriticals(e Engine, oneNodeHz, ratedRPM float64, propulsion bool) []Check {
-	if s.majorCriticals == nil || e.Cylinders <= 0 || e.VeeFiringIntervalDeg != 0 {
+	if s.majorCriticals == nil || e.VeeFiringIntervalDeg != 0 {
 		return nil
 	}
 	from, to, clause := s.majorCriticals(propulsion)
+	if e.Cylinders <= 0 {
+		return []Check{{Name: "major_critical", Status: Unchecked, Clause: clause, Note: "the number of cylinders is needed"}}
+	}
 	if !positive(oneNodeHz) {
 		return []Check{{Name: "major_critical", Status: Unchecked, Clause: clause, Note: "the one-node natural frequency is needed"}}
 	}

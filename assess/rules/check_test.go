@@ -190,7 +190,7 @@ func TestMajorCriticals(t *testing.T) {
 		{four, 4.5, true, []outcome{pass(80, "order 6"), fail(80, "order 3")}},
 		{four, 0, true, []outcome{unchecked("frequency is needed")}},
 		{rules.Engine{Strokes: 4, Cylinders: 12, VeeFiringIntervalDeg: 60}, 18, true, nil},
-		{rules.Engine{}, 9, true, nil},
+		{rules.Engine{}, 9, true, []outcome{unchecked("cylinders")}},
 	} {
 		wantChecks(t, fmt.Sprintf("%+v", c), book(t, "kr").CheckMajorCriticals(c.engine, c.hz, 100, c.propulsion), c.want...)
 	}

@@ -143,3 +143,17 @@ func TestLimitsOnMachinery(t *testing.T) {
 		t.Error("only RINA limits torques, and only RINA and RS limit machinery")
 	}
 }
+
+func TestKRAsksHowALargeFourStrokeFires(t *testing.T) {
+	cylinders := func(n int) change { return func(s *rules.Section) { s.Engine.Cylinders = n } }
+	wantRefusals(t, false, []refusal{
+		{"kr", section(rules.Crankshaft, engine(4, 0), cylinders(11)), "firing interval"},
+		{"kr", section(rules.GeneratorCrankshaft, engine(4, 0), cylinders(12)), "firing interval"},
+	})
+	plain := steel(rules.Carbon, 440)
+	wantStresses(t, []stressCase{
+		{"ten in line", "kr", section(rules.Crankshaft, plain, engine(4, 0), cylinders(10)), 1, 21, 0},
+		{"twelve in a vee", "kr", section(rules.Crankshaft, plain, engine(4, 50), cylinders(12)), 1, 16, 0},
+		{"a two-stroke of twelve", "kr", section(rules.Crankshaft, plain, cylinders(12)), 1, 16, 0},
+	})
+}

@@ -2,6 +2,7 @@ package rules
 
 import (
 	"errors"
+	"fmt"
 	"math"
 )
 
@@ -95,12 +96,17 @@ func krStainless(steel Steel) func(lambda float64) float64 {
 	}
 }
 
+// mostInLine is the most cylinders that a four-stroke is taken to have in one row.
+const mostInLine = 10
+
 // krRatedCrankMPa is a crankshaft's τ1 at rated speed, which 201 and 203.1 both set by type of engine.
 func krRatedCrankMPa(e Engine) (float64, error) {
 	vee := e.VeeFiringIntervalDeg
 	switch {
 	case e.Strokes != 2 && e.Strokes != 4:
 		return 0, errors.New("KR's limit for a crankshaft needs the engine's strokes, 2 or 4")
+	case e.Strokes == 4 && vee == 0 && e.Cylinders > mostInLine:
+		return 0, fmt.Errorf("a four-stroke with %d cylinders is a vee engine, and KR's limit needs its firing interval", e.Cylinders)
 	case e.Strokes == 4 && (vee == 0 || vee == 45 || vee == 60):
 		return 21, nil
 	}

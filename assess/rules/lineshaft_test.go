@@ -150,8 +150,8 @@ func TestDrivesOtherThanDiesel(t *testing.T) {
 			{"iacs", with(rules.Propeller, ""), "diesel drive"},
 		})
 	}
-	wantStresses(t, []stressCase{{"an engine all the same", "nk", section(rules.Intermediate, drive(rules.SlipCoupling)), 0.5, 63.0589, 107.2002}})
 	wantRefusals(t, true, []refusal{
+		{"nk", section(rules.Intermediate, drive(rules.SlipCoupling)), "Table D8.2"},
 		{"nk", section(rules.Propeller, drive(rules.Turbine)), "reciprocating"},
 		{"nk", section(rules.Propeller, drive(rules.Electric)), "reciprocating"},
 	})

@@ -37,8 +37,11 @@ func nkStress(s Section) (Curve, error) {
 		return nil, noLimitFor(s.Kind, nkText)
 	}
 	tau1 := nkRule("8.2.2-1(1)")
-	if s.Drive == Turbine || s.Drive == Electric {
+	switch s.Drive {
+	case Turbine, Electric:
 		return nil, &NotCoveredError{tau1, fmt.Sprintf("the formula is for reciprocating engines, not for %s drive", s.Drive)}
+	case SlipCoupling: // its shaft may be thinner, for which KR lowers Ck
+		return nil, &NotCoveredError{nkRule("8.2.2"), "the text omits its clauses on other drives and Table D8.2, which may lower Ck behind a slip coupling"}
 	}
 	if err := s.needForging(tau1); err != nil {
 		return nil, err

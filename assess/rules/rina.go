@@ -23,6 +23,7 @@ func rina() *Society {
 		auxiliary:    barredRule{rinaAuxiliarySpeeds, rinaSec9("3.4.3 a)")},
 		misfireRange: rinaSec9("3.4.4 a)"),
 		misfireFree:  true,
+		topOrder:     15, // 3.4.2 e)
 		sternBearing: rinaSternBearing,
 		alignment:    rinaAlignment,
 		machinery:    rinaMachinery(),

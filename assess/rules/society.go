@@ -18,6 +18,8 @@ type Society struct {
 	misfireRange Clause     // the clause on ranges with a cylinder misfiring
 	misfireFree  bool       // it allows them at any speed
 
+	topOrder int // the highest order that the text names; 0 if it names none
+
 	// Each of these is nil where the text has no such rule.
 	diameter       func(Section, Rating) (float64, Clause, error)
 	sternBearing   func(SternBearing) (bearingRule, error)
@@ -43,6 +45,9 @@ func ByName(name string) (*Society, error) {
 
 // Name is the short name that [ByName] takes.
 func (s *Society) Name() string { return s.name }
+
+// TopOrder is the engine order up to which the text counts vibration, or 0 if it does not say.
+func (s *Society) TopOrder() int { return s.topOrder }
 
 // Limits returns the permissible stresses of a section. The error is a
 // [*NotCoveredError] if the society's text gives none: use [Approved] then.

@@ -43,7 +43,15 @@ func TestCheckReportsEachRule(t *testing.T) {
 		{"bearing without a shaft", "kr", oilBush + "length_mm: 1000}", flangedShaft, "stern_bearing_length", rules.Unchecked, 0, 0, "KR 2016"},
 		{"thick tail shaft", "nk", "", tailShaft, "alignment_calculation", rules.Required, 0, 0, "6.2.13"},
 		{"offset bearing", "kr", "bearings: [{id: b, x_mm: 100, offset_mm: -0.4}]", flangedShaft, "alignment_calculation", rules.Required, 0, 0, "202.2(1)"},
-		{"geared plant", "rina", "propeller: {blades: 4, speed_ratio: 0.25}", flangedShaft, "alignment_calculation", rules.NotRequired, 0, 0, "3.3.1"},
+		{"geared plant", "rina", "propeller: {blades: 4, speed_ratio: 0.25}", flangedShaft + ", speed_ratio: 0.25, rule_diameter_mm: 400", "gear_torque", rules.Unchecked, 0, 0, "3.6.1"},
+		{"no alignment behind a gear", "rina", "ahead_pinions: 1", flangedShaft + ", speed_ratio: 0.5, rule_diameter_mm: 400", "alignment_calculation", rules.NotRequired, 0, 0, "3.3.1"},
+		{"tail shaft at the propeller's speed", "nk", "propeller: {blades: 4, speed_ratio: 0.25}", tailShaft, "rule_diameter", rules.Fail, 520, 783.9, "6.2.4-1"},
+		{"too thin if keyed", "nk", "", strings.Replace(tailShaft, "520", "500", 1), "rule_diameter", rules.Unchecked, 500, 493.8, "6.2.4-1"},
+		{"keyless", "nk", "", strings.Replace(tailShaft, "520", "500, feature: shrink_fit", 1), "rule_diameter", rules.Pass, 500, 493.8, "6.2.4-1"},
+		{"no stern bearing", "kr", "", tailShaft, "stern_bearing_length", rules.Unchecked, 0, 0, "KR 2016"},
+		{"generator not described", "rina", "", "kind: generator, outer_diameter_mm: 160, material: {tensile_mpa: 600}", "generator_torque", rules.Unchecked, 0, 0, "3.6.2"},
+		{"range never in force", "kr", "barred_ranges: [{from_rpm: 48, to_rpm: 58, conditions: [full_pitch]}]", flangedShaft, "condition", rules.Unchecked, 0, 0, "vessel file"},
+		{"range lifted by a misfire", "kr", "barred_ranges: [{from_rpm: 48, to_rpm: 58, conditions: [normal]}]", flangedShaft, "condition", rules.Unchecked, 0, 0, "vessel file"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			exit := 0
@@ -94,4 +102,13 @@ func TestRulesExamplePassesUnderEverySociety(t *testing.T) {
 		}
 	}
 	shaftwatch(t, "limits", "--rules", "all", "-c", rulesExample).wantStatus(t, 0)
+}
+
+func TestATakeOffGearLeavesTheEngineCoupledDirectly(t *testing.T) {
+	file := oneSection(t, "rina", "speed: {kind: rpm}\n    gears: [{id: g, section: pto, rated_torque_knm: 9}]",
+		flangedShaft+"}, {id: pto, kind: generator, outer_diameter_mm: 160, speed_ratio: 12, material: {tensile_mpa: 600}, sensor: {unit: MPa}")
+	o := shaftwatch(t, "check", "-c", file).wantStatus(t, 0)
+	if !strings.Contains(o.stdout, "the engine is coupled directly") {
+		t.Errorf("no alignment calculation is asked for:\n%s", o.stdout)
+	}
 }

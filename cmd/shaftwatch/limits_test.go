@@ -175,3 +175,11 @@ func TestLimitsRefusesWhatItCannotAnswer(t *testing.T) {
 		}
 	}
 }
+
+func TestLimitsStartsFromTheVesselFilesCondition(t *testing.T) {
+	file := oneSection(t, "kr", "condition: {initial: zero_pitch}\n    barred_ranges: [{from_rpm: 48, to_rpm: 58, conditions: [zero_pitch]}]", flangedShaft)
+	shaft := decoded[design.Table](t, shaftwatch(t, "limits", "--json", "-c", file).wantStatus(t, 0)).Shafts[0]
+	if shaft.Condition != "zero_pitch" || len(shaft.BarredRanges) != 1 {
+		t.Errorf("in the condition %s, barred: %v", shaft.Condition, shaft.BarredRanges)
+	}
+}

@@ -25,10 +25,10 @@ alarms:
 
 shafts:
   - id: main
-    rated_rpm: 100                        # maximum continuous speed, at the speed pick-up
+    rated_rpm: 100                        # the engine's maximum continuous speed
     rated_power_kw: 9000
     engine: {strokes: 2, cylinders: 6}    # decides the orders and the working cycle
-    propeller: {blades: 4}                # add speed_ratio behind a gear
+    propeller: {blades: 4}                # behind a gear, add speed_ratio here and to all that turns with it
     window_cycles: 4                      # working cycles in a spectrum; alarms are judged every cycle
     trend_interval: 1s                    # shorter windows are merged for InfluxDB, keeping the worst
     barred_ranges:

@@ -12,9 +12,9 @@ shafts:
     engine: {strokes: 4, cylinders: 8}
     propeller: {blades: 4, speed_ratio: 0.2}
     tachometer_tolerance_rpm: 5
-    condition: {initial: full_pitch}
+    condition: {initial: full_pitch, topic: ferry/main/condition}
     barred_ranges:
-      - {from_rpm: 400, to_rpm: 450, conditions: [zero_pitch]}
+      - {from_rpm: 400, to_rpm: 450, conditions: [zero_pitch, misfire]}
     speed: {kind: pulses, pulses_per_rev: 60, topic: ferry/main/speed, column: tacho}
     sections:
       - id: intermediate
@@ -26,6 +26,7 @@ shafts:
         sensor: {unit: kNm, topic: ferry/main/intermediate, column: torque}
       - id: propeller_shaft
         kind: propeller
+        feature: integral_flange
         speed_ratio: 0.2
         outer_diameter_mm: 340
         inner_diameter_mm: 110  # the pitch control's oil pipe

@@ -7,6 +7,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/component"
+	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
@@ -71,3 +72,16 @@ func componentExcess(c record.Reading) string {
 
 // withNote adds what a rule says of a speed outside its range.
 func withNote(text, note string) string { return strings.TrimSuffix(text+"; "+note, "; ") }
+
+// warnOfVesselFile says what the verdict may miss because of how a measured shaft is described.
+func (r *Result) warnOfVesselFile(societyName string, sh *config.Shaft) {
+	if sh.Speed == nil {
+		return
+	}
+	for _, c := range plant.Unwatched(societyName, sh) {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: %s (%s)", sh.ID, c.Note, c.Clause))
+	}
+	if caution := plant.SpeedCaution(sh); caution != "" {
+		r.Warnings = append(r.Warnings, sh.ID+": "+caution)
+	}
+}

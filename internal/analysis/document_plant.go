@@ -42,6 +42,9 @@ func (sh *Shaft) plantBlocks() []report.Block {
 		facts = append(facts, [2]string{"Propeller", fmt.Sprintf("%d blades, %s rpm at the rated speed", p.Blades, report.Exact(c.RatedRPM*p.SpeedRatio))})
 	}
 	facts = append(facts, [2]string{"Speed signal", pickupWords(c.Speed)})
+	if ratio := c.Speed.SpeedRatio; ratio != 1 {
+		facts[len(facts)-1][1] += ", taken at " + report.Exact(ratio) + " times the speeds in this report"
+	}
 	for _, e := range c.Encoders {
 		facts = append(facts, [2]string{"Encoder " + e.ID, pickupWords(&e.Speed)})
 	}

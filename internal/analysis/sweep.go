@@ -71,7 +71,7 @@ func newSweeper(sh *config.Shaft) *sweeper {
 
 // serviceRange is what a trial should cover: from dead slow to full, or a generating set's governed speeds.
 func serviceRange(sh *config.Shaft) sweep.Range {
-	if plant.Propulsion(sh) {
+	if sh.Propulsion() {
 		return sweep.Range{FromRPM: 0.3 * sh.RatedRPM, ToRPM: sh.RatedRPM}
 	}
 	return sweep.Range{FromRPM: 0.95 * sh.RatedRPM, ToRPM: 1.05 * sh.RatedRPM}

@@ -36,6 +36,7 @@ func (c *collector) conclude() {
 			judged = true
 		}
 		r.judgeComponents(sh)
+		r.warnOfVesselFile(c.vessel.Rules, &c.vessel.Shafts[i])
 		r.Warnings = append(r.Warnings, sh.sweepWarnings()...)
 		for _, s := range c.vessel.Shafts[i].Sections {
 			if !slices.ContainsFunc(sh.Sections, func(judged *Section) bool { return judged.ID == s.ID }) {

@@ -10,7 +10,6 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/track"
 )
@@ -108,7 +107,7 @@ func overspeed(sh *config.Shaft) []Gauge {
 	case sh.RatedRPM == 0 || drive == rules.Turbine || drive == rules.Electric:
 		return nil
 	}
-	first, last := rules.OverspeedRPM(sh.RatedRPM, plant.Propulsion(sh))
+	first, last := rules.OverspeedRPM(sh.RatedRPM, sh.Propulsion())
 	device := g
 	g.limit, device.limit, device.Severity = fixed(first), fixed(last), record.Critical
 	if first == last {

@@ -1,6 +1,7 @@
 package design
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -56,6 +57,7 @@ func Check(v *config.Vessel, rulesName string) (Report, error) {
 		for _, society := range societies {
 			report.add(classChecks(society, sh, hz)...)
 		}
+		report.add(cautions(sh)...)
 		findings, err := fatigueChecks(v, sh)
 		if err != nil {
 			return Report{}, err
@@ -83,7 +85,34 @@ func classChecks(society *rules.Society, sh *config.Shaft, oneNodeHz float64) []
 	s.barredRanges()
 	s.majorCriticals(oneNodeHz)
 	s.afterEnd()
+	for _, c := range plant.Unwatched(society.Name(), sh) {
+		s.add("", c)
+	}
 	return s.findings
+}
+
+// cautions are what a vessel file may well mean otherwise than it will be taken.
+func cautions(sh *config.Shaft) (findings []Finding) {
+	add := func(name, subject, note string) {
+		findings = append(findings, Finding{Shaft: sh.ID, Subject: subject, Name: name, Status: rules.Unchecked, Clause: "vessel file", Note: note})
+	}
+	if note := plant.SpeedCaution(sh); note != "" {
+		add("engine_speed", "", note)
+	}
+	source := cmp.Or(sh.Condition, &config.ConditionSource{})
+	for _, b := range sh.BarredRanges {
+		takenOver := func(o config.BarredRange) bool {
+			return o.AppliesIn(config.ConditionMisfire) && o.FromRPM <= b.FromRPM && b.ToRPM <= o.ToRPM
+		}
+		switch {
+		case b.AppliesIn(config.ConditionMisfire):
+		case source.Topic == "" && !b.AppliesIn(source.Initial):
+			add("condition", rangeName(b), "the range is barred only when --condition says so; write condition.topic for a ship in service")
+		case !slices.ContainsFunc(sh.BarredRanges, takenOver):
+			add("condition", rangeName(b), "the range is lifted while a cylinder misfires; add misfire to its conditions unless that is approved")
+		}
+	}
+	return findings
 }
 
 type shaftChecks struct {
@@ -119,11 +148,25 @@ func (s *shaftChecks) sections() {
 		} else if diameter.Status == rules.Unchecked {
 			diameter.Note += "; write the approved rule_diameter_mm"
 		}
-		s.add(sec.ID, diameter)
+		s.add(sec.ID, s.unlessKeyed(diameter, sec))
 		if c, applies := s.society.CheckKeyway(section, len(s.sh.BarredRanges)); applies {
 			s.add(sec.ID, excepted(c, s.sh.Approvals.Keyway))
 		}
 	}
+}
+
+// unlessKeyed does not pass a propeller shaft of unstated feature that would be too thin with a key.
+func (s *shaftChecks) unlessKeyed(diameter rules.Check, sec *config.Section) rules.Check {
+	keyed := plant.RuleSection(s.sh, sec)
+	if diameter.Status != rules.Pass || keyed.Kind != rules.Propeller || keyed.Feature != "" {
+		return diameter
+	}
+	keyed.Feature = rules.TaperedKeyway
+	if c := s.society.CheckDiameter(keyed, plant.Rating(s.sh, sec)); c.Status == rules.Fail {
+		diameter.Status = rules.Unchecked
+		diameter.Note = "a keyed propeller needs " + figure(*c.Limit) + " mm; write feature: tapered_keyway, shrink_fit or integral_flange"
+	}
+	return diameter
 }
 
 func (s *shaftChecks) barredRanges() {
@@ -131,7 +174,7 @@ func (s *shaftChecks) barredRanges() {
 		firing := func(condition string) bool { return condition != config.ConditionMisfire && b.AppliesIn(condition) }
 		s.add(rangeName(b), s.society.CheckBarredRange(rules.Range{
 			FromRPM: b.FromRPM, ToRPM: b.ToRPM, RatedRPM: s.sh.RatedRPM,
-			Propulsion: plant.Propulsion(s.sh), Misfiring: !slices.ContainsFunc(config.Conditions(), firing),
+			Propulsion: s.sh.Propulsion(), Misfiring: !slices.ContainsFunc(config.Conditions(), firing),
 		}))
 	}
 }
@@ -146,11 +189,14 @@ func rangeName(b config.BarredRange) string {
 }
 
 func (s *shaftChecks) majorCriticals(oneNodeHz float64) {
-	if s.sh.RatedRPM == 0 {
+	engine, drive := plant.RuleEngine(s.sh), rules.Drive(s.sh.Drive)
+	if s.sh.RatedRPM == 0 || drive == rules.Turbine || drive == rules.Electric {
 		return
 	}
-	for _, c := range s.society.CheckMajorCriticals(plant.RuleEngine(s.sh), oneNodeHz, s.sh.RatedRPM, plant.Propulsion(s.sh)) {
-		if c.Status == rules.Unchecked {
+	for _, c := range s.society.CheckMajorCriticals(engine, oneNodeHz, s.sh.RatedRPM, s.sh.Propulsion()) {
+		if c.Status == rules.Unchecked && engine.Cylinders == 0 {
+			c.Note = "write the engine with its cylinders, or the shaft's drive if it has none"
+		} else if c.Status == rules.Unchecked {
 			c.Note = "write the shaft's model, or its one_node_frequency_hz"
 		}
 		s.add("", excepted(c, s.sh.Approvals.MajorCriticals))
@@ -167,7 +213,7 @@ func oneNodeHz(sh *config.Shaft) (float64, error) {
 }
 
 func (s *shaftChecks) afterEnd() {
-	if !plant.Propulsion(s.sh) {
+	if !s.sh.Propulsion() {
 		return
 	}
 	a := plant.Arrangement(s.society, s.sh)
@@ -178,6 +224,10 @@ func (s *shaftChecks) afterEnd() {
 			}
 			s.add("", c)
 		}
+	} else if a.PropellerShaftMM > 0 {
+		c := s.society.CheckSternBearing(a.SternBearing)[0]
+		c.Note = "write the shaft's stern_bearing, under rules that cover it"
+		s.add("", c)
 	}
 	s.add("", s.society.CheckAlignment(a))
 }

@@ -1,6 +1,7 @@
 package design
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -16,15 +17,15 @@ const approvedName = "approved"
 
 // Table is the result of `limits`.
 type Table struct {
-	Rules     string        `json:"rules"`
-	Condition string        `json:"condition"`
-	Shafts    []ShaftLimits `json:"shafts"`
+	Rules  string        `json:"rules"`
+	Shafts []ShaftLimits `json:"shafts"`
 }
 
 // ShaftLimits holds one shaft's limits.
 type ShaftLimits struct {
 	ID           string           `json:"id"`
 	RatedRPM     float64          `json:"rated_rpm"`
+	Condition    string           `json:"condition"`
 	BarredRanges []Range          `json:"barred_ranges"`
 	Sections     []SectionLimits  `json:"sections"`
 	Components   []ComponentLimit `json:"components"`
@@ -89,7 +90,7 @@ type Compared struct {
 }
 
 // Query chooses what Limits tabulates. Its zero value is the vessel's own rules, in each shaft's
-// normal condition, over the whole range of speed.
+// initial condition, over the whole range of speed.
 type Query struct {
 	Rules     string
 	Condition string
@@ -102,10 +103,7 @@ func Limits(v *config.Vessel, q Query) (Table, error) {
 	if err != nil {
 		return Table{}, err
 	}
-	if q.Condition == "" {
-		q.Condition = config.ConditionNormal
-	}
-	table := Table{Rules: allRules, Condition: q.Condition}
+	table := Table{Rules: allRules}
 	under := *v
 	if q.Rules != allRules {
 		under.Rules, table.Rules = societies[0].Name(), societies[0].Name()
@@ -134,7 +132,8 @@ func shaftLimits(v *config.Vessel, sh *config.Shaft, societies []*rules.Society,
 	if err != nil {
 		return ShaftLimits{}, err
 	}
-	out := ShaftLimits{ID: sh.ID, RatedRPM: sh.RatedRPM, BarredRanges: []Range{}, Sections: []SectionLimits{}}
+	q.Condition = cmp.Or(q.Condition, cmp.Or(sh.Condition, &config.ConditionSource{}).Initial, config.ConditionNormal)
+	out := ShaftLimits{ID: sh.ID, RatedRPM: sh.RatedRPM, Condition: q.Condition, BarredRanges: []Range{}, Sections: []SectionLimits{}}
 	for _, b := range sh.BarredRanges {
 		r := Range{FromRPM: b.FromRPM, ToRPM: b.ToRPM, CriticalRPM: b.CriticalRPM}
 		if b.CriticalRPM > 0 {

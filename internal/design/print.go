@@ -121,7 +121,7 @@ func (t Table) Print(w io.Writer) error {
 		fmt.Fprintln(p, "* marks the governing limit: an approved curve, or else the lowest.")
 	}
 	for _, shaft := range t.Shafts {
-		fmt.Fprintf(p, "\nShaft %s, rated %g rpm, condition %s\n", shaft.ID, shaft.RatedRPM, t.Condition)
+		fmt.Fprintf(p, "\nShaft %s, rated %g rpm, condition %s\n", shaft.ID, shaft.RatedRPM, shaft.Condition)
 		for _, r := range shaft.BarredRanges {
 			fmt.Fprintf(p, "Barred from %s to %s rpm", figure(r.FromRPM), figure(r.ToRPM))
 			if r.CriticalRPM > 0 {

@@ -103,8 +103,9 @@ func TestPhaseFollowsTheShaftAngle(t *testing.T) {
 func TestBladeAndExtraOrdersBetweenTheHarmonics(t *testing.T) {
 	wave := harmonics{{0.3333, 3, 0}, {1, 4, 1}, {1.3333, 6, 2}, {3, 15, 0}, {20, 2, 0}}
 	r := analysed(t, course{
-		shaft:  "rated_rpm: 750, engine: {strokes: 4, cylinders: 6}, propeller: {blades: 4, speed_ratio: 0.333333}, extra_orders: [0.3333, 20]",
-		rateHz: 4000, seconds: 5, rpm: steady(700), stress: func(_, turns float64) float64 { return 20 + wave.at(turns) },
+		shaft:   "rated_rpm: 750, engine: {strokes: 4, cylinders: 6}, propeller: {blades: 4, speed_ratio: 0.333333}, extra_orders: [0.3333, 20]",
+		section: "line, speed_ratio: 0.333333",
+		rateHz:  4000, seconds: 5, rpm: steady(700), stress: func(_, turns float64) float64 { return 20 + wave.at(turns) },
 	})
 	for _, w := range r.windows[:5] {
 		for _, line := range wave {

@@ -2,6 +2,7 @@ package monitor_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"strings"
 	"testing"
@@ -116,7 +117,8 @@ func TestRotorSwingFromAnEncoder(t *testing.T) {
 }
 
 func TestADirectCurrentGeneratorHasNoSwing(t *testing.T) {
-	b := newTestBed(t, gensetYAML+"    generators: [{id: a, section: torque, pole_pairs: 0}]", monitor.Options{})
+	genset := strings.Replace(gensetYAML, "kind: intermediate, feature: integral_flange", "kind: generator", 1)
+	b := newTestBed(t, genset+"    generators: [{id: a, section: torque, pole_pairs: 0}]", monitor.Options{})
 	if b.wantReading("a", "vibratory_torque", math.NaN(), 39.79); len(b.Live().Shafts[0].Readings) != 1 {
 		t.Errorf("readings: %+v", b.Live().Shafts[0].Readings)
 	}
@@ -159,7 +161,9 @@ func TestDamper(t *testing.T) {
 	b.wantReading("d", "vibratory_torque", 4, 6)
 	b.wantReading("d", "power_loss", 0.5685, 1)
 	b.run(6, 600, twisted(6.5)).wantActive("damper_twist/set/d", "damper_torque/set/d", "power_loss/set/d")
-	b.run(8, 0, twisted(0)).wantActive()
+	rng := rand.New(rand.NewPCG(1, 2))
+	noise := func(float64) float64 { return 0.01 * rng.NormFloat64() }
+	b.run(8, 0, waveforms{"torque": noise, "ring": noise}).wantActive()
 }
 
 func TestOverspeed(t *testing.T) {
@@ -183,7 +187,7 @@ func TestOverspeed(t *testing.T) {
 		t.Errorf("a generating set cites %q", a.Clause)
 	}
 	newTestBed(t, gensetYAML+"    overspeed_rpm: 650", monitor.Options{}).run(3, 655, torque).wantActive("overspeed/set")
-	newTestBed(t, gensetYAML+"    drive: electric", monitor.Options{}).run(3, 730, torque).wantActive()
+	newTestBed(t, strings.Replace(gensetYAML, "engine: {strokes: 4}", "drive: electric", 1), monitor.Options{}).run(3, 730, torque).wantActive()
 }
 
 func TestComponentReadingsAreRecordedOnceAnIntervalKeepingTheWorst(t *testing.T) {

@@ -30,6 +30,7 @@ func newPickup(sh *shaft) (p *pickup, err error) {
 		p.pulses = newPulses(sh, p.grid, p.input.faults.bad)
 	} else {
 		p.sampled = track.NewSampled(p.grid, speed.Kind == "angle", p.input.faults.bad)
+		p.sampled.Ratio = speed.SpeedRatio
 		buffer(m, &p.sampled.State)
 	}
 	return p, nil

@@ -45,8 +45,8 @@ type pulsesState struct {
 func newPulses(sh *shaft, grid *track.Grid, report func(track.Fault)) *pulses {
 	speed := sh.config.Speed
 	p := &pulses{shaft: sh, grid: grid, report: report}
-	p.wheel, p.edges = newWheel(sh.monitor, speed, sh.plan.TopOrder)
-	p.patienceNs = pulsePatienceNs(speed, sh.config.StoppedRPM)
+	p.wheel, p.edges = newWheel(sh.monitor, speed, sh.plan.TopOrder/speed.SpeedRatio)
+	p.patienceNs = pulsePatienceNs(speed, sh.config.StoppedRPM*speed.SpeedRatio)
 	buffer(sh.monitor, &p.state)
 	return p
 }
@@ -147,6 +147,7 @@ func (p *pulses) follow(knots []tacho.Knot, events []tacho.Event) {
 
 func (p *pulses) knot(k tacho.Knot) {
 	st, grid := &p.state, &p.grid.State
+	k.Revs /= p.shaft.config.Speed.SpeedRatio
 	switch {
 	case !k.Break:
 		if k.TimeNs > grid.TimeNs && grid.Known {

@@ -84,13 +84,3 @@ func RuleEngine(sh *config.Shaft) rules.Engine {
 	}
 	return rules.Engine{Strokes: sh.Engine.Strokes, Cylinders: sh.Engine.Cylinders, VeeFiringIntervalDeg: sh.Engine.VeeFiringIntervalDeg}
 }
-
-// Propulsion reports whether a shaft drives the ship, and is not a generating set or other auxiliary.
-func Propulsion(sh *config.Shaft) bool {
-	for _, sec := range sh.Sections {
-		if rules.Kind(sec.Kind).Propulsion() {
-			return true
-		}
-	}
-	return sh.Propeller != nil || len(sh.Sections) == 0
-}

@@ -88,7 +88,7 @@ func FirstShaft(v *config.Vessel) (*config.Shaft, error) {
 // samplesPerRev resolves order 16 with eight samples, and a pick-up's waveform with twelve a tooth.
 func samplesPerRev(sh *config.Shaft) float64 {
 	most := 8.0 * 16
-	for _, e := range append([]config.Encoder{{Speed: *sh.Speed, SpeedRatio: 1}}, sh.Encoders...) {
+	for _, e := range append([]config.Encoder{{Speed: *sh.Speed}}, sh.Encoders...) {
 		if e.Kind == "waveform" {
 			most = max(most, 12*e.SpeedRatio*float64(e.PulsesPerRev))
 		}
@@ -132,7 +132,7 @@ func (s *Ship) addSources(l *line) {
 		if !o.PickUpOnEngine {
 			perMode = perMode[:1]
 		}
-		addPickUp("speed", sh.Speed, perMode, 1)
+		addPickUp("speed", sh.Speed, perMode, sh.Speed.SpeedRatio)
 	}
 	for i := range sh.Sections {
 		if sec := &sh.Sections[i]; sec.Sensor != nil {
