@@ -94,6 +94,15 @@ func TestHuntingAcrossAnEdgeDoesNotRestartTheDwell(t *testing.T) {
 	r.wantAlarms(change{"raised " + dwellAlarm, 30, 38})
 }
 
+func TestAReloadInsideTheRangeKeepsTheDwellAlarm(t *testing.T) {
+	v := course{seconds: 70, rpm: through(0, 53, 55, 53, 60, 70), stress: sixth(steady(10))}
+	posts := v.posts(tenths)
+	r := newRig(t, v.vessel(t), false).send(posts[:20*40]...)
+	v.shaft = strings.Replace(twoStroke, "from_rpm: 48", "from_rpm: 47", 1)
+	r.restartWith(v.vessel(t), r.options)
+	r.send(posts[20*40:]...).wantAlarms(change{"raised " + dwellAlarm, 30, 33}, change{"cleared " + dwellAlarm, 56, 59})
+}
+
 func TestStoppingAndReversing(t *testing.T) {
 	rpm := through(0, 70, 15, 70, 29, 0, 50, 0, 64, -70)
 	for _, kind := range []string{"rpm", "angle", "pulses", "waveform"} {

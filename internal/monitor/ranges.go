@@ -77,6 +77,8 @@ func (w *rangeWatch) observe(timeNs int64, s speedSample) {
 			continue
 		}
 		v := w.current(i, tracker.Visit)
+		// A reload or a loss of the speed hides when the stay began. That is no reason to clear its alarm.
+		v.Overdue = v.Overdue || w.dwell.Active && v.From == barred.Inside
 		if dwell, inside := tracker.Dwell(); inside && dwell > r.MaxDwell {
 			v.Overdue = true
 			w.dwell.raise(timeNs, record.Cause{
