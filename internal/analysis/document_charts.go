@@ -214,7 +214,7 @@ func (r *Result) waveformBlocks(sh *Shaft, s *Section) []report.Block {
 	}
 	caption := fmt.Sprintf("Section %s: the working cycle nearest its limit, %.1f MPa at %.1f rpm, at %s.", s.Title(), c.StressMPa, c.RPM, when(c.Time))
 	if r.stored {
-		caption += " The waveform is put together from the stored orders."
+		caption += " The waveform is put together from the stored orders, and scaled to that stress."
 	}
 	return []report.Block{report.Figure{Chart: chart, Caption: caption}}
 }

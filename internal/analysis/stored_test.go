@@ -87,6 +87,9 @@ func TestReportFromStoredRecords(t *testing.T) {
 	}
 
 	second := fromStore(t, sim.Vessel(), s, at(900), at(1200), Fail)
+	if c := second.Shafts[0].Sections[0].Worst; math.Abs((slices.Max(c.vibration)-slices.Min(c.vibration))/2-c.StressMPa) > 0.01 {
+		t.Errorf("the waveform does not reach the %.1f MPa of its caption", c.StressMPa)
+	}
 	both := fromStore(t, sim.Vessel(), s, 0, at(1200), Fail)
 	damage := func(r *Result) float64 { return r.Shafts[0].Sections[0].Fatigue.Damage }
 	if math.Abs(damage(first)+damage(second)-damage(both)) > 1e-9*damage(both) || damage(first) <= 0 {

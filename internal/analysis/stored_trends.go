@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/assess/torsion"
 	"github.com/shaftwatch/shaftwatch/config"
@@ -87,18 +89,22 @@ func (t *trendReplay) worstCycle(w *monitor.Window) *monitor.Cycle {
 		c.TopOrder = w.Orders[len(w.Orders)-1].Order
 	}
 	if t.section.isHighest(c) || t.section.isWorst(c) {
-		c.Vibration = synthesize(w.Orders, t.cycleRevs)
+		c.Vibration = synthesize(w.Orders, t.cycleRevs, w.StressMPa)
 	}
 	return c
 }
 
-// synthesize adds up the orders over one working cycle, at steps of two degrees.
-func synthesize(orders []record.Order, cycleRevs float64) []float64 {
+// synthesize adds up the orders over one working cycle, at steps of two degrees. They are means over
+// a window, so the sum is scaled to the stress of its worst cycle.
+func synthesize(orders []record.Order, cycleRevs, stressMPa float64) []float64 {
 	wave := make([]float64, int(180*cycleRevs))
 	for i := range wave {
 		for _, o := range orders {
 			wave[i] += o.StressMPa * math.Cos((2*o.Order*float64(i)+o.PhaseDeg)*math.Pi/180)
 		}
+	}
+	if swing := slices.Max(wave) - slices.Min(wave); swing > 0 {
+		floats.Scale(2*stressMPa/swing, wave)
 	}
 	return wave
 }
