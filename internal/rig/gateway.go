@@ -48,13 +48,16 @@ func (d *Daemon) brokerOptions() broker.Options {
 	return o
 }
 
-// Dial connects a publisher to the daemon's broker.
+// Dial connects a publisher to the daemon's broker. Like a gateway it tries again, since a full disk
+// restarts the embedded one.
 func (d *Daemon) Dial() *broker.Publisher {
 	d.t.Helper()
-	p, err := broker.Dial(d.t.Context(), d.brokerOptions())
-	if err != nil {
-		d.t.Fatal(err)
-	}
+	var p *broker.Publisher
+	testenv.Eventually(d.t, "the broker to take a gateway", func() bool {
+		var err error
+		p, err = broker.Dial(d.t.Context(), d.brokerOptions())
+		return err == nil
+	})
 	d.t.Cleanup(p.Close)
 	return p
 }
