@@ -42,6 +42,10 @@ type cursor struct {
 	// endNs and periodNs describe the evenly spaced samples handed out last.
 	endNs    int64
 	periodNs float64
+	// A sparse column is a slower signal, with blank cells between its samples. block then holds those alone.
+	sparse  bool
+	timesNs []int64
+	values  []float64
 }
 
 // Open opens the recordings and finds the inputs in them.
@@ -123,9 +127,53 @@ func (f *Feed) startFile(file int, t take) error {
 		if err := c.fill(); err != nil {
 			return err
 		}
+		f.examine(&c, f.files[file].Name())
 		f.cursors = append(f.cursors, c)
 	}
 	return nil
+}
+
+// examine looks at a column's first samples for what would otherwise show only as a run of faults.
+func (f *Feed) examine(c *cursor, file string) {
+	in := f.inputs[c.input]
+	if in.Edges || c.stream == nil {
+		return
+	}
+	name, isSpeed := fmt.Sprintf("%s: %s/%s", file, in.Shaft, in.ID), in.ID == monitor.SpeedID
+	switch {
+	case isSparse(c.block.Values) && (isSpeed || in.Signal.RateHz == 0):
+		c.sparse, c.block = true, c.withoutBlanks()
+		f.warnings = append(f.warnings, name+" has blank cells between its samples, and was read as a slower signal")
+	case c.block.RateHz == 0 && !isSpeed && c.block.Len() > 100 && c.block.TimeNs(100)-c.block.TimeNs(0) < int64(5*time.Second):
+		f.warnings = append(f.warnings, name+" has uneven time stamps, which may read as gaps: if it was sampled evenly, "+
+			"set rate_hz on the signal, and if need be recording.time_column to none")
+	}
+}
+
+// isSparse tells whether there are samples, each with blanks on both sides.
+func isSparse(values []float64) bool {
+	count := 0
+	for i, v := range values {
+		if !math.IsNaN(v) {
+			if count++; i > 0 && !math.IsNaN(values[i-1]) {
+				return false
+			}
+		}
+	}
+	return count > 0 && len(values) >= 64
+}
+
+func (c *cursor) withoutBlanks() ingest.Block {
+	c.timesNs, c.values = c.timesNs[:0], c.values[:0]
+	for i, v := range c.block.Values {
+		if !math.IsNaN(v) {
+			c.timesNs, c.values = append(c.timesNs, c.block.TimeNs(i)), append(c.values, v)
+		}
+	}
+	if len(c.values) == 0 {
+		return ingest.Block{}
+	}
+	return ingest.Block{StartNs: c.timesNs[0], TimesNs: c.timesNs, Values: c.values}
 }
 
 // continues tells whether the take starts at the sample after the last, as when a logger splits its file.
@@ -147,12 +195,13 @@ func (f *Feed) continues(before []cursor) bool {
 func (c *cursor) timeNs() int64 { return c.block.TimeNs(c.next) }
 
 func (c *cursor) fill() (err error) {
-	if c.stream == nil || c.next < c.block.Len() {
-		return nil
-	}
-	c.next = 0
-	if c.block, err = c.stream.Next(); errors.Is(err, io.EOF) {
-		c.stream, err = nil, nil
+	for err == nil && c.stream != nil && c.next >= c.block.Len() {
+		c.next = 0
+		if c.block, err = c.stream.Next(); errors.Is(err, io.EOF) {
+			c.stream, err = nil, nil
+		} else if c.sparse {
+			c.block = c.withoutBlanks()
+		}
 	}
 	return err
 }

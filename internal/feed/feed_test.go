@@ -70,3 +70,45 @@ func TestFilesAreGroupedIntoTakes(t *testing.T) {
 		}
 	}
 }
+
+func TestSlowColumnsAndUnevenStamps(t *testing.T) {
+	for name, c := range map[string]struct {
+		row     func(i int) string
+		speeds  int
+		warning string
+	}{
+		"a speed in every fiftieth row": {func(i int) string {
+			return fmt.Sprintf("%.3f,1,%s", float64(i)/1000, map[bool]string{true: "80"}[i%50 == 7])
+		}, 600, "main/speed has blank cells"},
+		"a dropout": {func(i int) string {
+			return fmt.Sprintf("%.3f,1,%s", float64(i)/1000, map[bool]string{true: "80"}[i%50 < 2])
+		}, 30000, ""},
+		"a computer's stamps": {func(i int) string {
+			return fmt.Sprintf("%.6f,1,80", float64(i)/1000+float64(i*i%97)*8e-6)
+		}, 30000, "main/line has uneven time stamps"},
+	} {
+		rows := []string{"time,stress,rpm"}
+		for i := range 30000 {
+			rows = append(rows, c.row(i))
+		}
+		dir := t.TempDir()
+		testenv.WriteFile(t, dir, "trial.csv", strings.Join(rows, "\n")+"\n")
+		f, err := feed.Open([]string{filepath.Join(dir, "trial.csv")}, []monitor.Input{
+			{Shaft: "main", ID: monitor.SpeedID, Signal: &config.Signal{Column: "rpm", Scale: 1}, Unit: "rpm"},
+			{Shaft: "main", ID: "line", Signal: &config.Signal{Column: "stress", Scale: 1}, Unit: "MPa"},
+		}, ingest.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		var counts [2]int
+		err = f.Each(t.Context(), func(item feed.Item) error {
+			counts[item.Input] += item.Block.Len()
+			return nil
+		})
+		warnings := strings.Join(f.Warnings(), "\n")
+		if err != nil || counts != [2]int{c.speeds, 30000} || !strings.Contains(warnings, c.warning) || c.warning == "" && warnings != "" {
+			t.Errorf("%s: %v samples, warnings %q, error %v", name, counts, warnings, err)
+		}
+		f.Close()
+	}
+}
