@@ -61,6 +61,8 @@ type Tracker struct {
 	RPM    float64
 	Open   bool
 	Visit  Visit
+	// Dropped: the speed fell from over the range to nothing at once, and has stayed there.
+	Dropped bool
 }
 
 // Observe takes the speed at a time. It returns the visit that this ends, if any.
@@ -68,6 +70,12 @@ func (t *Tracker) Observe(r Range, timeNs int64, rpm float64) (ended Visit, ok b
 	side, was := r.Side(rpm), r.Side(t.RPM)
 	crossing := func(edge Side) int64 {
 		return t.TimeNs + int64(float64(timeNs-t.TimeNs)*max(0, min(1, (r.edge(edge)-t.RPM)/(rpm-t.RPM))))
+	}
+	// No shaft stops from over a range within a cycle: the speed signal dropped out, and nothing was passed.
+	if t.Known && was == Over && rpm == 0 {
+		t.Known, t.Dropped = false, true
+	} else if t.Dropped && rpm > 0 {
+		t.Known, t.Dropped = t.Known && side == Under, false
 	}
 	if !t.Known {
 		// A stay carries over a short loss of the speed signal, but no edge is crossed unseen.

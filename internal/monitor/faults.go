@@ -12,9 +12,11 @@ import (
 
 // The faults that the monitor finds itself.
 const (
-	faultClockJump  = "clock_jump"
-	faultNoPulses   = "no_pulses"
-	faultStandstill = "vibration_at_standstill"
+	faultClockJump   = "clock_jump"
+	faultClockOffset = "clock_offset"
+	faultAboveOrders = "vibration_above_orders"
+	faultNoPulses    = "no_pulses"
+	faultStandstill  = "vibration_at_standstill"
 )
 
 const (
@@ -61,7 +63,17 @@ func (l *faultLog) bad(f track.Fault) {
 	l.good(f.FromNs)
 	isNew := l.note(f)
 	alarm, cause := l.sensor, l.sensorCause(f.Cause)
-	if f.Cause == track.FaultGap || f.Cause == faultClockJump {
+	switch f.Cause {
+	case faultClockOffset:
+		alarm, cause = l.gap, record.Cause{
+			Severity: record.Warning,
+			Message:  l.input.title() + " is stamped seconds apart from the speed signal. While the speed changes, it is judged at the wrong speed.",
+			Action:   "Have all gateways keep the same time. If they do, one of them delays its messages: raise alarms.silence to over twice that delay.",
+		}
+	case faultAboveOrders:
+		cause.Message = "The speed signal seems to read too low: the shaft vibrates beyond τ1 above the highest order, where nothing is judged."
+		cause.Action = "Check the speed's unit, scale and pulses_per_rev. If they are right, find the vibration's order and add it to extra_orders."
+	case track.FaultGap, faultClockJump:
 		alarm, cause = l.gap, l.gapCause(l.input.title()+" "+describeFault(f.Cause))
 		if isNew {
 			l.input.counts.Gaps++
@@ -69,6 +81,10 @@ func (l *faultLog) bad(f track.Fault) {
 	}
 	alarm.raise(f.FromNs, cause)
 	alarm.ClearNs = f.ToNs + l.holdNs()
+	if f.Cause == faultAboveOrders {
+		// The speed runs up to three cycles ahead of the section, and must not clear this between two of them.
+		alarm.ClearNs += 4 * (f.ToNs - f.FromNs)
+	}
 }
 
 // good says that the signal has had no new fault up to a time.
@@ -166,7 +182,7 @@ func (l *faultLog) holdNs() int64 {
 func (l *faultLog) gapCause(message string) record.Cause {
 	return record.Cause{
 		Severity: record.Warning, Message: message + ". " + l.consequence(),
-		Action: "Check the gateway's power and network link, and that all gateways keep the same time.",
+		Action: "Check the gateway's power and network link, and that all gateways keep the same time. If its stamps are coarse or jitter, set max_jitter.",
 	}
 }
 

@@ -24,6 +24,8 @@ const (
 	unknownPaceGrace = 150 * time.Second
 	// maxMessageSpan bounds what is learned of a slow signal's pace.
 	maxMessageSpan = 10 * time.Minute
+	// arrivalJitter is max_jitter for messages stamped on arrival, which one TCP retransmission delays by 200 ms.
+	arrivalJitter = 500 * time.Millisecond
 )
 
 // Input is a signal that the monitor needs.
@@ -72,6 +74,7 @@ type inputState struct {
 	UntilNs int64 // while a piece is consumed, still the end of the one before
 	SpanNs  int64 // how much one message usually brings
 	SkewNs  int64 // the data's clock less the host's
+	Lead    clockLead
 }
 
 type inputCounts struct{ Messages, Rejects, Gaps, Repairs int64 }
@@ -80,6 +83,10 @@ type inputCounts struct{ Messages, Rejects, Gaps, Repairs int64 }
 func (m *Monitor) addInput(spec Input, even bool, consume func(*stream.Piece)) (*input, error) {
 	in := &input{Input: spec, monitor: m}
 	params := stream.Params{Offline: m.options.Offline, Even: even, RateHz: spec.Signal.RateHz, Jitter: spec.Signal.MaxJitter}
+	format := plant.PayloadFormat(spec.Signal, spec.Edges)
+	if params.Jitter == 0 && !m.options.Offline && !hasOwnClock(format) {
+		params.Jitter = arrivalJitter
+	}
 	in.sequencer = stream.New(params, func(p *stream.Piece) { in.take(p, consume) })
 	in.faults.open(in)
 	buffer(m, &in.sequencer.State)
@@ -89,7 +96,7 @@ func (m *Monitor) addInput(spec Input, even bool, consume func(*stream.Piece)) (
 	if m.options.Offline {
 		return in, nil
 	}
-	return in, in.listen(plant.PayloadFormat(spec.Signal, spec.Edges))
+	return in, in.listen(format)
 }
 
 func (in *input) push(b ingest.Block) {
@@ -116,6 +123,7 @@ func (in *input) take(p *stream.Piece, consume func(*stream.Piece)) {
 	}
 	st.SpanNs = min(max(spanNs, st.SpanNs-st.SpanNs/8), int64(maxMessageSpan))
 	st.SkewNs = p.UntilNs - in.monitor.wallNs
+	st.Lead.note(p.UntilNs, in.monitor.uptime)
 	in.faults.resume(fromNs)
 	consume(p)
 	st.UntilNs = p.UntilNs

@@ -51,6 +51,11 @@ func (p *pickup) take(piece *stream.Piece) {
 		p.end()
 		sh.ranges.close()
 		sh.pump(true)
+		// The shaft's other signals have most likely gone back too. The new marks must meet their new samples.
+		for _, probe := range sh.probes {
+			probe.input.sequencer.Jump(sh.monitor.uptime)
+			probe.channel.Rewind(fromNs - int64(HoleWait))
+		}
 		p.input.faults.bad(track.Fault{FromNs: fromNs, ToNs: fromNs, Cause: faultClockJump})
 	}
 	if p.pulses != nil {

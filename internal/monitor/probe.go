@@ -141,6 +141,8 @@ func (p *probe) finish() {
 func (p *probe) cycle(c *track.Cycle) {
 	switch {
 	case p.second != nil, c.Fault == track.FaultEdge:
+	case c.Fault == "" && p.offClock():
+		p.input.faults.bad(track.Fault{FromNs: c.FromNs, ToNs: c.ToNs, Cause: faultClockOffset})
 	case c.Fault == "":
 		p.input.faults.good(c.ToNs)
 	default:

@@ -70,7 +70,7 @@ func (in *input) listen(format ingest.PayloadFormat) error {
 	if err != nil {
 		return signal.Errorf("payload", "cannot be used: %v", err)
 	}
-	ownClock := !format.TimeReceived && format.Encoding != ingest.Number
+	ownClock := hasOwnClock(format)
 	handle := func(msg Message) error {
 		block, err := decoder.Decode(msg.Payload, m.wallNs)
 		if errors.Is(err, ingest.ErrNotInMessage) {
@@ -92,6 +92,10 @@ func (in *input) listen(format ingest.PayloadFormat) error {
 		m.keepBinary("sparkplug/"+signal.Topic+"/"+format.Metric, decoder)
 	}
 	return nil
+}
+
+func hasOwnClock(format ingest.PayloadFormat) bool {
+	return !format.TimeReceived && format.Encoding != ingest.Number
 }
 
 // recent tells whether a block ends about now.

@@ -2,6 +2,7 @@ package monitor
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/assess/rules"
@@ -20,6 +21,8 @@ const (
 	restlessRatio = 0.2
 	restlessFor   = 10 * time.Second
 	suddenFor     = 1500 * time.Millisecond
+	// A cycle whose judged waveform holds less of its signal than this has its vibration above the orders.
+	inBandRatio = 0.25
 )
 
 // Cycle is a section's working cycle, in MPa, with its judgement. It is valid only during the call.
@@ -73,6 +76,7 @@ type sectionState struct {
 	StillNs  int64
 	Restless time.Duration
 	Lifeless lifelessState
+	Unseen   time.Duration // for which the vibration has been above the orders
 
 	Window    record.Trend // the last spectrum
 	HasWindow bool
@@ -171,6 +175,7 @@ func (s *section) cycle(raw *track.Cycle) {
 		c.Unresolved = raw.TopOrder < sh.plan.RuleTopOrder
 		st.RPM, st.StressMPa = raw.RPM, raw.Amplitude
 		s.soundAlarms(c)
+		s.watchBand(raw)
 	} else {
 		s.dropWindow()
 	}
@@ -179,6 +184,20 @@ func (s *section) cycle(raw *track.Cycle) {
 	}
 	if w := s.windower.Add(raw); w != nil {
 		s.window(w)
+	}
+}
+
+// watchBand reports a severe vibration that the band limit takes out. A speed that reads too low,
+// as in rad/s or from a wrong pulse count, moves the engine's orders there, and would pass any shaft.
+func (s *section) watchBand(c *track.Cycle) {
+	st := &s.state
+	if !(c.Broadband > s.ratedTau1MPa()) || s.ratedTau1MPa() == 0 || s.inference != nil || s.config.Sensor == nil ||
+		(slices.Max(c.Wave)-slices.Min(c.Wave))/2 > inBandRatio*c.Broadband {
+		st.Unseen = 0
+		return
+	}
+	if st.Unseen += time.Duration(c.ToNs - c.FromNs); st.Unseen >= restlessFor {
+		s.shaft.pickup.input.faults.bad(track.Fault{FromNs: c.FromNs, ToNs: c.ToNs, Cause: faultAboveOrders})
 	}
 }
 

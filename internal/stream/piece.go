@@ -60,17 +60,19 @@ type Steering struct {
 const (
 	steerTimeNs = 20e9
 	maxSteer    = 0.02
+	// The loop lasts this many times the declared jitter, which then bends time by 0.5 % at most.
+	steerJitters = 200
 )
 
 // steer re-anchors the clock at a block whose first sample is stamped stampNs. A clock that
 // agrees with its stamps is left alone, which keeps exact data exact.
-func (s *Steering) steer(c *Clock, index, stampNs int64, nominalNs, spanNs float64) {
+func (s *Steering) steer(c *Clock, index, stampNs int64, nominalNs, spanNs, jitterNs float64) {
 	nowNs := c.TimeNs(index)
 	errNs := float64(stampNs - nowNs)
 	if s.Engaged = s.Engaged || math.Abs(errNs) > max(0.25*nominalNs, 2000); !s.Engaged {
 		return
 	}
-	loopNs := max(steerTimeNs, 4*spanNs)
+	loopNs := max(steerTimeNs, 4*spanNs, steerJitters*jitterNs)
 	s.Drift = clamp(s.Drift+errNs*spanNs/(4*loopNs*loopNs), maxSteer)
 	*c = Clock{AnchorNs: nowNs, Anchor: index, PeriodNs: nominalNs * (1 + clamp(s.Drift+errNs/loopNs, maxSteer))}
 }

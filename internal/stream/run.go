@@ -3,6 +3,7 @@ package stream
 import (
 	"math"
 	"slices"
+	"time"
 
 	"github.com/shaftwatch/shaftwatch/ingest"
 )
@@ -22,6 +23,7 @@ const (
 	learningBlocks     = 8
 	tailSamples        = 1024
 	stepEpoch          = 128
+	maxBurst           = 256 // blocks
 	// A clock that the steering cannot hold within this has a wrong rate.
 	maxClockErrorNs = 2e9
 )
@@ -31,6 +33,7 @@ type Run struct {
 	NextNs int64 // where the next block should start, by the last one's own stamp
 
 	// Evenly spaced samples.
+	StampNs  int64 // of the last block
 	RateHz   float64
 	Count    int64
 	Clock    Clock
@@ -62,7 +65,7 @@ func (r *Run) fit(b ingest.Block, p Params) fit {
 	periodNs := 1e9 / b.RateHz
 	errNs, halfBlockNs := float64(b.StartNs-r.NextNs), 0.5*periodNs*float64(len(b.Values))
 	switch overlap := r.overlap(b); {
-	case math.Abs(errNs) <= max(0.5*periodNs, float64(p.Jitter)) && overlap == 0:
+	case r.sharesSecond(b, p), math.Abs(errNs) <= max(0.5*periodNs, float64(p.Jitter)) && overlap == 0:
 		return next
 	case overlap >= len(b.Values):
 		return repeated
@@ -80,6 +83,18 @@ func (r *Run) fit(b ingest.Block, p Params) fit {
 		return next
 	}
 	return ahead
+}
+
+// mayRecur tells whether a gateway that stamps in whole seconds could send this very message
+// twice for different samples, as it does for a steady speed.
+func mayRecur(b ingest.Block, p Params) bool {
+	return p.Jitter >= time.Second && !p.Offline && b.StartNs%1e9 == 0 && float64(len(b.Values)) < b.RateHz &&
+		!slices.ContainsFunc(b.Values, func(v float64) bool { return v != b.Values[0] })
+}
+
+// sharesSecond tells whether such a block has the last one's stamp. It then counts as new.
+func (r *Run) sharesSecond(b ingest.Block, p Params) bool {
+	return b.StartNs == r.StampNs && mayRecur(b, p)
 }
 
 // overlap returns how many samples before the run's end the block starts, if the two agree
@@ -111,6 +126,24 @@ func (r *Run) onlyStampedLate(first, second ingest.Block) bool {
 	return lateNs <= maxLearnedJitterNs && backNs > lateNs/2 && (&Run{NextNs: endOf(first), Tail: first.Values}).overlap(second) == 0
 }
 
+// caughtUp tells whether blocks that came in a burst have made up for the delay of their first, so that none is missing.
+func (r *Run) caughtUp(held []Held, p Params) bool {
+	if p.Jitter == 0 || float64(held[0].StartNs-r.NextNs) > maxClockErrorNs {
+		return false
+	}
+	dueNs := r.NextNs
+	for _, h := range held[:min(len(held), maxBurst)] {
+		if h.RateHz == 0 {
+			return false
+		}
+		if h.StartNs-dueNs <= int64(p.Jitter)/2 {
+			return true
+		}
+		dueNs += endOf(h.Block) - h.StartNs
+	}
+	return false
+}
+
 func (r *Run) fitStamped(b ingest.Block, p Params) fit {
 	startNs, endNs := startOf(b), startOf(b)
 	if n := len(b.TimesNs); n > 0 {
@@ -137,12 +170,17 @@ func endOf(b ingest.Block) int64 {
 }
 
 // extend appends a block to the run and returns its new samples.
-func (r *Run) extend(b ingest.Block, brk Break) Piece {
+func (r *Run) extend(b ingest.Block, brk Break, p Params) Piece {
 	if b.RateHz == 0 {
 		return r.extendStamped(b, brk)
 	}
 	periodNs, values := 1e9/b.RateHz, b.Values
-	if brk == None && (math.Abs(b.RateHz-r.RateHz) > 1e-3*r.RateHz || math.Abs(float64(b.StartNs-r.Clock.TimeNs(r.Count))) > maxClockErrorNs && r.overlap(b) == 0) {
+	errNs, limitNs := float64(b.StartNs-r.Clock.TimeNs(r.Count)), max(maxClockErrorNs, 2*float64(p.Jitter))
+	switch {
+	case brk == Start || brk == Jump:
+	case r.RateHz > 0 && errNs < -limitNs && r.overlap(b) == 0:
+		brk = Jump // after a gap the clock would stay as far ahead, and every block would be another
+	case math.Abs(b.RateHz-r.RateHz) > 1e-3*r.RateHz, errNs > limitNs && r.overlap(b) == 0:
 		brk = Gap
 	}
 	if brk != None {
@@ -152,16 +190,16 @@ func (r *Run) extend(b ingest.Block, brk Break) Piece {
 		}
 		*r = Run{RateHz: b.RateHz, Clock: Clock{AnchorNs: startNs, PeriodNs: periodNs},
 			Steering: r.Steering, Tail: r.Tail[:0], Blocks: r.Blocks, JitterNs: r.JitterNs}
-	} else if overlap := r.overlap(b); overlap > 0 {
+	} else if overlap := r.overlap(b); overlap > 0 && !r.sharesSecond(b, p) {
 		values = values[overlap:]
 	} else {
 		r.Blocks++
 		r.JitterNs += (math.Abs(float64(b.StartNs-r.NextNs)) - r.JitterNs) / float64(min(r.Blocks, 32))
-		r.Steering.steer(&r.Clock, r.Count, b.StartNs, periodNs, periodNs*float64(len(values)))
+		r.Steering.steer(&r.Clock, r.Count, b.StartNs, periodNs, periodNs*float64(len(values)), float64(p.Jitter))
 	}
 	piece := Piece{Break: brk, Values: values, Clock: r.Clock, First: r.Count}
 	r.Count += int64(len(values))
-	r.NextNs, r.LastSize = endOf(b), len(b.Values)
+	r.StampNs, r.NextNs, r.LastSize = b.StartNs, endOf(b), len(b.Values)
 	piece.UntilNs = r.Clock.TimeNs(r.Count - 1)
 	r.LastNs = piece.UntilNs
 	if len(r.Tail) >= 2*tailSamples {

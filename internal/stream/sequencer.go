@@ -99,13 +99,18 @@ func (s *Sequencer) push(b ingest.Block, now time.Duration) bool {
 		return true
 	}
 	h := Held{Block: b, Print: fingerprint(b), Arrived: now}
-	if st.Started && st.Run.overlaps(b) && slices.Contains(st.Seen, h.Print) {
+	if st.Started && st.Run.overlaps(b) && !st.Run.sharesSecond(b, s.params) && slices.Contains(st.Seen, h.Print) {
 		st.Counts.Duplicates++
 		return false
 	}
 	fit := s.fit(b)
 	if held := st.Ahead.Blocks; fit == next && b.RateHz == 0 && len(held) > 0 && startOf(held[0].Block) < startOf(b) {
 		fit = ahead // a report of no pulses must not overtake the pulses before it
+	}
+	if (fit == next || fit == ahead) && s.continuesBehind(b) {
+		// The clock went back by less than HoleWait, and has caught up. Carrying on would cut that time out unseen.
+		s.Jump(now)
+		fit = s.fit(b)
 	}
 	switch fit {
 	case repeated:
@@ -121,6 +126,29 @@ func (s *Sequencer) push(b ingest.Block, now time.Duration) bool {
 	s.accept(h, None)
 	s.release(now)
 	return true
+}
+
+// continuesBehind tells whether a block of new samples starts where those from the past end.
+func (s *Sequencer) continuesBehind(b ingest.Block) bool {
+	held := s.State.Behind.Blocks
+	if len(held) == 0 || b.RateHz == 0 || held[len(held)-1].RateHz == 0 || s.State.Run.overlap(b) > 0 {
+		return false
+	}
+	last := held[len(held)-1].Block
+	slackNs := min(maxLearnedJitterNs, float64(endOf(last)-last.StartNs)/2)
+	return math.Abs(float64(b.StartNs-endOf(last))) <= slackNs
+}
+
+// Jump follows the clock back to the blocks from the past, if there are any.
+func (s *Sequencer) Jump(now time.Duration) {
+	st := &s.State
+	if len(st.Behind.Blocks) == 0 {
+		return
+	}
+	s.Flush()
+	st.Ahead, st.Behind = st.Behind, Queue{}
+	s.accept(st.Ahead.pop(), Jump)
+	s.release(now)
 }
 
 func (s *Sequencer) pushRecorded(b ingest.Block) {
@@ -152,7 +180,7 @@ func (s *Sequencer) fit(b ingest.Block) fit {
 func (s *Sequencer) hold(q *Queue, h Held, now time.Duration) bool {
 	at := sort.Search(len(q.Blocks), func(i int) bool { return startOf(q.Blocks[i].Block) > startOf(h.Block) })
 	for i := at - 1; i >= 0 && startOf(q.Blocks[i].Block) == startOf(h.Block); i-- {
-		if q.Blocks[i].Print == h.Print {
+		if q.Blocks[i].Print == h.Print && (s.State.Started || !mayRecur(h.Block, s.params)) {
 			s.State.Counts.Duplicates++
 			return false
 		}
@@ -169,9 +197,7 @@ func (s *Sequencer) Expire(now time.Duration) bool {
 	// A clock that went back shows as a steady flow of old blocks and no new ones.
 	jumped := len(st.Behind.Blocks) >= 3 && now-st.Behind.Blocks[0].Arrived >= HoleWait || st.Behind.full()
 	if jumped {
-		s.Flush()
-		st.Ahead, st.Behind = st.Behind, Queue{}
-		s.accept(st.Ahead.pop(), Jump)
+		s.Jump(now)
 	}
 	return s.release(now) || jumped
 }
@@ -188,7 +214,8 @@ func (s *Sequencer) release(now time.Duration) (moved bool) {
 	for q := &st.Ahead; len(q.Blocks) > 0; moved = true {
 		first := q.Blocks[0]
 		fit := s.fit(first.Block)
-		if fit == ahead && st.Started && len(q.Blocks) > 1 && st.Run.onlyStampedLate(first.Block, q.Blocks[1].Block) {
+		if fit == ahead && st.Started && len(q.Blocks) > 1 &&
+			(st.Run.onlyStampedLate(first.Block, q.Blocks[1].Block) || st.Run.caughtUp(q.Blocks, s.params)) {
 			fit = next
 		}
 		switch waited := now - max(first.Arrived, st.Progress); {
@@ -224,7 +251,7 @@ func (s *Sequencer) accept(h Held, brk Break) {
 			st.SeenNext = (st.SeenNext + 1) % remembered
 		}
 	}
-	piece := st.Run.extend(h.Block, brk)
+	piece := st.Run.extend(h.Block, brk, s.params)
 	s.emit(&piece)
 }
 

@@ -57,6 +57,11 @@ type RunState struct {
 	Low     [2]float64 // extremes of the newest cycle and the one before
 	High    [2]float64
 	Follows bool // the last cycle was good
+
+	// The unfiltered samples nearest the steps: their sums in the newest cycle, and the result for each cycle not yet closed.
+	Sum, Squares float64
+	Summed       int
+	Broadband    []float64
 }
 
 // NewChannel returns a Channel.
@@ -94,6 +99,13 @@ func (c *Channel) Restart() {
 	c.State = ChannelState{Run: c.State.Run, MarkNs: c.State.MarkNs, DoneNs: c.State.DoneNs}
 }
 
+// Rewind offers the samples to the marks again, if they all came after a time.
+func (c *Channel) Rewind(sinceNs int64) {
+	if c.State.FirstNs >= sinceNs {
+		c.State.Samples.Cursor = 0
+	}
+}
+
 // Follow works through marks as far as the samples reach, and returns how many it took. With
 // giveUp it takes them all, and counts what has not come as missing.
 func (c *Channel) Follow(marks []Mark, giveUp bool) int {
@@ -109,6 +121,9 @@ func (c *Channel) Follow(marks []Mark, giveUp bool) int {
 				return i
 			}
 			c.step(mark.TimeNs, value)
+			if st.Run.Steps >= int64(c.layout.Lead) {
+				c.sum(value)
+			}
 		case Ahead, Astern:
 			c.endRun()
 			st.Run.Open, st.Run.Astern = true, mark.Kind == Astern
@@ -171,6 +186,20 @@ func (c *Channel) step(timeNs int64, value float64) {
 	}
 	if len(run.Wave) == 3*l.PerCycle {
 		c.closeCycle()
+	}
+}
+
+// sum adds the sample at the cursor to the cycle's broadband level. Aliasing leaves its power as it is.
+func (c *Channel) sum(filtered float64) {
+	run, value := &c.State.Run, filtered
+	if !math.IsNaN(filtered) {
+		value = c.State.Samples.Values[c.State.Samples.Cursor]
+	}
+	run.Sum, run.Squares, run.Summed = run.Sum+value, run.Squares+value*value, run.Summed+1
+	if run.Summed == c.layout.PerCycle {
+		n := float64(run.Summed)
+		run.Broadband = append(run.Broadband, math.Sqrt(2*max(0, run.Squares-run.Sum*run.Sum/n)/n))
+		run.Sum, run.Squares, run.Summed = 0, 0, 0
 	}
 }
 

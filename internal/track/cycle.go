@@ -22,6 +22,7 @@ type Cycle struct {
 	Follows   bool    // it continues a good cycle
 	Amplitude float64 // half of maximum minus minimum of Vibration
 	Mean      float64
+	Broadband float64   // √2 times the RMS about the mean before the band limit; 0 if unknown
 	TopOrder  float64   // the highest order that the sample rate resolves at this speed
 	Wave      []float64 // band-limited, at equal angle steps
 	Vibration []float64 // Wave less its slowly moving mean
@@ -51,7 +52,11 @@ func (c *Channel) closeCycle() {
 		cycle.TopOrder = c.thinner.usableHz() * 60 / cycle.RPM
 		cycle.Wave, cycle.TimesNs = run.Wave[n:2*n], run.WaveNs[n:2*n]
 		c.measure(cycle)
+		if len(run.Broadband) > 0 && run.Broadband[0] > 0 {
+			cycle.Broadband = run.Broadband[0]
+		}
 	}
+	run.Broadband = slices.Delete(run.Broadband, 0, min(1, len(run.Broadband)))
 	c.State.DoneNs = cycle.ToNs
 	if c.sink.Cycle != nil {
 		c.sink.Cycle(cycle)
