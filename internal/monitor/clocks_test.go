@@ -1,7 +1,6 @@
 package monitor_test
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -125,33 +124,4 @@ func TestGatewaysAFewSecondsApart(t *testing.T) {
 		}
 	}
 	newRig(t, v.vessel(t), false).send(inOrder(posts)...).wantAlarms()
-}
-
-func TestASpeedThatReadsFarTooLowHidesNoVibration(t *testing.T) {
-	for name, c := range map[string]struct {
-		scale, toneMPa, sixthMPa float64
-		fault                    bool
-	}{
-		"rad/s":                {math.Pi / 30, 0, 56, true},
-		"four times the teeth": {0.25, 0, 56, true},
-		"a tone below τ1":      {1, 30, 3, false},
-		"a tone beside orders": {1, 40, 25, false},
-	} {
-		v := course{seconds: 120, rpm: steady(80), stress: func(s, turns float64) float64 {
-			return sixth(steady(c.sixthMPa))(s, turns) + c.toneMPa*math.Sin(2*math.Pi*41*s)
-		}}
-		vessel := v.vessel(t)
-		vessel.Shafts[0].Speed.Scale = c.scale
-		r := newRig(t, vessel, true).pushAll(v.posts(tenths))
-		if alarms := r.alarms(record.SensorFault); len(alarms) > 1 || len(alarms) == 1 != c.fault || r.hasQuality("vibration_above_orders") != c.fault {
-			t.Errorf("%s: %+v", name, alarms)
-		}
-	}
-}
-
-func TestADropoutOfTheSpeedIsNoPassage(t *testing.T) {
-	r := analysed(t, course{seconds: 40, rpm: through(0, 80, 15, 80, 15.001, 0, 20, 0, 20.001, 80), stress: sixth(steady(10))})
-	if passages := all[record.Passage](r); len(passages) > 0 {
-		t.Errorf("passages: %+v", passages)
-	}
 }

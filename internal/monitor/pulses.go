@@ -1,6 +1,7 @@
 package monitor
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
@@ -12,6 +13,8 @@ import (
 const (
 	// Pulses that cease below this share of the rated speed mean a stop; above it, a fault.
 	slowRatio = 0.25
+	// With so few pulses a turn, a shaft can stop between two from above that speed.
+	fewPulses = 2
 	// A start or a reversal may give ragged pulses for this long.
 	raggedNs = int64(10 * time.Second)
 	secondNs = int64(time.Second)
@@ -32,14 +35,15 @@ type pulses struct {
 }
 
 type pulsesState struct {
-	Started  bool
-	EdgeNs   int64   // the last edge, or the start
-	Quiet    bool    // patienceNs has passed since
-	QuietNs  int64   // the pause has been reported up to here
-	RPM      float64 // at the last knot
-	KnotNs   int64
-	Ragged   bool // there has been an unrepaired fault since the last knot
-	RaggedNs int64
+	Started    bool
+	EdgeNs     int64   // the last edge, or the start
+	Quiet      bool    // patienceNs has passed since
+	QuietNs    int64   // the pause has been reported up to here
+	RPM        float64 // at the last knot
+	EarlierRPM float64 // at the one before
+	KnotNs     int64
+	Ragged     bool // there has been an unrepaired fault since the last knot
+	RaggedNs   int64
 }
 
 func newPulses(sh *shaft, grid *track.Grid, report func(track.Fault)) *pulses {
@@ -130,7 +134,16 @@ func (p *pulses) pauseCause() string {
 	return track.FaultGap
 }
 
-func (p *pulses) slow() bool { return p.state.RPM < slowRatio*p.shaft.config.RatedRPM }
+// slow tells whether the shaft may have stopped since the last knot.
+func (p *pulses) slow() bool {
+	st, c := &p.state, p.shaft.config
+	squared := st.RPM * st.RPM
+	if c.Speed.PulsesPerRev <= fewPulses {
+		// Under steady braking the speed's square falls evenly with angle: go on for a pitch and a half.
+		squared -= 1.5 * max(0, st.EarlierRPM*st.EarlierRPM-squared)
+	}
+	return squared < slowRatio*slowRatio*c.RatedRPM*c.RatedRPM
+}
 
 // follow takes the wheel's knots and faults, in the order of time.
 func (p *pulses) follow(knots []tacho.Knot, events []tacho.Event) {
@@ -151,7 +164,8 @@ func (p *pulses) knot(k tacho.Knot) {
 	switch {
 	case !k.Break:
 		if k.TimeNs > grid.TimeNs && grid.Known {
-			st.RPM = (k.Revs - grid.Revs) * 60e9 / float64(k.TimeNs-grid.TimeNs)
+			st.EarlierRPM, st.RPM = st.RPM, (k.Revs-grid.Revs)*60e9/float64(k.TimeNs-grid.TimeNs)
+			p.shaft.state.FirstRPM = cmp.Or(p.shaft.state.FirstRPM, st.RPM)
 		}
 	case p.slow():
 		if grid.Direction != 0 {

@@ -21,6 +21,8 @@ const (
 	restlessRatio = 0.2
 	restlessFor   = 10 * time.Second
 	suddenFor     = 1500 * time.Millisecond
+	// The ringing after a stop dies away by more than this share in a second.
+	sustainedRatio = 0.2
 	// A cycle whose judged waveform holds less of its signal than this has its vibration above the orders.
 	inBandRatio = 0.25
 )
@@ -72,11 +74,13 @@ type sectionState struct {
 	SwingNs   int64 // when a swing last went over τ2
 	Swung     bool
 
-	Standing bool
-	StillNs  int64
-	Restless time.Duration
-	Lifeless lifelessState
-	Unseen   time.Duration // for which the vibration has been above the orders
+	Standing  bool
+	StillNs   int64
+	Restless  time.Duration
+	Sustained time.Duration // the last part of that, at about StillMPa
+	StillMPa  float64
+	Lifeless  lifelessState
+	Unseen    time.Duration // for which the vibration has been above the orders
 
 	Window    record.Trend // the last spectrum
 	HasWindow bool
@@ -211,7 +215,12 @@ func (s *section) still(timeNs int64, amplitude float64) {
 	sudden := st.RPM >= slowRatio*s.shaft.config.RatedRPM && amplitude > max(st.StressMPa/2, spikeFloorRatio*s.ratedTau1MPa())
 	if sudden || amplitude > restlessRatio*s.ratedTau1MPa() {
 		// The alarms hold: the shaft may well be turning.
-		if st.Restless += time.Duration(timeNs - fromNs); st.Restless >= restlessFor || sudden && st.Restless >= suddenFor {
+		span := time.Duration(timeNs - fromNs)
+		if st.Sustained += span; math.Abs(amplitude-st.StillMPa) > sustainedRatio*st.StillMPa || st.Restless == 0 {
+			st.Sustained = min(span, time.Second) // one reading, however long, cannot show that it lasts
+		}
+		st.Restless, st.StillMPa = st.Restless+span, amplitude
+		if st.Restless >= restlessFor || sudden && st.Sustained >= suddenFor {
 			s.shaft.pickup.input.faults.bad(track.Fault{FromNs: fromNs, ToNs: timeNs, Cause: faultStandstill})
 		}
 		return

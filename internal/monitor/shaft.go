@@ -49,8 +49,8 @@ type shaftState struct {
 	Motion   record.Motion // empty if unknown
 	RPM      float64
 	Astern   bool
-	TimeNs   int64 // of RPM
-	FirstRPM float64
+	TimeNs   int64        // of RPM
+	FirstRPM float64      // between the first pulses: an engine started on air is at speed within a turn or two
 	Told     record.Speed // the last record
 	Waiting  bool         // the speed signal is silent, and what was open has been emitted
 }
@@ -151,9 +151,6 @@ func (sh *shaft) speed(motion record.Motion, s speedSample) {
 	if since := record.Time(timeNs).Sub(st.Told.Time); motion != st.Motion || since >= every || since < 0 {
 		st.Told = record.Speed{Time: record.Time(timeNs), Shaft: sh.config.ID, RPM: s.RPM, Astern: s.Astern}
 		sh.monitor.emit(st.Told)
-	}
-	if st.FirstRPM == 0 {
-		st.FirstRPM = s.RPM
 	}
 	st.Motion, st.RPM, st.Astern, st.TimeNs = motion, s.RPM, s.Astern, timeNs
 	sh.pickup.input.faults.good(s.ToNs)
