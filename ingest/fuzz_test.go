@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"bytes"
 	"math"
 	"slices"
 	"testing"
@@ -20,6 +21,10 @@ func checkBlock(t *testing.T, b Block) {
 	case b.RateHz > 0 && b.TimeNs(b.Len()) < b.StartNs:
 		t.Fatal("the block's end overflows")
 	}
+}
+
+func memorySource(data []byte) *source {
+	return &source{data: bytes.NewReader(data), size: int64(len(data))}
 }
 
 // readEveryWay reads the first channels as samples, as bare values and as edges.

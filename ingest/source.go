@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"bufio"
-	"bytes"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -45,10 +44,6 @@ func openSource(path string) (*source, error) {
 		return nil, errors.Join(err, s.close())
 	}
 	return s, nil
-}
-
-func memorySource(data []byte) *source {
-	return &source{data: bytes.NewReader(data), size: int64(len(data))}
 }
 
 func (s *source) spool(r io.Reader) error {

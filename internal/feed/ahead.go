@@ -37,7 +37,7 @@ type batch struct {
 func (f *Feed) Each(ctx context.Context, visit func(Item) error) error {
 	empty, full := make(chan *batch, batches), make(chan *batch, batches)
 	for range batches {
-		empty <- new(batch)
+		empty <- &batch{values: make([]float64, 0, 2*batchSamples)} // the last block may be as long as the rest
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {

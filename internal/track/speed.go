@@ -90,13 +90,13 @@ func (s *Sampled) coast(p *stream.Piece, i int, scale, offset float64) int {
 		return i
 	}
 	stepNs, maxRPM := p.Clock.PeriodNs, MaxSpeedRatio*s.grid.layout.RatedRPM
-	knotRevs, knotNs := s.knotRevs, s.knotNs
+	maxSquared, knotSquared, knotNs := maxRPM*maxRPM, s.knotRevs*s.knotRevs, s.knotNs
 	last, revs, since, from, gain := st.Value, st.Revs, st.SinceKnot, st.KnotRevs, stepNs/120e9
 	for _, raw := range p.Values[i:] {
 		rpm := raw*scale + offset
 		next := revs + (rpm+last)*gain
 		// Squares are quicker than math.Abs, and NaN fails the first test.
-		if turned := next - from; !(rpm*rpm <= maxRPM*maxRPM) || turned*turned >= knotRevs*knotRevs || since+stepNs >= knotNs {
+		if turned := next - from; !(rpm*rpm <= maxSquared) || turned*turned >= knotSquared || since+stepNs >= knotNs {
 			break
 		}
 		last, revs, since, i = rpm, next, since+stepNs, i+1
