@@ -18,8 +18,8 @@ import (
 // exactly its own bin. A drifting mean, and the orders that are not harmonics, are first fitted
 // by least squares and taken out, so that they do not leak into those bins.
 type OrderSpectrum struct {
-	fft    *fourier.FFT
-	taper  []float64 // sums to 2, so that a bin is a peak amplitude
+	fft    *fourier.FFT // nil for a small spectrum
+	taper  []float64    // sums to 2, so that a bin is a peak amplitude
 	lines  []line
 	fitted []term
 	work   []float64
@@ -31,9 +31,12 @@ type OrderSpectrum struct {
 type line struct {
 	bin    int       // the FFT bin, or 0
 	term   int       // index of its cosine in fitted, or 0
-	cosine []float64 // neither: too near another order to be told apart, so correlated directly
+	cosine []float64 // neither: correlated directly, as it is too near another order or the spectrum is small
 	sine   []float64
 }
+
+// Up to this many orders times samples, correlating gives the FFT's bins several times as fast.
+const maxDirect = 6144
 
 // term is a fitted shape, and the row of the pseudo-inverse that gives its gain.
 type term struct{ shape, probe []float64 }
@@ -47,9 +50,9 @@ func NewOrderSpectrum(orders []float64, samplesPerRev, revsPerCycle, cycles int)
 	}
 	revs := float64(revsPerCycle * cycles)
 	size := samplesPerRev * revsPerCycle * cycles
-	s := &OrderSpectrum{
-		fft: fourier.NewFFT(size), taper: make([]float64, size), lines: make([]line, len(orders)),
-		work: make([]float64, size), bins: make([]complex128, size/2+1),
+	s := &OrderSpectrum{taper: make([]float64, size), lines: make([]line, len(orders)), work: make([]float64, size)}
+	if len(orders)*size > maxDirect {
+		s.fft, s.bins = fourier.NewFFT(size), make([]complex128, size/2+1)
 	}
 	for i := range s.taper {
 		s.taper[i] = 2 / float64(size)
@@ -68,8 +71,10 @@ func NewOrderSpectrum(orders []float64, samplesPerRev, revsPerCycle, cycles int)
 		for _, other := range taken {
 			apart = min(apart, math.Abs(bin-other))
 		}
-		switch {
-		case harmonic > 0 && math.Abs(bin-harmonic) < 1e-6:
+		switch isHarmonic := harmonic > 0 && math.Abs(bin-harmonic) < 1e-6; {
+		case isHarmonic && s.fft == nil:
+			s.lines[i].cosine, s.lines[i].sine = wave(size, harmonic)
+		case isHarmonic:
 			s.lines[i].bin = int(harmonic)
 		case apart >= 0.9:
 			s.lines[i].term = 1 + 2*len(taken)
@@ -137,7 +142,9 @@ func (s *OrderSpectrum) Analyze(dst []complex128, window []float64) []complex128
 	}
 	floats.AddConst(-floats.Dot(s.work, s.taper)/2, s.work)
 	floats.Mul(s.work, s.taper)
-	s.fft.Coefficients(s.bins, s.work)
+	if s.fft != nil {
+		s.fft.Coefficients(s.bins, s.work)
+	}
 	for _, l := range s.lines {
 		switch {
 		case l.bin > 0:

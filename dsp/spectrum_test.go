@@ -27,7 +27,7 @@ func ExampleOrderSpectrum() {
 
 func TestHarmonicsStayInTheirOwnOrders(t *testing.T) {
 	orders, want := []float64{0.5, 1, 1.5, 2}, []complex128{3, 0, 5i, -1}
-	for _, cycles := range []int{1, 2, 3, 4, 16} {
+	for _, cycles := range []int{1, 2, 3, 4, 16, 32} { // the last is large enough for the FFT
 		spectrum, err := dsp.NewOrderSpectrum(orders, 32, 2, cycles)
 		if err != nil {
 			t.Fatal(err)

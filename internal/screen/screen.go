@@ -129,7 +129,8 @@ func (s *Screen) clean(i, end int) int {
 		if !(v > low && v < high) || v == next {
 			break
 		}
-		if d := math.Abs(v - prev); !(d <= step) {
+		if d := v - prev; !(d <= step && d >= -step) { // quicker than math.Abs
+			d = math.Abs(d)
 			if st.Step = step; !(d <= s.jump()) {
 				break
 			}

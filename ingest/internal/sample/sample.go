@@ -64,8 +64,8 @@ func (t Type) At(b []byte) float64 {
 func (t Type) Decode(dst []float64, src []byte, stride int) {
 	switch t {
 	case Type{Kind: Float, Bytes: 4}:
-		for i := range dst {
-			u := binary.LittleEndian.Uint32(src[i*stride:])
+		for i, at := 0, 0; i < len(dst); i, at = i+1, at+stride {
+			u := binary.LittleEndian.Uint32(src[at : at+4 : at+4])
 			if u<<1 == 0xff<<24 {
 				u |= 1 << 22 // infinity to NaN
 			}
