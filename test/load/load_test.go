@@ -47,13 +47,19 @@ type raising struct {
 // cause is the message that lets the monitor raise an alarm.
 type cause struct {
 	message int
-	// lookAhead is the data after the cycle's end that the monitor had by then: its filters
-	// need some, and the rest is what remained of the block.
-	lookAhead time.Duration
+	// cycleEnd is the message that holds the end of the first cycle above τ2. The filters need
+	// signal beyond a peak, so it may be an earlier one.
+	cycleEnd int
 }
 
 func causes(b *testing.B, v *config.Vessel, p *plant, blocks int) map[raising]cause {
-	m, err := monitor.New(v, monitor.Options{})
+	offending := map[string][]record.Time{} // the ends of cycles, by alarm
+	m, err := monitor.New(v, monitor.Options{OnCycle: func(c *monitor.Cycle) {
+		if c.Amplitude > c.Limit.Tau2MPa {
+			id := record.AlarmKey{Kind: record.Tau2Exceeded, Shaft: c.Shaft, Section: c.Section}.ID()
+			offending[id] = append(offending[id], record.Time(c.ToNs))
+		}
+	}})
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -66,11 +72,20 @@ func causes(b *testing.B, v *config.Vessel, p *plant, blocks int) map[raising]ca
 			}
 			for _, r := range m.Drain() {
 				if a, ok := r.(record.Alarm); ok && a.Kind == record.Tau2Exceeded && a.Active && i >= 20 { // after the wait at the start
-					found[raising{a.ID(), a.Time}] = cause{index, blockTime(i + 1).Sub(a.Time)}
+					found[raising{a.ID(), a.Time}] = cause{message: index}
 				}
 			}
 			index++
 		}
+	}
+	perBlock := index / blocks
+	for r, c := range found {
+		// The last alarm's cycle may not have been closed, and keeps the message that raised it.
+		c.cycleEnd = c.message
+		if i := slices.IndexFunc(offending[r.id], func(end record.Time) bool { return end > r.time.Add(-time.Second) }); i >= 0 {
+			c.cycleEnd = min(int(offending[r.id][i].Sub(rig.Epoch)/block), blocks-1)*perBlock + c.message%perBlock
+		}
+		found[r] = c
 	}
 	return found
 }
@@ -112,14 +127,15 @@ func BenchmarkLoad(b *testing.B) {
 			b.ReportMetric(d.PeakMiB(), "peak-MiB")
 			b.ReportMetric((d.WrittenMiB()-written)/60, "disk-MiB/s")
 
-			var latencies, lookAheads []time.Duration
+			var latencies, fromCycle []time.Duration
 			for r, at := range <-heard {
-				latencies, lookAheads = append(latencies, at.Sub(sent[want[r].message])), append(lookAheads, want[r].lookAhead)
+				latencies, fromCycle = append(latencies, at.Sub(sent[want[r].message])), append(fromCycle, at.Sub(sent[want[r].cycleEnd]))
 			}
 			b.ReportMetric(float64(len(latencies)), "alarms")
 			b.ReportMetric(percentileMs(latencies, 50), "alarm-p50-ms")
 			b.ReportMetric(percentileMs(latencies, 99), "alarm-p99-ms")
-			b.ReportMetric(percentileMs(lookAheads, 0.01), "least-look-ahead-ms")
+			b.ReportMetric(percentileMs(fromCycle, 50), "from-cycle-p50-ms")
+			b.ReportMetric(percentileMs(fromCycle, 99), "from-cycle-p99-ms")
 			b.ReportMetric(0, "ns/op")
 		})
 	}
