@@ -34,15 +34,12 @@ type trendReplay struct {
 func (r reader) trends(sh *Shaft, s *Section) (err error) {
 	t := trendReplay{
 		collector: r.collector, shaft: sh.config, section: s, curves: map[string]rules.Curve{},
-		condition: config.ConditionNormal, cycleRevs: float64(plant.Orders(sh.config).CycleRevs),
+		condition: plant.InitialCondition(sh.config), cycleRevs: float64(plant.Orders(sh.config).CycleRevs),
 	}
 	for _, condition := range config.Conditions() {
 		if t.curves[condition], err = plant.ConditionLimits(r.vessel, sh.config, s.config, condition); err != nil {
 			return err
 		}
-	}
-	if sh.config.Condition != nil {
-		t.condition = sh.config.Condition.Initial
 	}
 	if t.changes, err = store.List[record.Condition](r.ctx, r.store, store.Query{Kind: record.KindCondition, Subject: sh.ID, To: r.to}); err != nil {
 		return err

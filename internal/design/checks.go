@@ -1,7 +1,6 @@
 package design
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -99,14 +98,14 @@ func cautions(sh *config.Shaft) (findings []Finding) {
 	if note := plant.SpeedCaution(sh); note != "" {
 		add("engine_speed", "", note)
 	}
-	source := cmp.Or(sh.Condition, &config.ConditionSource{})
+	hasTopic := sh.Condition != nil && sh.Condition.Topic != ""
 	for _, b := range sh.BarredRanges {
 		takenOver := func(o config.BarredRange) bool {
 			return o.AppliesIn(config.ConditionMisfire) && o.FromRPM <= b.FromRPM && b.ToRPM <= o.ToRPM
 		}
 		switch {
 		case b.AppliesIn(config.ConditionMisfire):
-		case source.Topic == "" && !b.AppliesIn(source.Initial):
+		case !hasTopic && !b.AppliesIn(plant.InitialCondition(sh)):
 			add("condition", rangeName(b), "the range is barred only when --condition says so; write condition.topic for a ship in service")
 		case !slices.ContainsFunc(sh.BarredRanges, takenOver):
 			add("condition", rangeName(b), "the range is lifted while a cylinder misfires; add misfire to its conditions unless that is approved")

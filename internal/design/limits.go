@@ -132,7 +132,7 @@ func shaftLimits(v *config.Vessel, sh *config.Shaft, societies []*rules.Society,
 	if err != nil {
 		return ShaftLimits{}, err
 	}
-	q.Condition = cmp.Or(q.Condition, cmp.Or(sh.Condition, &config.ConditionSource{}).Initial, config.ConditionNormal)
+	q.Condition = cmp.Or(q.Condition, plant.InitialCondition(sh))
 	out := ShaftLimits{ID: sh.ID, RatedRPM: sh.RatedRPM, Condition: q.Condition, BarredRanges: []Range{}, Sections: []SectionLimits{}}
 	for _, b := range sh.BarredRanges {
 		r := Range{FromRPM: b.FromRPM, ToRPM: b.ToRPM, CriticalRPM: b.CriticalRPM}

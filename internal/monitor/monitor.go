@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/stream"
 )
@@ -122,8 +123,5 @@ func (m *Monitor) nowNs(shaftID string) int64 {
 }
 
 func (m *Monitor) initialCondition(sh *config.Shaft) string {
-	if sh.Condition != nil {
-		return cmp.Or(m.options.Condition, sh.Condition.Initial)
-	}
-	return cmp.Or(m.options.Condition, config.ConditionNormal)
+	return cmp.Or(m.options.Condition, plant.InitialCondition(sh))
 }

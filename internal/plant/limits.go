@@ -84,3 +84,11 @@ func RuleEngine(sh *config.Shaft) rules.Engine {
 	}
 	return rules.Engine{Strokes: sh.Engine.Strokes, Cylinders: sh.Engine.Cylinders, VeeFiringIntervalDeg: sh.Engine.VeeFiringIntervalDeg}
 }
+
+// InitialCondition is the operating condition that a shaft starts in, unless a flag says otherwise.
+func InitialCondition(sh *config.Shaft) string {
+	if sh.Condition == nil {
+		return config.ConditionNormal
+	}
+	return sh.Condition.Initial
+}
