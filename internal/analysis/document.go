@@ -26,7 +26,8 @@ func (r *Result) Document() *report.Document {
 		Title: "Torsional vibration measurement report", Subtitle: ship,
 		Footer: fmt.Sprintf("%s. Verdict: %s. Made with shaftwatch %s, which has no class approval.", ship, r.Verdict, buildinfo.Version()),
 	}
-	d.Add(r.verdictBlocks()...)
+	designBlocks, designFailures := r.checkDesign()
+	d.Add(r.verdictBlocks(designFailures)...)
 	for _, chapter := range []struct {
 		title  string
 		blocks []report.Block
@@ -43,7 +44,7 @@ func (r *Result) Document() *report.Document {
 		{"Fatigue", r.fatigueBlocks()},
 		{"Alarms", r.alarmBlocks()},
 		{"Data quality", r.qualityBlocks()},
-		{"Limits and clauses", r.clauseBlocks()},
+		{"Limits and clauses", r.clauseBlocks(designBlocks)},
 		{"Method", r.methodBlocks()},
 		{"Inputs and program", r.inputBlocks()},
 		{"Signatures", []report.Block{report.Paragraph{Text: noApproval}, report.Signatures{"Measured by", "For the yard or owner", "Attending surveyor"}}},
@@ -138,7 +139,7 @@ func capped(t report.Table) []report.Block {
 	return []report.Block{t, note(fmt.Sprintf("These are the first %d of %d.", maxRows, total))}
 }
 
-func (r *Result) verdictBlocks() []report.Block {
+func (r *Result) verdictBlocks(designFailures []string) []report.Block {
 	out := []report.Block{r.banner()}
 	if t := r.summary(); len(t.Rows) > 0 {
 		out = append(out, t)
@@ -146,7 +147,7 @@ func (r *Result) verdictBlocks() []report.Block {
 	for _, part := range []struct {
 		title string
 		lines []string
-	}{{"Limits exceeded", r.Failures}, {"What could not be judged", r.Doubts}, {"Findings", r.findings()}, {"To be noted", slices.Concat(r.Warnings, r.designFailures())}} {
+	}{{"Limits exceeded", r.Failures}, {"What could not be judged", r.Doubts}, {"Findings", r.findings()}, {"To be noted", slices.Concat(r.Warnings, designFailures)}} {
 		if len(part.lines) > 0 {
 			out = append(out, minor(part.title), sentences(part.lines))
 		}

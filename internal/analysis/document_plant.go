@@ -119,7 +119,7 @@ func (r *Result) curve(sh *Shaft, s *Section) rules.Curve {
 	return curve
 }
 
-func (r *Result) clauseBlocks() []report.Block {
+func (r *Result) clauseBlocks(designBlocks []report.Block) []report.Block {
 	t := report.Table{Head: []string{"Section", "Limit", "MPa", "At rpm", "Clause"}}
 	var notes []string
 	for _, sh := range r.Shafts {
@@ -146,29 +146,15 @@ func (r *Result) clauseBlocks() []report.Block {
 	for _, text := range sentences(notes) {
 		out = append(out, note(text))
 	}
-	return append(out, r.designBlocks()...)
+	return append(out, designBlocks...)
 }
 
-// designFailures keeps a failed check of the design from hiding behind a passed measurement.
-func (r *Result) designFailures() (out []string) {
+// checkDesign lists the checks of the design against the same rules. It words the failed ones too,
+// so that none hides behind a passed measurement.
+func (r *Result) checkDesign() (blocks []report.Block, failures []string) {
 	checked, err := design.Check(r.vessel, "")
 	if err != nil {
-		return nil // designBlocks says so
-	}
-	for _, f := range checked.Checks {
-		if f.Rules != "" && f.Status == rules.Fail {
-			out = append(out, fmt.Sprintf("%s: the design fails the check of %s (%s), which is not part of the verdict",
-				f.Shaft, strings.TrimSuffix(words(f.Name)+", "+f.Subject, ", "), f.Clause))
-		}
-	}
-	return out
-}
-
-// designBlocks lists the checks of the design against the same rules.
-func (r *Result) designBlocks() []report.Block {
-	checked, err := design.Check(r.vessel, "")
-	if err != nil {
-		return []report.Block{note("The design was not checked: " + err.Error())}
+		return []report.Block{note("The design was not checked: " + err.Error())}, nil
 	}
 	t := report.Table{Head: []string{"Check", "Result", "Value", "Limit", "Clause"}}
 	for _, f := range checked.Checks {
@@ -178,6 +164,7 @@ func (r *Result) designBlocks() []report.Block {
 		tone, name := report.Plain, strings.TrimSuffix(words(f.Name)+", "+f.Subject, ", ")
 		if f.Status == rules.Fail {
 			tone = report.Bad
+			failures = append(failures, fmt.Sprintf("%s: the design fails the check of %s (%s), which is not part of the verdict", f.Shaft, name, f.Clause))
 		}
 		if len(r.Shafts) > 1 {
 			name = f.Shaft + ": " + name
@@ -185,9 +172,9 @@ func (r *Result) designBlocks() []report.Block {
 		t.Add(tone, name, string(f.Status), quantity(f.Value, f.Unit), bound(f.Limit, f.Minimum, f.Unit), f.Clause)
 	}
 	if len(t.Rows) == 0 {
-		return nil
+		return nil, nil
 	}
-	return []report.Block{minor("Design checks"), t, note("These come from the vessel file's figures, not from the measurement, and are not part of the verdict.")}
+	return []report.Block{minor("Design checks"), t, note("These come from the vessel file's figures, not from the measurement, and are not part of the verdict.")}, failures
 }
 
 func quantity(value *float64, unit string) string {
