@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
@@ -31,7 +30,7 @@ func (c *collector) conclude() {
 	judged := false
 	for i, sh := range r.Shafts {
 		for _, s := range sh.Sections {
-			r.judgeSection(&c.vessel.Shafts[i], s)
+			r.judgeSection(sh, s)
 			r.doubtUnseen(sh, s)
 			judged = true
 		}
@@ -59,7 +58,8 @@ func (c *collector) conclude() {
 	}
 }
 
-func (r *Result) judgeSection(sh *config.Shaft, s *Section) {
+func (r *Result) judgeSection(shaft *Shaft, s *Section) {
+	sh := shaft.config
 	name := sh.ID + "/" + s.ID
 	doubt := func(format string, args ...any) { r.Doubts = append(r.Doubts, name+": "+fmt.Sprintf(format, args...)) }
 	swung := slices.IndexFunc(r.Alarms, func(a Alarm) bool {
@@ -84,7 +84,7 @@ func (r *Result) judgeSection(sh *config.Shaft, s *Section) {
 		doubt("the sample rate resolves orders only up to %g at %.5g rpm, and the rules need order %g",
 			math.Floor(10*s.lowestTopOrder)/10, s.maxRPM, plant.Orders(sh).RuleTopOrder)
 	}
-	if s.outside > 0 && !r.repeatsSource(sh.ID, s) {
+	if s.outside > 0 && !shaft.repeatsSource(s) {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: %d working cycles were %s", name, s.outside, s.outsideNote))
 	}
 	if c := s.Worst; c != nil && *c.PercentOfLimit < 1 && !s.Inferred {
@@ -96,11 +96,9 @@ func (r *Result) judgeSection(sh *config.Shaft, s *Section) {
 }
 
 // repeatsSource tells whether a section is inferred from one that has the same remark on the rule's range.
-func (r *Result) repeatsSource(shaftID string, s *Section) bool {
-	return slices.ContainsFunc(r.Shafts, func(sh *Shaft) bool {
-		source := sh.section(s.InferredFrom)
-		return sh.ID == shaftID && source != nil && source.outsideNote == s.outsideNote
-	})
+func (sh *Shaft) repeatsSource(s *Section) bool {
+	source := sh.section(s.InferredFrom)
+	return source != nil && source.outsideNote == s.outsideNote
 }
 
 // warnOfMisfires says that part of a trial was not judged in the condition that was asked for.
