@@ -29,8 +29,7 @@ func newPickup(sh *shaft) (p *pickup, err error) {
 	if spec.Unit == "" {
 		p.pulses = newPulses(sh, p.grid, p.input.faults.bad)
 	} else {
-		p.sampled = track.NewSampled(p.grid, speed.Kind == "angle", p.input.faults.bad)
-		p.sampled.Ratio = speed.SpeedRatio
+		p.sampled = track.NewSampled(p.grid, speed.Kind == "angle", speed.SpeedRatio, p.input.faults.bad)
 		buffer(m, &p.sampled.State)
 	}
 	return p, nil

@@ -28,12 +28,10 @@ const maxStepNs = 10e9
 
 // Sampled feeds a Grid from samples of speed in rpm, or of angle in degrees.
 type Sampled struct {
-	// Ratio is the speed of what the signal measures over the shaft's.
-	Ratio float64
-
 	State  SampledState
 	grid   *Grid
 	angle  bool
+	ratio  float64 // the speed of what the signal measures over the shaft's
 	report func(Fault)
 	// A knot is due after this angle or time. Knots a step apart ride over a coarse encoder's
 	// staircase and a standing shaft's noise.
@@ -56,15 +54,15 @@ type SampledState struct {
 }
 
 // NewSampled returns a Sampled that reports the faults it finds.
-func NewSampled(grid *Grid, angle bool, report func(Fault)) *Sampled {
+func NewSampled(grid *Grid, angle bool, ratio float64, report func(Fault)) *Sampled {
 	stepRevs := 1 / float64(grid.layout.PerRev)
-	return &Sampled{Ratio: 1, grid: grid, angle: angle, report: report, knotRevs: stepRevs, knotNs: max(stillEveryNs, 1e9*stepRevs/grid.stoppedRPS)}
+	return &Sampled{grid: grid, angle: angle, ratio: ratio, report: report, knotRevs: stepRevs, knotNs: max(stillEveryNs, 1e9*stepRevs/grid.stoppedRPS)}
 }
 
 // Push takes the next samples, whose values are raw × scale + offset.
 func (s *Sampled) Push(p *stream.Piece, scale, offset float64) {
 	if !s.angle { // an angle wraps in its own degrees, and is geared once unwrapped
-		scale, offset = scale/s.Ratio, offset/s.Ratio
+		scale, offset = scale/s.ratio, offset/s.ratio
 	}
 	for i := 0; i < len(p.Values); i++ {
 		stepNs := p.Clock.PeriodNs
@@ -137,7 +135,7 @@ func (s *Sampled) sample(timeNs int64, stepNs, value float64) {
 		s.report(st.Fault)
 	}
 	if !st.Known && s.angle {
-		st.Revs, turned = value/360/s.Ratio, 0
+		st.Revs, turned = value/360/s.ratio, 0
 	}
 	st.Value, st.Revs, st.SinceGood, st.Bad = value, st.Revs+turned, 0, 0
 	if !st.Known || math.Abs(st.Revs-st.KnotRevs) >= s.knotRevs || st.SinceKnot >= s.knotNs {
@@ -164,11 +162,11 @@ func (s *Sampled) turned(value float64) (revs float64, cause string) {
 		revs -= math.Round(revs)
 	}
 	// An encoder moves in steps, so allow it one of 1/12 turn at any sample rate.
-	if math.Abs(revs) > s.Ratio*maxRPM*st.SinceGood/60e9+1.0/12 {
+	if math.Abs(revs) > s.ratio*maxRPM*st.SinceGood/60e9+1.0/12 {
 		return 0, FaultSpeed
 	}
 	st.Cumulative = st.Cumulative || math.Abs(value) > 720
-	return revs / s.Ratio, ""
+	return revs / s.ratio, ""
 }
 
 // reject bridges one bad sample. A second in a row ends the run.
