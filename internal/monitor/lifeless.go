@@ -53,7 +53,7 @@ func (s *section) lookForLife(w *Window) {
 // reportLifeless runs for each cycle, since the alarm would clear between two long windows.
 func (s *section) reportLifeless(c *Cycle) {
 	st := &s.state.Lifeless
-	if c.Fault != "" || max(c.Amplitude, math.Abs(c.Mean)) > lifelessShare*c.Limit.Tau1MPa {
+	if c.Fault != "" || stressed(c.Amplitude, c.Mean, c.Limit.Tau1MPa) {
 		*st = lifelessState{}
 	}
 	if !st.Dead {
@@ -68,8 +68,12 @@ func (s *section) reportLifeless(c *Cycle) {
 	}
 }
 
+func stressed(amplitudeMPa, meanMPa, tau1MPa float64) bool {
+	return max(amplitudeMPa, math.Abs(meanMPa)) > lifelessShare*tau1MPa
+}
+
 func onlyNoise(w *Window) bool {
-	if len(w.Orders) < 8 || max(w.StressMPa, math.Abs(w.MeanStressMPa)) > lifelessShare*w.Limit.Tau1MPa {
+	if len(w.Orders) < 8 || stressed(w.StressMPa, w.MeanStressMPa, w.Limit.Tau1MPa) {
 		return false
 	}
 	sizes := make([]float64, len(w.Orders))

@@ -194,8 +194,8 @@ func (s *section) cycle(raw *track.Cycle) {
 // watchBand reports a severe vibration that the band limit takes out. A speed that reads too low,
 // as in rad/s or from a wrong pulse count, moves the engine's orders there, and would pass any shaft.
 func (s *section) watchBand(c *track.Cycle) {
-	st := &s.state
-	if !(c.Broadband > s.ratedTau1MPa()) || s.ratedTau1MPa() == 0 || s.inference != nil || s.config.Sensor == nil ||
+	st, tau1MPa := &s.state, s.ratedTau1MPa()
+	if !(c.Broadband > tau1MPa) || tau1MPa == 0 || s.inference != nil || s.config.Sensor == nil ||
 		(slices.Max(c.Wave)-slices.Min(c.Wave))/2 > inBandRatio*c.Broadband {
 		st.Unseen = 0
 		return
