@@ -255,18 +255,7 @@ func TestLostAndDoubledPulsesLeaveOrder12(t *testing.T) {
 
 // At resonance the two masses swing against each other, so the shaft's twist is 1 + J₁/J₂ times the engine's angle.
 func TestFreeEndEncoderGivesAngleAndStress(t *testing.T) {
-	const vessel = `shafts:
-  - id: main
-    rated_rpm: 100
-    engine: {strokes: 2, cylinders: 6}
-    barred_ranges: [{from_rpm: 48, to_rpm: 58}]
-    speed: {kind: pulses, pulses_per_rev: 60, column: tacho}
-    encoders: [{id: free_end, mass: engine, kind: pulses, pulses_per_rev: 120, column: free_end}]
-    sections: [{id: line, kind: intermediate, feature: integral_flange, outer_diameter_mm: 450, material: {tensile_mpa: 600}}]
-    model:
-      masses: [{id: engine, inertia_kgm2: 40000}, {id: propeller, inertia_kgm2: 30000}]
-      springs: [{from: engine, to: propeller, stiffness_nm_rad: 1.9e+7, section: line}]
-`
+	vessel := strings.NewReplacer("to_rpm: 60", "to_rpm: 58", "120, column: tacho", "60, column: tacho").Replace(encoderVessel)
 	s := analyzeSweep(t, vessel, 0, simulated(t, vessel, sim.Options{Programme: sim.From(47).Ramp(61, 240), PeakMPa: 80, Damping: 0.02, Orders: []float64{6}})...)
 	section, encoder := s.Shafts[0].Sections[0], s.Shafts[0].Encoders[0]
 	if len(section.Criticals) != 1 || !section.Inferred || section.Windows[0].Mean != nil || len(encoder.Points) < 20 {
