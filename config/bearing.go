@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/shaftwatch/shaftwatch/assess/alignment"
-	"github.com/shaftwatch/shaftwatch/internal/unit"
+	"github.com/shaftwatch/shaftwatch/internal/format/unit"
 )
 
 const coldCondition = "cold"

@@ -5,8 +5,8 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/assess/fatigue"
 	"github.com/shaftwatch/shaftwatch/ingest"
-	"github.com/shaftwatch/shaftwatch/internal/specimen"
-	"github.com/shaftwatch/shaftwatch/internal/unit"
+	"github.com/shaftwatch/shaftwatch/internal/feature/specimen"
+	"github.com/shaftwatch/shaftwatch/internal/format/unit"
 )
 
 // StaircaseSeries is a series of fatigue tests: the results in File, then those that arrive on Topic.

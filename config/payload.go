@@ -1,6 +1,6 @@
 package config
 
-import "github.com/shaftwatch/shaftwatch/internal/jsonpath"
+import "github.com/shaftwatch/shaftwatch/internal/format/jsonpath"
 
 // Payload describes a gateway's message where it is not the default one.
 type Payload struct {

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/shaftwatch/shaftwatch/ingest/internal/delimited"
-	"github.com/shaftwatch/shaftwatch/internal/unit"
+	"github.com/shaftwatch/shaftwatch/internal/format/unit"
 )
 
 var (

@@ -9,7 +9,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/ingest/internal/decimal"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/sample"
-	"github.com/shaftwatch/shaftwatch/internal/jsonpath"
+	"github.com/shaftwatch/shaftwatch/internal/format/jsonpath"
 )
 
 // MaxPayloadBytes is the size of the largest message that a Decoder reads.

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/ingest/internal/decimal"
-	"github.com/shaftwatch/shaftwatch/internal/jsonpath"
+	"github.com/shaftwatch/shaftwatch/internal/format/jsonpath"
 )
 
 // offsetsPath holds, for irregular samples, each one's seconds after t.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/ingest/internal/delimited"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/grid"
-	"github.com/shaftwatch/shaftwatch/internal/unit"
+	"github.com/shaftwatch/shaftwatch/internal/format/unit"
 )
 
 // format is a kind of file, opened.

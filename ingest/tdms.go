@@ -12,7 +12,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/ingest/internal/grid"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/label"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/tdms"
-	"github.com/shaftwatch/shaftwatch/internal/unit"
+	"github.com/shaftwatch/shaftwatch/internal/format/unit"
 )
 
 // tdmsFormat times a channel by its waveform properties, or by a time channel in its group.

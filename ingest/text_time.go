@@ -13,7 +13,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/ingest/internal/grid"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/label"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/stamp"
-	"github.com/shaftwatch/shaftwatch/internal/unit"
+	"github.com/shaftwatch/shaftwatch/internal/format/unit"
 )
 
 // textClock is a time column.

@@ -13,7 +13,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/ingest/internal/decimal"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/grid"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/sample"
-	"github.com/shaftwatch/shaftwatch/internal/unit"
+	"github.com/shaftwatch/shaftwatch/internal/format/unit"
 )
 
 // uffFormat is a Universal File. Each time history in a dataset 58 or 58b is one channel.

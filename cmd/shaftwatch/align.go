@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/shaftwatch/shaftwatch/internal/aligncalc"
+	"github.com/shaftwatch/shaftwatch/internal/command/align"
 )
 
 func alignCommand() *cobra.Command {
@@ -23,7 +23,7 @@ smallest change that brings the loads into tolerance.`,
 		Args: cobra.NoArgs,
 	}
 	file, asJSON, out := addVesselFlag(cmd), addJSONFlag(cmd), addReportFlags(cmd)
-	var req aligncalc.Request
+	var req align.Request
 	cmd.Flags().StringVar(&req.Shaft, "shaft", "", "only the shaft with this `ID`")
 	cmd.Flags().StringVar(&req.Condition, "condition", "", "only the condition of this `NAME`, which is also that of the measurements")
 	cmd.Flags().Func("load", "a measured bearing load, as `ID=KN` or ID=KN+-UNCERTAINTY; repeat for each", measurementsInto(&req.Loads))
@@ -36,7 +36,7 @@ smallest change that brings the loads into tolerance.`,
 		if err := out.check(vessel); err != nil {
 			return err
 		}
-		result, err := aligncalc.Solve(vessel, req)
+		result, err := align.Solve(vessel, req)
 		if err != nil {
 			return err
 		}
@@ -53,13 +53,13 @@ smallest change that brings the loads into tolerance.`,
 	return cmd
 }
 
-func measurementsInto(list *[]aligncalc.Measurement) func(string) error {
+func measurementsInto(list *[]align.Measurement) func(string) error {
 	return func(text string) (err error) {
 		equals := strings.LastIndex(text, "=")
 		if equals <= 0 {
 			return errors.New("write where it was measured, = and the value")
 		}
-		m := aligncalc.Measurement{At: text[:equals]}
+		m := align.Measurement{At: text[:equals]}
 		value, uncertainty, given := strings.Cut(strings.Replace(text[equals+1:], "±", "+-", 1), "+-")
 		if m.Value, err = parseNumber(value); err != nil {
 			return err

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/shaftwatch/shaftwatch/internal/aligncalc"
+	"github.com/shaftwatch/shaftwatch/internal/command/align"
 )
 
 // A steel shaft of 400 mm on spans of 6 m: one span's weight, and the middle bearing's influence number.
@@ -25,13 +25,13 @@ func beamVessel(t *testing.T, lengthMM int, alignment string, bearings ...string
 	return tempFile(t, "vessel.yaml", text)
 }
 
-func aligned(t *testing.T, status int, vessel string, flags ...string) aligncalc.Shaft {
+func aligned(t *testing.T, status int, vessel string, flags ...string) align.Shaft {
 	t.Helper()
 	o := shaftwatch(t, append([]string{"align", "-c", vessel, "--json"}, flags...)...).wantStatus(t, status)
-	return decoded[aligncalc.Result](t, o).Shafts[0]
+	return decoded[align.Result](t, o).Shafts[0]
 }
 
-func wantReactions(t *testing.T, c aligncalc.Case, want ...float64) {
+func wantReactions(t *testing.T, c align.Case, want ...float64) {
 	t.Helper()
 	for i, kn := range want {
 		wantFigure(t, c.Condition+" "+c.Bearings[i].ID, &c.Bearings[i].ReactionKN, kn, 1e-6*math.Abs(kn))

@@ -13,7 +13,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/analysis"
+	"github.com/shaftwatch/shaftwatch/internal/trial"
 )
 
 func analyzeCommand() *cobra.Command {
@@ -32,7 +32,7 @@ signals were recorded together; files with the same signals are separate runs.
 	file, asJSON, out := addVesselFlag(cmd), addJSONFlag(cmd), addReportFlags(cmd)
 	csvPath := cmd.Flags().String("csv", "", "write every window to the `FILE`")
 	shaft := cmd.Flags().String("shaft", "", "analyse only the shaft with this `ID`")
-	var options analysis.Options
+	var options trial.Options
 	addConditionFlag(cmd, &options.Condition)
 	cmd.RunE = func(cmd *cobra.Command, recordings []string) error {
 		v, err := file.load()
@@ -46,7 +46,7 @@ signals were recorded together; files with the same signals are separate runs.
 		options.NoWindows, options.Checksums = !*asJSON && *csvPath == "", out.path != ""
 		var endProgress func()
 		options.Progress, endProgress = progressOn(cmd.ErrOrStderr())
-		result, err := analysis.Run(cmd.Context(), v, recordings, options)
+		result, err := trial.Run(cmd.Context(), v, recordings, options)
 		endProgress()
 		if err != nil {
 			return err
@@ -61,7 +61,7 @@ signals were recorded together; files with the same signals are separate runs.
 }
 
 // showAnalysis prints a result, and returns its verdict as an exit status.
-func showAnalysis(cmd *cobra.Command, result *analysis.Result, asJSON bool) (err error) {
+func showAnalysis(cmd *cobra.Command, result *trial.Result, asJSON bool) (err error) {
 	if asJSON {
 		err = result.WriteJSON(cmd.OutOrStdout())
 	} else {

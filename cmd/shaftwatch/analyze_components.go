@@ -5,10 +5,10 @@ import (
 	"io"
 	"strings"
 
-	"github.com/shaftwatch/shaftwatch/internal/analysis"
+	"github.com/shaftwatch/shaftwatch/internal/trial"
 )
 
-func printComponents(table io.Writer, sh *analysis.Shaft) {
+func printComponents(table io.Writer, sh *trial.Shaft) {
 	if len(sh.Components) > 0 {
 		fmt.Fprintf(table, "\nComponent of %s\tWorst\tat rpm\tLimit\tClause\n", sh.ID)
 	}

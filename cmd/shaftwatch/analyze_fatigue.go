@@ -5,11 +5,11 @@ import (
 	"io"
 	"strings"
 
-	"github.com/shaftwatch/shaftwatch/internal/analysis"
 	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/trial"
 )
 
-func printFatigue(table io.Writer, shafts []*analysis.Shaft) {
+func printFatigue(table io.Writer, shafts []*trial.Shaft) {
 	var totals, ranges string
 	for _, sh := range shafts {
 		for _, s := range sh.Sections {

@@ -5,13 +5,13 @@ import (
 	"io"
 	"strings"
 
-	"github.com/shaftwatch/shaftwatch/internal/analysis"
+	"github.com/shaftwatch/shaftwatch/internal/trial"
 )
 
 // maxListed bounds a list on the terminal; the JSON has all of it.
 const maxListed = 20
 
-func printAnalysis(w io.Writer, r *analysis.Result) error {
+func printAnalysis(w io.Writer, r *trial.Result) error {
 	table := newTable(w)
 	fmt.Fprintln(table, "Section\tCycles\tHighest MPa\tat rpm\tNearest its limit\tClause")
 	for _, sh := range r.Shafts {
@@ -40,7 +40,7 @@ func printAnalysis(w io.Writer, r *analysis.Result) error {
 	return table.Flush()
 }
 
-func sectionExtremes(s *analysis.Section) string {
+func sectionExtremes(s *trial.Section) string {
 	if s.Highest == nil {
 		return "-\t-\t-\t"
 	}
@@ -55,7 +55,7 @@ func sectionExtremes(s *analysis.Section) string {
 	return fmt.Sprintf("%s\t%.0f %% of %s = %.2f MPa at %.1f rpm\t%s", highest, *c.PercentOfLimit, name, *limit, c.RPM, strings.TrimSpace(clause+" "+c.Note))
 }
 
-func printPassages(table io.Writer, sh *analysis.Shaft) {
+func printPassages(table io.Writer, sh *trial.Shaft) {
 	if len(sh.Passages) > 0 {
 		fmt.Fprintf(table, "\nPassage of %s\tTime s\tDirection\tDuration s\tPeak MPa\n", sh.ID)
 	}
@@ -72,7 +72,7 @@ func printPassages(table io.Writer, sh *analysis.Shaft) {
 	printUnlisted(table, len(sh.Passages))
 }
 
-func printAnalysisAlarms(table io.Writer, alarms []analysis.Alarm) {
+func printAnalysisAlarms(table io.Writer, alarms []trial.Alarm) {
 	if len(alarms) > 0 {
 		fmt.Fprintln(table, "\nAlarm\tRaised s\tCleared s\tCause")
 	}

@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/analysis"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
+	"github.com/shaftwatch/shaftwatch/internal/trial"
 )
 
 // The oscillator of these tests. Order 6 meets it at 53 rpm, where it settles at 90 MPa.
@@ -89,8 +89,8 @@ type swept struct {
 		Sections []struct {
 			ID       string
 			Inferred bool
-			analysis.Sweep
-			Highest analysis.Cycle
+			trial.Sweep
+			Highest trial.Cycle
 			Windows []struct {
 				RPM       float64
 				Direction string
@@ -98,9 +98,9 @@ type swept struct {
 				Orders    map[string]float64
 			}
 		}
-		Encoders []analysis.Encoder
+		Encoders []trial.Encoder
 		Passages []record.Passage
-		Declared []analysis.DeclaredRange `json:"declared_ranges"`
+		Declared []trial.DeclaredRange `json:"declared_ranges"`
 	}
 }
 
@@ -123,7 +123,7 @@ func closeTo(t *testing.T, what string, got, want, tolerance float64) {
 }
 
 // wantResonance checks the one critical and the one barred range against the closed form.
-func wantResonance(t *testing.T, s swept) analysis.Critical {
+func wantResonance(t *testing.T, s swept) trial.Critical {
 	t.Helper()
 	section := s.Shafts[0].Sections[0]
 	if len(section.Criticals) != 1 || section.Criticals[0].Order != 6 || len(section.BarredRanges) != 1 {

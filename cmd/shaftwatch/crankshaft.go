@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/shaftwatch/shaftwatch/internal/crankcheck"
+	"github.com/shaftwatch/shaftwatch/internal/command/crankshaft"
 )
 
 func crankshaftCommand() *cobra.Command {
@@ -24,7 +24,7 @@ Exit status: 0 passed, 1 a Q is below 1.15 or a dimension is out of bounds,
 		if err != nil {
 			return err
 		}
-		report, err := crankcheck.Assess(cmd.Context(), vessel, recordings)
+		report, err := crankshaft.Assess(cmd.Context(), vessel, recordings)
 		if err != nil {
 			return err
 		}

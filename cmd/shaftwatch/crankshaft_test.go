@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/shaftwatch/shaftwatch/internal/crankcheck"
+	"github.com/shaftwatch/shaftwatch/internal/command/crankshaft"
 	"github.com/shaftwatch/shaftwatch/internal/design"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
 )
@@ -29,12 +29,12 @@ func crankReference(t *testing.T, name string) []float64 {
 	return cases[name]
 }
 
-func runCrankshaft(t *testing.T, status int, args ...string) crankcheck.Crank {
+func runCrankshaft(t *testing.T, status int, args ...string) crankshaft.Crank {
 	t.Helper()
-	return decoded[crankcheck.Report](t, shaftwatch(t, append([]string{"crankshaft", "--json", "-c"}, args...)...).wantStatus(t, status)).Crankshafts[0]
+	return decoded[crankshaft.Report](t, shaftwatch(t, append([]string{"crankshaft", "--json", "-c"}, args...)...).wantStatus(t, status)).Crankshafts[0]
 }
 
-func wantQ(t *testing.T, c crankcheck.Crank, name string, tolerance float64) {
+func wantQ(t *testing.T, c crankshaft.Crank, name string, tolerance float64) {
 	t.Helper()
 	want := crankReference(t, name)
 	if len(c.Points) != len(want) {

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/shaftwatch/shaftwatch/internal/demo"
+	"github.com/shaftwatch/shaftwatch/internal/command/demo"
 )
 
 func demoCommand() *cobra.Command {

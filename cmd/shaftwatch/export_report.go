@@ -4,15 +4,15 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/analysis"
 	"github.com/shaftwatch/shaftwatch/internal/store"
+	"github.com/shaftwatch/shaftwatch/internal/trial"
 )
 
 func exportReport(cmd *cobra.Command, s *store.Store, v *config.Vessel, q store.Query, out *reportFlags, asJSON bool) error {
 	if err := out.check(v); err != nil {
 		return err
 	}
-	result, err := analysis.FromStore(cmd.Context(), v, s, q.From, q.To)
+	result, err := trial.FromStore(cmd.Context(), v, s, q.From, q.To)
 	if err != nil {
 		return err
 	}

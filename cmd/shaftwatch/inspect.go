@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/shaftwatch/shaftwatch/ingest"
-	"github.com/shaftwatch/shaftwatch/internal/survey"
+	"github.com/shaftwatch/shaftwatch/internal/command/inspect"
 )
 
 func inspectCommand() *cobra.Command {
@@ -33,7 +33,7 @@ vessel file, write the same settings in its "recording" block.`,
 			return err
 		}
 		defer recording.Close()
-		result, err := survey.Recording(cmd.Context(), recording)
+		result, err := inspect.Recording(cmd.Context(), recording)
 		printWarnings(cmd, recording.Warnings())
 		if err != nil {
 			return err
@@ -46,7 +46,7 @@ vessel file, write the same settings in its "recording" block.`,
 	return cmd
 }
 
-func printSurvey(w io.Writer, s survey.Result) error {
+func printSurvey(w io.Writer, s inspect.Result) error {
 	figure := func(v *float64) string {
 		if v == nil {
 			return "-"

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/shaftwatch/shaftwatch/assess/jackup"
-	"github.com/shaftwatch/shaftwatch/internal/bearingload"
+	curve "github.com/shaftwatch/shaftwatch/assess/jackup"
+	"github.com/shaftwatch/shaftwatch/internal/command/jackup"
 )
 
 func jackupCommand() *cobra.Command {
@@ -35,7 +35,7 @@ Several files, or several runs in one, are averaged: take them at different shaf
 		if err := out.check(vessel); err != nil {
 			return err
 		}
-		result, err := bearingload.Evaluate(vessel, *req)
+		result, err := jackup.Evaluate(vessel, *req)
 		if err != nil {
 			return err
 		}
@@ -53,8 +53,8 @@ Several files, or several runs in one, are averaged: take them at different shaf
 	return cmd
 }
 
-func addJackupFlags(cmd *cobra.Command) *bearingload.Request {
-	req, flags := new(bearingload.Request), cmd.Flags()
+func addJackupFlags(cmd *cobra.Command) *jackup.Request {
+	req, flags := new(jackup.Request), cmd.Flags()
 	flags.StringVar(&req.Bearing, "bearing", "", "the bearing's `ID`")
 	flags.StringVar(&req.Shaft, "shaft", "", "the shaft's `ID`, where two have such a bearing")
 	flags.StringVar(&req.Condition, "condition", "", "the `NAME` of the ship's condition, such as hot")
@@ -63,7 +63,7 @@ func addJackupFlags(cmd *cobra.Command) *bearingload.Request {
 		req.Lifting, req.Lowering = cmp.Or(req.Lifting, both), cmp.Or(req.Lowering, both)
 		return err
 	})
-	for branch, to := range map[string]**jackup.Range{"lifting": &req.Lifting, "lowering": &req.Lowering} {
+	for branch, to := range map[string]**curve.Range{"lifting": &req.Lifting, "lowering": &req.Lowering} {
 		flags.Func(branch+"-range", "fit the "+branch+" branch over `FROM:TO`", func(text string) (err error) {
 			*to, err = parseLiftRange(text)
 			return err
@@ -79,14 +79,14 @@ func addJackupFlags(cmd *cobra.Command) *bearingload.Request {
 	return req
 }
 
-func parseLiftRange(text string) (*jackup.Range, error) {
+func parseLiftRange(text string) (*curve.Range, error) {
 	from, to, _ := strings.Cut(text, ":")
 	fromMM, fromErr := parseNumber(from)
 	toMM, toErr := parseNumber(to)
 	if fromErr != nil || toErr != nil || toMM <= fromMM {
 		return nil, errors.New("write two lifts in mm, the lower first, such as 0.15:0.45")
 	}
-	return &jackup.Range{FromMM: fromMM, ToMM: toMM}, nil
+	return &curve.Range{FromMM: fromMM, ToMM: toMM}, nil
 }
 
 func parseNumber(text string) (float64, error) {

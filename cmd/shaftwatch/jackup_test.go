@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/shaftwatch/shaftwatch/internal/bearingload"
+	"github.com/shaftwatch/shaftwatch/internal/command/jackup"
 )
 
 const bearingsExample = "../../examples/bearings/vessel.yaml"
@@ -45,10 +45,10 @@ func jackRows(format string, way float64, fromTop bool) string {
 
 func jackRun(format string) string { return jackRows(format, 1, false) + jackRows(format, -1, true) }
 
-func weighed(t *testing.T, status int, vessel, log string, flags ...string) bearingload.Result {
+func weighed(t *testing.T, status int, vessel, log string, flags ...string) jackup.Result {
 	t.Helper()
 	args := append([]string{"jackup", "-c", vessel, "--bearing", "b", "--json", tempFile(t, "log", log)}, flags...)
-	return decoded[bearingload.Result](t, shaftwatch(t, args...).wantStatus(t, status))
+	return decoded[jackup.Result](t, shaftwatch(t, args...).wantStatus(t, status))
 }
 
 func TestJackupReadsLogsAsTyped(t *testing.T) {
@@ -155,7 +155,7 @@ func TestJackupVerdictsAndFlags(t *testing.T) {
 
 func TestJackupTakesFactorAndExpectedLoadFromTheAlignment(t *testing.T) {
 	args := []string{"jackup", "-c", bearingsExample, "--bearing", "intermediate", "../../examples/bearings/typed.csv"}
-	r := decoded[bearingload.Result](t, shaftwatch(t, append(args, "--json")...).wantStatus(t, 0))
+	r := decoded[jackup.Result](t, shaftwatch(t, append(args, "--json")...).wantStatus(t, 0))
 	wantFigure(t, "factor", r.CorrectionFactor, 0.9892, 1e-4) // from a separate finite-element model
 	wantFigure(t, "jack load", r.JackLoadKN, 60.5, 0.3)       // as simulated
 	for _, name := range []string{"jackup.html", "jackup.pdf"} {

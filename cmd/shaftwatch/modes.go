@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/shaftwatch/shaftwatch/internal/campbell"
+	"github.com/shaftwatch/shaftwatch/internal/design/modes"
 )
 
 func modesCommand() *cobra.Command {
@@ -25,7 +25,7 @@ func modesCommand() *cobra.Command {
 		if err := out.check(vessel); err != nil {
 			return err
 		}
-		result, err := campbell.Solve(vessel)
+		result, err := modes.Solve(vessel)
 		if err != nil {
 			return err
 		}

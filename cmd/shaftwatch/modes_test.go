@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/shaftwatch/shaftwatch/internal/campbell"
+	"github.com/shaftwatch/shaftwatch/internal/design/modes"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
 )
 
@@ -30,7 +30,7 @@ shafts:
 
 func TestModesOfTwoMasses(t *testing.T) {
 	path, page := tempFile(t, "v.yaml", twoMassVessel), filepath.Join(t.TempDir(), "modes.html")
-	shaft := decoded[campbell.Result](t, shaftwatch(t, "modes", "-c", path, "--json", "--report", page).wantStatus(t, 0)).Shafts[0]
+	shaft := decoded[modes.Result](t, shaftwatch(t, "modes", "-c", path, "--json", "--report", page).wantStatus(t, 0)).Shafts[0]
 	hz := math.Sqrt(1.9e7*(1.0/40000+1.0/30000)) / (2 * math.Pi)
 	// The propeller swings one degree, and the engine three quarters of one the other way.
 	mpa := 1.9e7 * 1.75 * math.Pi / 180 * 1000 / (math.Pi * 450 * 450 * 450 / 16)
@@ -82,7 +82,7 @@ func TestModesOfTheTurbineShip(t *testing.T) {
 		}
 	}
 	path := tempFile(t, "v.yaml", fmt.Sprintf("shafts: [{id: main, rated_rpm: 85, propeller: {blades: 5}, model: {masses: [%s], springs: [%s]}}]", masses, springs))
-	shaft := decoded[campbell.Result](t, shaftwatch(t, "modes", "-c", path, "--json").wantStatus(t, 0)).Shafts[0]
+	shaft := decoded[modes.Result](t, shaftwatch(t, "modes", "-c", path, "--json").wantStatus(t, 0)).Shafts[0]
 	for i, published := range []float64{177.7, 220.2, 1282.6} {
 		if got := 60 * shaft.Modes[i].FrequencyHz; math.Abs(got-published) > 0.05 {
 			t.Errorf("mode %d at %.2f cycles/min, published %.1f", i+1, got, published)

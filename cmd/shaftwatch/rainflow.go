@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/shaftwatch/shaftwatch/internal/cyclecount"
+	"github.com/shaftwatch/shaftwatch/internal/command/rainflow"
 )
 
 func rainflowCommand() *cobra.Command {
@@ -20,7 +20,7 @@ cycle. For damage, use analyze.`,
 	column := cmd.Flags().String("column", "", "the column's `NAME`, or its number from 1; needed if there are several")
 	reading, asJSON := addRecordingFlags(cmd), addJSONFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		count, err := cyclecount.File(cmd.Context(), args[0], *column, *reading)
+		count, err := rainflow.File(cmd.Context(), args[0], *column, *reading)
 		if err != nil {
 			return err
 		}

@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/shaftwatch/shaftwatch/internal/broker"
+	"github.com/shaftwatch/shaftwatch/internal/command/replay"
 	"github.com/shaftwatch/shaftwatch/internal/daemon"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/replay"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
 )
 

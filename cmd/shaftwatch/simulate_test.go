@@ -11,11 +11,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/shaftwatch/shaftwatch/internal/analysis"
 	"github.com/shaftwatch/shaftwatch/internal/broker"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
+	"github.com/shaftwatch/shaftwatch/internal/trial"
 )
 
 // simulatedTrial is the part of analyze's result that these tests read.
@@ -31,7 +31,7 @@ type simulatedTrial struct {
 			Fatigue struct{ Cycles, Damage float64 }
 		}
 		Encoders []struct {
-			Peaks  []analysis.AngularPeak
+			Peaks  []trial.AngularPeak
 			Points []record.Angular
 		}
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/shaftwatch/shaftwatch/assess/fatigue"
-	"github.com/shaftwatch/shaftwatch/internal/specimen"
-	"github.com/shaftwatch/shaftwatch/internal/staircase"
+	"github.com/shaftwatch/shaftwatch/internal/command/staircase"
+	"github.com/shaftwatch/shaftwatch/internal/feature/specimen"
 )
 
 func staircaseCommand() *cobra.Command {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/component"
+	"github.com/shaftwatch/shaftwatch/internal/feature/component"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )

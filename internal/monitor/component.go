@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/component"
+	"github.com/shaftwatch/shaftwatch/internal/feature/component"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
 // meters are the gauges that are worked out from one input.
@@ -96,15 +96,15 @@ func (ms meters) followSection(s *section) {
 	s.onEnd = append(s.onEnd, ms.end)
 }
 
-func spectrumOf(w *Window) *track.Window {
-	raw := &track.Window{FromNs: w.FromNs, ToNs: w.ToNs, RPM: w.RPM, Lines: make([]track.Line, len(w.Orders))}
+func spectrumOf(w *Window) *resample.Window {
+	raw := &resample.Window{FromNs: w.FromNs, ToNs: w.ToNs, RPM: w.RPM, Lines: make([]resample.Line, len(w.Orders))}
 	for i, o := range w.Orders {
-		raw.Lines[i] = track.Line{Order: o.Order, Phasor: cmplx.Rect(o.StressMPa, o.PhaseDeg*math.Pi/180)}
+		raw.Lines[i] = resample.Line{Order: o.Order, Phasor: cmplx.Rect(o.StressMPa, o.PhaseDeg*math.Pi/180)}
 	}
 	return raw
 }
 
-func (ms meters) cycle(c *track.Cycle) {
+func (ms meters) cycle(c *resample.Cycle) {
 	if c.Fault != "" {
 		ms.end()
 		return
@@ -116,7 +116,7 @@ func (ms meters) cycle(c *track.Cycle) {
 	}
 }
 
-func (ms meters) window(w *track.Window, unresolved bool) {
+func (ms meters) window(w *resample.Window, unresolved bool) {
 	for _, g := range ms {
 		if g.OfWindow != nil {
 			g.turning(w.FromNs, w.ToNs, w.RPM, g.OfWindow(w), unresolved)

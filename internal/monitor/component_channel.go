@@ -6,9 +6,9 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/screen"
-	"github.com/shaftwatch/shaftwatch/internal/stream"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
+	"github.com/shaftwatch/shaftwatch/internal/signal/screen"
+	"github.com/shaftwatch/shaftwatch/internal/signal/sequence"
 )
 
 // A stern bearing that reads colder than this has a shorted sensor.
@@ -19,7 +19,7 @@ type cycleFeed struct {
 	shaft    *shaft
 	meters   meters
 	probe    *probe
-	windower *track.Windower // nil if no meter takes a spectrum
+	windower *resample.Windower // nil if no meter takes a spectrum
 	state    stillState
 }
 
@@ -49,7 +49,7 @@ func addVibrationChannel(sh *shaft, c *config.Channel, ms meters) (err error) {
 		}
 	}
 	slices.Sort(orders)
-	if f.windower, err = track.NewWindower(sh.layout, slices.Compact(orders), sh.config.WindowCycles); err != nil {
+	if f.windower, err = resample.NewWindower(sh.layout, slices.Compact(orders), sh.config.WindowCycles); err != nil {
 		return sh.config.Errorf("window_cycles", "is too short for the orders of channel %s: %v", c.ID, err)
 	}
 	buffer(sh.monitor, &f.windower.State)
@@ -60,11 +60,11 @@ func addVibrationChannel(sh *shaft, c *config.Channel, ms meters) (err error) {
 	return err
 }
 
-func (f *cycleFeed) sink() track.Sink {
-	return track.Sink{Cycle: f.cycle, Still: f.still, End: f.meters.end}
+func (f *cycleFeed) sink() resample.Sink {
+	return resample.Sink{Cycle: f.cycle, Still: f.still, End: f.meters.end}
 }
 
-func (f *cycleFeed) cycle(c *track.Cycle) {
+func (f *cycleFeed) cycle(c *resample.Cycle) {
 	f.state.Standing = false
 	f.meters.cycle(c)
 	if f.windower == nil {
@@ -111,9 +111,9 @@ func addValueChannel(sh *shaft, c *config.Channel, ms meters) (err error) {
 	return nil
 }
 
-func (ch *valueChannel) take(p *stream.Piece) {
+func (ch *valueChannel) take(p *sequence.Piece) {
 	for i, raw := range p.Values {
-		timeNs, broken := p.TimeNs(i), stream.None
+		timeNs, broken := p.TimeNs(i), sequence.None
 		if i == 0 {
 			broken = p.Break
 		}
@@ -122,17 +122,17 @@ func (ch *valueChannel) take(p *stream.Piece) {
 }
 
 // follow reports a gap before a sample, and returns the time from which the sample counts.
-func (ch *valueChannel) follow(timeNs int64, broken stream.Break) (fromNs int64) {
+func (ch *valueChannel) follow(timeNs int64, broken sequence.Break) (fromNs int64) {
 	st := &ch.state
 	fromNs, stepNs := st.LastNs, timeNs-st.LastNs
 	switch {
 	case !st.Started:
 		fromNs = timeNs
-	case broken == stream.Jump:
+	case broken == sequence.Jump:
 		ch.fault(timeNs, timeNs, faultClockJump)
 		fromNs = timeNs
-	case broken == stream.Gap || st.StepNs > 0 && stepNs > ch.patienceNs():
-		ch.fault(fromNs, timeNs, track.FaultGap)
+	case broken == sequence.Gap || st.StepNs > 0 && stepNs > ch.patienceNs():
+		ch.fault(fromNs, timeNs, resample.FaultGap)
 		fromNs, st.StepNs = timeNs, min(stepNs, 2*st.StepNs) // it may have slowed down for good
 	default:
 		st.StepNs = max(stepNs, st.StepNs-st.StepNs/8)
@@ -148,7 +148,7 @@ func (ch *valueChannel) patienceNs() int64 {
 func (ch *valueChannel) sample(fromNs, timeNs int64, value float64) {
 	switch {
 	case math.IsNaN(value) || math.IsInf(value, 0):
-		ch.fault(timeNs, timeNs, track.FaultNotANumber)
+		ch.fault(timeNs, timeNs, resample.FaultNotANumber)
 	case ch.config.Kind == config.ChannelSternBearing && value < coldestBearingC:
 		ch.fault(timeNs, timeNs, string(screen.Clipping))
 	default:
@@ -161,7 +161,7 @@ func (ch *valueChannel) sample(fromNs, timeNs int64, value float64) {
 
 func (ch *valueChannel) fault(fromNs, toNs int64, cause string) {
 	ch.meters.end()
-	ch.input.faults.bad(track.Fault{FromNs: fromNs, ToNs: toNs, Cause: cause})
+	ch.input.faults.bad(resample.Fault{FromNs: fromNs, ToNs: toNs, Cause: cause})
 }
 
 // finish reports the parts of a recording that the channel does not cover.
@@ -169,13 +169,13 @@ func (ch *valueChannel) finish() {
 	speed, own := ch.shaft.pickup.input.state, ch.input.state
 	if speed.Started && own.Started {
 		if own.FirstNs-speed.FirstNs > ch.patienceNs() {
-			ch.fault(speed.FirstNs, own.FirstNs, track.FaultGap)
+			ch.fault(speed.FirstNs, own.FirstNs, resample.FaultGap)
 		}
 		if speed.UntilNs-own.UntilNs > ch.patienceNs() {
-			ch.fault(own.UntilNs, speed.UntilNs, track.FaultGap)
+			ch.fault(own.UntilNs, speed.UntilNs, resample.FaultGap)
 		}
 	} else if speed.Started {
-		ch.fault(speed.FirstNs, speed.UntilNs, track.FaultGap)
+		ch.fault(speed.FirstNs, speed.UntilNs, resample.FaultGap)
 	}
 	ch.state = valueState{}
 }

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/assess/alarm"
-	"github.com/shaftwatch/shaftwatch/internal/component"
+	"github.com/shaftwatch/shaftwatch/internal/feature/component"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 

@@ -6,9 +6,9 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/shaftwatch/shaftwatch/internal/feature/sweep"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/sweep"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
 const (
@@ -30,7 +30,7 @@ type resonanceWatch struct {
 	section   *section
 	params    sweep.Params
 	floorMPa  float64
-	windower  *track.Windower
+	windower  *resample.Windower
 	alarm     *alarmState
 	state     resonanceState
 	histories []resonanceHistory
@@ -66,7 +66,7 @@ func addResonances(m *Monitor) (err error) {
 				// One cycle separates only its own harmonics.
 				return math.Mod(order*float64(sh.plan.CycleRevs), 1) != 0
 			})
-			if w.windower, err = track.NewWindower(sh.layout, w.params.Orders, 1); err != nil {
+			if w.windower, err = resample.NewWindower(sh.layout, w.params.Orders, 1); err != nil {
 				return err
 			}
 			buffer(m, &w.state)

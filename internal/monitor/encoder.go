@@ -4,9 +4,9 @@ import (
 	"math"
 
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/stream"
-	"github.com/shaftwatch/shaftwatch/internal/tacho"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
+	"github.com/shaftwatch/shaftwatch/internal/signal/sequence"
+	"github.com/shaftwatch/shaftwatch/internal/signal/tacho"
 )
 
 // encoder turns a second pick-up's signal into its angle and speed, evenly sampled. Its probe cuts the speed into
@@ -83,16 +83,16 @@ func (e *encoder) topOrder(rpm float64) float64 {
 	return 60e9 / (rpm * float64(e.state.StepNs) * tacho.KnotsPerPeriod)
 }
 
-func (e *encoder) take(piece *stream.Piece) {
+func (e *encoder) take(piece *sequence.Piece) {
 	switch fromNs := firstTimeNs(piece); piece.Break {
-	case stream.Gap:
+	case sequence.Gap:
 		e.lose(fromNs)
-	case stream.Jump:
+	case sequence.Jump:
 		e.finish()
 		for _, hook := range e.onJump {
 			hook()
 		}
-		e.input.faults.bad(track.Fault{FromNs: fromNs, ToNs: fromNs, Cause: faultClockJump})
+		e.input.faults.bad(resample.Fault{FromNs: fromNs, ToNs: fromNs, Cause: faultClockJump})
 	}
 	if e.wheel != nil {
 		e.takePulses(piece)
@@ -103,7 +103,7 @@ func (e *encoder) take(piece *stream.Piece) {
 	e.probe.reached(piece.UntilNs)
 }
 
-func (e *encoder) takePulses(piece *stream.Piece) {
+func (e *encoder) takePulses(piece *sequence.Piece) {
 	st := &e.state
 	if !st.Started {
 		st.Started, st.LastNs = true, firstTimeNs(piece)
@@ -130,20 +130,20 @@ func (e *encoder) takePulses(piece *stream.Piece) {
 func (e *encoder) pause(untilNs int64) {
 	e.follow(e.wheel.Flush())
 	if lastNs := e.state.LastNs; e.slow() {
-		e.note(track.Fault{FromNs: lastNs, ToNs: lastNs, Cause: track.FaultEdge})
+		e.note(resample.Fault{FromNs: lastNs, ToNs: lastNs, Cause: resample.FaultEdge})
 	} else if e.edges != nil {
-		e.note(track.Fault{FromNs: lastNs, ToNs: untilNs, Cause: faultNoPulses})
+		e.note(resample.Fault{FromNs: lastNs, ToNs: untilNs, Cause: faultNoPulses})
 	}
 	e.angle.Unknown(untilNs)
 }
 
 func (e *encoder) follow(knots []tacho.Knot, events []tacho.Event) {
 	for _, event := range events {
-		e.note(track.Fault{FromNs: event.FromNs, ToNs: event.ToNs, Cause: string(event.Cause), Repaired: event.Repaired})
+		e.note(resample.Fault{FromNs: event.FromNs, ToNs: event.ToNs, Cause: string(event.Cause), Repaired: event.Repaired})
 	}
 	for _, k := range knots {
 		if k.Break && e.slow() {
-			e.note(track.Fault{FromNs: k.TimeNs, ToNs: k.TimeNs, Cause: track.FaultEdge})
+			e.note(resample.Fault{FromNs: k.TimeNs, ToNs: k.TimeNs, Cause: resample.FaultEdge})
 		}
 		e.angle.Knot(k)
 	}
@@ -154,7 +154,7 @@ func (e *encoder) slow() bool {
 	return e.state.RPM < slowRatio*e.shaft.config.RatedRPM*e.config.SpeedRatio
 }
 
-func (e *encoder) note(f track.Fault) {
+func (e *encoder) note(f resample.Fault) {
 	if f.Repaired {
 		e.input.faults.bad(f)
 	} else {
@@ -163,9 +163,9 @@ func (e *encoder) note(f track.Fault) {
 }
 
 // takeAngles unwraps samples in degrees. The curve through its neighbours bridges one bad sample.
-func (e *encoder) takeAngles(piece *stream.Piece) {
+func (e *encoder) takeAngles(piece *sequence.Piece) {
 	st, c := &e.state, e.config
-	maxRPM := track.MaxSpeedRatio * e.shaft.config.RatedRPM * c.SpeedRatio
+	maxRPM := resample.MaxSpeedRatio * e.shaft.config.RatedRPM * c.SpeedRatio
 	for i, raw := range piece.Values {
 		timeNs, deg := piece.TimeNs(i), raw*c.Scale+c.Offset
 		if piece.Even() {
@@ -180,13 +180,13 @@ func (e *encoder) takeAngles(piece *stream.Piece) {
 		}
 		cause := ""
 		if !(math.Abs(deg) < 1e14) {
-			cause = track.FaultNotANumber
+			cause = resample.FaultNotANumber
 		} else if !broken && math.Abs(turned) > maxRPM*float64(timeNs-st.LastNs)/60e9+1.0/360 {
-			cause = track.FaultSpeed
+			cause = resample.FaultSpeed
 		}
 		if cause != "" {
 			mended := st.Started && float64(timeNs-st.LastNs) < 1.5*float64(st.StepNs)
-			if e.note(track.Fault{FromNs: timeNs, ToNs: timeNs, Cause: cause, Repaired: mended}); broken {
+			if e.note(resample.Fault{FromNs: timeNs, ToNs: timeNs, Cause: cause, Repaired: mended}); broken {
 				e.angle.Unknown(timeNs)
 			}
 			continue

@@ -3,8 +3,8 @@ package monitor
 import (
 	"math"
 
-	"github.com/shaftwatch/shaftwatch/internal/stream"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
+	"github.com/shaftwatch/shaftwatch/internal/signal/sequence"
 )
 
 // angleOversampling of the shaft's marks at rated speed keeps the loss of differencing an angle under 0.2 %.
@@ -25,7 +25,7 @@ type derivedState struct {
 	Next int64
 }
 
-func (d *derived) open(sh *shaft, in *input, sink track.Sink) {
+func (d *derived) open(sh *shaft, in *input, sink resample.Sink) {
 	d.probe = sh.newProbe(probeSpec{sink: sink})
 	d.input = in
 	d.periodNs = int64(math.Ceil(60e9 / (sh.config.RatedRPM * float64(angleOversampling*sh.layout.PerRev))))
@@ -35,7 +35,7 @@ func (d *derived) open(sh *shaft, in *input, sink track.Sink) {
 func (d *derived) add(index int64, value float64) {
 	if st := &d.stretch; !st.Open || index != st.Next {
 		d.flush()
-		st.Open, d.state.Clock = true, stream.Clock{AnchorNs: index*d.periodNs - d.lagNs, PeriodNs: float64(d.periodNs)}
+		st.Open, d.state.Clock = true, sequence.Clock{AnchorNs: index*d.periodNs - d.lagNs, PeriodNs: float64(d.periodNs)}
 		d.channel.Start(d.state.Clock)
 	}
 	d.values, d.stretch.Next = append(d.values, value), index+1

@@ -10,7 +10,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
 // degPerRPMNs is the angle that 1 rpm turns in a nanosecond.
@@ -22,15 +22,15 @@ type swing struct {
 	shaft    *shaft
 	config   *config.Encoder
 	probe    *probe
-	windower *track.Windower
+	windower *resample.Windower
 	// resolves, if set, gives the highest order that the encoder resolves at a speed.
 	resolves func(rpm float64) float64
 	last     swingState
-	cycle    track.Cycle
+	cycle    resample.Cycle
 	steps    []float64
 
 	// sinks get every cycle, the faulty ones too, with Wave and Vibration in the encoder's degrees about its steady turning.
-	sinks []track.Sink
+	sinks []resample.Sink
 }
 
 type swingState struct {
@@ -47,7 +47,7 @@ type swingState struct {
 func (s *swing) open(sh *shaft, c *config.Encoder) (err error) {
 	m := sh.monitor
 	s.shaft, s.config = sh, c
-	if s.windower, err = track.NewWindower(sh.layout, sh.plan.Orders, sh.config.WindowCycles); err != nil {
+	if s.windower, err = resample.NewWindower(sh.layout, sh.plan.Orders, sh.config.WindowCycles); err != nil {
 		return sh.config.Errorf("window_cycles", "is too short for the orders: %v", err)
 	}
 	buffer(m, &s.windower.State)
@@ -56,9 +56,9 @@ func (s *swing) open(sh *shaft, c *config.Encoder) (err error) {
 	return nil
 }
 
-func (s *swing) sink() track.Sink { return track.Sink{Cycle: s.take, Still: s.still, End: s.end} }
+func (s *swing) sink() resample.Sink { return resample.Sink{Cycle: s.take, Still: s.still, End: s.end} }
 
-func (s *swing) take(speed *track.Cycle) {
+func (s *swing) take(speed *resample.Cycle) {
 	st, c := &s.last, &s.cycle
 	angles := c.Vibration[:0]
 	*c = *speed
@@ -86,7 +86,7 @@ func (s *swing) take(speed *track.Cycle) {
 }
 
 // integrate appends the angle that a cycle's vibration of speed builds up, about its mean, and returns its rise too.
-func (s *swing) integrate(angles []float64, c *track.Cycle) (_ []float64, rise float64) {
+func (s *swing) integrate(angles []float64, c *resample.Cycle) (_ []float64, rise float64) {
 	n, rpm := len(c.Vibration), c.Vibration
 	meanNs := float64(c.ToNs-c.FromNs) / float64(n)
 	stepNs := func(i int) float64 {
@@ -115,7 +115,7 @@ func (s *swing) integrate(angles []float64, c *track.Cycle) (_ []float64, rise f
 	return angles, rise
 }
 
-func (s *swing) window(w *track.Window) {
+func (s *swing) window(w *resample.Window) {
 	st := &s.last
 	if !st.Open {
 		st.Open, st.FromNs, st.Worst = true, w.FromNs, record.Angular{AmplitudeDeg: -1}

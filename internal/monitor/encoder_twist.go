@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
 // maxWaiting bounds the samples of one encoder that wait for the other's.
@@ -49,7 +49,7 @@ func (sh *shaft) addTwistedSection(c *config.Section) error {
 	}
 	s.noMean = t.zeroRevs == nil
 	sink := s.sink()
-	sink.Cycle = func(c *track.Cycle) {
+	sink.Cycle = func(c *resample.Cycle) {
 		if c.Fault == "" {
 			c.TopOrder = min(c.TopOrder, t.ends[0].topOrder(c.RPM), t.ends[1].topOrder(c.RPM))
 		}
@@ -88,7 +88,7 @@ func (t *twist) pair() {
 		st.Locked = st.Locked && index == t.stretch.Next
 		stressMPa := t.stressMPa(st.Waiting[0][index-st.From[0]] - st.Waiting[1][index-st.From[1]])
 		if math.Abs(stressMPa) > t.breakingMPa {
-			f := track.Fault{FromNs: index * t.periodNs, ToNs: index * t.periodNs, Cause: faultDrift}
+			f := resample.Fault{FromNs: index * t.periodNs, ToNs: index * t.periodNs, Cause: faultDrift}
 			t.second.faults.bad(f)
 			t.channel.Note(f)
 			stressMPa, st.Locked, st.LastRevs = math.NaN(), false, 0

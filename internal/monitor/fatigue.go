@@ -12,7 +12,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
 const (
@@ -121,7 +121,7 @@ func (w *wear) cycle(c *Cycle) {
 	if c.Fault == "" {
 		life.Push(curve, c.RPM, c.Turns...)
 		life.Counted, life.Assumed = life.Counted+span, life.Assumed || basis.Assumed
-	} else if c.Fault != track.FaultEdge {
+	} else if c.Fault != resample.FaultEdge {
 		life.Missed += span
 	}
 	w.followRanges(c, curve, basis.Assumed)

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/shaftwatch/shaftwatch/assess/fatigue"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
 // maxEdgeCycles is the most that the filters and the last, partial cycle can hide at one end of a recording.
@@ -22,7 +22,7 @@ type wearEdge struct {
 
 func (w *wear) followEdges(c *Cycle, curve fatigue.CurveAt) {
 	e := &w.state.Edge
-	if !w.section.shaft.monitor.options.Offline || c.Fault == track.FaultEdge {
+	if !w.section.shaft.monitor.options.Offline || c.Fault == resample.FaultEdge {
 		return
 	}
 	first := !e.Begun

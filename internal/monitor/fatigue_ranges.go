@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/assess/fatigue"
-	"github.com/shaftwatch/shaftwatch/internal/barred"
+	"github.com/shaftwatch/shaftwatch/internal/feature/barred"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
 // The faults that the monitor finds itself.
@@ -54,7 +54,7 @@ func (l *faultLog) open(in *input) {
 }
 
 // bad takes a fault. Faults and calls of good come in the order of time.
-func (l *faultLog) bad(f track.Fault) {
+func (l *faultLog) bad(f resample.Fault) {
 	if f.Repaired {
 		l.input.counts.Repairs++
 		l.note(f)
@@ -73,7 +73,7 @@ func (l *faultLog) bad(f track.Fault) {
 	case faultAboveOrders:
 		cause.Message = "The speed signal seems to read too low: the shaft vibrates beyond τ1 above the highest order, where nothing is judged."
 		cause.Action = "Check the speed's unit, scale and pulses_per_rev. If they are right, find the vibration's order and add it to extra_orders."
-	case track.FaultGap, faultClockJump:
+	case resample.FaultGap, faultClockJump:
 		alarm, cause = l.gap, l.gapCause(l.input.title()+" "+describeFault(f.Cause))
 		if isNew {
 			l.input.counts.Gaps++
@@ -122,7 +122,7 @@ func (l *faultLog) clearIfDue(a *alarmState, timeNs int64) {
 }
 
 // note adds a fault to its stretch, and reports whether it is apart from the faults before it.
-func (l *faultLog) note(f track.Fault) (isNew bool) {
+func (l *faultLog) note(f resample.Fault) (isNew bool) {
 	in, open := l.input, l.state.Open
 	next := record.Quality{
 		Time: record.Time(f.FromNs), Until: record.Time(f.ToNs), Shaft: in.Shaft, Signal: in.ID,
@@ -206,13 +206,13 @@ func (l *faultLog) consequence() string {
 
 func describeFault(cause string) string {
 	switch cause {
-	case track.FaultGap:
+	case resample.FaultGap:
 		return "has a gap"
 	case faultClockJump:
 		return "has a clock that went back"
-	case track.FaultNotANumber:
+	case resample.FaultNotANumber:
 		return "has samples that are not numbers"
-	case track.FaultSpeed:
+	case resample.FaultSpeed:
 		return "shows an impossible speed"
 	case faultNoPulses:
 		return "stopped pulsing while the shaft was at speed"

@@ -3,9 +3,9 @@ package monitor
 import (
 	"github.com/shaftwatch/shaftwatch/assess/modes"
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/infer"
+	"github.com/shaftwatch/shaftwatch/internal/feature/infer"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
 // addInference adds the sections whose stress comes from another signal through the model.
@@ -33,13 +33,13 @@ func (sh *shaft) addInferredSection(c *config.Section, model *modes.Model) error
 	}
 	s.inference = infer.New(sh.layout, plant.Inference(sh.config, c, model))
 	buffer(sh.monitor, &s.inference.State)
-	judge := func(c *track.Cycle) {
+	judge := func(c *resample.Cycle) {
 		if c != nil {
 			s.cycle(c)
 		}
 	}
-	s.probe = sh.follow(c.InferFrom, track.Sink{
-		Cycle: func(c *track.Cycle) { judge(s.inference.Add(c, s.applyingMPa(&s.inference.State.Held))) },
+	s.probe = sh.follow(c.InferFrom, resample.Sink{
+		Cycle: func(c *resample.Cycle) { judge(s.inference.Add(c, s.applyingMPa(&s.inference.State.Held))) },
 		Still: func(timeNs int64, _ float64) { s.still(timeNs, 0) },
 		End: func() {
 			judge(s.inference.End())
@@ -50,7 +50,7 @@ func (sh *shaft) addInferredSection(c *config.Section, model *modes.Model) error
 }
 
 // applyingMPa returns the limit that a cycle will be held to.
-func (s *section) applyingMPa(c *track.Cycle) float64 {
+func (s *section) applyingMPa(c *resample.Cycle) float64 {
 	condition := s.shaft.conditionAt(c.MidNs())
 	limit := s.limitAt(c.RPM, condition)
 	if limit.Tau2MPa > 0 && s.shaft.ranges.bars(c.RPM, condition) {
@@ -60,7 +60,7 @@ func (s *section) applyingMPa(c *track.Cycle) float64 {
 }
 
 // follow gives a sink the cycles of a measured section or an encoder, and returns that signal's probe.
-func (sh *shaft) follow(id string, sink track.Sink) *probe {
+func (sh *shaft) follow(id string, sink resample.Sink) *probe {
 	if e := sh.encoder(id); e != nil {
 		e.sinks = append(e.sinks, sink)
 		return e.probe

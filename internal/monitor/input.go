@@ -11,7 +11,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/ingest"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/stream"
+	"github.com/shaftwatch/shaftwatch/internal/signal/sequence"
 )
 
 // SpeedID is the ID of a shaft's speed signal.
@@ -54,7 +54,7 @@ func (m *Monitor) Push(input int, b ingest.Block) { m.inputs[input].push(b) }
 type input struct {
 	Input
 	monitor   *Monitor
-	sequencer *stream.Sequencer
+	sequencer *sequence.Sequencer
 	state     inputState
 	counts    inputCounts
 	faults    faultLog
@@ -80,14 +80,14 @@ type inputState struct {
 type inputCounts struct{ Messages, Rejects, Gaps, Repairs int64 }
 
 // addInput adds a signal whose raw samples go to consume, in order. With even, they are evenly spaced.
-func (m *Monitor) addInput(spec Input, even bool, consume func(*stream.Piece)) (*input, error) {
+func (m *Monitor) addInput(spec Input, even bool, consume func(*sequence.Piece)) (*input, error) {
 	in := &input{Input: spec, monitor: m}
-	params := stream.Params{Offline: m.options.Offline, Even: even, RateHz: spec.Signal.RateHz, Jitter: spec.Signal.MaxJitter}
+	params := sequence.Params{Offline: m.options.Offline, Even: even, RateHz: spec.Signal.RateHz, Jitter: spec.Signal.MaxJitter}
 	format := plant.PayloadFormat(spec.Signal, spec.Edges)
 	if params.Jitter == 0 && !m.options.Offline && !hasOwnClock(format) {
 		params.Jitter = arrivalJitter
 	}
-	in.sequencer = stream.New(params, func(p *stream.Piece) { in.take(p, consume) })
+	in.sequencer = sequence.New(params, func(p *sequence.Piece) { in.take(p, consume) })
 	in.faults.open(in)
 	buffer(m, &in.sequencer.State)
 	buffer(m, &in.state)
@@ -106,14 +106,14 @@ func (in *input) push(b ingest.Block) {
 	}
 }
 
-func (in *input) take(p *stream.Piece, consume func(*stream.Piece)) {
+func (in *input) take(p *sequence.Piece, consume func(*sequence.Piece)) {
 	st, fromNs := &in.state, firstTimeNs(p)
 	st.Silent = false
-	if p.Break == stream.Start {
+	if p.Break == sequence.Start {
 		st.Started, st.FirstNs, st.UntilNs = true, fromNs, fromNs
 	}
 	spanNs := p.UntilNs - fromNs
-	if !p.Even() && p.Break == stream.None {
+	if !p.Even() && p.Break == sequence.None {
 		spanNs = p.UntilNs - st.UntilNs
 		if st.SpanNs > 0 {
 			spanNs = min(spanNs, 2*st.SpanNs) // a gap is not the usual pace
@@ -139,7 +139,7 @@ func (in *input) scaled(raw []float64, scale, offset float64) []float64 {
 	return in.scratch
 }
 
-func firstTimeNs(p *stream.Piece) int64 {
+func firstTimeNs(p *sequence.Piece) int64 {
 	if p.Even() || len(p.TimesNs) > 0 {
 		return p.TimeNs(0)
 	}

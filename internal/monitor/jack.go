@@ -8,7 +8,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/assess/jackup"
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/jackwatch"
+	"github.com/shaftwatch/shaftwatch/internal/feature/jackrun"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
@@ -32,7 +32,7 @@ type jack struct {
 
 // jackState is kept, not buffered, so that a run also outlives an edit of the vessel file.
 type jackState struct {
-	Watch jackwatch.Watch `json:"watch"`
+	Watch jackrun.Watch `json:"watch"`
 	// Told is what the messages of the present run have said.
 	Told    jackRemarks            `json:"told"`
 	Last    *record.Jackup         `json:"last"`
@@ -94,11 +94,11 @@ func (j *jack) bearing() jackup.Bearing {
 	return b
 }
 
-func (j *jack) take(r jackwatch.Reading) {
+func (j *jack) take(r jackrun.Reading) {
 	j.judge(j.kept.Watch.Add(r, j.monitor.uptime, j.startKN()))
 }
 
-func (j *jack) judge(ended []jackwatch.Run) {
+func (j *jack) judge(ended []jackrun.Run) {
 	for _, run := range ended {
 		result := record.Jackup{Time: record.Time(run.EndNs), Shaft: j.shaft, Bearing: j.config.ID, Condition: j.condition()}
 		if last := j.kept.Last; last != nil && result.Time <= last.Time && last.Time.Sub(result.Time) < time.Second {
@@ -167,7 +167,7 @@ func (j *jack) live() record.LiveBearing {
 		Phase: record.JackIdle, Curve: []jackup.Sample{}, Last: j.kept.Last, History: append([]record.JackupSummary{}, j.kept.History...),
 	}
 	if j.kept.Watch.Active {
-		if live.Phase, live.Curve = record.JackLifting, jackup.Curve(j.kept.Watch.Samples()); jackwatch.Lowering(live.Curve) {
+		if live.Phase, live.Curve = record.JackLifting, jackup.Curve(j.kept.Watch.Samples()); jackrun.Lowering(live.Curve) {
 			live.Phase = record.JackLowering
 		}
 	}

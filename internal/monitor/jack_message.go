@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/shaftwatch/shaftwatch/ingest"
-	"github.com/shaftwatch/shaftwatch/internal/jackwatch"
+	"github.com/shaftwatch/shaftwatch/internal/feature/jackrun"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 )
 
@@ -104,7 +104,7 @@ func (j *jack) receive(msg Message, gauges [2]jackGauge) error {
 	}
 	err := j.note(msg.Payload)
 	for a, b := 0, 0; a < loads.Len() || b < lifts.Len(); {
-		r := jackwatch.Reading{TimeNs: math.MaxInt64}
+		r := jackrun.Reading{TimeNs: math.MaxInt64}
 		if b < lifts.Len() {
 			r.TimeNs = lifts.TimeNs(b)
 		}

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
 const (
@@ -59,7 +59,7 @@ func (s *section) reportLifeless(c *Cycle) {
 	if !st.Dead {
 		return
 	}
-	fault := track.Fault{FromNs: st.FromNs, ToNs: c.ToNs, Cause: faultOnlyNoise}
+	fault := resample.Fault{FromNs: st.FromNs, ToNs: c.ToNs, Cause: faultOnlyNoise}
 	// Behind a gear, an open clutch looks the same. That must not sound at every departure.
 	if st.FromNs = c.ToNs; s.config.SpeedRatio == 1 {
 		s.probe.input.faults.bad(fault)

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/shaftwatch/shaftwatch/internal/misfire"
+	"github.com/shaftwatch/shaftwatch/internal/feature/misfire"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
 const (
@@ -25,7 +25,7 @@ const (
 // misfireWatch raises the alarm misfire, and puts the shaft in that condition while it lasts.
 type misfireWatch struct {
 	shaft    *shaft
-	windower *track.Windower
+	windower *resample.Windower
 	detector *misfire.Detector
 	alarm    *alarmState
 	unit     string
@@ -47,7 +47,7 @@ func addMisfire(m *Monitor) error {
 func (sh *shaft) watchMisfire() (err error) {
 	m, c := sh.monitor, sh.config.Misfire
 	w := &misfireWatch{shaft: sh, unit: "deg", orders: slices.Compact(slices.Sorted(slices.Values(c.Orders)))}
-	if w.windower, err = track.NewWindower(sh.layout, w.orders, misfireCycles); err != nil {
+	if w.windower, err = resample.NewWindower(sh.layout, w.orders, misfireCycles); err != nil {
 		return sh.config.Errorf("misfire", "has unusable orders: %v", err)
 	}
 	p := misfire.Params{RatedRPM: sh.config.RatedRPM, Factor: c.Factor, Delay: c.Delay}
@@ -65,7 +65,7 @@ func (sh *shaft) watchMisfire() (err error) {
 	buffer(m, &w.detector.State)
 	// A baseline is of one signal and one set of orders.
 	keep(m, "misfire/"+sh.config.ID+"/"+c.Signal+"/"+w.orderNames(), &w.detector.Baseline)
-	sh.follow(c.Signal, track.Sink{Cycle: w.cycle, Still: func(int64, float64) {}, End: func() {}})
+	sh.follow(c.Signal, resample.Sink{Cycle: w.cycle, Still: func(int64, float64) {}, End: func() {}})
 	return nil
 }
 
@@ -77,7 +77,7 @@ func (w *misfireWatch) orderNames() string {
 	return strings.Join(names, ", ")
 }
 
-func (w *misfireWatch) cycle(c *track.Cycle) {
+func (w *misfireWatch) cycle(c *resample.Cycle) {
 	window := w.windower.Add(c)
 	if window == nil || len(window.Lines) < len(w.orders) {
 		return

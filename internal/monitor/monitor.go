@@ -7,11 +7,11 @@ import (
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/stream"
+	"github.com/shaftwatch/shaftwatch/internal/signal/sequence"
 )
 
 // HoleWait is how long a late message is waited for.
-const HoleWait = stream.HoleWait
+const HoleWait = sequence.HoleWait
 
 // Options says how a Monitor is used.
 type Options struct {

@@ -2,23 +2,23 @@ package monitor
 
 import (
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/stream"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
+	"github.com/shaftwatch/shaftwatch/internal/signal/sequence"
 )
 
 // pickup turns a shaft's speed signal into marks.
 type pickup struct {
 	shaft *shaft
 	input *input
-	grid  *track.Grid
+	grid  *resample.Grid
 	// One of these two is set.
-	sampled *track.Sampled
+	sampled *resample.Sampled
 	pulses  *pulses
 }
 
 func newPickup(sh *shaft) (p *pickup, err error) {
 	m, speed := sh.monitor, sh.config.Speed
-	p = &pickup{shaft: sh, grid: track.NewGrid(sh.layout, sh.config.StoppedRPM, sh.mark)}
+	p = &pickup{shaft: sh, grid: resample.NewGrid(sh.layout, sh.config.StoppedRPM, sh.mark)}
 	spec := Input{Shaft: sh.config.ID, ID: SpeedID, Signal: &speed.Signal, Edges: speed.Kind == "pulses"}
 	spec.Unit = speedUnit(speed)
 	if p.input, err = m.addInput(spec, false, p.take); err != nil {
@@ -29,7 +29,7 @@ func newPickup(sh *shaft) (p *pickup, err error) {
 	if spec.Unit == "" {
 		p.pulses = newPulses(sh, p.grid, p.input.faults.bad)
 	} else {
-		p.sampled = track.NewSampled(p.grid, speed.Kind == "angle", speed.SpeedRatio, p.input.faults.bad)
+		p.sampled = resample.NewSampled(p.grid, speed.Kind == "angle", speed.SpeedRatio, p.input.faults.bad)
 		buffer(m, &p.sampled.State)
 	}
 	return p, nil
@@ -40,13 +40,13 @@ func speedUnit(s *config.Speed) string {
 	return map[string]string{"rpm": "rpm", "angle": "deg"}[s.Kind]
 }
 
-func (p *pickup) take(piece *stream.Piece) {
+func (p *pickup) take(piece *sequence.Piece) {
 	sh, speed, fromNs := p.shaft, p.shaft.config.Speed, firstTimeNs(piece)
 	switch piece.Break {
-	case stream.Gap:
+	case sequence.Gap:
 		p.end()
-		p.input.faults.bad(track.Fault{FromNs: p.input.state.UntilNs, ToNs: fromNs, Cause: track.FaultGap})
-	case stream.Jump:
+		p.input.faults.bad(resample.Fault{FromNs: p.input.state.UntilNs, ToNs: fromNs, Cause: resample.FaultGap})
+	case sequence.Jump:
 		p.end()
 		sh.ranges.close()
 		sh.pump(true)
@@ -55,7 +55,7 @@ func (p *pickup) take(piece *stream.Piece) {
 			probe.input.sequencer.Jump(sh.monitor.uptime)
 			probe.channel.Rewind(fromNs - int64(HoleWait))
 		}
-		p.input.faults.bad(track.Fault{FromNs: fromNs, ToNs: fromNs, Cause: faultClockJump})
+		p.input.faults.bad(resample.Fault{FromNs: fromNs, ToNs: fromNs, Cause: faultClockJump})
 	}
 	if p.pulses != nil {
 		p.pulses.push(piece)
@@ -107,15 +107,15 @@ func (p *pickup) finish() {
 			continue
 		}
 		if !speed.Started {
-			p.input.faults.bad(track.Fault{FromNs: st.FirstNs, ToNs: st.UntilNs, Cause: track.FaultGap})
+			p.input.faults.bad(resample.Fault{FromNs: st.FirstNs, ToNs: st.UntilNs, Cause: resample.FaultGap})
 			return
 		}
 		if speed.FirstNs-st.FirstNs > slackNs && !fromRest {
-			p.input.faults.bad(track.Fault{FromNs: st.FirstNs, ToNs: speed.FirstNs, Cause: track.FaultGap})
+			p.input.faults.bad(resample.Fault{FromNs: st.FirstNs, ToNs: speed.FirstNs, Cause: resample.FaultGap})
 			speed.FirstNs = st.FirstNs
 		}
 		if st.UntilNs-speed.UntilNs > slackNs && !p.input.Edges {
-			p.input.faults.bad(track.Fault{FromNs: speed.UntilNs, ToNs: st.UntilNs, Cause: track.FaultGap})
+			p.input.faults.bad(resample.Fault{FromNs: speed.UntilNs, ToNs: st.UntilNs, Cause: resample.FaultGap})
 			speed.UntilNs = st.UntilNs
 		}
 	}

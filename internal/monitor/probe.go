@@ -4,9 +4,9 @@ import (
 	"sort"
 	"time"
 
-	"github.com/shaftwatch/shaftwatch/internal/screen"
-	"github.com/shaftwatch/shaftwatch/internal/stream"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
+	"github.com/shaftwatch/shaftwatch/internal/signal/screen"
+	"github.com/shaftwatch/shaftwatch/internal/signal/sequence"
 )
 
 // maxStall is how long a probe may hold up its marks while its samples, on some other clock, keep coming.
@@ -18,7 +18,7 @@ type probeSpec struct {
 	scale, offset float64 // from raw to what the sink gets
 	// low, high and floor are the screen's, in the scaled unit.
 	low, high, floor float64
-	sink             track.Sink
+	sink             resample.Sink
 }
 
 // probe screens a signal and cuts it into the shaft's working cycles. It reports the signal's
@@ -28,7 +28,7 @@ type probe struct {
 	shaft   *shaft
 	input   *input
 	second  *input // another that its samples depend on; the two then report their faults elsewhere
-	channel *track.Channel
+	channel *resample.Channel
 	screen  screen.Screen
 	// screenHz is the rate that screen was made for.
 	screenHz float64
@@ -36,7 +36,7 @@ type probe struct {
 }
 
 type probeState struct {
-	Clock  stream.Clock
+	Clock  sequence.Clock
 	RateHz float64 // 0 between stretches
 	Taken  int     // of the shaft's marks
 	// Stuck: marks have been waiting since the uptime StuckAt.
@@ -64,7 +64,7 @@ func (sh *shaft) newProbe(spec probeSpec) *probe {
 	m, p := sh.monitor, &probe{probeSpec: spec, shaft: sh}
 	sink := spec.sink
 	sink.Cycle, sink.Still = p.cycle, p.still
-	p.channel = track.NewChannel(sh.layout, sink)
+	p.channel = resample.NewChannel(sh.layout, sink)
 	buffer(m, &p.channel.State)
 	buffer(m, &p.screen.State)
 	buffer(m, &p.state)
@@ -72,14 +72,14 @@ func (sh *shaft) newProbe(spec probeSpec) *probe {
 	return p
 }
 
-func (p *probe) take(piece *stream.Piece) {
+func (p *probe) take(piece *sequence.Piece) {
 	st := &p.state
-	if piece.Break != stream.None {
+	if piece.Break != sequence.None {
 		p.flush()
-		if piece.Break == stream.Jump {
+		if piece.Break == sequence.Jump {
 			p.shaft.pump(false)
 			p.channel.Restart()
-			p.input.faults.bad(track.Fault{FromNs: piece.TimeNs(0), ToNs: piece.TimeNs(0), Cause: faultClockJump})
+			p.input.faults.bad(resample.Fault{FromNs: piece.TimeNs(0), ToNs: piece.TimeNs(0), Cause: faultClockJump})
 		}
 		st.RateHz = 1e9 / piece.Clock.PeriodNs
 		p.channel.Start(piece.Clock)
@@ -113,7 +113,7 @@ func (p *probe) tunedScreen() *screen.Screen {
 func (p *probe) pass(values []float64, events []screen.Event) {
 	clock := p.state.Clock
 	for _, e := range events {
-		f := track.Fault{FromNs: clock.TimeNs(e.From), ToNs: clock.TimeNs(e.From + e.Count - 1), Cause: string(e.Cause), Repaired: e.Repaired}
+		f := resample.Fault{FromNs: clock.TimeNs(e.From), ToNs: clock.TimeNs(e.From + e.Count - 1), Cause: string(e.Cause), Repaired: e.Repaired}
 		if f.Repaired {
 			p.input.faults.bad(f)
 		} else {
@@ -134,19 +134,19 @@ func (p *probe) flush() {
 func (p *probe) finish() {
 	p.flush()
 	if st := p.input.state; st.Started {
-		p.channel.Note(track.Fault{FromNs: st.UntilNs, ToNs: st.UntilNs, Cause: track.FaultEdge})
+		p.channel.Note(resample.Fault{FromNs: st.UntilNs, ToNs: st.UntilNs, Cause: resample.FaultEdge})
 	}
 }
 
-func (p *probe) cycle(c *track.Cycle) {
+func (p *probe) cycle(c *resample.Cycle) {
 	switch {
-	case p.second != nil, c.Fault == track.FaultEdge:
+	case p.second != nil, c.Fault == resample.FaultEdge:
 	case c.Fault == "" && p.offClock():
-		p.input.faults.bad(track.Fault{FromNs: c.FromNs, ToNs: c.ToNs, Cause: faultClockOffset})
+		p.input.faults.bad(resample.Fault{FromNs: c.FromNs, ToNs: c.ToNs, Cause: faultClockOffset})
 	case c.Fault == "":
 		p.input.faults.good(c.ToNs)
 	default:
-		p.input.faults.bad(track.Fault{FromNs: c.FromNs, ToNs: c.ToNs, Cause: c.Fault})
+		p.input.faults.bad(resample.Fault{FromNs: c.FromNs, ToNs: c.ToNs, Cause: c.Fault})
 	}
 	if p.sink.Cycle != nil {
 		p.sink.Cycle(c)
@@ -165,7 +165,7 @@ func (p *probe) still(timeNs int64, amplitude float64) {
 }
 
 // follow takes the marks that there are samples for, and those that can wait no longer.
-func (p *probe) follow(marks []track.Mark, giveUp bool) {
+func (p *probe) follow(marks []resample.Mark, giveUp bool) {
 	st, m := &p.state, p.shaft.monitor
 	taken := p.channel.Follow(marks[st.Taken:], giveUp)
 	st.Taken += taken

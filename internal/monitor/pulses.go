@@ -5,9 +5,9 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/stream"
-	"github.com/shaftwatch/shaftwatch/internal/tacho"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
+	"github.com/shaftwatch/shaftwatch/internal/signal/sequence"
+	"github.com/shaftwatch/shaftwatch/internal/signal/tacho"
 )
 
 const (
@@ -25,10 +25,10 @@ const (
 // pulses feeds a Grid from pulse times, or from a pick-up's waveform.
 type pulses struct {
 	shaft  *shaft
-	grid   *track.Grid
+	grid   *resample.Grid
 	edges  *tacho.Edges // nil if the signal holds pulse times
 	wheel  *tacho.Wheel
-	report func(track.Fault)
+	report func(resample.Fault)
 	// patienceNs is the pause after which the shaft cannot be turning.
 	patienceNs int64
 	state      pulsesState
@@ -46,7 +46,7 @@ type pulsesState struct {
 	RaggedNs   int64
 }
 
-func newPulses(sh *shaft, grid *track.Grid, report func(track.Fault)) *pulses {
+func newPulses(sh *shaft, grid *resample.Grid, report func(resample.Fault)) *pulses {
 	speed := sh.config.Speed
 	p := &pulses{shaft: sh, grid: grid, report: report}
 	p.wheel, p.edges = newWheel(sh.monitor, speed, sh.plan.TopOrder/speed.SpeedRatio)
@@ -73,7 +73,7 @@ func pulsePatienceNs(s *config.Speed, stoppedRPM float64) int64 {
 }
 
 // findEdges returns a piece's edges, and the time up to which there is no other. finder is nil for pulse times.
-func findEdges(finder *tacho.Edges, in *input, piece *stream.Piece) (edges []int64, untilNs int64) {
+func findEdges(finder *tacho.Edges, in *input, piece *sequence.Piece) (edges []int64, untilNs int64) {
 	if finder == nil {
 		return piece.TimesNs, piece.UntilNs
 	}
@@ -84,7 +84,7 @@ func findEdges(finder *tacho.Edges, in *input, piece *stream.Piece) (edges []int
 	return edges, piece.UntilNs
 }
 
-func (p *pulses) push(piece *stream.Piece) {
+func (p *pulses) push(piece *sequence.Piece) {
 	st := &p.state
 	if !st.Started {
 		st.Started, st.EdgeNs = true, firstTimeNs(piece)
@@ -121,7 +121,7 @@ func (p *pulses) quietUntil(timeNs int64) {
 			continue
 		}
 		p.grid.Lose(st.EdgeNs)
-		p.report(track.Fault{FromNs: st.QuietNs, ToNs: st.QuietNs + stepNs, Cause: p.pauseCause()})
+		p.report(resample.Fault{FromNs: st.QuietNs, ToNs: st.QuietNs + stepNs, Cause: p.pauseCause()})
 		st.Ragged = true
 	}
 }
@@ -131,7 +131,7 @@ func (p *pulses) pauseCause() string {
 	if p.edges != nil {
 		return faultNoPulses
 	}
-	return track.FaultGap
+	return resample.FaultGap
 }
 
 // slow tells whether the shaft may have stopped since the last knot.
@@ -175,7 +175,7 @@ func (p *pulses) knot(k tacho.Knot) {
 	default:
 		p.grid.Lose(st.KnotNs)
 		if !st.Ragged {
-			p.report(track.Fault{FromNs: st.KnotNs, ToNs: k.TimeNs, Cause: p.pauseCause()})
+			p.report(resample.Fault{FromNs: st.KnotNs, ToNs: k.TimeNs, Cause: p.pauseCause()})
 		}
 	}
 	p.grid.Knot(k.TimeNs, k.Revs)
@@ -193,7 +193,7 @@ func (p *pulses) event(e tacho.Event) {
 		}
 		p.grid.Lose(e.FromNs)
 	}
-	fault := track.Fault{FromNs: e.FromNs, ToNs: e.ToNs, Cause: string(e.Cause), Repaired: e.Repaired}
+	fault := resample.Fault{FromNs: e.FromNs, ToNs: e.ToNs, Cause: string(e.Cause), Repaired: e.Repaired}
 	if e.Pause {
 		fault.Cause = p.pauseCause()
 	}

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/shaftwatch/shaftwatch/internal/barred"
+	"github.com/shaftwatch/shaftwatch/internal/feature/barred"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
 // ringCycles after a visit still belong to it: a fast passage peaks past the range's edge.
@@ -40,7 +40,7 @@ type visit struct {
 }
 
 // holds tells whether a cycle belongs to the visit.
-func (v *visit) holds(c *track.Cycle) bool { return c.ToNs > v.EnterNs && c.MidNs() <= v.UntilNs }
+func (v *visit) holds(c *resample.Cycle) bool { return c.ToNs > v.EnterNs && c.MidNs() <= v.UntilNs }
 
 func (w *rangeWatch) open(sh *shaft) {
 	w.shaft = sh
@@ -134,7 +134,7 @@ func (w *rangeWatch) lose() {
 
 // note credits a section's cycle to the visits that it belongs to, and returns when the last of
 // them began. The speed is always known a cycle further than a section has been judged.
-func (w *rangeWatch) note(section string, c *track.Cycle) (enterNs int64, inVisit bool) {
+func (w *rangeWatch) note(section string, c *resample.Cycle) (enterNs int64, inVisit bool) {
 	for i := range w.state.Visits {
 		v := &w.state.Visits[i]
 		if !v.holds(c) {
@@ -142,7 +142,7 @@ func (w *rangeWatch) note(section string, c *track.Cycle) (enterNs int64, inVisi
 		}
 		enterNs, inVisit = v.EnterNs, true
 		if c.Fault != "" {
-			v.Incomplete = v.Incomplete || c.Fault != track.FaultEdge || v.To == barred.Inside || c.FromNs < v.ExitNs
+			v.Incomplete = v.Incomplete || c.Fault != resample.FaultEdge || v.To == barred.Inside || c.FromNs < v.ExitNs
 		} else if !v.Judged || c.Amplitude > v.PeakMPa || c.Amplitude == v.PeakMPa && section < v.Section {
 			v.Judged, v.PeakMPa, v.Section = true, c.Amplitude, section
 		}

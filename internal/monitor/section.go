@@ -8,10 +8,10 @@ import (
 	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/assess/torsion"
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/infer"
+	"github.com/shaftwatch/shaftwatch/internal/feature/infer"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
 // Shares of τ1 at the rated speed.
@@ -29,7 +29,7 @@ const (
 
 // Cycle is a section's working cycle, in MPa, with its judgement. It is valid only during the call.
 type Cycle struct {
-	*track.Cycle
+	*resample.Cycle
 	Shaft, Section string
 	Condition      string
 	Limit          rules.Limit
@@ -50,7 +50,7 @@ type section struct {
 	probe     *probe                 // the signal that its stress comes from
 	inference *infer.Section         // nil for a measured section
 	noMean    bool                   // its signal's mean is arbitrary
-	windower  *track.Windower
+	windower  *resample.Windower
 	tau1      *alarmState
 	tau2      *alarmState
 	state     sectionState
@@ -99,7 +99,7 @@ func (sh *shaft) addSection(c *config.Section) (s *section, err error) {
 	if sh.pickup == nil {
 		return nil, sh.config.Errorf("speed", "is missing, and %s cannot be analysed without it; describe the shaft's speed signal", c.ID)
 	}
-	if s.windower, err = track.NewWindower(sh.layout, sh.plan.Orders, sh.config.WindowCycles); err != nil {
+	if s.windower, err = resample.NewWindower(sh.layout, sh.plan.Orders, sh.config.WindowCycles); err != nil {
 		return nil, sh.config.Errorf("window_cycles", "is too short for the orders: %v", err)
 	}
 	s.tau1 = m.newAlarm(s.alarmKey(record.Tau1Exceeded))
@@ -145,7 +145,7 @@ func (s *section) alarmKey(kind record.AlarmKind) record.AlarmKey {
 	return record.AlarmKey{Kind: kind, Shaft: s.shaft.config.ID, Section: s.config.ID}
 }
 
-func (s *section) sink() track.Sink {
+func (s *section) sink() resample.Sink {
 	floorMPa := math.Inf(1)
 	for _, curve := range s.curves {
 		for percent := range 150 {
@@ -154,7 +154,7 @@ func (s *section) sink() track.Sink {
 			}
 		}
 	}
-	return track.Sink{Cycle: s.cycle, Swing: s.swing, SwingFloor: floorMPa, Still: s.still, End: s.end}
+	return resample.Sink{Cycle: s.cycle, Swing: s.swing, SwingFloor: floorMPa, Still: s.still, End: s.end}
 }
 
 func (s *section) limitAt(rpm float64, condition string) rules.Limit {
@@ -168,7 +168,7 @@ func (s *section) torqueKNm(stressMPa float64) float64 {
 	return stressMPa * torsion.SectionModulusMM3(s.config.OuterDiameterMM, s.config.InnerDiameterMM) / 1e6
 }
 
-func (s *section) cycle(raw *track.Cycle) {
+func (s *section) cycle(raw *resample.Cycle) {
 	sh, st, c := s.shaft, &s.state, &s.judged
 	*c = Cycle{Cycle: raw, Shaft: sh.config.ID, Section: s.config.ID, Condition: sh.conditionAt(raw.MidNs()), Inferred: s.inference != nil}
 	c.Limit, c.Barred = s.limitAt(raw.RPM, c.Condition), sh.ranges.bars(raw.RPM, c.Condition)
@@ -193,7 +193,7 @@ func (s *section) cycle(raw *track.Cycle) {
 
 // watchBand reports a severe vibration that the band limit takes out. A speed that reads too low,
 // as in rad/s or from a wrong pulse count, moves the engine's orders there, and would pass any shaft.
-func (s *section) watchBand(c *track.Cycle) {
+func (s *section) watchBand(c *resample.Cycle) {
 	st, tau1MPa := &s.state, s.ratedTau1MPa()
 	if !(c.Broadband > tau1MPa) || tau1MPa == 0 || s.inference != nil || s.config.Sensor == nil ||
 		(slices.Max(c.Wave)-slices.Min(c.Wave))/2 > inBandRatio*c.Broadband {
@@ -201,7 +201,7 @@ func (s *section) watchBand(c *track.Cycle) {
 		return
 	}
 	if st.Unseen += time.Duration(c.ToNs - c.FromNs); st.Unseen >= restlessFor {
-		s.shaft.pickup.input.faults.bad(track.Fault{FromNs: c.FromNs, ToNs: c.ToNs, Cause: faultAboveOrders})
+		s.shaft.pickup.input.faults.bad(resample.Fault{FromNs: c.FromNs, ToNs: c.ToNs, Cause: faultAboveOrders})
 	}
 }
 
@@ -221,7 +221,7 @@ func (s *section) still(timeNs int64, amplitude float64) {
 		}
 		st.Restless, st.StillMPa = st.Restless+span, amplitude
 		if st.Restless >= restlessFor || sudden && st.Sustained >= suddenFor {
-			s.shaft.pickup.input.faults.bad(track.Fault{FromNs: fromNs, ToNs: timeNs, Cause: faultStandstill})
+			s.shaft.pickup.input.faults.bad(resample.Fault{FromNs: fromNs, ToNs: timeNs, Cause: faultStandstill})
 		}
 		return
 	}

@@ -8,7 +8,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
 const (
@@ -23,7 +23,7 @@ type shaft struct {
 	monitor  *Monitor
 	config   *config.Shaft
 	plan     plant.OrderPlan
-	layout   *track.Layout
+	layout   *resample.Layout
 	pickup   *pickup
 	probes   []*probe
 	encoders []*encoder
@@ -43,8 +43,8 @@ type shaft struct {
 }
 
 type shaftState struct {
-	Marks    []track.Mark // those that a probe has yet to take
-	Pace     track.Pace
+	Marks    []resample.Mark // those that a probe has yet to take
+	Pace     resample.Pace
 	MarkNs   int64
 	Motion   record.Motion // empty if unknown
 	RPM      float64
@@ -76,7 +76,7 @@ func (m *Monitor) addShaft(c *config.Shaft) (err error) {
 	buffer(m, &sh.conditions)
 	if c.Speed != nil {
 		sh.plan = plant.Orders(c)
-		sh.layout = track.NewLayout(sh.plan.TopOrder, sh.plan.CycleRevs, c.RatedRPM)
+		sh.layout = resample.NewLayout(sh.plan.TopOrder, sh.plan.CycleRevs, c.RatedRPM)
 		buffer(m, &sh.state)
 		sh.ranges.open(sh)
 		if sh.pickup, err = newPickup(sh); err != nil {
@@ -121,7 +121,7 @@ func (sh *shaft) conditionAt(timeNs int64) string {
 }
 
 // mark takes the pickup's next mark.
-func (sh *shaft) mark(mark track.Mark) {
+func (sh *shaft) mark(mark resample.Mark) {
 	st := &sh.state
 	if len(sh.probes) > 0 {
 		st.Marks = append(st.Marks, mark)
@@ -131,12 +131,12 @@ func (sh *shaft) mark(mark track.Mark) {
 	switch _, rpm, done := st.Pace.Add(sh.layout, mark); {
 	case done:
 		sh.speed(record.Turning, speedSample{fromNs, mark.TimeNs, rpm, st.Pace.Astern})
-	case mark.Kind == track.Still:
+	case mark.Kind == resample.Still:
 		if st.Motion != record.Stopped || lastNs > mark.TimeNs {
 			lastNs = mark.TimeNs
 		}
 		sh.speed(record.Stopped, speedSample{FromNs: lastNs, ToNs: mark.TimeNs})
-	case mark.Kind == track.Blind:
+	case mark.Kind == resample.Blind:
 		st.Motion = ""
 		sh.ranges.lose()
 	}
@@ -220,7 +220,7 @@ func (sh *shaft) finish() {
 	sh.ranges.close()
 	sh.pump(true)
 	for _, p := range sh.probes {
-		p.channel.State = track.ChannelState{}
+		p.channel.State = resample.ChannelState{}
 	}
 	sh.state = shaftState{}
 	sh.conditions = []conditionChange{{math.MinInt64, sh.condition()}}

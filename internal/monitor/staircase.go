@@ -6,9 +6,9 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/assess/fatigue"
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/feature/specimen"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/specimen"
 )
 
 // maxResults bounds a series, and so the checkpoint, against a rig that sends in a loop.

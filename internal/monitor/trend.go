@@ -9,7 +9,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/assess/torsion"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/track"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
 // Window is one spectrum of a section, before any merging. Its Trend may be kept.
@@ -27,7 +27,7 @@ type trendState struct {
 	Worst  record.Trend
 }
 
-func (s *section) window(raw *track.Window) {
+func (s *section) window(raw *resample.Window) {
 	sh := s.shaft
 	w := &Window{FromNs: raw.FromNs, ToNs: raw.ToNs, Condition: sh.conditionAt(raw.MidNs())}
 	w.Limit = s.limitAt(raw.RPM, w.Condition)

@@ -7,7 +7,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/assess/modes"
 	"github.com/shaftwatch/shaftwatch/assess/torsion"
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/infer"
+	"github.com/shaftwatch/shaftwatch/internal/feature/infer"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/assess/alignment"
 	"github.com/shaftwatch/shaftwatch/assess/jackup"
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/unit"
+	"github.com/shaftwatch/shaftwatch/internal/format/unit"
 )
 
 // Jacking is what is known of a bearing and its jack before a jack-up in one condition.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/ingest"
-	"github.com/shaftwatch/shaftwatch/internal/unit"
+	"github.com/shaftwatch/shaftwatch/internal/format/unit"
 )
 
 // PayloadFormat says where a signal stands in its messages. With edges it carries pulse edge times.

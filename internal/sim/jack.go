@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/csvout"
+	"github.com/shaftwatch/shaftwatch/internal/format/csvout"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/sim/jacksim"

@@ -12,7 +12,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/ingest"
-	"github.com/shaftwatch/shaftwatch/internal/csvout"
+	"github.com/shaftwatch/shaftwatch/internal/format/csvout"
 )
 
 // Message is what a gateway would publish.

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/shaftwatch/shaftwatch/internal/csvout"
+	"github.com/shaftwatch/shaftwatch/internal/format/csvout"
 )
 
 const csvType = "text/csv"

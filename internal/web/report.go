@@ -7,8 +7,8 @@ import (
 	"net/http"
 	"sync"
 
-	"github.com/shaftwatch/shaftwatch/internal/analysis"
 	"github.com/shaftwatch/shaftwatch/internal/report"
+	"github.com/shaftwatch/shaftwatch/internal/trial"
 )
 
 var reportFormatParam = param{name: "format", about: "pdf if left out.", choices: []string{string(report.PDF), string(report.HTML)}}
@@ -41,8 +41,8 @@ func makeReport(r *request, format report.Format) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	result, err := analysis.FromStore(r.Context(), r.vessel, r.daemon.Store(), from, to)
-	if errors.Is(err, analysis.ErrNoData) {
+	result, err := trial.FromStore(r.Context(), r.vessel, r.daemon.Store(), from, to)
+	if errors.Is(err, trial.ErrNoData) {
 		return nil, refuse(http.StatusNotFound, "%v", err)
 	} else if err != nil {
 		return nil, err

@@ -11,9 +11,9 @@ import (
 	"testing"
 
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/rig"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
+	"github.com/shaftwatch/shaftwatch/internal/testenv/rig"
 )
 
 // analysis is what the tests need of analyze's answer.

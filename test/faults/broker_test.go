@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/rig"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
 	"github.com/shaftwatch/shaftwatch/internal/store"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
+	"github.com/shaftwatch/shaftwatch/internal/testenv/rig"
 )
 
 // perSecond is the built-in ship's messages for a second of data.

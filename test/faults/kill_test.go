@@ -9,10 +9,10 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/rig"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
 	"github.com/shaftwatch/shaftwatch/internal/store"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
+	"github.com/shaftwatch/shaftwatch/internal/testenv/rig"
 )
 
 // voyage passes the barred range, dwells in it, and has faulty sensors, so that alarms come and go.

@@ -12,8 +12,8 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/daemon"
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/rig"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
+	"github.com/shaftwatch/shaftwatch/internal/testenv/rig"
 )
 
 // stream publishes blocks in real time, and returns when each message was handed to the client.

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/shaftwatch/shaftwatch/internal/rig"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
+	"github.com/shaftwatch/shaftwatch/internal/testenv/rig"
 )
 
 // BenchmarkMonth runs one shaft for 30 simulated days, with a start and a stop in every hour, and

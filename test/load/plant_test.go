@@ -12,8 +12,8 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/ingest"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/rig"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
+	"github.com/shaftwatch/shaftwatch/internal/testenv/rig"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/shaftwatch/shaftwatch/ingest/internal/label"
-	"github.com/shaftwatch/shaftwatch/internal/unit"
+	"github.com/shaftwatch/shaftwatch/internal/format/unit"
 )
 
 // header says which of the head's rows are what.

@@ -1,0 +1,145 @@
+// Package inspect reads a recording through and sums up each channel.
+package inspect
+
+import (
+	"context"
+	"errors"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/shaftwatch/shaftwatch/ingest"
+)
+
+// Result is what `inspect` shows.
+type Result struct {
+	Format     string    `json:"format"`
+	TimeColumn string    `json:"time_column,omitempty"`
+	StartS     *float64  `json:"start_s"`
+	Channels   []Channel `json:"channels"`
+}
+
+// Channel sums up one column of numbers.
+type Channel struct {
+	Column    int      `json:"column"`
+	Name      string   `json:"name"`
+	Unit      string   `json:"unit"`
+	RateHz    *float64 `json:"rate_hz"`
+	DurationS *float64 `json:"duration_s"` // from the first sample to the last
+	Samples   int64    `json:"samples"`
+	Missing   int64    `json:"missing"` // before the last sample
+	Gaps      int      `json:"gaps"`
+	First     *float64 `json:"first"`
+	Min       *float64 `json:"min"`
+	Max       *float64 `json:"max"`
+}
+
+// Recording reads every channel of numbers to its end.
+func Recording(ctx context.Context, r *ingest.Recording) (Result, error) {
+	result := Result{Format: r.Description(), Channels: []Channel{}}
+	var tallies []*tally
+	var selections []ingest.Selection
+	for i, c := range r.Channels() {
+		// A file of edge times has nothing but its time to show.
+		switch {
+		case c.IsTime && len(r.Channels()) > 1:
+			result.TimeColumn = c.Name
+		case !c.IsText:
+			tallies = append(tallies, &tally{Channel: Channel{Column: i + 1, Name: c.Name, Unit: c.Unit}, timed: c.IsTimed})
+			selections = append(selections, ingest.Selection{Channel: i, Untimed: !c.IsTimed})
+		}
+	}
+	streams, err := r.Streams(selections...)
+	if err != nil {
+		return Result{}, err
+	}
+	if err := drain(ctx, streams, tallies); err != nil {
+		return Result{}, err
+	}
+	for _, t := range tallies {
+		result.Channels = append(result.Channels, t.result())
+		if startS := float64(t.firstNs) / 1e9; t.timed && t.Samples > 0 && (result.StartS == nil || startS < *result.StartS) {
+			result.StartS = &startS
+		}
+	}
+	return result, nil
+}
+
+// drain takes a block from each stream in turn, which keeps streams that share a pass in step.
+func drain(ctx context.Context, streams []*ingest.Stream, tallies []*tally) error {
+	for slices.ContainsFunc(streams, func(s *ingest.Stream) bool { return s != nil }) {
+		for i, s := range streams {
+			if s == nil {
+				continue
+			}
+			block, err := s.Next()
+			if errors.Is(err, io.EOF) {
+				streams[i] = nil
+			} else if err != nil {
+				return err
+			} else {
+				tallies[i].add(block)
+			}
+		}
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+	}
+	return nil
+}
+
+type tally struct {
+	Channel
+	timed                  bool
+	first, low, high       float64
+	blanks                 int64 // since the last sample
+	firstNs, lastNs, endNs int64
+	rateHz                 float64
+	even, irregular        int
+}
+
+func (t *tally) add(b ingest.Block) {
+	last := -1
+	for i, v := range b.Values {
+		if math.IsNaN(v) {
+			t.blanks++
+			continue
+		}
+		if t.Samples == 0 {
+			if t.first, t.low, t.high = v, v, v; t.timed {
+				t.firstNs = b.TimeNs(i)
+			}
+		}
+		t.low, t.high, last = min(t.low, v), max(t.high, v), i
+		t.Samples, t.Missing, t.blanks = t.Samples+1, t.Missing+t.blanks, 0
+	}
+	if !t.timed {
+		return
+	}
+	if last >= 0 {
+		t.lastNs = b.TimeNs(last)
+	}
+	if b.RateHz == 0 {
+		t.irregular, t.endNs = t.irregular+b.Len(), math.MaxInt64
+		return
+	}
+	if t.even == 0 {
+		t.rateHz = b.RateHz
+	} else if b.StartNs-int64(0.5e9/b.RateHz) > t.endNs {
+		t.Gaps++
+	}
+	t.even, t.endNs = t.even+b.Len(), b.TimeNs(b.Len())
+}
+
+func (t *tally) result() Channel {
+	c := t.Channel
+	if t.even > t.irregular {
+		c.RateHz = &t.rateHz
+	}
+	if c.Samples > 0 {
+		if c.First, c.Min, c.Max = &t.first, &t.low, &t.high; t.timed {
+			c.DurationS = new(float64(t.lastNs-t.firstNs) / 1e9)
+		}
+	}
+	return c
+}

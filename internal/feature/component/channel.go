@@ -1,0 +1,82 @@
+package component
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/shaftwatch/shaftwatch/assess/rules"
+	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
+)
+
+func channel(c *config.Channel) []Gauge {
+	g := Gauge{Component: c.ID, Unit: c.Unit, Input: c.ID, limit: unlimited, Alarm: record.ChannelLimit, Severity: record.Major}
+	if c.Kind == config.ChannelVibration {
+		return vibration(c, g)
+	}
+	g.Quantity, g.Action = "value", "Check the part that this channel measures."
+	if c.Kind == config.ChannelSternBearing {
+		g.limit, g.Action = fixed(rules.SternBearingTemperatureC()), "Reduce speed. Check the stern tube's oil level, flow and cooling."
+	}
+	low := g
+	if c.Max != nil {
+		g.limit = typed(*c.Max, c.Source)
+	}
+	if c.Min == nil {
+		return []Gauge{g}
+	}
+	low.Quantity, low.Minimum, low.limit = "low_value", true, typed(*c.Min, c.Source)
+	low.Action = "Check the part that this channel measures."
+	if _, limited := g.limit(0); !limited {
+		return []Gauge{low}
+	}
+	return []Gauge{g, low}
+}
+
+func vibration(c *config.Channel, g Gauge) []Gauge {
+	g.passable, g.Action = c.ExceptInBarredRange, "Change speed until the vibration falls, and find its cause."
+	overall := g
+	overall.Quantity, overall.OfCycle, overall.Broadband = "amplitude", amplitudeTimes(1), true
+	if c.MaxAmplitude > 0 {
+		overall.limit = typed(c.MaxAmplitude, c.Source)
+	}
+	gauges := []Gauge{overall}
+	for _, o := range c.Orders {
+		g.Quantity, g.limit = "order_"+record.OrderName(o.Order), typed(o.MaxAmplitude, c.Source)
+		g.OfWindow = func(w *resample.Window) float64 {
+			for _, line := range w.Lines {
+				if line.Order == o.Order {
+					return cmplx.Abs(line.Phasor)
+				}
+			}
+			return math.NaN()
+		}
+		gauges = append(gauges, g)
+	}
+	return gauges
+}
+
+func damper(sh *config.Shaft, c *config.Damper) (gauges []Gauge) {
+	twist := sh.Channels[slices.IndexFunc(sh.Channels, func(ch config.Channel) bool { return ch.ID == c.Channel })]
+	radPerUnit := map[string]float64{"rad": 1, "mrad": 1e-3, "deg": math.Pi / 180}[twist.Unit]
+	add := func(quantity, unit string, alarm record.AlarmKind, most float64, g Gauge) {
+		g.Component, g.Quantity, g.Unit, g.Input, g.Broadband = c.ID, quantity, unit, c.Channel, true
+		g.limit, g.Alarm, g.Severity = typed(most, c.Source), alarm, record.Major
+		g.Action = "Change speed until it falls. Look for a misfiring cylinder, and check the damper's oil supply and temperature."
+		if most > 0 {
+			gauges = append(gauges, g)
+		}
+	}
+	add("twist", "deg", record.DamperTwist, c.TwistDeg, Gauge{OfCycle: amplitudeTimes(radPerUnit * 180 / math.Pi)})
+	add("vibratory_torque", "kN·m", record.DamperTorque, c.VibratoryTorqueKNm, Gauge{OfCycle: amplitudeTimes(radPerUnit * c.StiffnessKNmRad)})
+	add("power_loss", "kW", record.PowerLoss, c.PowerLossKW, Gauge{OfWindow: func(w *resample.Window) (kW float64) {
+		for _, line := range w.Lines {
+			velocity := radPerUnit * cmplx.Abs(line.Phasor) * radPerS(line.Order, w.RPM)
+			kW += c.DampingNmsRad * velocity * velocity / 2 / 1000
+		}
+		return kW
+	}})
+	return gauges
+}

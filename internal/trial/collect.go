@@ -1,0 +1,186 @@
+package trial
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/feature/infer"
+	"github.com/shaftwatch/shaftwatch/internal/feature/sweep"
+	"github.com/shaftwatch/shaftwatch/internal/monitor"
+	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
+)
+
+// collector builds a Result from what the monitor hands out.
+type collector struct {
+	vessel *config.Vessel
+	result *Result
+	err    error
+	// noWindows spares the work of keeping what nobody will read.
+	noWindows bool
+}
+
+func newCollector(v *config.Vessel) *collector {
+	c := &collector{vessel: v, result: &Result{
+		Failures: []string{}, Doubts: []string{}, Warnings: []string{}, Shafts: []*Shaft{}, Alarms: []Alarm{}, Quality: []record.Quality{},
+		vessel: v,
+	}}
+	for i := range v.Shafts {
+		sh := &v.Shafts[i]
+		c.result.Shafts = append(c.result.Shafts, &Shaft{ID: sh.ID, Sections: []*Section{}, Passages: []record.Passage{}, Encoders: newEncoders(sh), Components: unread(sh), Conditions: []string{}, config: sh})
+		for _, s := range sh.Sections {
+			if s.Measured() || s.InferFrom != "" {
+				c.section(sh.ID, s.ID)
+			}
+		}
+	}
+	return c
+}
+
+func (c *collector) shaft(id string) *Shaft {
+	return c.result.Shafts[slices.IndexFunc(c.result.Shafts, func(sh *Shaft) bool { return sh.ID == id })]
+}
+
+// section returns a section's result, adding it if it is new.
+func (c *collector) section(shaftID, id string) *Section {
+	sh := c.shaft(shaftID)
+	if s := sh.section(id); s != nil {
+		return s
+	}
+	s := &Section{ID: id, Windows: new(Windows), minRPM: math.Inf(1), lowestTopOrder: math.Inf(1)}
+	s.config = &sh.config.Sections[slices.IndexFunc(sh.config.Sections, func(s config.Section) bool { return s.ID == id })]
+	s.sweeper, s.InferredFrom, s.Inferred = newSweeper(sh.config), s.config.InferFrom, s.config.InferFrom != ""
+	sh.Sections = append(sh.Sections, s)
+	return s
+}
+
+func (c *collector) cycle(cycle *monitor.Cycle) {
+	s := c.section(cycle.Shaft, cycle.Section)
+	sh := c.shaft(cycle.Shaft)
+	if !slices.Contains(sh.Conditions, cycle.Condition) {
+		sh.Conditions = append(sh.Conditions, cycle.Condition)
+	}
+	c.result.period.add(record.Time(cycle.FromNs), record.Time(cycle.ToNs))
+	switch cycle.Fault {
+	case "":
+		s.add(cycle)
+	case infer.FaultNode:
+		s.WithheldCycles++
+		s.Withheld = sweep.Join(s.Withheld, sweep.Range{FromRPM: cycle.RPM, ToRPM: cycle.RPM}, 0.02*sh.config.RatedRPM)
+	case resample.FaultEdge:
+	default:
+		s.BadCycles++
+	}
+}
+
+// add takes a good cycle.
+func (s *Section) add(cycle *monitor.Cycle) {
+	s.sweeper.cycle(cycle)
+	s.Cycles++
+	if cycle.Limit.Note != "" {
+		s.outside, s.outsideNote = s.outside+1, cycle.Limit.Note
+	}
+	s.minRPM, s.maxRPM = min(s.minRPM, cycle.RPM), max(s.maxRPM, cycle.RPM)
+	if cycle.Unresolved {
+		s.UnresolvedCycles++
+		s.lowestTopOrder = min(s.lowestTopOrder, cycle.TopOrder)
+	}
+	s.failed = s.failed || cycle.Standing.Fails()
+	if s.isHighest(cycle) {
+		s.Highest = describe(cycle)
+	}
+	if _, limitMPa := applying(cycle); limitMPa == 0 {
+		s.unjudged++
+	} else if s.isWorst(cycle) {
+		s.Worst = describe(cycle)
+	}
+}
+
+func (s *Section) isHighest(c *monitor.Cycle) bool {
+	return s.Highest == nil || c.Amplitude > s.Highest.StressMPa
+}
+
+func (s *Section) isWorst(c *monitor.Cycle) bool {
+	_, limitMPa := applying(c)
+	return limitMPa > 0 && (s.Worst == nil || 100*c.Amplitude/limitMPa > *s.Worst.PercentOfLimit)
+}
+
+// applying returns the limit that a cycle is held to; 0 if there is none at its speed.
+func applying(c *monitor.Cycle) (name string, limitMPa float64) {
+	if c.Limit.Tau2MPa > 0 && (c.Barred || c.Limit.Tau1MPa == 0) {
+		return "tau2", c.Limit.Tau2MPa
+	}
+	return "tau1", c.Limit.Tau1MPa
+}
+
+func describe(c *monitor.Cycle) *Cycle {
+	d := &Cycle{
+		Time: record.Time(c.MidNs()), RPM: c.RPM, StressMPa: c.Amplitude, Note: c.Limit.Note, vibration: slices.Clone(c.Vibration),
+		Tau1MPa: record.Optional(c.Limit.Tau1MPa), Tau1Clause: c.Limit.Tau1Clause.String(),
+		Tau2MPa: record.Optional(c.Limit.Tau2MPa), Tau2Clause: c.Limit.Tau2Clause.String(),
+	}
+	var limitMPa float64
+	if d.Applies, limitMPa = applying(c); limitMPa > 0 {
+		d.PercentOfLimit = new(100 * c.Amplitude / limitMPa)
+	}
+	return d
+}
+
+func (c *collector) window(w *monitor.Window) {
+	s := c.section(w.Shaft, w.Section)
+	s.windows++
+	if s.sweeper.window(w); !c.noWindows {
+		c.err = cmp.Or(c.err, s.Windows.add(w, s.sweeper))
+	}
+}
+
+// restart says that what follows is another run.
+func (c *collector) restart() {
+	for _, sh := range c.result.Shafts {
+		for _, s := range sh.Sections {
+			s.sweeper.restart()
+		}
+	}
+}
+
+func (c *collector) record(r record.Record) {
+	switch r := r.(type) {
+	case record.Passage:
+		sh := c.shaft(r.Shaft)
+		sh.Passages = append(sh.Passages, r)
+	case record.Fatigue:
+		c.section(r.Shaft, r.Section).Fatigue = &r
+	case record.PassageDamage:
+		s := c.section(r.Shaft, r.Section)
+		s.PassageDamage = append(s.PassageDamage, r)
+	case record.Angular:
+		c.shaft(r.Shaft).angular(r)
+	case record.Reading:
+		c.shaft(r.Shaft).reading(r)
+	case record.Resonance:
+		s := c.section(r.Shaft, r.Section)
+		s.Resonances = append(s.Resonances, r)
+		s.sweeper.resonance(r)
+	case record.Quality:
+		c.result.Quality = append(c.result.Quality, r)
+	case record.Alarm:
+		c.alarm(r)
+	}
+}
+
+func (c *collector) alarm(a record.Alarm) {
+	alarms := c.result.Alarms
+	for i := len(alarms) - 1; i >= 0; i-- {
+		if open := &alarms[i]; open.AlarmKey == a.AlarmKey && open.Cleared == nil {
+			if open.Cause = a.Cause; !a.Active {
+				open.Cleared = &a.Time
+			}
+			return
+		}
+	}
+	if a.Active {
+		c.result.Alarms = append(alarms, Alarm{AlarmKey: a.AlarmKey, Time: a.Time, Cause: a.Cause})
+	}
+}

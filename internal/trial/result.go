@@ -1,0 +1,121 @@
+// Package trial runs recordings through the monitor, and gathers what it finds into one result.
+package trial
+
+import (
+	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/design/modes"
+	"github.com/shaftwatch/shaftwatch/internal/feature/sweep"
+	"github.com/shaftwatch/shaftwatch/internal/record"
+)
+
+// Verdict is the outcome of a trial.
+type Verdict string
+
+// The verdicts.
+const (
+	Pass         Verdict = "pass"
+	Fail         Verdict = "fail"
+	Inconclusive Verdict = "inconclusive"
+)
+
+// Result is the analysis of a set of recordings. Its JSON keys are the public interface of analyze.
+type Result struct {
+	Verdict Verdict `json:"verdict"`
+	// Failures and Doubts say why the verdict is not a pass. Warnings do not bear on it.
+	Failures []string         `json:"failures"`
+	Doubts   []string         `json:"doubts"`
+	Warnings []string         `json:"warnings"`
+	Shafts   []*Shaft         `json:"shafts"`
+	Alarms   []Alarm          `json:"alarms"`
+	Quality  []record.Quality `json:"quality"`
+	// Inputs are the files with their checksums, if those were asked for.
+	Inputs []Input `json:"inputs,omitempty"`
+
+	vessel *config.Vessel
+	period period
+	stored bool // it comes from the daemon's records, not from samples
+}
+
+// Shaft is one shaft's part of a Result.
+type Shaft struct {
+	ID       string           `json:"id"`
+	Sections []*Section       `json:"sections"`
+	Passages []record.Passage `json:"passages"`
+	Encoders []*Encoder       `json:"encoders,omitempty"`
+	// Components has the worst reading of each quantity of the components and extra channels, and any overspeed.
+	Components []record.Reading `json:"components"`
+	// Conditions are the operating conditions that the data was judged in, and DeclaredRanges their barred ranges.
+	Conditions     []string        `json:"conditions"`
+	DeclaredRanges []DeclaredRange `json:"declared_ranges"`
+
+	config *config.Shaft
+	model  *modes.Shaft // nil if it has none
+}
+
+// Section is one judged section.
+type Section struct {
+	ID           string `json:"id"`
+	Inferred     bool   `json:"inferred,omitempty"`
+	InferredFrom string `json:"inferred_from,omitempty"`
+	// The working cycles: judged, left out for bad data, and judged at too low a sample rate.
+	Cycles           int64 `json:"cycles"`
+	BadCycles        int64 `json:"bad_cycles"`
+	UnresolvedCycles int64 `json:"unresolved_cycles"`
+	// WithheldCycles could not be inferred, because the source was near a node at the Withheld speeds.
+	WithheldCycles int64         `json:"withheld_cycles,omitempty"`
+	Withheld       []sweep.Range `json:"withheld,omitempty"`
+	Sweep
+	// Highest is the cycle with the most stress, and Worst the one nearest or furthest past the
+	// limit that applied to it.
+	Highest *Cycle   `json:"highest"`
+	Worst   *Cycle   `json:"worst"`
+	Windows *Windows `json:"windows"`
+	// Fatigue is what the recordings cost the section; nil if no cycle was usable.
+	Fatigue       *record.Fatigue        `json:"fatigue"`
+	PassageDamage []record.PassageDamage `json:"passage_damage,omitempty"`
+
+	config         *config.Section
+	sweeper        *sweeper
+	lifetime       *float64 // damage, where the daemon has counted it
+	minRPM, maxRPM float64
+	lowestTopOrder float64
+	unjudged       int64 // good cycles at a speed with no limit
+	windows        int64
+	outside        int64 // and outside the range of their limit, as outsideNote says
+	outsideNote    string
+	failed         bool
+}
+
+// Cycle is one working cycle beside its limits.
+type Cycle struct {
+	Time       record.Time `json:"time"`
+	RPM        float64     `json:"rpm"`
+	StressMPa  float64     `json:"stress_mpa"`
+	Tau1MPa    *float64    `json:"tau1_mpa"`
+	Tau2MPa    *float64    `json:"tau2_mpa"`
+	Tau1Clause string      `json:"tau1_clause,omitempty"`
+	Tau2Clause string      `json:"tau2_clause,omitempty"`
+	Note       string      `json:"note,omitempty"` // set outside the rule's speed range
+	// Applies is "tau2" while passing through a barred range, and otherwise "tau1".
+	Applies        string   `json:"applies"`
+	PercentOfLimit *float64 `json:"percent_of_limit"`
+
+	vibration []float64 // at equal steps of angle
+}
+
+// Alarm is one time that an alarm was active.
+type Alarm struct {
+	record.AlarmKey
+	Time    record.Time  `json:"time"`
+	Cleared *record.Time `json:"cleared"` // nil if it was still active at the end
+	record.Cause
+}
+
+// Close removes the result's temporary files.
+func (r *Result) Close() {
+	for _, sh := range r.Shafts {
+		for _, s := range sh.Sections {
+			s.Windows.close()
+		}
+	}
+}

@@ -1,0 +1,122 @@
+package trial
+
+import (
+	"bytes"
+	"errors"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/monitor"
+	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/report"
+	"github.com/shaftwatch/shaftwatch/internal/sim"
+	"github.com/shaftwatch/shaftwatch/internal/store"
+)
+
+// at is a time that many seconds into the voyage.
+func at(seconds int) record.Time { return record.Time(1766311200+seconds) * 1e9 }
+
+// storeVoyage stores what the monitor makes of the built-in ship's runs.
+func storeVoyage(t *testing.T, runs ...sim.Options) *store.Store {
+	t.Helper()
+	s, err := store.Open(t.TempDir(), store.Options{Vessel: "demo"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(s.Close)
+	m, err := monitor.New(sim.Vessel(), monitor.Options{Offline: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, o := range runs {
+		o.CriticalRPM, o.RateHz = 53, 200
+		ship, err := sim.New(sim.Vessel(), o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for !ship.Done() {
+			for _, out := range ship.Next(time.Second) {
+				m.Push(slices.IndexFunc(m.Inputs(), func(in monitor.Input) bool { return in.ID == out.ID }), out.Block)
+			}
+		}
+		m.Finish()
+	}
+	if err := s.Commit(store.Batch{Records: m.Drain()}); err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func fromStore(t *testing.T, v *config.Vessel, s *store.Store, from, to record.Time, want Verdict) *Result {
+	t.Helper()
+	r, err := FromStore(t.Context(), v, s, from, to)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(r.Close)
+	if r.Verdict != want {
+		t.Fatalf("verdict %s, want %s: %q %q", r.Verdict, want, r.Failures, r.Doubts)
+	}
+	for _, format := range []report.Format{report.HTML, report.PDF} {
+		if err := r.Document().Write(new(bytes.Buffer), format, ""); err != nil {
+			t.Error(err)
+		}
+	}
+	return r
+}
+
+func TestReportFromStoredRecords(t *testing.T) {
+	s := storeVoyage(t,
+		sim.Options{StartNs: int64(at(0)), Programme: sim.From(40).Ramp(66, 300).Ramp(40, 20).Hold(10), PeakMPa: 85},
+		sim.Options{StartNs: int64(at(1000)), Programme: sim.From(40).Ramp(66, 100), PeakMPa: 140},
+		sim.Options{StartNs: int64(at(2000)), Programme: sim.From(70).Hold(90), PeakMPa: 85, Faults: []sim.Fault{{Kind: sim.Flat, Span: sim.Span{FromS: 30, ToS: 45}}}},
+		sim.Options{StartNs: int64(at(3000)), Programme: sim.From(70).Hold(90), PeakMPa: 85})
+
+	first := fromStore(t, sim.Vessel(), s, at(0), at(400), Pass)
+	shaft, section := first.Shafts[0], first.Shafts[0].Sections[0]
+	if c := section.Criticals[0]; c.Order != 6 || math.Abs(c.RPM/53-1) > 0.005 || math.Abs(c.StressMPa/85-1) > 0.02 || len(shaft.Passages) != 2 {
+		t.Errorf("critical %+v and passages %+v, want 85 MPa at 53 rpm, passed twice", c, shaft.Passages)
+	}
+	var page bytes.Buffer
+	if err := first.Document().WriteHTML(&page); err != nil || !strings.Contains(page.String(), "2025-12-21 10:00:") || !strings.Contains(page.String(), "stored records") {
+		t.Errorf("the report does not say when and from what it was made (%v)", err)
+	}
+
+	second := fromStore(t, sim.Vessel(), s, at(900), at(1200), Fail)
+	if c := second.Shafts[0].Sections[0].Worst; math.Abs((slices.Max(c.vibration)-slices.Min(c.vibration))/2-c.StressMPa) > 0.01 {
+		t.Errorf("the waveform does not reach the %.1f MPa of its caption", c.StressMPa)
+	}
+	both := fromStore(t, sim.Vessel(), s, 0, at(1200), Fail)
+	damage := func(r *Result) float64 { return r.Shafts[0].Sections[0].Fatigue.Damage }
+	if math.Abs(damage(first)+damage(second)-damage(both)) > 1e-9*damage(both) || damage(first) <= 0 {
+		t.Errorf("damage %g and %g, but %g together", damage(first), damage(second), damage(both))
+	}
+	if !strings.Contains(strings.Join(both.Doubts, "\n"), "nothing is stored for 11m") {
+		t.Errorf("doubts %q, want the hole between the runs", both.Doubts)
+	}
+
+	fromStore(t, sim.Vessel(), s, at(2000), at(2100), Inconclusive)
+	if last := fromStore(t, sim.Vessel(), s, at(2900), 0, Pass); len(last.Alarms) > 0 {
+		t.Errorf("alarms %+v from before the range", last.Alarms)
+	}
+	if _, err := FromStore(t.Context(), sim.Vessel(), s, at(500), at(600)); !errors.Is(err, ErrNoData) {
+		t.Errorf("error %v, want ErrNoData", err)
+	}
+}
+
+func TestStoredRecordsOfARenamedSection(t *testing.T) {
+	s := storeVoyage(t, sim.Options{StartNs: int64(at(0)), Programme: sim.From(40).Ramp(66, 40)})
+	v := sim.Vessel()
+	renamed := v.Shafts[0].Sections[0]
+	renamed.ID = "new"
+	v.Shafts[0].Sections = append(v.Shafts[0].Sections, renamed)
+	fromStore(t, v, s, 0, 0, Inconclusive)
+	v.Shafts[0].Sections = v.Shafts[0].Sections[1:]
+	if _, err := FromStore(t.Context(), v, s, 0, 0); !errors.Is(err, ErrNoData) {
+		t.Errorf("error %v, want ErrNoData", err)
+	}
+}
