@@ -13,6 +13,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/command/analyze"
 	"github.com/shaftwatch/shaftwatch/internal/trial"
 )
 
@@ -65,7 +66,7 @@ func showAnalysis(cmd *cobra.Command, result *trial.Result, asJSON bool) (err er
 	if asJSON {
 		err = result.WriteJSON(cmd.OutOrStdout())
 	} else {
-		err = printAnalysis(cmd.OutOrStdout(), result)
+		err = analyze.Print(cmd.OutOrStdout(), result)
 	}
 	if err != nil {
 		return err

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/shaftwatch/shaftwatch/internal/design"
+	"github.com/shaftwatch/shaftwatch/internal/design/check"
 )
 
 func checkCommand() *cobra.Command {
@@ -25,7 +25,7 @@ Exit status: 0 the file is valid and no check fails, 1 a design check fails,
 		if err != nil {
 			return err
 		}
-		report, err := design.Check(vessel, rulesName)
+		report, err := check.Run(vessel, rulesName)
 		if err == nil && *superseded {
 			err = report.AddSuperseded(vessel)
 		}

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/shaftwatch/shaftwatch/internal/design"
+	"github.com/shaftwatch/shaftwatch/internal/design/check"
 )
 
 // editedExample copies a vessel file of examples/fatigue, with pairs of old and new text.
@@ -27,10 +27,10 @@ func editedExample(t *testing.T, name string, edits ...string) string {
 }
 
 // fatigueFindings runs check, and returns its findings by "check/subject".
-func fatigueFindings(t *testing.T, status int, args ...string) map[string][]design.Finding {
+func fatigueFindings(t *testing.T, status int, args ...string) map[string][]check.Finding {
 	t.Helper()
-	findings := map[string][]design.Finding{}
-	for _, f := range decoded[design.Report](t, shaftwatch(t, append([]string{"check", "--json", "-c"}, args...)...).wantStatus(t, status)).Checks {
+	findings := map[string][]check.Finding{}
+	for _, f := range decoded[check.Report](t, shaftwatch(t, append([]string{"check", "--json", "-c"}, args...)...).wantStatus(t, status)).Checks {
 		findings[f.Name+"/"+f.Subject] = append(findings[f.Name+"/"+f.Subject], f)
 	}
 	return findings

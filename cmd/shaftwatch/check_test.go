@@ -7,6 +7,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/internal/design"
+	"github.com/shaftwatch/shaftwatch/internal/design/check"
 )
 
 func TestCheckReportsEachRule(t *testing.T) {
@@ -59,8 +60,8 @@ func TestCheckReportsEachRule(t *testing.T) {
 				exit = 1
 			}
 			o := shaftwatch(t, "check", "--json", "-c", oneSection(t, c.society, c.shaft, c.section)).wantStatus(t, exit)
-			checks := decoded[design.Report](t, o).Checks
-			i := slices.IndexFunc(checks, func(f design.Finding) bool { return f.Name == c.check })
+			checks := decoded[check.Report](t, o).Checks
+			i := slices.IndexFunc(checks, func(f check.Finding) bool { return f.Name == c.check })
 			if i < 0 || checks[i].Status != c.status || !strings.Contains(checks[i].Clause, c.clause) {
 				t.Fatalf("want %s to be %s by %s:\n%s", c.check, c.status, c.clause, o.stdout)
 			}
@@ -88,7 +89,7 @@ func TestCheckAsksForALimitThatTheSocietyLeavesOpen(t *testing.T) {
 }
 
 func TestRulesExamplePassesUnderEverySociety(t *testing.T) {
-	report := decoded[design.Report](t, shaftwatch(t, "check", "--json", "--rules", "all", "-c", rulesExample).wantStatus(t, 0))
+	report := decoded[check.Report](t, shaftwatch(t, "check", "--json", "--rules", "all", "-c", rulesExample).wantStatus(t, 0))
 	seen := map[string]bool{}
 	for _, f := range report.Checks {
 		seen[f.Rules] = true

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/shaftwatch/shaftwatch/internal/command/crankshaft"
-	"github.com/shaftwatch/shaftwatch/internal/design"
+	"github.com/shaftwatch/shaftwatch/internal/design/limits"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
 )
 
@@ -107,9 +107,9 @@ func TestCrankshaftLoadsFromTheRunningGear(t *testing.T) {
 
 func TestCrankLimitNeverRaisesTheSocietys(t *testing.T) {
 	limit := crankReference(t, "torque limit")[0] / examplePinNmPerMPa
-	at := func(file, rules string) design.Point {
+	at := func(file, rules string) limits.Point {
 		o := shaftwatch(t, "limits", "--json", "--rpm", "500", "--rules", rules, "-c", file).wantStatus(t, 0)
-		return decoded[design.Table](t, o).Shafts[0].Sections[0].Points[0]
+		return decoded[limits.Table](t, o).Shafts[0].Sections[0].Points[0]
 	}
 	alone := at(fatigueExample("crankshaft.yaml"), "iacs")
 	wantFigure(t, "τ1 where the society has none", alone.Tau1MPa, limit, 1e-4)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/design"
+	"github.com/shaftwatch/shaftwatch/internal/design/limits"
 )
 
 func limitsCommand() *cobra.Command {
@@ -21,7 +22,7 @@ func limitsCommand() *cobra.Command {
 		Args: cobra.NoArgs,
 	}
 	file, asJSON := addVesselFlag(cmd), addJSONFlag(cmd)
-	var query design.Query
+	var query limits.Query
 	addRulesFlag(cmd, &query.Rules)
 	addConditionFlag(cmd, &query.Condition)
 	cmd.Flags().Float64SliceVar(&query.RPM, "rpm", nil, "list only the shaft speed `N`; may be repeated")
@@ -36,7 +37,7 @@ func limitsCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		table, err := design.Limits(vessel, query)
+		table, err := limits.Tabulate(vessel, query)
 		if err != nil {
 			return err
 		}

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/shaftwatch/shaftwatch/internal/design"
+	"github.com/shaftwatch/shaftwatch/internal/design/limits"
 )
 
 const rulesExample = "../../examples/rules/vessel.yaml"
@@ -41,10 +41,10 @@ func wantRuleValue(t *testing.T, what string, got *float64, want float64) {
 	}
 }
 
-func limitPoints(t *testing.T, file string, flags ...string) []design.Point {
+func limitPoints(t *testing.T, file string, flags ...string) []limits.Point {
 	t.Helper()
 	o := shaftwatch(t, append([]string{"limits", "--json", "-c", file}, flags...)...).wantStatus(t, 0)
-	return decoded[design.Table](t, o).Shafts[0].Sections[0].Points
+	return decoded[limits.Table](t, o).Shafts[0].Sections[0].Points
 }
 
 func TestLimitsGivesTheWorkedValues(t *testing.T) {
@@ -128,8 +128,8 @@ func TestApprovedCurveOverridesTheFormula(t *testing.T) {
 
 func TestLimitsFollowsTheCondition(t *testing.T) {
 	file := oneSection(t, "rina", "barred_ranges: [{critical_rpm: 53}, {from_rpm: 84, to_rpm: 92, conditions: [misfire]}]", flangedShaft)
-	normal := decoded[design.Table](t, shaftwatch(t, "limits", "--json", "-c", file, "--rpm", "90")).Shafts[0]
-	misfire := decoded[design.Table](t, shaftwatch(t, "limits", "--json", "-c", file, "--rpm", "90", "--condition", "misfire")).Shafts[0]
+	normal := decoded[limits.Table](t, shaftwatch(t, "limits", "--json", "-c", file, "--rpm", "90")).Shafts[0]
+	misfire := decoded[limits.Table](t, shaftwatch(t, "limits", "--json", "-c", file, "--rpm", "90", "--condition", "misfire")).Shafts[0]
 	if len(normal.BarredRanges) != 1 || len(misfire.BarredRanges) != 2 || !strings.HasSuffix(normal.BarredRanges[0].Clause, "3.5.5") {
 		t.Fatalf("ranges: normal %+v, misfiring %+v", normal.BarredRanges, misfire.BarredRanges)
 	}
@@ -140,10 +140,10 @@ func TestLimitsFollowsTheCondition(t *testing.T) {
 }
 
 func TestLimitsListsTheComponents(t *testing.T) {
-	limits := map[string]design.ComponentLimit{}
+	listed := map[string]limits.ComponentLimit{}
 	o := shaftwatch(t, "limits", "--json", "-c", rulesExample, "--rpm", "900", "--rpm", "600").wantStatus(t, 0)
-	for _, c := range decoded[design.Table](t, o).Shafts[1].Components {
-		if limits[fmt.Sprint(c.Component, " ", c.Quantity, " ", c.RPM)] = c; c.Clause == "" || c.Limit == nil && c.Note == "" {
+	for _, c := range decoded[limits.Table](t, o).Shafts[1].Components {
+		if listed[fmt.Sprint(c.Component, " ", c.Quantity, " ", c.RPM)] = c; c.Clause == "" || c.Limit == nil && c.Note == "" {
 			t.Errorf("no clause or no reason: %+v", c)
 		}
 	}
@@ -152,7 +152,7 @@ func TestLimitsListsTheComponents(t *testing.T) {
 		"alternator vibratory_torque 900": 26.53, "alternator vibratory_torque 600": 63.66,
 		"alternator swing 900": 0.625, "alternator swing 600": 0, "coupling power_loss 900": 0.6, "speed overspeed 900": 1035,
 	} {
-		wantRuleValue(t, name, limits[name].Limit, want)
+		wantRuleValue(t, name, listed[name].Limit, want)
 	}
 	table := shaftwatch(t, "limits", "-c", rulesExample).stdout
 	if !mentions(strings.Split(table, "\n"), "stern_bearing, value", "≤ 60 °C", "ClassNK") {
@@ -178,7 +178,7 @@ func TestLimitsRefusesWhatItCannotAnswer(t *testing.T) {
 
 func TestLimitsStartsFromTheVesselFilesCondition(t *testing.T) {
 	file := oneSection(t, "kr", "condition: {initial: zero_pitch}\n    barred_ranges: [{from_rpm: 48, to_rpm: 58, conditions: [zero_pitch]}]", flangedShaft)
-	shaft := decoded[design.Table](t, shaftwatch(t, "limits", "--json", "-c", file).wantStatus(t, 0)).Shafts[0]
+	shaft := decoded[limits.Table](t, shaftwatch(t, "limits", "--json", "-c", file).wantStatus(t, 0)).Shafts[0]
 	if shaft.Condition != "zero_pitch" || len(shaft.BarredRanges) != 1 {
 		t.Errorf("in the condition %s, barred: %v", shaft.Condition, shaft.BarredRanges)
 	}

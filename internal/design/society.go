@@ -1,5 +1,6 @@
-// Package design applies the rule book to a whole vessel file: the design checks of `check`
-// and the tables of `limits`.
+// Package design holds what the commands `check` and `limits` share: the choice of a classification
+// society, and a printed page with footnotes. Its sub-packages check, limits and modes do the work
+// of the commands with those names. They need only the vessel file, and no measurement.
 package design
 
 import (
@@ -20,26 +21,26 @@ func SocietyNames() []string {
 	return names
 }
 
-// allRules is the name that stands for every society.
-const allRules = "all"
+// AllRules is the name that stands for every society.
+const AllRules = "all"
 
-// chosen returns the societies that a --rules flag names; an empty name means the vessel's own.
-func chosen(v *config.Vessel, name string) ([]*rules.Society, error) {
+// Chosen returns the societies that a --rules flag names; an empty name means the vessel's own.
+func Chosen(v *config.Vessel, name string) ([]*rules.Society, error) {
 	switch name {
-	case allRules:
+	case AllRules:
 		return rules.Societies(), nil
 	case "":
 		name = v.Rules
 	}
 	society, err := rules.ByName(name)
 	if err != nil {
-		return nil, fmt.Errorf("%w, or %s", err, allRules)
+		return nil, fmt.Errorf("%w, or %s", err, AllRules)
 	}
 	return []*rules.Society{society}, nil
 }
 
-// covered reports, all at once, the sections for which the vessel's rules give no limit.
-func covered(v *config.Vessel) error {
+// Covered reports, all at once, the sections for which the vessel's rules give no limit.
+func Covered(v *config.Vessel) error {
 	var missing []error
 	for i := range v.Shafts {
 		for j := range v.Shafts[i].Sections {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/design"
+	"github.com/shaftwatch/shaftwatch/internal/design/check"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/report"
 )
@@ -152,7 +152,7 @@ func (r *Result) clauseBlocks(designBlocks []report.Block) []report.Block {
 // checkDesign lists the checks of the design against the same rules. It words the failed ones too,
 // so that none hides behind a passed measurement.
 func (r *Result) checkDesign() (blocks []report.Block, failures []string) {
-	checked, err := design.Check(r.vessel, "")
+	checked, err := check.Run(r.vessel, "")
 	if err != nil {
 		return []report.Block{note("The design was not checked: " + err.Error())}, nil
 	}

@@ -1,4 +1,6 @@
-package design
+// Package limits is the work of `shaftwatch limits`. It lists the limits that apply to each
+// section and component, by speed.
+package limits
 
 import (
 	"cmp"
@@ -7,6 +9,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/design"
 	"github.com/shaftwatch/shaftwatch/internal/feature/component"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
@@ -89,7 +92,7 @@ type Compared struct {
 	Tau2Governs bool `json:"tau2_governs"`
 }
 
-// Query chooses what Limits tabulates. Its zero value is the vessel's own rules, in each shaft's
+// Query chooses what Tabulate lists. Its zero value is the vessel's own rules, in each shaft's
 // initial condition, over the whole range of speed.
 type Query struct {
 	Rules     string
@@ -97,17 +100,17 @@ type Query struct {
 	RPM       []float64
 }
 
-// Limits tabulates the limits of every shaft. Under one society, a section without a limit is an error.
-func Limits(v *config.Vessel, q Query) (Table, error) {
-	societies, err := chosen(v, q.Rules)
+// Tabulate lists the limits of every shaft. Under one society, a section without a limit is an error.
+func Tabulate(v *config.Vessel, q Query) (Table, error) {
+	societies, err := design.Chosen(v, q.Rules)
 	if err != nil {
 		return Table{}, err
 	}
-	table := Table{Rules: allRules}
+	table := Table{Rules: design.AllRules}
 	under := *v
-	if q.Rules != allRules {
+	if q.Rules != design.AllRules {
 		under.Rules, table.Rules = societies[0].Name(), societies[0].Name()
-		if err := covered(&under); err != nil {
+		if err := design.Covered(&under); err != nil {
 			return Table{}, err
 		}
 	}
@@ -189,7 +192,7 @@ func sectionLimits(v *config.Vessel, sh *config.Shaft, sec *config.Section, soci
 		curves = append(curves, namedCurve{approvedName, curve})
 	}
 	for _, society := range societies {
-		if len(curves) > 0 && q.Rules != allRules {
+		if len(curves) > 0 && q.Rules != design.AllRules {
 			break
 		}
 		if curve, err := plant.SocietyLimits(society, sh, sec, q.Condition); err != nil {
@@ -208,7 +211,7 @@ func sectionLimits(v *config.Vessel, sh *config.Shaft, sec *config.Section, soci
 	for _, rpm := range rpms {
 		point := compare(curves, rpm/sh.RatedRPM)
 		point.RPM = rpm
-		if q.Rules != allRules {
+		if q.Rules != design.AllRules {
 			point.Societies = nil
 		}
 		out.Points = append(out.Points, point)

@@ -1,9 +1,12 @@
-package main
+// Package analyze prints the result of `shaftwatch analyze` as tables for a terminal. Package trial
+// reads the recordings and reaches the verdict.
+package analyze
 
 import (
 	"fmt"
 	"io"
 	"strings"
+	"text/tabwriter"
 
 	"github.com/shaftwatch/shaftwatch/internal/trial"
 )
@@ -11,8 +14,9 @@ import (
 // maxListed bounds a list on the terminal; the JSON has all of it.
 const maxListed = 20
 
-func printAnalysis(w io.Writer, r *trial.Result) error {
-	table := newTable(w)
+// Print writes the figures of a trial, then its verdict with the reasons.
+func Print(w io.Writer, r *trial.Result) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "Section\tCycles\tHighest MPa\tat rpm\tNearest its limit\tClause")
 	for _, sh := range r.Shafts {
 		for _, s := range sh.Sections {
@@ -27,7 +31,7 @@ func printAnalysis(w io.Writer, r *trial.Result) error {
 		printPassages(table, sh)
 	}
 	printFatigue(table, r.Shafts)
-	printAnalysisAlarms(table, r.Alarms)
+	printAlarms(table, r.Alarms)
 	fmt.Fprintf(table, "\nVerdict: %s\n", strings.ToUpper(string(r.Verdict)))
 	for _, list := range []struct {
 		label string
@@ -72,7 +76,7 @@ func printPassages(table io.Writer, sh *trial.Shaft) {
 	printUnlisted(table, len(sh.Passages))
 }
 
-func printAnalysisAlarms(table io.Writer, alarms []trial.Alarm) {
+func printAlarms(table io.Writer, alarms []trial.Alarm) {
 	if len(alarms) > 0 {
 		fmt.Fprintln(table, "\nAlarm\tRaised s\tCleared s\tCause")
 	}

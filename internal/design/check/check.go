@@ -1,4 +1,6 @@
-package design
+// Package check is the work of `shaftwatch check`. It applies the design checks of the class rules
+// to a vessel file.
+package check
 
 import (
 	"slices"
@@ -6,6 +8,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/design"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 )
 
@@ -33,14 +36,14 @@ type Finding struct {
 	Note          string       `json:"note,omitempty"`
 }
 
-// Check runs the design checks of the named society, or of "all", or for "" of the vessel's own.
+// Run applies the design checks of the named society, or of "all", or for "" of the vessel's own.
 // A section that the vessel's own rules give no limit is a mistake in the file.
-func Check(v *config.Vessel, rulesName string) (Report, error) {
-	societies, err := chosen(v, rulesName)
+func Run(v *config.Vessel, rulesName string) (Report, error) {
+	societies, err := design.Chosen(v, rulesName)
 	if err != nil {
 		return Report{}, err
 	}
-	if err := covered(v); err != nil {
+	if err := design.Covered(v); err != nil {
 		return Report{}, err
 	}
 	report := Report{Checks: []Finding{}}
@@ -163,7 +166,7 @@ func (s *shaftChecks) unlessKeyed(diameter rules.Check, sec *config.Section) rul
 	keyed.Feature = rules.TaperedKeyway
 	if c := s.society.CheckDiameter(keyed, plant.Rating(s.sh, sec)); c.Status == rules.Fail {
 		diameter.Status = rules.Unchecked
-		diameter.Note = "a keyed propeller needs " + figure(*c.Limit) + " mm; write feature: tapered_keyway, shrink_fit or integral_flange"
+		diameter.Note = "a keyed propeller needs " + design.Figure(*c.Limit) + " mm; write feature: tapered_keyway, shrink_fit or integral_flange"
 	}
 	return diameter
 }
@@ -180,7 +183,7 @@ func (s *shaftChecks) barredRanges() {
 
 // rangeName is a barred range in words, such as "48 to 58 rpm (misfire)".
 func rangeName(b config.BarredRange) string {
-	name := figure(b.FromRPM) + " to " + figure(b.ToRPM) + " rpm"
+	name := design.Figure(b.FromRPM) + " to " + design.Figure(b.ToRPM) + " rpm"
 	if len(b.Conditions) > 0 {
 		name += " (" + strings.Join(b.Conditions, ", ") + ")"
 	}

@@ -1,4 +1,4 @@
-package design
+package check
 
 import (
 	"fmt"
@@ -8,6 +8,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/assess/fatigue"
 	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/design"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 )
 
@@ -92,7 +93,7 @@ func soderbergFindings(f Finding, s fatigue.Soderberg) []Finding {
 	}
 	factor := f.compare("soderberg_safety_factor", s.SafetyFactor, p.RequiredFactor, "", true)
 	factor.Note = fmt.Sprintf("MPa: mean shear %s, thrust %s, bending %s, alternating shear %s (%s); yield %s, endurance %s",
-		figure(s.MeanShearMPa), figure(s.CompressionMPa), figure(s.BendingMPa), figure(s.AlternatingShearMPa), source, figure(p.YieldMPa), figure(p.EnduranceMPa))
+		design.Figure(s.MeanShearMPa), design.Figure(s.CompressionMPa), design.Figure(s.BendingMPa), design.Figure(s.AlternatingShearMPa), source, design.Figure(p.YieldMPa), design.Figure(p.EnduranceMPa))
 	diameter := f.compare("soderberg_diameter", p.OuterDiameterMM, s.LeastDiameterMM, "mm", true)
 	if s.BendingGoverns {
 		diameter.Note = "the bending limit, not the safety factor, sets the least diameter"

@@ -1,0 +1,13 @@
+// Package signal is a group of packages that turn samples into working cycles. It has no code of its own.
+//
+// The samples pass through them in this order:
+//
+//   - sequence puts the blocks of one signal in order of time, and finds the gaps between them.
+//   - tacho turns the pulses of a speed pick-up into the angle of the shaft.
+//   - screen finds the faults of a sensor.
+//   - resample reads a signal at equal steps of angle, and gives working cycles and order spectra.
+//
+// A package belongs here if it works on samples and knows nothing of ships, rules or alarms. None
+// of them does I/O or reads a clock. They keep their checkpoint state in exported fields, so they
+// stay internal. Other programs reach them through dsp/order.
+package signal
