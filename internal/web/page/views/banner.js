@@ -5,84 +5,185 @@ import * as horn from '../horn.js';
 import {acknowledge} from './dialog.js';
 import {alarmID, alarmName, alarmPlace, alarmState, byUrgency, needsAnswer, rank} from './naming.js';
 
+/** @import {Alarm} from '#api' */
+/** @import {Child} from '../dom.js' */
+/** @import {Live, NoState, State, Vessel} from '../feed.js' */
+
 // A restart of the daemon is over before the horn starts.
 const HORN_AFTER_S = 15;
 
-// causes lists what should be sounding, worst first.
+/**
+ * causes lists what should be sounding, worst first.
+ * @param {State | NoState} state
+ * @returns {horn.Cause[]}
+ */
 export function causes({live, lost, stalled}) {
-  const alarms = (live?.alarms ?? []).filter(needsAnswer).sort((a, b) => rank(a) - rank(b))
+  const alarms = (live?.alarms ?? [])
+    .filter(needsAnswer)
+    .sort((a, b) => rank(a) - rank(b))
     .map(a => ({key: `${alarmID(a)} ${a.since} ${a.severity}`, severity: a.severity, lasting: !!lost}));
-  return lost?.forS > HORN_AFTER_S || stalled ? [...alarms, {key: 'blind', severity: 'alarm', lasting: true}] : alarms;
+  return (lost && lost.forS > HORN_AFTER_S) || stalled
+    ? [...alarms, {key: 'blind', severity: 'alarm', lasting: true}]
+    : alarms;
 }
 
+/**
+ * @param {string} kind
+ * @param {Child} heading
+ * @param {Child[]} lines
+ * @param {Child[]} actions
+ */
 const strip = (kind, heading, lines, ...actions) =>
-  h('div.banner', {id: 'banner', class: kind},
+  h(
+    'div.banner',
+    {id: 'banner', class: kind},
     h('span.sign', {'aria-hidden': 'true'}),
-    h('div.words', h('p.heading', {role: 'alert'}, heading), lines.map(line => line && h('p.line', line))),
-    h('div.actions', horn.sounding() && h('button', {id: 'silence', type: 'button', onclick: horn.silence}, 'Silence'), actions));
+    h(
+      'div.words',
+      h('p.heading', {role: 'alert'}, heading),
+      lines.map(line => line && h('p.line', line)),
+    ),
+    h(
+      'div.actions',
+      horn.sounding() && h('button', {id: 'silence', type: 'button', onclick: horn.silence}, 'Silence'),
+      actions,
+    ),
+  );
 
+/** @param {State | NoState} state */
 export function banner({vessel, live, lost, stalled}) {
   const shown = (live?.alarms ?? []).filter(a => !a.shelved_until).sort(byUrgency);
   if (lost) {
     return strip('blind alarm', 'No connection to shaftwatch', [
       `This screen shows no readings and no new alarms. ${lost.since ? `Last heard ${stamp(lost.since)} UTC, ${duration(lost.forS)} ago.` : ''}`,
-      `${sentence(lost.failure ?? 'shaftwatch does not answer')}. ${shown.length > 0 ? `Last known alarm: ${alarmName(shown[0])}.` : 'Check the network and the service.'}`]);
+      `${sentence(lost.failure ?? 'shaftwatch does not answer')}. ${shown.length > 0 ? `Last known alarm: ${alarmName(shown[0])}.` : 'Check the network and the service.'}`,
+    ]);
   }
   if (!live) return strip('waiting', 'Connecting', []);
   if (stalled) {
-    return strip('blind alarm', 'Monitoring has stalled', ['shaftwatch answers, but is not processing data. No new alarm can be raised.',
-      'Check the disk and the log, and restart the service.']);
+    return strip('blind alarm', 'Monitoring has stalled', [
+      'shaftwatch answers, but is not processing data. No new alarm can be raised.',
+      'Check the disk and the log, and restart the service.',
+    ]);
   }
-  const queue = [...shown.filter(a => !standing(a)), ...shown.filter(standing)], [top] = queue;
+  const queue = [...shown.filter(a => !standing(a)), ...shown.filter(standing)];
+  const [top] = queue;
   if (top?.active && !standing(top)) return alarmStrip(queue);
   // What is happening now comes before an alarm that is over, or long known.
   const link = alarmsLink(live, shown);
-  return barredStrip(live, link) ?? (shown.some(standing) ? null : waitingStrip(vessel, live, link)) ??
-    (top ? alarmStrip(queue) : quietStrip(live, link));
+  return (
+    barredStrip(live, link) ??
+    (shown.some(standing) ? null : waitingStrip(vessel, live, link)) ??
+    (top ? alarmStrip(queue) : quietStrip(live, link))
+  );
 }
 
-// An acknowledged alarm can stand for months, as a bearing's does. It must not cover up what is new.
+/**
+ * An acknowledged alarm can stand for months, as a bearing's does. It must not cover up what is new.
+ * @param {Alarm} alarm
+ */
 const standing = alarm => alarm.active && alarm.acknowledged && !callsForManoeuvre(alarm);
+
+/** @param {Alarm} alarm */
 const callsForManoeuvre = ({kind, severity}) =>
   kind === 'barred_range_dwell' || kind === 'tau1_exceeded' || (severity === 'critical' && kind !== 'fatigue_damage');
 
+/** @param {Alarm[]} queue */
 function alarmStrip([top, ...others]) {
   const kind = !top.active ? 'outline' : top.acknowledged ? 'filled' : 'filled unanswered';
-  return strip(`${top.severity} ${kind}`,
+  return strip(
+    `${top.severity} ${kind}`,
     [!top.active && 'Cleared: ', alarmName(top), h('span.where', alarmPlace(top))],
-    [[h('b', top.active ? `${alarmState(top)}, from ${clock(top.since)}. ` : `Raised ${clock(top.since)}, not acknowledged. `), sentence(top.message)],
-      top.active && top.action && h('b', top.action)],
-    others.length > 0 && h('a.button', {href: '#alarms', class: others.some(needsAnswer) && 'urgent'}, `${others.length} more`),
-    !top.acknowledged && h('button.primary', {id: 'acknowledge', type: 'button', onclick: () => acknowledge([top])}, 'Acknowledge'));
+    [
+      [
+        h(
+          'b',
+          top.active
+            ? `${alarmState(top)}, from ${clock(top.since)}. `
+            : `Raised ${clock(top.since)}, not acknowledged. `,
+        ),
+        sentence(top.message),
+      ],
+      top.active && top.action && h('b', top.action),
+    ],
+    others.length > 0 &&
+      h('a.button', {href: '#alarms', class: others.some(needsAnswer) && 'urgent'}, `${others.length} more`),
+    !top.acknowledged &&
+      h('button.primary', {id: 'acknowledge', type: 'button', onclick: () => acknowledge([top])}, 'Acknowledge'),
+  );
 }
 
+/**
+ * @param {Live} live
+ * @param {Alarm[]} shown
+ */
 function alarmsLink(live, shown) {
   const waiting = shown.filter(needsAnswer).length;
-  const text = waiting > 0 ? `${waiting} to acknowledge` :
-    shown.length > 0 ? `${plural(shown.length, 'alarm')} active` : `${plural(live.alarms.length, 'alarm')} shelved`;
+  const text =
+    waiting > 0
+      ? `${waiting} to acknowledge`
+      : shown.length > 0
+        ? `${plural(shown.length, 'alarm')} active`
+        : `${plural(live.alarms.length, 'alarm')} shelved`;
   return live.alarms.length > 0 && h('a.button', {href: '#alarms'}, text);
 }
 
+/**
+ * @param {Live} live
+ * @param {Child} link
+ */
 function barredStrip(live, link) {
   for (const shaft of live.shafts) {
     const range = shaft.barred_ranges.find(r => r.dwell_s != null);
     if (range) {
-      return strip('warning filled', ['In the barred range', h('span.where', words(shaft.id))],
-        [[h('b', `${duration(range.dwell_s)} so far. `), `Do not stay between ${speedRange(range, ' and ')} rpm for more than ${duration(range.max_dwell_s)}.`]], link);
+      return strip(
+        'warning filled',
+        ['In the barred range', h('span.where', words(shaft.id))],
+        [
+          [
+            h('b', `${duration(range.dwell_s)} so far. `),
+            `Do not stay between ${speedRange(range, ' and ')} rpm for more than ${duration(range.max_dwell_s)}.`,
+          ],
+        ],
+        link,
+      );
     }
   }
   return null;
 }
 
+/**
+ * @param {Vessel} vessel
+ * @param {Live} live
+ * @param {Child} link
+ */
 function waitingStrip(vessel, live, link) {
-  const unseen = live.shafts.filter(s => vessel.shafts.find(d => d.id === s.id)?.has_speed).flatMap(s =>
-    (s.motion === 'unknown' ? [`the speed of ${words(s.id)}`] :
-      s.sections.filter(c => s.motion === 'turning' && c.stress_mpa == null && !c.withheld).map(c => `the stress at ${words(s.id)} · ${words(c.id)}`)));
-  return unseen.length > 0 ? strip('waiting', 'Waiting for data', [`No usable reading of ${unseen.join(', or of ')}.`], link) : null;
+  const unseen = live.shafts
+    .filter(s => vessel.shafts.find(d => d.id === s.id)?.has_speed)
+    .flatMap(s =>
+      s.motion === 'unknown'
+        ? [`the speed of ${words(s.id)}`]
+        : s.sections
+            .filter(c => s.motion === 'turning' && c.stress_mpa == null && !c.withheld)
+            .map(c => `the stress at ${words(s.id)} · ${words(c.id)}`),
+    );
+  return unseen.length > 0
+    ? strip('waiting', 'Waiting for data', [`No usable reading of ${unseen.join(', or of ')}.`], link)
+    : null;
 }
 
+/**
+ * @param {Live} live
+ * @param {Child} link
+ */
 function quietStrip(live, link) {
   const hidden = live.alarms.filter(a => a.active);
-  return hidden.length === 0 ? strip('calm', 'No alarms', [], link) :
-    strip('warning outline', 'A shelved alarm is active', [hidden.map(a => `${alarmName(a)} ${alarmPlace(a)}`).join('; ')], link);
+  return hidden.length === 0
+    ? strip('calm', 'No alarms', [], link)
+    : strip(
+        'warning outline',
+        'A shelved alarm is active',
+        [hidden.map(a => `${alarmName(a)} ${alarmPlace(a)}`).join('; ')],
+        link,
+      );
 }

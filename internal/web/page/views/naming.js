@@ -1,6 +1,9 @@
 // How alarms and readings are named, and alarms ranked.
 import {title, words} from '../format.js';
 
+/** @import {Alarm, Reading} from '#api' */
+
+/** @type {Record<string, string>} */
 const NAMES = {
   tau1_exceeded: 'Continuous limit τ1 exceeded',
   tau2_exceeded: 'Transient limit τ2 exceeded',
@@ -15,24 +18,44 @@ const NAMES = {
   influx_unreachable: 'InfluxDB is unreachable',
 };
 
+/** @param {Alarm} alarm */
 export const alarmName = alarm => NAMES[alarm.kind] ?? title(alarm.kind);
 
-// A channel has one quantity, which its own name says better.
+/**
+ * A channel has one quantity, which its own name says better.
+ * @param {Reading} r
+ */
 export const readingName = r => title(r.component) + (r.quantity === 'value' ? '' : `: ${words(r.quantity)}`);
 
+/** @param {Alarm} alarm */
 const placeParts = alarm => [alarm.shaft, alarm.section, alarm.bearing, alarm.target].filter(Boolean);
+
+/** @param {Alarm} alarm */
 export const alarmPlace = alarm => placeParts(alarm).map(words).join(' · ');
+
+/** @param {Alarm} alarm */
 export const alarmID = alarm => [alarm.kind, ...placeParts(alarm)].join('/');
 
+/** @param {Alarm} alarm */
 export const needsAnswer = alarm => !alarm.acknowledged && !alarm.shelved_until;
 
 const SEVERITIES = ['critical', 'alarm', 'warning'];
+
+/** @param {Alarm} alarm */
 export const rank = alarm => SEVERITIES.indexOf(alarm.severity);
 
-// byUrgency puts what is happening now before what is over, then the graver, the unanswered, the newer.
+/**
+ * byUrgency puts what is happening now before what is over, then the graver, the unanswered, the newer.
+ * @type {(a: Alarm, b: Alarm) => number}
+ */
 export const byUrgency = (a, b) =>
-  !!a.shelved_until - !!b.shelved_until || b.active - a.active || rank(a) - rank(b) || a.acknowledged - b.acknowledged || b.since - a.since;
+  Number(!!a.shelved_until) - Number(!!b.shelved_until) ||
+  Number(b.active) - Number(a.active) ||
+  rank(a) - rank(b) ||
+  Number(a.acknowledged) - Number(b.acknowledged) ||
+  b.since - a.since;
 
+/** @param {Alarm} alarm */
 export function alarmState(alarm) {
   if (alarm.shelved_until) return alarm.active ? 'Shelved, active' : 'Shelved, cleared';
   if (!alarm.active) return 'Cleared, not acknowledged';

@@ -1,54 +1,136 @@
 // The time range that the history views share. It follows the present until it is moved.
 import {load} from '../api.js';
-import {h, redraw} from '../dom.js';
+import {formText, h, redraw} from '../dom.js';
 import {stamp} from '../format.js';
 import {choice} from '../parts.js';
 
+/** @import {GetPath, Query} from '../api.js' */
+/** @import {Child, FormSubmission} from '../dom.js' */
+/** @import {State} from '../feed.js' */
+
 const DAY = 86400;
-const SPANS = [[600, '10 min'], [3600, '1 h'], [6 * 3600, '6 h'], [DAY, '24 h'], [7 * DAY, '7 d'], [30 * DAY, '30 d'], [183 * DAY, '6 mo'], [366 * DAY, '1 y']];
 
-let spanS = 600, end = null; // null: now
-let draft = null; // the range that the date boxes opened with
+/** @type {[seconds: number, text: string][]} */
+const SPANS = [
+  [600, '10 min'],
+  [3600, '1 h'],
+  [6 * 3600, '6 h'],
+  [DAY, '24 h'],
+  [7 * DAY, '7 d'],
+  [30 * DAY, '30 d'],
+  [183 * DAY, '6 mo'],
+  [366 * DAY, '1 y'],
+];
 
+let spanS = 600;
+
+/**
+ * The end of the range. It is null while the range follows the present.
+ * @type {number | null}
+ */
+let end = null;
+
+/**
+ * The range that the date boxes opened with. It is null while they are closed.
+ * @type {{from: number, to: number} | null}
+ */
+let draft = null;
+
+/** @param {State} state */
 export const range = state => ({from: (end ?? state.dataNow) - spanS, to: end ?? state.dataNow});
 
+/**
+ * @param {number} from
+ * @param {number} to
+ */
 export function zoom(from, to) {
   [spanS, end] = [Math.max(5, to - from), to];
   redraw();
 }
 
-// loadRange is api.load for the range on show. A long one changes slowly, and is fetched less often.
-export const loadRange = (state, path, query) => load(path, {...query, ...range(state)},
-  Math.min(60, Math.max(2, spanS / 600)), JSON.stringify([path, query, spanS, end]));
+/**
+ * loadRange is api.load for the range on show. A long one changes slowly, and is fetched less often.
+ * @template {GetPath} P
+ * @param {State} state
+ * @param {P} path
+ * @param {Query<P>} query
+ */
+export const loadRange = (state, path, query) =>
+  load(
+    path,
+    {...query, ...range(state)},
+    Math.min(60, Math.max(2, spanS / 600)),
+    JSON.stringify([path, query, spanS, end]),
+  );
 
+/** @param {State} state */
 export function periodControls(state) {
   const {from, to} = range(state);
-  const move = (text, byS, disabled) => h('button', {type: 'button', disabled, onclick() {
-    end = to + byS < state.dataNow ? to + byS : null;
-    redraw();
-  }}, text);
+  /** @type {(text: string, byS: number, disabled?: boolean) => Child} */
+  const move = (text, byS, disabled) =>
+    h(
+      'button',
+      {
+        type: 'button',
+        disabled,
+        onclick() {
+          end = to + byS < state.dataNow ? to + byS : null;
+          redraw();
+        },
+      },
+      text,
+    );
   const toggle = () => {
     draft = draft ? null : {from, to};
     redraw();
   };
   return [
-    h('div.controls',
-      choice('Time range', SPANS, end == null ? spanS : null, seconds => { [spanS, end] = [seconds, null]; }),
-      h('div.actions', move('Earlier', -spanS), move('Later', spanS, end == null),
-        h('button', {type: 'button', onclick: toggle, 'aria-expanded': String(!!draft)}, 'Dates')),
-      h('span.note', {id: 'period'}, `${stamp(from)} to ${end == null ? 'now' : stamp(to)}, UTC`)),
-    draft && dateForm()];
+    h(
+      'div.controls',
+      choice('Time range', SPANS, end == null ? spanS : null, seconds => {
+        [spanS, end] = [seconds, null];
+      }),
+      h(
+        'div.actions',
+        move('Earlier', -spanS),
+        move('Later', spanS, end == null),
+        h('button', {type: 'button', onclick: toggle, 'aria-expanded': String(!!draft)}, 'Dates'),
+      ),
+      h('span.note', {id: 'period'}, `${stamp(from)} to ${end == null ? 'now' : stamp(to)}, UTC`),
+    ),
+    draft && dateForm(draft),
+  ];
 }
 
-function dateForm() {
-  const box = (label, name) => h('label', label,
-    h('input', {type: 'datetime-local', name, required: true, min: '1970-01-01T00:00', max: '2199-12-31T23:59',
-      value: new Date(draft[name] * 1000).toISOString().slice(0, 16)}));
+/** @param {{from: number, to: number}} opened */
+function dateForm(opened) {
+  /** @type {(label: string, name: 'from' | 'to') => Child} */
+  const box = (label, name) =>
+    h(
+      'label',
+      label,
+      h('input', {
+        type: 'datetime-local',
+        name,
+        required: true,
+        min: '1970-01-01T00:00',
+        max: '2199-12-31T23:59',
+        value: new Date(opened[name] * 1000).toISOString().slice(0, 16),
+      }),
+    );
+  /** @param {FormSubmission} event */
   function onsubmit(event) {
     event.preventDefault();
-    const [a, b] = ['from', 'to'].map(name => Date.parse(`${event.target.elements[name].value}Z`) / 1000);
+    const [a, b] = ['from', 'to'].map(name => Date.parse(`${formText(event.target, name)}Z`) / 1000);
     draft = null;
     zoom(Math.min(a, b), Math.max(a, b));
   }
-  return h('form.controls', {onsubmit}, box('From', 'from'), box('To', 'to'), h('span.note', 'UTC'), h('button.primary', {type: 'submit'}, 'Show'));
+  return h(
+    'form.controls',
+    {onsubmit},
+    box('From', 'from'),
+    box('To', 'to'),
+    h('span.note', 'UTC'),
+    h('button.primary', {type: 'submit'}, 'Show'),
+  );
 }

@@ -1,31 +1,100 @@
 // Stored series against time. Each takes a result of api.load that has data.
 import {columnsOf, timeplot} from '../timeplot.js';
 
-const TAU1 = {key: 'tau1_mpa', label: 'τ1', colour: 'tau1', width: 1.5};
-const TAU2 = {key: 'tau2_mpa', label: 'τ2', colour: 'tau2', width: 1.5, dash: [8, 4]};
+/** @import {SectionTrend, ShaftOutline, Speed, TrendPoint} from '#api' */
+/** @import {Loaded} from '../api.js' */
+/** @import {Shaft} from '../feed.js' */
+/** @import {MaybeNumber} from '../format.js' */
+/** @import {Line, Options} from '../timeplot.js' */
 
-// seriesPlot breaks the line where points lie much further apart than spacingS(point) or the step.
+/**
+ * Thinned is the answer of a route that gives at most one point for each step of time.
+ * @template Row
+ * @typedef {{points: Row[] | null, step_s: number}} Thinned
+ */
+
+/**
+ * @template Row
+ * @typedef {Line & {value: (row: Row) => MaybeNumber}} Series
+ */
+
+/** @typedef {Pick<Speed, 'time' | 'rpm'>} SpeedPoint */
+
+/** @type {Series<TrendPoint>} */
+const TAU1 = {value: p => p.tau1_mpa, label: 'τ1', colour: 'tau1', width: 1.5};
+
+/** @type {Series<TrendPoint>} */
+const TAU2 = {value: p => p.tau2_mpa, label: 'τ2', colour: 'tau2', width: 1.5, dash: [8, 4]};
+
+/**
+ * seriesPlot breaks the line where points lie much further apart than spacingS(point) or the step.
+ * @template {{time: number}} Row
+ * @param {Loaded<Thinned<Row>>} entry
+ * @param {string} label
+ * @param {Series<NoInfer<Row>>[]} series
+ * @param {(point: NoInfer<Row>) => number} spacingS
+ * @param {Partial<Options> & {rows?: (points: Row[], stepS: number) => Row[]}} options
+ */
 export function seriesPlot({data, query}, label, series, spacingS, options) {
-  const columns = () => columnsOf(options.rows?.(data) ?? data.points, series.map(s => s.key), point => 2.5 * Math.max(data.step_s, spacingS(point)));
-  return timeplot(data, columns, {label, series, range: [query.from, query.to], ...options});
+  if (!data) return null;
+  const points = data.points ?? [];
+  const columns = () =>
+    columnsOf(
+      options.rows?.(points, data.step_s) ?? points,
+      series.map(s => s.value),
+      point => 2.5 * Math.max(data.step_s, spacingS(point)),
+    );
+  return timeplot(data, columns, {label, series, range: [Number(query?.from), Number(query?.to)], ...options});
 }
 
-// windowSpacing is how often a shaft, as the vessel route describes it, gives a trend point.
-export const windowSpacing = described => point =>
-  Math.max(described.trend_interval_s, point.rpm > 0 ? 60 * described.window_turns / point.rpm : 60);
+/**
+ * windowSpacing is how often a shaft, as the vessel route describes it, gives a trend point.
+ * @param {ShaftOutline} described
+ * @returns {(point: {rpm: number | null}) => number}
+ */
+export const windowSpacing =
+  described =>
+  ({rpm}) =>
+    Math.max(described.trend_interval_s, rpm != null && rpm > 0 ? (60 * described.window_turns) / rpm : 60);
 
+/**
+ * @param {Loaded<SectionTrend>} trend
+ * @param {ShaftOutline} described
+ * @param {Partial<Options>} options
+ */
 export function stressPlot(trend, described, options) {
-  const order = trend.query.order && {key: 'order_mpa', label: `Order ${trend.query.order}`, colour: 'second', width: 1.5};
-  const series = [{key: 'stress_mpa', label: 'Stress', colour: 'data'}, order, TAU1, !options.bare && TAU2];
-  return seriesPlot(trend, 'MPa', series.filter(Boolean), windowSpacing(described), options);
+  /** @type {Series<TrendPoint>[]} */
+  const series = [{value: p => p.stress_mpa, label: 'Stress', colour: 'data'}];
+  if (trend.query?.order)
+    series.push({value: p => p.order_mpa, label: `Order ${trend.query.order}`, colour: 'second', width: 1.5});
+  series.push(TAU1);
+  if (!options.bare) series.push(TAU2);
+  return seriesPlot(trend, 'MPa', series, windowSpacing(described), options);
 }
 
-// A standing shaft is recorded once a minute. It stands until it is seen to turn, and does not ramp up to that.
-const withStarts = ({points, step_s: stepS}) => points.flatMap((p, i) => {
-  const last = points[i - 1], waitS = p.time - last?.time;
-  return last?.rpm === 0 && p.rpm > 0 && waitS < 2.5 * Math.max(60, stepS) ? [{time: p.time - Math.min(1, waitS / 2), rpm: 0}, p] : [p];
-});
+/**
+ * A standing shaft is recorded once a minute. withStarts keeps its line at zero until it is seen to turn,
+ * so that the chart shows no ramp that did not happen.
+ * @type {(points: SpeedPoint[], stepS: number) => SpeedPoint[]}
+ */
+const withStarts = (points, stepS) =>
+  points.flatMap((p, i) => {
+    const last = points[i - 1];
+    if (last?.rpm !== 0) return [p];
+    const waitS = p.time - last.time;
+    return p.rpm > 0 && waitS < 2.5 * Math.max(60, stepS) ? [{time: p.time - Math.min(1, waitS / 2), rpm: 0}, p] : [p];
+  });
 
+/**
+ * @param {Loaded<Thinned<SpeedPoint>>} speed
+ * @param {Shaft} shaft
+ * @param {ShaftOutline} described
+ * @param {Partial<Options>} options
+ */
 export const speedPlot = (speed, shaft, described, options) =>
-  seriesPlot(speed, 'rpm', [{key: 'rpm', label: 'Speed', colour: 'second'}], windowSpacing(described),
-    {bands: shaft.barred_ranges.map(r => [r.from_rpm, r.to_rpm]), least: shaft.rated_rpm, rows: withStarts, ...options});
+  seriesPlot(speed, 'rpm', [{value: p => p.rpm, label: 'Speed', colour: 'second'}], windowSpacing(described), {
+    bands: shaft.barred_ranges.map(r => [r.from_rpm, r.to_rpm]),
+    least: shaft.rated_rpm,
+    rows: withStarts,
+    ...options,
+  });

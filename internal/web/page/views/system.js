@@ -1,70 +1,197 @@
 // The health of the sensors, the broker, the store and InfluxDB.
 import {load} from '../api.js';
 import {h} from '../dom.js';
-import {DASH, bytes, duration, fixed, sentence, title, words} from '../format.js';
+import {bytes, DASH, duration, fixed, sentence, title, words} from '../format.js';
 import {badge, card, empty, listed, loaded, meter, table, when} from '../parts.js';
 
+/** @import {Health, LiveSignal} from '#api' */
+/** @import {Child} from '../dom.js' */
+/** @import {State} from '../feed.js' */
+/** @import {Column} from '../parts.js' */
+
+/** @param {State} state */
 export const troubles = ({live}) => [...live.problems, ...live.signals.filter(s => s.stale)];
 
-const facts = (...pairs) => h('dl', pairs.filter(Boolean).map(([label, text]) => [h('dt', label), h('dd', text)]));
+/** @param {([label: string, text: string] | false)[]} pairs */
+const facts = (...pairs) =>
+  h(
+    'dl',
+    pairs.filter(pair => pair !== false).map(([label, text]) => [h('dt', label), h('dd', text)]),
+  );
+
+/** @param {string | undefined} text */
 const problem = text => text && h('p.failed', sentence(text));
 
+/** @param {State} state */
 export function systemView(state) {
   const health = load('health', {}, 2);
-  // A health report from before the connection was lost says nothing about now.
-  const part = (selector, heading, show) => card(selector, heading, null, state.lost ? empty('Not known.') : loaded(health, show));
+  /**
+   * A health report from before the connection was lost says nothing about now.
+   * @type {(selector: string, heading: string, show: (health: Health) => Child) => Child}
+   */
+  const part = (selector, heading, show) =>
+    card(selector, heading, null, state.lost ? empty('Not known.') : loaded(health, show));
   return [
-    state.live.problems.length > 0 && card('', 'Problems', null, h('ul.findings', state.live.problems.map(p => h('li', sentence(p))))),
+    state.live.problems.length > 0 &&
+      card(
+        '',
+        'Problems',
+        null,
+        h(
+          'ul.findings',
+          state.live.problems.map(p => h('li', sentence(p))),
+        ),
+      ),
     signalsCard(state),
-    h('div.columns.three', part('.broker', 'MQTT broker', broker), part('', 'Local store', storage), part('.influx', 'InfluxDB', targets)),
+    h(
+      'div.columns.three',
+      part('.broker', 'MQTT broker', broker),
+      part('', 'Local store', storage),
+      part('.influx', 'InfluxDB', targets),
+    ),
     h('div.columns', qualityCard(), settingsCard()),
-    h('p.note', `shaftwatch ${state.vessel.version}. Rules: ${state.vessel.rules.toUpperCase()}. `,
-      health.data && `Running for ${duration(health.data.uptime_s)}. `, 'It has no class approval. ', h('a', {href: 'api/v1/openapi.json'}, 'API')),
+    h(
+      'p.note',
+      `shaftwatch ${state.vessel.version}. Rules: ${state.vessel.rules.toUpperCase()}. `,
+      health.data && `Running for ${duration(health.data.uptime_s)}. `,
+      'It has no class approval. ',
+      h('a', {href: 'api/v1/openapi.json'}, 'API'),
+    ),
   ];
 }
 
+/** @param {State} state */
 function signalsCard({live, lost, stalled}) {
-  const faulty = s => live.alarms.some(a => a.active && a.kind === 'sensor_fault' && a.shaft === s.shaft && (a.section ?? 'speed') === s.id);
-  const status = s => (lost || stalled ? badge(null, 'Not known') : s.stale ? badge('alarm', 'Silent') :
-    s.age_s == null ? badge(null, 'Nothing yet') : faulty(s) ? badge('alarm', 'Faulty') : badge('good', 'Receiving'));
+  /** @param {LiveSignal} s */
+  const faulty = s =>
+    live.alarms.some(
+      a => a.active && a.kind === 'sensor_fault' && a.shaft === s.shaft && (a.section ?? 'speed') === s.id,
+    );
+  /** @param {LiveSignal} s */
+  const status = s =>
+    lost || stalled
+      ? badge(null, 'Not known')
+      : s.stale
+        ? badge('alarm', 'Silent')
+        : s.age_s == null
+          ? badge(null, 'Nothing yet')
+          : faulty(s)
+            ? badge('alarm', 'Faulty')
+            : badge('good', 'Receiving');
+  /** @type {(key: 'messages' | 'rejects' | 'duplicates' | 'gaps' | 'repairs') => Column<LiveSignal>} */
   const counter = key => [`#${title(key)}`, s => fixed(s[key])];
-  return card('.signals', 'Sensors', null, live.signals.length === 0 ? empty('The vessel file names no signal.') : table([
-    ['Signal', s => [h('b', `${title(s.shaft)}: ${words(s.id)}`), h('br'), h('span.note', s.topic)]],
-    ['State', status],
-    ['#Last data', s => (lost || stalled || s.age_s == null ? DASH : `${duration(s.age_s)} ago`)],
-    ...['messages', 'rejects', 'duplicates', 'gaps', 'repairs'].map(counter),
-  ], live.signals));
+  return card(
+    '.signals',
+    'Sensors',
+    null,
+    live.signals.length === 0
+      ? empty('The vessel file names no signal.')
+      : table(
+          [
+            ['Signal', s => [h('b', `${title(s.shaft)}: ${words(s.id)}`), h('br'), h('span.note', s.topic)]],
+            ['State', status],
+            ['#Last data', s => (lost || stalled || s.age_s == null ? DASH : `${duration(s.age_s)} ago`)],
+            counter('messages'),
+            counter('rejects'),
+            counter('duplicates'),
+            counter('gaps'),
+            counter('repairs'),
+          ],
+          live.signals,
+        ),
+  );
 }
 
+/** @param {Health} health */
 const broker = ({broker: b, ...counts}) => [
-  h('p', b.connected ? badge('good', 'Connected') : badge('alarm', 'Not connected'), ' ', b.embedded ? `Embedded, ${b.address}` : b.address),
+  h(
+    'p',
+    b.connected ? badge('good', 'Connected') : badge('alarm', 'Not connected'),
+    ' ',
+    b.embedded ? `Embedded, ${b.address}` : b.address,
+  ),
   problem(b.problem),
-  facts(['Messages', fixed(counts.messages)], ['Malformed', fixed(counts.rejects)], ['Too large or too many', fixed(counts.oversize + counts.over_rate)],
-    ['On unknown topics', fixed(counts.ignored)], ['Connections made', fixed(b.connects)])];
+  facts(
+    ['Messages', fixed(counts.messages)],
+    ['Malformed', fixed(counts.rejects)],
+    ['Too large or too many', fixed(counts.oversize + counts.over_rate)],
+    ['On unknown topics', fixed(counts.ignored)],
+    ['Connections made', fixed(b.connects)],
+  ),
+];
 
+/** @param {Health} health */
 const storage = ({storage: s}) => [
-  h('p', s.problem ? badge('alarm', 'In trouble') : badge('good', 'Writing'), ` ${bytes(s.used_bytes)} of ${bytes(s.limit_bytes)}`),
+  h(
+    'p',
+    s.problem ? badge('alarm', 'In trouble') : badge('good', 'Writing'),
+    ` ${bytes(s.used_bytes)} of ${bytes(s.limit_bytes)}`,
+  ),
   meter(s.used_bytes / s.limit_bytes),
   problem(s.problem),
-  facts(['Raw samples', bytes(s.raw_bytes)], ['Free on the disk', bytes(s.free_bytes)], s.unstored > 0 && ['Messages not stored', fixed(s.unstored)])];
+  facts(
+    ['Raw samples', bytes(s.raw_bytes)],
+    ['Free on the disk', bytes(s.free_bytes)],
+    s.unstored > 0 && ['Messages not stored', fixed(s.unstored)],
+  ),
+];
 
-const targets = health => (health.targets?.length > 0 ? health.targets.map(t => [
-  h('p', t.problem ? badge('warning', 'Failing') : t.written > 0 ? badge('good', 'Writing') : badge(null, 'Nothing sent yet'), ' ', h('b', t.id)),
-  problem(t.problem),
-  facts(['Points waiting', fixed(t.backlog)], ['Points written', fixed(t.written)],
-    t.set_aside > 0 && ['Points refused', fixed(t.set_aside)], t.dropped > 0 && ['Points lost', fixed(t.dropped)]),
-]) : empty('None is configured. Results stay in the local store.'));
+/** @param {Health} health */
+const targets = health =>
+  health.targets?.length
+    ? health.targets.map(t => [
+        h(
+          'p',
+          t.problem
+            ? badge('warning', 'Failing')
+            : t.written > 0
+              ? badge('good', 'Writing')
+              : badge(null, 'Nothing sent yet'),
+          ' ',
+          h('b', t.id),
+        ),
+        problem(t.problem),
+        facts(
+          ['Points waiting', fixed(t.backlog)],
+          ['Points written', fixed(t.written)],
+          t.set_aside > 0 && ['Points refused', fixed(t.set_aside)],
+          t.dropped > 0 && ['Points lost', fixed(t.dropped)],
+        ),
+      ])
+    : empty('None is configured. Results stay in the local store.');
 
-const qualityCard = () => card('', 'Faults in the data', null, listed(load('quality', {limit: 15}, 5), 'None.', records => table([
-  ['From, UTC', q => when(q.time)],
-  ['Signal', q => `${title(q.shaft)}: ${words(q.signal)}`],
-  ['Fault', q => [title(q.cause), q.count > 1 && ` × ${fixed(q.count)}`]],
-  ['Outcome', q => (q.repaired ? 'Repaired' : `${duration(q.until - q.time)} left out`)],
-], records)));
+const qualityCard = () =>
+  card(
+    '',
+    'Faults in the data',
+    null,
+    listed(load('quality', {limit: 15}, 5), 'None.', records =>
+      table(
+        [
+          ['From, UTC', q => when(q.time)],
+          ['Signal', q => `${title(q.shaft)}: ${words(q.signal)}`],
+          ['Fault', q => [title(q.cause), q.count > 1 && ` × ${fixed(q.count)}`]],
+          ['Outcome', q => (q.repaired ? 'Repaired' : `${duration(q.until - q.time)} left out`)],
+        ],
+        records,
+      ),
+    ),
+  );
 
-const settingsCard = () => card('.settings', 'Changes to the vessel file', null, listed(load('settings', {limit: 10}, 10), 'None.', records => table([
-  ['Time, UTC', c => when(c.time)],
-  ['Key', c => c.key],
-  ['From', c => c.from || DASH],
-  ['To', c => c.to || DASH],
-], records.flatMap(r => (r.changes ?? []).map(c => ({...c, time: r.time}))))));
+const settingsCard = () =>
+  card(
+    '.settings',
+    'Changes to the vessel file',
+    null,
+    listed(load('settings', {limit: 10}, 10), 'None.', records =>
+      table(
+        [
+          ['Time, UTC', c => when(c.time)],
+          ['Key', c => c.key],
+          ['From', c => c.from || DASH],
+          ['To', c => c.to || DASH],
+        ],
+        records.flatMap(r => (r.changes ?? []).map(c => ({...c, time: r.time}))),
+      ),
+    ),
+  );

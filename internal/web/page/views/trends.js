@@ -1,4 +1,4 @@
-import {load, save} from '../api.js';
+import {load, save, saving} from '../api.js';
 import {h} from '../dom.js';
 import {duration, figure, fixed, signed, speedRange, stamp, title, withUnit, words} from '../format.js';
 import {badge, card, empty, listed, loaded, menu, table, when} from '../parts.js';
@@ -8,100 +8,238 @@ import {loadRange, periodControls, range, zoom} from './period.js';
 import {seriesPlot, speedPlot, stressPlot, windowSpacing} from './series.js';
 import {chosenSection, sectionMenu} from './subject.js';
 
+/** @import {Passage, Reading, SectionTrend} from '#api' */
+/** @import {Loaded} from '../api.js' */
+/** @import {Child} from '../dom.js' */
+/** @import {Section, Shaft, State} from '../feed.js' */
+/** @import {Series, Thinned} from './series.js' */
+/** @import {Subject} from './subject.js' */
+
 const POINTS = 1000;
 
-let order = '', component = '';
+let order = '';
+let component = '';
 
+/** @param {State} state */
 export function trendsView(state) {
   const {shaft, section, described} = chosenSection(state);
   const subject = {shaft: shaft.id, section: section?.id};
   const speed = loadRange(state, 'speed', {shaft: shaft.id, points: POINTS});
   const trend = section && loadRange(state, 'trend', {...subject, order, points: POINTS});
   const spacing = windowSpacing(described);
-  const line = (key, label, unit) => chart(label, null, trend, () => seriesPlot(trend, unit, [{key, label, colour: 'data'}], spacing, {zoom}));
+  /** @type {(key: 'torque_knm' | 'power_kw', label: string, unit: string) => Child} */
+  const line = (key, label, unit) =>
+    trend &&
+    chart(label, null, trend, () =>
+      seriesPlot(trend, unit, [{value: p => p[key], label, colour: 'data'}], spacing, {zoom}),
+    );
   return [
-    h('section.card', periodControls(state), h('div.controls', sectionMenu(state), section && orderMenu(section), downloads(state, subject))),
-    section && chart(`Vibratory stress: ${words(section.id)}`, worst(trend), trend, () => stressPlot(trend, described, {zoom})),
-    chart('Speed', speed.data?.step_s > 2 && `The highest of each ${duration(speed.data.step_s)}`, speed, () => speedPlot(speed, shaft, described, {zoom})),
+    h(
+      'section.card',
+      periodControls(state),
+      h('div.controls', sectionMenu(state), section && orderMenu(section), downloads(state, subject)),
+    ),
+    trend &&
+      chart(`Vibratory stress: ${words(subject.section)}`, worst(trend), trend, () =>
+        stressPlot(trend, described, {zoom}),
+      ),
+    chart(
+      'Speed',
+      speed.data && speed.data.step_s > 2 && `The highest of each ${duration(speed.data.step_s)}`,
+      speed,
+      () => speedPlot(speed, shaft, described, {zoom}),
+    ),
     section && h('div.columns', line('torque_knm', 'Torque', 'kN·m'), line('power_kw', 'Power', 'kW')),
     shaft.readings.length > 0 && componentCard(state, shaft, spacing),
     h('div.columns', shaft.barred_ranges.length > 0 && passagesCard(state, shaft), section && resonanceCard(subject)),
   ];
 }
 
+/**
+ * @param {string} heading
+ * @param {Child} aside
+ * @param {Loaded<Thinned<unknown>>} entry
+ * @param {() => Child} draw
+ */
 const chart = (heading, aside, entry, draw) =>
-  card('.chart', heading, aside, loaded(entry, ({points}) => (points.length > 0 ? draw() : empty('Nothing was measured in this range.'))));
+  card(
+    '.chart',
+    heading,
+    aside,
+    loaded(entry, ({points}) => (points?.length ? draw() : empty('Nothing was measured in this range.'))),
+  );
 
+/** @param {Loaded<SectionTrend>} trend */
 function worst({data}) {
-  const judged = (data?.points ?? []).filter(p => p.tau1_mpa);
-  if (judged.length === 0) return null;
+  const judged = (data?.points ?? []).flatMap(p => (p.tau1_mpa ? [{...p, tau1_mpa: p.tau1_mpa}] : []));
+  if (!data || judged.length === 0) return null;
   const top = judged.reduce((a, b) => (b.stress_mpa / b.tau1_mpa > a.stress_mpa / a.tau1_mpa ? b : a));
-  return h('span', {id: 'worst'}, data.step_s > 2 && `Each point is the worst of ${duration(data.step_s)}. `, 'Worst: ',
-    h('b', `${figure(top.stress_mpa)} MPa, ${fixed(100 * top.stress_mpa / top.tau1_mpa)} % of τ1`), ` at ${fixed(top.peak_rpm ?? top.rpm, 1)} rpm, ${stamp(top.time)}`);
+  return h(
+    'span',
+    {id: 'worst'},
+    data.step_s > 2 && `Each point is the worst of ${duration(data.step_s)}. `,
+    'Worst: ',
+    h('b', `${figure(top.stress_mpa)} MPa, ${fixed((100 * top.stress_mpa) / top.tau1_mpa)} % of τ1`),
+    ` at ${fixed(top.peak_rpm ?? top.rpm, 1)} rpm, ${stamp(top.time)}`,
+  );
 }
 
 // The orders on offer outlast the live spectrum, which goes when the shaft stops.
 const knownOrders = new Set(Array.from({length: 16}, (_, i) => String(i + 1)));
 
+/** @param {Section} section */
 function orderMenu(section) {
   for (const o of section.window?.orders ?? []) knownOrders.add(String(o.order));
-  return menu('Order', [['', 'None'], ...[...knownOrders].sort((a, b) => a - b).map(o => [o, o])], order, chosen => { order = chosen; });
+  const options = ['', ...[...knownOrders].sort((a, b) => Number(a) - Number(b))];
+  return menu(
+    'Order',
+    options.map(o => [o, o || 'None']),
+    order,
+    chosen => {
+      order = chosen;
+    },
+  );
 }
 
+/**
+ * @param {State} state
+ * @param {Subject} subject
+ */
 function downloads(state, subject) {
-  const button = (id, text, path, query) => h('button', {id, type: 'button', disabled: save.busy, onclick: () => save(path, {...query, ...range(state)})}, text);
-  return h('div.actions.downloads',
-    save.error && h('span.failed', {role: 'alert'}, `No download: ${save.error}.`), save.busy && h('span.note', 'Preparing…'),
-    button('report-pdf', 'Report, PDF', 'report', {format: 'pdf'}), button('report-html', 'Report, HTML', 'report', {format: 'html'}),
-    subject.section && button('trend-csv', 'Trend, CSV', 'trend', {...subject, order, points: 5000, format: 'csv'}));
+  /** @type {(id: string, text: string, onclick: () => void) => Child} */
+  const button = (id, text, onclick) => h('button', {id, type: 'button', disabled: saving.busy, onclick}, text);
+  return h(
+    'div.actions.downloads',
+    saving.error && h('span.failed', {role: 'alert'}, `No download: ${saving.error}.`),
+    saving.busy && h('span.note', 'Preparing…'),
+    button('report-pdf', 'Report, PDF', () => save('report', {format: 'pdf', ...range(state)})),
+    button('report-html', 'Report, HTML', () => save('report', {format: 'html', ...range(state)})),
+    subject.section &&
+      button('trend-csv', 'Trend, CSV', () =>
+        save('trend', {...subject, order, points: 5000, format: 'csv', ...range(state)}),
+      ),
+  );
 }
 
+/**
+ * @param {State} state
+ * @param {Shaft} shaft
+ * @param {(point: {rpm: number | null}) => number} spacing
+ */
 function componentCard(state, shaft, spacing) {
+  /** @param {Reading} r */
   const id = r => `${r.component}/${r.quantity}`;
   const shown = shaft.readings.find(r => id(r) === component) ?? shaft.readings[0];
-  const angular = shown.quantity === 'angular_vibration'; // an encoder has records of its own
-  const entry = angular ? loadRange(state, 'angular', {shaft: shaft.id, encoder: shown.component, points: POINTS}) :
-    loadRange(state, 'reading', {shaft: shaft.id, component: shown.component, quantity: shown.quantity, points: POINTS});
-  const series = [{key: angular ? 'amplitude_deg' : 'value', label: readingName(shown), colour: 'data'}];
-  if (entry.data?.points.some(p => p.limit != null)) series.push({key: 'limit', label: 'Limit', colour: 'tau1', width: 1.5});
-  return chart('Components', menu('Show', shaft.readings.map(r => [id(r), readingName(r)]), id(shown), chosen => { component = chosen; }),
-    entry, () => seriesPlot(entry, shown.unit, series, spacing, {zoom}));
+  const picker = menu(
+    'Show',
+    shaft.readings.map(r => [id(r), readingName(r)]),
+    id(shown),
+    chosen => {
+      component = chosen;
+    },
+  );
+  const line = {label: readingName(shown), colour: 'data'};
+  // An encoder has records of its own.
+  if (shown.quantity === 'angular_vibration') {
+    const entry = loadRange(state, 'angular', {shaft: shaft.id, encoder: shown.component, points: POINTS});
+    return chart('Components', picker, entry, () =>
+      seriesPlot(entry, shown.unit, [{...line, value: p => p.amplitude_deg}], spacing, {zoom}),
+    );
+  }
+  const entry = loadRange(state, 'reading', {
+    shaft: shaft.id,
+    component: shown.component,
+    quantity: shown.quantity,
+    points: POINTS,
+  });
+  /** @type {Series<Reading>[]} */
+  const series = [{...line, value: p => p.value}];
+  if (entry.data?.points?.some(p => p.limit != null))
+    series.push({value: p => p.limit, label: 'Limit', colour: 'tau1', width: 1.5});
+  return chart('Components', picker, entry, () => seriesPlot(entry, shown.unit, series, spacing, {zoom}));
 }
 
+/**
+ * @param {State} state
+ * @param {Shaft} shaft
+ */
 function passagesCard(state, shaft) {
+  /** @param {Passage} p */
   const slow = p => p.duration_s > (shaft.barred_ranges.find(r => r.from_rpm === p.from_rpm)?.max_dwell_s ?? Infinity);
-  return card('.passages', 'Passages through the barred range', null,
-    listed(loadRange(state, 'passages', {shaft: shaft.id, limit: 50}), 'None in this range.', records => table([
-      ['Entered, UTC', p => when(p.time)],
-      ['Way', p => h('span.whole', `${title(p.direction)}, ${speedRange(p)}`)],
-      ['#Took', p => [slow(p) && badge('warning', 'Slow'), ' ', withUnit(fixed(p.duration_s, 1), 's')]],
-      ['#Peak stress', p => [p.incomplete && p.peak_stress_mpa != null && 'at least ', withUnit(figure(p.peak_stress_mpa), 'MPa')]],
-      ['', p => h('button', {type: 'button', onclick() {
-        zoom(p.time - p.duration_s - 10, p.time + 2 * p.duration_s + 10);
-        scrollTo(0, 0);
-      }}, 'Show')],
-    ], records)));
+  return card(
+    '.passages',
+    'Passages through the barred range',
+    null,
+    listed(loadRange(state, 'passages', {shaft: shaft.id, limit: 50}), 'None in this range.', records =>
+      table(
+        [
+          ['Entered, UTC', p => when(p.time)],
+          ['Way', p => h('span.whole', `${title(p.direction)}, ${speedRange(p)}`)],
+          ['#Took', p => [slow(p) && badge('warning', 'Slow'), ' ', withUnit(fixed(p.duration_s, 1), 's')]],
+          [
+            '#Peak stress',
+            p => [p.incomplete && p.peak_stress_mpa != null && 'at least ', withUnit(figure(p.peak_stress_mpa), 'MPa')],
+          ],
+          [
+            '',
+            p =>
+              h(
+                'button',
+                {
+                  type: 'button',
+                  onclick() {
+                    zoom(p.time - p.duration_s - 10, p.time + 2 * p.duration_s + 10);
+                    scrollTo(0, 0);
+                  },
+                },
+                'Show',
+              ),
+          ],
+        ],
+        records,
+      ),
+    ),
+  );
 }
 
-// A critical speed that moves, or loses damping, tells of a worn damper or coupling.
+/**
+ * A critical speed that moves, or loses damping, tells of a worn damper or coupling.
+ * @param {Subject} subject
+ */
 function resonanceCard(subject) {
+  /** @param {number | null} percent */
   const change = percent => percent != null && h('span.note', ` ${signed(percent, 1)} %`);
-  return card('.resonances', 'Critical speeds, passage by passage', null,
+  return card(
+    '.resonances',
+    'Critical speeds, passage by passage',
+    null,
     listed(load('resonances', {...subject, limit: 200}, 10), 'None has been measured yet.', records => {
       const {order: main} = records.reduce((a, b) => (b.stress_mpa > a.stress_mpa ? b : a));
       const same = records.filter(r => r.order === main).reverse();
       const hertz = same.map(r => r.frequency_hz);
       return [
-        same.length > 2 && plot('Natural frequency by passage', {range: [0.5, same.length + 0.5], label: `passage, order ${main}`, whole: true},
-          {range: extent(hertz.flatMap(f => [0.97 * f, 1.03 * f])), label: 'Hz'},
-          ({x, y, path}) => [h('path.thread', {d: path(hertz.map((f, i) => [i + 1, f]))}), hertz.map((f, i) => h('circle.present', {cx: x(i + 1), cy: y(f), r: 4}))]),
-        table([
-          ['Time, UTC', r => when(r.time)],
-          ['#Order', r => r.order],
-          ['#rpm', r => fixed(r.rpm, 1)],
-          ['#Frequency', r => [withUnit(fixed(r.frequency_hz, 2), 'Hz'), change(r.frequency_change_percent)]],
-          ['#Stress', r => withUnit(figure(r.stress_mpa), 'MPa')],
-          ['#Damping', r => withUnit(fixed(100 * r.damping_ratio, 1), '%')],
-        ], records.slice(0, 8))];
-    }));
+        same.length > 2 &&
+          plot(
+            'Natural frequency by passage',
+            {range: [0.5, same.length + 0.5], label: `passage, order ${main}`, whole: true},
+            {range: extent(hertz.flatMap(f => [0.97 * f, 1.03 * f])), label: 'Hz'},
+            ({x, y, path}) => [
+              h('path.thread', {d: path(hertz.map((f, i) => [i + 1, f]))}),
+              hertz.map((f, i) => h('circle.present', {cx: x(i + 1), cy: y(f), r: 4})),
+            ],
+          ),
+        table(
+          [
+            ['Time, UTC', r => when(r.time)],
+            ['#Order', r => r.order],
+            ['#rpm', r => fixed(r.rpm, 1)],
+            ['#Frequency', r => [withUnit(fixed(r.frequency_hz, 2), 'Hz'), change(r.frequency_change_percent)]],
+            ['#Stress', r => withUnit(figure(r.stress_mpa), 'MPa')],
+            ['#Damping', r => withUnit(fixed(100 * r.damping_ratio, 1), '%')],
+          ],
+          records.slice(0, 8),
+        ),
+      ];
+    }),
+  );
 }
