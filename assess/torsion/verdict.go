@@ -15,18 +15,23 @@ const (
 // Fails tells whether the standing fails a trial.
 func (s Standing) Fails() bool { return s >= OverTau1 }
 
-// Judge compares a cycle's alternating stress with the limits at its speed. A limit of 0 does
-// not exist there; with no τ2, not even a barred range allows more than τ1.
-func Judge(stressMPa, tau1MPa, tau2MPa float64, inBarredRange bool) Standing {
+// Judge compares a cycle's alternating stress with the limit that applies to it.
+func (r Running) Judge(stressMPa float64) Standing {
+	_, limitMPa := r.Limit()
 	switch {
-	case !(stressMPa >= 0) || tau1MPa == 0 && tau2MPa == 0:
+	case !(stressMPa >= 0) || limitMPa == 0:
 		return Unjudged
-	case tau2MPa > 0 && stressMPa > tau2MPa:
+	case r.Tau2MPa > 0 && stressMPa > r.Tau2MPa:
 		return OverTau2
-	case tau1MPa == 0 || stressMPa <= tau1MPa:
-		return Within
-	case inBarredRange && tau2MPa > 0:
+	case stressMPa > limitMPa:
+		return OverTau1
+	case r.Tau1MPa > 0 && stressMPa > r.Tau1MPa:
 		return Transient
 	}
-	return OverTau1
+	return Within
+}
+
+// Judge is [Running.Judge] with the limits at the cycle's speed as arguments.
+func Judge(stressMPa, tau1MPa, tau2MPa float64, inBarredRange bool) Standing {
+	return Running{Tau1MPa: tau1MPa, Tau2MPa: tau2MPa, Barred: inBarredRange}.Judge(stressMPa)
 }

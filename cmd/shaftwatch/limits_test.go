@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -181,5 +182,17 @@ func TestLimitsStartsFromTheVesselFilesCondition(t *testing.T) {
 	shaft := decoded[limits.Table](t, shaftwatch(t, "limits", "--json", "-c", file).wantStatus(t, 0)).Shafts[0]
 	if shaft.Condition != "zero_pitch" || len(shaft.BarredRanges) != 1 {
 		t.Errorf("in the condition %s, barred: %v", shaft.Condition, shaft.BarredRanges)
+	}
+}
+
+// The monitor allows running at a range's edge, so the table must not call the edge barred.
+func TestLimitsAllowsTheEdgesOfARange(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "vessel.yaml")
+	shaftwatch(t, "init", file).wantStatus(t, 0) // it bars 48 to 58 rpm
+	for rpm, want := range map[string]bool{"48": false, "48.1": true, "-53": true, "58": false} {
+		text := shaftwatch(t, "limits", "-c", file, "--rpm="+rpm).wantStatus(t, 0).stdout
+		if got := limitPoints(t, file, "--rpm="+rpm)[0].Barred; got != want || strings.Contains(text, "  barred\n") != want {
+			t.Errorf("%s rpm: barred is %v, want %v:\n%s", rpm, got, want, text)
+		}
 	}
 }

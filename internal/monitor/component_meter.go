@@ -9,6 +9,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/assess/alarm"
 	"github.com/shaftwatch/shaftwatch/internal/feature/component"
+	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
@@ -49,7 +50,7 @@ func (g *meter) turning(fromNs, toNs int64, rpm, value float64, topOrdersLost bo
 	midNs := fromNs + (toNs-fromNs)/2
 	g.judge(fromNs, toNs, measured{
 		TimeNs: midNs, RPM: rpm, Value: value, Unresolved: math.IsNaN(value) || g.Broadband && topOrdersLost,
-		Barred: g.shaft.ranges.bars(rpm, g.shaft.conditionAt(midNs)),
+		Barred: plant.Barred(g.shaft.config, rpm, g.shaft.conditionAt(midNs)),
 	})
 }
 

@@ -51,12 +51,8 @@ func (sh *shaft) addInferredSection(c *config.Section, model *modes.Model) error
 
 // applyingMPa returns the limit that a cycle will be held to.
 func (s *section) applyingMPa(c *resample.Cycle) float64 {
-	condition := s.shaft.conditionAt(c.MidNs())
-	limit := s.limitAt(c.RPM, condition)
-	if limit.Tau2MPa > 0 && s.shaft.ranges.bars(c.RPM, condition) {
-		return limit.Tau2MPa
-	}
-	return limit.Tau1MPa
+	_, limitMPa := s.runningAt(c.RPM, s.shaft.conditionAt(c.MidNs())).Limit()
+	return limitMPa
 }
 
 // follow gives a sink the cycles of a measured section or an encoder, and returns that signal's probe.

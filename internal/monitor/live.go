@@ -1,6 +1,9 @@
 package monitor
 
-import "github.com/shaftwatch/shaftwatch/internal/record"
+import (
+	"github.com/shaftwatch/shaftwatch/internal/plant"
+	"github.com/shaftwatch/shaftwatch/internal/record"
+)
 
 // Live returns the present state. Its Shafts are in the order of the vessel file.
 func (m *Monitor) Live() record.Live {
@@ -29,6 +32,7 @@ func (sh *shaft) live() record.LiveShaft {
 	}
 	if live.Motion != record.Unknown {
 		live.RPM, live.Astern = new(sh.state.RPM), sh.state.Astern
+		live.Barred = plant.Barred(sh.config, sh.state.RPM, sh.condition())
 	}
 	for _, s := range sh.sections {
 		live.Sections = append(live.Sections, s.live())

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/shaftwatch/shaftwatch/assess/torsion"
 	"github.com/shaftwatch/shaftwatch/internal/feature/barred"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
@@ -45,21 +46,11 @@ func (v *visit) holds(c *resample.Cycle) bool { return c.ToNs > v.EnterNs && c.M
 func (w *rangeWatch) open(sh *shaft) {
 	w.shaft = sh
 	for _, r := range sh.config.BarredRanges {
-		w.ranges = append(w.ranges, barred.Range{FromRPM: r.FromRPM, ToRPM: r.ToRPM, MaxDwell: r.MaxDwell})
+		w.ranges = append(w.ranges, barred.Range{SpeedRange: torsion.SpeedRange{FromRPM: r.FromRPM, ToRPM: r.ToRPM}, MaxDwell: r.MaxDwell})
 	}
 	w.state.Trackers = make([]barred.Tracker, len(w.ranges))
 	w.dwell = sh.monitor.newAlarm(record.AlarmKey{Kind: record.BarredRangeDwell, Shaft: sh.config.ID})
 	buffer(sh.monitor, &w.state)
-}
-
-// bars tells whether a speed lies in a range of an operating condition.
-func (w *rangeWatch) bars(rpm float64, condition string) bool {
-	for i, r := range w.ranges {
-		if r.Side(rpm) == barred.Inside && w.shaft.config.BarredRanges[i].AppliesIn(condition) {
-			return true
-		}
-	}
-	return false
 }
 
 func (w *rangeWatch) observe(timeNs int64, s speedSample) {

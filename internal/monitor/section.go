@@ -33,7 +33,7 @@ type Cycle struct {
 	Shaft, Section string
 	Condition      string
 	Limit          rules.Limit
-	Barred         bool             // its speed lies in a barred range
+	Running        torsion.Running  // what decides the limit that applies
 	Standing       torsion.Standing // Unjudged if Fault is set
 	Unresolved     bool             // the sample rate is too low for the rules' top order
 	Inferred       bool
@@ -161,6 +161,12 @@ func (s *section) limitAt(rpm float64, condition string) rules.Limit {
 	return s.curves[condition].At(rpm / s.shaft.config.RatedRPM)
 }
 
+// runningAt describes running at a speed, for the choice of its limit.
+func (s *section) runningAt(rpm float64, condition string) torsion.Running {
+	limit := s.limitAt(rpm, condition)
+	return torsion.Running{Tau1MPa: limit.Tau1MPa, Tau2MPa: limit.Tau2MPa, Barred: plant.Barred(s.shaft.config, rpm, condition)}
+}
+
 func (s *section) ratedTau1MPa() float64 { return s.curves[config.ConditionNormal].At(1).Tau1MPa }
 
 // torqueKNm returns the torque that gives a nominal stress.
@@ -171,11 +177,12 @@ func (s *section) torqueKNm(stressMPa float64) float64 {
 func (s *section) cycle(raw *resample.Cycle) {
 	sh, st, c := s.shaft, &s.state, &s.judged
 	*c = Cycle{Cycle: raw, Shaft: sh.config.ID, Section: s.config.ID, Condition: sh.conditionAt(raw.MidNs()), Inferred: s.inference != nil}
-	c.Limit, c.Barred = s.limitAt(raw.RPM, c.Condition), sh.ranges.bars(raw.RPM, c.Condition)
+	c.Limit = s.limitAt(raw.RPM, c.Condition)
+	c.Running = s.runningAt(raw.RPM, c.Condition)
 	c.VisitNs, c.InVisit = sh.ranges.note(s.config.ID, raw)
 	st.Standing, st.Restless = false, 0
 	if st.Good = raw.Fault == ""; st.Good {
-		c.Standing = torsion.Judge(raw.Amplitude, c.Limit.Tau1MPa, c.Limit.Tau2MPa, c.Barred)
+		c.Standing = c.Running.Judge(raw.Amplitude)
 		c.Unresolved = raw.TopOrder < sh.plan.RuleTopOrder
 		st.RPM, st.StressMPa = raw.RPM, raw.Amplitude
 		s.soundAlarms(c)
@@ -271,5 +278,10 @@ func (s *section) live() record.LiveSection {
 	limit := s.limitAt(rpm, sh.condition())
 	live.Tau1MPa, live.Tau1Clause = record.Optional(limit.Tau1MPa), limit.Tau1Clause.String()
 	live.Tau2MPa, live.Tau2Clause = record.Optional(limit.Tau2MPa), limit.Tau2Clause.String()
+	if name, limitMPa := s.runningAt(rpm, sh.condition()).Limit(); limitMPa > 0 {
+		if live.Limit, live.LimitMPa = name, &limitMPa; live.StressMPa != nil {
+			live.ShareOfLimit = new(*live.StressMPa / limitMPa)
+		}
+	}
 	return live
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/assess/alarm"
 	"github.com/shaftwatch/shaftwatch/assess/rules"
+	"github.com/shaftwatch/shaftwatch/assess/torsion"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
@@ -13,8 +14,8 @@ import (
 func (s *section) soundAlarms(c *Cycle) {
 	m, st, limit := s.shaft.monitor, &s.state, c.Limit
 	level1, level2 := alarm.Below, alarm.Below
-	if limit.Tau1MPa > 0 && (!c.Barred || limit.Tau2MPa == 0) {
-		level1 = m.level(c.Amplitude, limit.Tau1MPa)
+	if name, limitMPa := c.Running.Limit(); name == torsion.Tau1 && limitMPa > 0 {
+		level1 = m.level(c.Amplitude, limitMPa)
 	}
 	if limit.Tau2MPa > 0 {
 		level2 = m.level(c.Amplitude, limit.Tau2MPa)

@@ -1,5 +1,7 @@
 package record
 
+import "github.com/shaftwatch/shaftwatch/assess/torsion"
+
 // Live is the monitor's present state. It shares no memory that the monitor will change.
 type Live struct {
 	Shafts     []LiveShaft  `json:"shafts"`
@@ -26,6 +28,7 @@ type LiveShaft struct {
 	Motion       Motion        `json:"motion"`
 	RPM          *float64      `json:"rpm"` // nil when the motion is unknown
 	Astern       bool          `json:"astern"`
+	Barred       bool          `json:"barred"` // the present speed lies in a barred range
 	Condition    string        `json:"condition"`
 	BarredRanges []LiveRange   `json:"barred_ranges"` // of the present condition
 	Sections     []LiveSection `json:"sections"`
@@ -50,7 +53,11 @@ type LiveSection struct {
 	Tau2MPa    *float64 `json:"tau2_mpa"`
 	Tau1Clause string   `json:"tau1_clause,omitempty"`
 	Tau2Clause string   `json:"tau2_clause,omitempty"`
-	Window     *Trend   `json:"window"` // the last spectrum
+	// Limit names the limit that applies now, and ShareOfLimit is the stress over it.
+	Limit        torsion.LimitName `json:"limit,omitempty"`
+	LimitMPa     *float64          `json:"limit_mpa"`
+	ShareOfLimit *float64          `json:"share_of_limit"`
+	Window       *Trend            `json:"window"` // the last spectrum
 	// InferredFrom names the signal that the stress is worked out from, through the model. It is
 	// Withheld while that signal is near a node.
 	InferredFrom string `json:"inferred_from,omitempty"`

@@ -91,7 +91,7 @@ func (s *Section) add(cycle *monitor.Cycle) {
 	if s.isHighest(cycle) {
 		s.Highest = describe(cycle)
 	}
-	if _, limitMPa := applying(cycle); limitMPa == 0 {
+	if _, limitMPa := cycle.Running.Limit(); limitMPa == 0 {
 		s.unjudged++
 	} else if s.isWorst(cycle) {
 		s.Worst = describe(cycle)
@@ -103,27 +103,19 @@ func (s *Section) isHighest(c *monitor.Cycle) bool {
 }
 
 func (s *Section) isWorst(c *monitor.Cycle) bool {
-	_, limitMPa := applying(c)
+	_, limitMPa := c.Running.Limit()
 	return limitMPa > 0 && (s.Worst == nil || 100*c.Amplitude/limitMPa > *s.Worst.PercentOfLimit)
-}
-
-// applying returns the limit that a cycle is held to; 0 if there is none at its speed.
-func applying(c *monitor.Cycle) (name string, limitMPa float64) {
-	if c.Limit.Tau2MPa > 0 && (c.Barred || c.Limit.Tau1MPa == 0) {
-		return "tau2", c.Limit.Tau2MPa
-	}
-	return "tau1", c.Limit.Tau1MPa
 }
 
 func describe(c *monitor.Cycle) *Cycle {
 	d := &Cycle{
-		Time: record.Time(c.MidNs()), RPM: c.RPM, StressMPa: c.Amplitude, Note: c.Limit.Note, vibration: slices.Clone(c.Vibration),
+		Time: record.Time(c.MidNs()), RPM: c.RPM, StressMPa: c.Amplitude, Note: c.Limit.Note,
+		standing: c.Standing, vibration: slices.Clone(c.Vibration),
 		Tau1MPa: record.Optional(c.Limit.Tau1MPa), Tau1Clause: c.Limit.Tau1Clause.String(),
 		Tau2MPa: record.Optional(c.Limit.Tau2MPa), Tau2Clause: c.Limit.Tau2Clause.String(),
 	}
-	var limitMPa float64
-	if d.Applies, limitMPa = applying(c); limitMPa > 0 {
-		d.PercentOfLimit = new(100 * c.Amplitude / limitMPa)
+	if d.Applies, d.limitMPa = c.Running.Limit(); d.limitMPa > 0 {
+		d.PercentOfLimit = new(100 * c.Amplitude / d.limitMPa)
 	}
 	return d
 }

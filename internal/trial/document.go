@@ -203,20 +203,12 @@ func (r *Result) summary() report.Table {
 			} else if s.BadCycles+s.UnresolvedCycles+s.WithheldCycles+s.unjudged > 0 {
 				tone, result = report.Caution, "incomplete"
 			}
-			limit, mpa := s.Worst.limit()
+			limit, mpa, _ := s.Worst.Limit()
 			t.Add(tone, name, edges(*s.Covered), report.Fixed(s.Highest.StressMPa, 1), report.Fixed(s.Highest.RPM, 1),
 				fmt.Sprintf("%.1f MPa at %.1f rpm; %s = %.1f", s.Worst.StressMPa, s.Worst.RPM, limit, mpa), report.Optional(s.Worst.PercentOfLimit, 0), result)
 		}
 	}
 	return t
-}
-
-// limit returns the limit that applied to a cycle that has one.
-func (c *Cycle) limit() (name string, mpa float64) {
-	if c.Applies == "tau2" {
-		return "τ2", *c.Tau2MPa
-	}
-	return "τ1", *c.Tau1MPa
 }
 
 func edges(r sweep.Range) string { return strings.TrimSuffix(span(r), " rpm") }

@@ -207,7 +207,7 @@ func (r *Result) waveformBlocks(sh *Shaft, s *Section) []report.Block {
 	chart := report.Chart{X: report.Axis{Label: "Shaft angle, degrees", Max: degrees}, Y: report.Axis{Label: "Stress, MPa"}, Height: 160, Series: []report.Series{wave}}
 	if s.Worst != nil && len(c.vibration) > 0 {
 		// The limit bounds half the range, so its lines lie about the middle of the range.
-		name, mpa := c.limit()
+		name, mpa, _ := c.Limit()
 		middle := (slices.Max(c.vibration) + slices.Min(c.vibration)) / 2
 		chart.Series = append(chart.Series, report.Series{Name: "± " + name, Color: report.Red, Dashed: true,
 			Points: []report.Point{{Y: middle + mpa}, {X: degrees, Y: middle + mpa}, report.Gap, {Y: middle - mpa}, {X: degrees, Y: middle - mpa}}})

@@ -2,6 +2,7 @@
 package trial
 
 import (
+	"github.com/shaftwatch/shaftwatch/assess/torsion"
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/design/modes"
 	"github.com/shaftwatch/shaftwatch/internal/feature/sweep"
@@ -97,10 +98,20 @@ type Cycle struct {
 	Tau2Clause string      `json:"tau2_clause,omitempty"`
 	Note       string      `json:"note,omitempty"` // set outside the rule's speed range
 	// Applies is "tau2" while passing through a barred range, and otherwise "tau1".
-	Applies        string   `json:"applies"`
-	PercentOfLimit *float64 `json:"percent_of_limit"`
+	Applies        torsion.LimitName `json:"applies"`
+	PercentOfLimit *float64          `json:"percent_of_limit"`
 
+	limitMPa  float64
+	standing  torsion.Standing
 	vibration []float64 // at equal steps of angle
+}
+
+// Limit returns the limit that applied to the cycle, with its symbol and its clause.
+func (c *Cycle) Limit() (symbol string, mpa float64, clause string) {
+	if clause = c.Tau1Clause; c.Applies == torsion.Tau2 {
+		clause = c.Tau2Clause
+	}
+	return c.Applies.Symbol(), c.limitMPa, clause
 }
 
 // Alarm is one time that an alarm was active.

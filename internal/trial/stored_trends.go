@@ -77,11 +77,9 @@ func (t *trendReplay) worstCycle(w *monitor.Window) *monitor.Cycle {
 	c := &monitor.Cycle{
 		Cycle: &resample.Cycle{FromNs: w.FromNs, ToNs: w.ToNs, RPM: rpm, Astern: w.Astern, Amplitude: w.StressMPa},
 		Shaft: w.Shaft, Section: w.Section, Condition: w.Condition, Limit: t.limit(rpm), Unresolved: w.Unresolved, Inferred: w.Inferred,
-		Barred: slices.ContainsFunc(t.shaft.BarredRanges, func(b config.BarredRange) bool {
-			return b.AppliesIn(w.Condition) && rpm > b.FromRPM && rpm < b.ToRPM
-		}),
 	}
-	c.Standing = torsion.Judge(w.StressMPa, c.Limit.Tau1MPa, c.Limit.Tau2MPa, c.Barred)
+	c.Running = torsion.Running{Tau1MPa: c.Limit.Tau1MPa, Tau2MPa: c.Limit.Tau2MPa, Barred: plant.Barred(t.shaft, rpm, w.Condition)}
+	c.Standing = c.Running.Judge(w.StressMPa)
 	if len(w.Orders) > 0 {
 		c.TopOrder = w.Orders[len(w.Orders)-1].Order
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/shaftwatch/shaftwatch/assess/rules"
+	"github.com/shaftwatch/shaftwatch/assess/torsion"
 	"github.com/shaftwatch/shaftwatch/internal/feature/sweep"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/report"
@@ -76,7 +77,7 @@ func (u unseen) critical(c Critical) {
 func (u unseen) excess(c Critical, gain float64) string {
 	speeds := []float64{c.RPM}
 	tau2 := u.limit(c.RPM).Tau2MPa
-	if i := slices.IndexFunc(u.shaft.DeclaredRanges, func(d DeclaredRange) bool { return d.Holds(c.RPM, 0) }); i >= 0 && tau2 > 0 {
+	if i := slices.IndexFunc(u.shaft.DeclaredRanges, func(d DeclaredRange) bool { return torsion.SpeedRange(d.Range).Bars(c.RPM) }); i >= 0 && tau2 > 0 {
 		// τ2 is for passing through, and a quick passage has measured that.
 		peakMPa := gain * c.SteadyAt(c.RPM)
 		if c.TooFast {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/shaftwatch/shaftwatch/assess/torsion"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
@@ -116,7 +117,7 @@ func (c *Cycle) excess() string {
 	name, limit, clause, where := "τ1", c.Tau1MPa, c.Tau1Clause, ", where running is not barred"
 	if c.Tau2MPa == nil {
 		where = ", where no transient running is allowed"
-	} else if c.StressMPa > *c.Tau2MPa {
+	} else if c.standing == torsion.OverTau2 {
 		name, limit, clause, where = "τ2", c.Tau2MPa, c.Tau2Clause, ""
 	}
 	return fmt.Sprintf("%.1f MPa at %.1f rpm is above %s = %.1f MPa (%s)%s", c.StressMPa, c.RPM, name, *limit, clause, where)

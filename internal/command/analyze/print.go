@@ -52,11 +52,8 @@ func sectionExtremes(s *trial.Section) string {
 	if c == nil {
 		return highest + "\t-\t"
 	}
-	name, limit, clause := "τ1", c.Tau1MPa, c.Tau1Clause
-	if c.Applies == "tau2" {
-		name, limit, clause = "τ2", c.Tau2MPa, c.Tau2Clause
-	}
-	return fmt.Sprintf("%s\t%.0f %% of %s = %.2f MPa at %.1f rpm\t%s", highest, *c.PercentOfLimit, name, *limit, c.RPM, strings.TrimSpace(clause+" "+c.Note))
+	name, limit, clause := c.Limit()
+	return fmt.Sprintf("%s\t%.0f %% of %s = %.2f MPa at %.1f rpm\t%s", highest, *c.PercentOfLimit, name, limit, c.RPM, strings.TrimSpace(clause+" "+c.Note))
 }
 
 func printPassages(table io.Writer, sh *trial.Shaft) {

@@ -124,10 +124,10 @@ func (c *console) describe(live record.Live) string {
 		text = "shaft stopped"
 	case shaft.RPM == nil:
 		text = "waiting for the speed signal"
-	case s.StressMPa == nil || s.Tau1MPa == nil:
+	case s.ShareOfLimit == nil:
 		text = fmt.Sprintf("%5.1f rpm  stress not known", *shaft.RPM)
 	default:
-		text = fmt.Sprintf("%5.1f rpm  %5.1f MPa %s limit τ1 %4.1f", *shaft.RPM, *s.StressMPa, c.bar(*s.StressMPa / *s.Tau1MPa), *s.Tau1MPa)
+		text = fmt.Sprintf("%5.1f rpm  %5.1f MPa %s limit %s %4.1f", *shaft.RPM, *s.StressMPa, c.bar(*s.ShareOfLimit), s.Limit.Symbol(), *s.LimitMPa)
 	}
 	for _, a := range live.Alarms {
 		if a.Active {

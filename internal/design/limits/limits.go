@@ -70,7 +70,8 @@ type Uncovered struct {
 
 // Point is the limits at one speed. Where societies are compared, its own Stresses are the governing ones.
 type Point struct {
-	RPM float64 `json:"rpm"`
+	RPM    float64 `json:"rpm"`
+	Barred bool    `json:"barred"` // the speed lies inside a barred range
 	Stresses
 	Societies []Compared `json:"societies,omitempty"`
 }
@@ -165,10 +166,7 @@ func componentLimits(sh *config.Shaft, q Query) []ComponentLimit {
 	}
 	for _, g := range component.Gauges(sh) {
 		for _, rpm := range rpms {
-			barred := slices.ContainsFunc(sh.BarredRanges, func(b config.BarredRange) bool {
-				return b.AppliesIn(q.Condition) && b.FromRPM < math.Abs(rpm) && math.Abs(rpm) < b.ToRPM
-			})
-			if r := g.Reading(sh.ID, math.Abs(rpm), barred); r.Clause != "" {
+			if r := g.Reading(sh.ID, math.Abs(rpm), plant.Barred(sh, rpm, q.Condition)); r.Clause != "" {
 				limits = append(limits, ComponentLimit{r.Component, r.Quantity, rpm, r.Limit, r.Unit, r.Minimum, r.Clause, r.Note})
 			}
 		}
@@ -210,7 +208,7 @@ func sectionLimits(v *config.Vessel, sh *config.Shaft, sec *config.Section, soci
 	}
 	for _, rpm := range rpms {
 		point := compare(curves, rpm/sh.RatedRPM)
-		point.RPM = rpm
+		point.RPM, point.Barred = rpm, plant.Barred(sh, rpm, q.Condition)
 		if q.Rules != design.AllRules {
 			point.Societies = nil
 		}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/shaftwatch/shaftwatch/internal/design"
@@ -68,7 +67,7 @@ func printSection(p *design.Page, shaft ShaftLimits, section SectionLimits) {
 		for _, c := range columns {
 			head, row = append(head, " τ2 "+c.Rules), append(row, stressCell(p, c.Tau2MPa, c.Tau2Governs, c.Tau2Clause))
 		}
-		if slices.ContainsFunc(shaft.BarredRanges, func(r Range) bool { return r.FromRPM <= rpm && rpm <= r.ToRPM }) {
+		if point.Barred {
 			row[len(row)-1] += "  barred"
 		}
 		if i == 0 {

@@ -107,9 +107,7 @@ func SolveShaft(sh *config.Shaft) (*Shaft, error) {
 			s.Criticals = append(s.Criticals, Critical{
 				Mode: c.Mode + 1, Order: c.Order, Source: o.source, RPM: c.RPM, FrequencyHz: c.FrequencyHz,
 				VectorSum: s.vectorSum(s.Modes[c.Mode], o),
-				Barred: slices.ContainsFunc(sh.BarredRanges, func(b config.BarredRange) bool {
-					return b.AppliesIn(config.ConditionNormal) && c.RPM > b.FromRPM && c.RPM < b.ToRPM
-				}),
+				Barred:    plant.Barred(sh, c.RPM, config.ConditionNormal),
 			})
 		}
 	}

@@ -2,12 +2,16 @@
 // and when it has passed from one edge to the other.
 package barred
 
-import "time"
+import (
+	"time"
 
-// Range is a barred speed range. Its edges are allowed speeds.
+	"github.com/shaftwatch/shaftwatch/assess/torsion"
+)
+
+// Range is a barred speed range.
 type Range struct {
-	FromRPM, ToRPM float64
-	MaxDwell       time.Duration
+	torsion.SpeedRange
+	MaxDwell time.Duration
 }
 
 // Side is where a speed lies.
@@ -20,15 +24,15 @@ const (
 	Over   Side = 1
 )
 
-// Side returns where a speed lies. A shaft held at an edge stays outside, whatever the rounding.
+// Side returns where a speed lies.
 func (r Range) Side(rpm float64) Side {
 	switch {
-	case rpm <= r.FromRPM*(1+1e-6):
+	case r.Bars(rpm):
+		return Inside
+	case rpm < (r.FromRPM+r.ToRPM)/2:
 		return Under
-	case rpm >= r.ToRPM*(1-1e-6):
-		return Over
 	}
-	return Inside
+	return Over
 }
 
 func (r Range) edge(side Side) float64 {
