@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shaftwatch/shaftwatch/internal/signal/sequence"
+	"github.com/shaftwatch/shaftwatch/internal/signal/timeline"
 )
 
 // Sink takes what a Channel finds. Any of its functions may be nil.
@@ -68,7 +68,7 @@ type RunState struct {
 func NewChannel(layout *Layout, sink Sink) *Channel { return &Channel{layout: layout, sink: sink} }
 
 // Start begins a stretch of evenly spaced samples, whose first is sample 0 of clock.
-func (c *Channel) Start(clock sequence.Clock) {
+func (c *Channel) Start(clock timeline.Clock) {
 	st := &c.State
 	if !st.Started {
 		st.Started, st.FirstNs = true, clock.TimeNs(0)
@@ -78,7 +78,7 @@ func (c *Channel) Start(clock sequence.Clock) {
 }
 
 // Push takes the next samples of the stretch.
-func (c *Channel) Push(values []float64, clock sequence.Clock) {
+func (c *Channel) Push(values []float64, clock timeline.Clock) {
 	c.thinner.prepare(c.layout, c.State.Samples.RateHz)
 	c.State.Samples.trim()
 	c.State.Samples.push(&c.thinner, values, clock)

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shaftwatch/shaftwatch/internal/signal/sequence"
+	"github.com/shaftwatch/shaftwatch/internal/signal/timeline"
 )
 
 // Orders are resolved up to this multiple of the rated speed, whatever the sample rate above it.
@@ -54,7 +54,7 @@ func (t *thinner) usableHz() float64 {
 	return longKernel().pass * t.rateHz
 }
 
-func (s *Samples) push(t *thinner, values []float64, clock sequence.Clock) {
+func (s *Samples) push(t *thinner, values []float64, clock timeline.Clock) {
 	s.Raw = append(s.Raw, values...)
 	used := 0
 	for ; used+len(t.taps) <= len(s.Raw); used += t.factor {

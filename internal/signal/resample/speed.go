@@ -3,7 +3,7 @@ package resample
 import (
 	"math"
 
-	"github.com/shaftwatch/shaftwatch/internal/signal/sequence"
+	"github.com/shaftwatch/shaftwatch/internal/signal/timeline"
 )
 
 // MaxSpeedRatio times the rated speed is more than any shaft survives: the signal is wrong.
@@ -60,7 +60,7 @@ func NewSampled(grid *Grid, angle bool, ratio float64, report func(Fault)) *Samp
 }
 
 // Push takes the next samples, whose values are raw × scale + offset.
-func (s *Sampled) Push(p *sequence.Piece, scale, offset float64) {
+func (s *Sampled) Push(p *timeline.Piece, scale, offset float64) {
 	if !s.angle { // an angle wraps in its own degrees, and is geared once unwrapped
 		scale, offset = scale/s.ratio, offset/s.ratio
 	}
@@ -82,7 +82,7 @@ func (s *Sampled) Push(p *sequence.Piece, scale, offset float64) {
 
 // coast is sample for the usual case: it integrates good speeds from index i until a knot is
 // due, and returns the index of the sample that needs more.
-func (s *Sampled) coast(p *sequence.Piece, i int, scale, offset float64) int {
+func (s *Sampled) coast(p *timeline.Piece, i int, scale, offset float64) int {
 	st := &s.State
 	if !st.Known || st.Bad > 0 {
 		return i

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/ingest"
+	"github.com/shaftwatch/shaftwatch/internal/signal/timeline"
 )
 
 // fit is where a block stands against what has been passed on.
@@ -37,7 +38,7 @@ type Run struct {
 	RateHz   float64
 	Count    int64
 	Clock    Clock
-	Steering Steering
+	Steering timeline.Steering
 	Tail     []float64 // the last samples, to tell an overlap from an early stamp
 	Blocks   int64
 	LastSize int
@@ -195,7 +196,7 @@ func (r *Run) extend(b ingest.Block, brk Break, p Params) Piece {
 	} else {
 		r.Blocks++
 		r.JitterNs += (math.Abs(float64(b.StartNs-r.NextNs)) - r.JitterNs) / float64(min(r.Blocks, 32))
-		r.Steering.steer(&r.Clock, r.Count, b.StartNs, periodNs, periodNs*float64(len(values)), float64(p.Jitter))
+		r.Steering.Steer(&r.Clock, r.Count, b.StartNs, periodNs, periodNs*float64(len(values)), float64(p.Jitter))
 	}
 	piece := Piece{Break: brk, Values: values, Clock: r.Clock, First: r.Count}
 	r.Count += int64(len(values))
