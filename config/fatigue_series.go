@@ -5,7 +5,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/assess/fatigue"
 	"github.com/shaftwatch/shaftwatch/ingest"
-	"github.com/shaftwatch/shaftwatch/internal/feature/specimen"
+	"github.com/shaftwatch/shaftwatch/internal/format/specimenlog"
 	"github.com/shaftwatch/shaftwatch/internal/format/unit"
 )
 
@@ -92,7 +92,7 @@ func (s *StaircaseSeries) check(c checker, v *Vessel) {
 }
 
 func (s *StaircaseSeries) read(c checker, r Recording) {
-	log, err := specimen.Read(s.File, ingest.Options{Decimal: r.Decimal, Encoding: r.Encoding}, s.RunoutCycles)
+	log, err := specimenlog.Read(s.File, ingest.Options{Decimal: r.Decimal, Encoding: r.Encoding}, s.RunoutCycles)
 	if err != nil {
 		c.errorf("file", "cannot be read: %v", err)
 	}

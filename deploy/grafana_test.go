@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/assess/jackup"
-	"github.com/shaftwatch/shaftwatch/internal/influx"
+	"github.com/shaftwatch/shaftwatch/internal/format/lineprotocol"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
 )
@@ -66,7 +66,7 @@ func TestEveryGrafanaQueryRuns(t *testing.T) {
 	for vessel, stressMPa := range map[string]float64{"aurora": 60, "aurora-2": 70} {
 		for _, r := range voyage(stressMPa) {
 			for _, p := range r.Points() {
-				lines = influx.AppendLine(lines, vessel, p)
+				lines = lineprotocol.AppendLine(lines, vessel, p)
 			}
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/assess/fatigue"
 	"github.com/shaftwatch/shaftwatch/internal/command/staircase"
 	"github.com/shaftwatch/shaftwatch/internal/feature/specimen"
+	"github.com/shaftwatch/shaftwatch/internal/format/specimenlog"
 )
 
 func staircaseCommand() *cobra.Command {
@@ -36,7 +37,7 @@ too short, or has one outcome, an uneven step or a broken sequence.`,
 		if !(*runout >= 0) || math.IsInf(*runout, 1) {
 			return errors.New("--runout takes a number of cycles above zero, such as 1e7")
 		}
-		log, err := specimen.Read(args[0], *reading, *runout)
+		log, err := specimenlog.Read(args[0], *reading, *runout)
 		if err != nil {
 			return err
 		}

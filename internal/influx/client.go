@@ -1,3 +1,5 @@
+// Package influx delivers lines of line protocol to an InfluxDB server. It takes them from a queue
+// that forgets nothing until the server has confirmed it.
 package influx
 
 import (

@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/shaftwatch/shaftwatch/internal/format/lineprotocol"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
 )
@@ -18,7 +19,7 @@ func TestAwkwardNamesAndNotesStayTextInARealServer(t *testing.T) {
 		"note": `a "b",c=1i 5 alarm v=1 \`, "value": "3", "tiny": "1e-300", "count": "-7", "active": "true",
 	}
 	for _, db := range []string{"v1", "v2"} {
-		deliverAll(t, Target{URL: x.URL, V1: db == "v1", Bucket: db}, string(AppendLine(nil, "MV Aurora", p)))
+		deliverAll(t, Target{URL: x.URL, V1: db == "v1", Bucket: db}, string(lineprotocol.AppendLine(nil, "MV Aurora", p)))
 		rows := x.Query(db, "SELECT * FROM alarm")
 		if len(rows) != 1 || len(rows[0]) != len(want) {
 			t.Fatalf("api %s: got %v", db, rows)
@@ -36,10 +37,4 @@ func TestAwkwardNamesAndNotesStayTextInARealServer(t *testing.T) {
 			t.Errorf("stored %v, set aside %q", rows, q.aside)
 		}
 	})
-}
-
-func TestAPointWithNoFieldIsNoLine(t *testing.T) {
-	if got := AppendLine([]byte("kept"), "v", record.NewPoint("m", 1).Float("x", math.Inf(1))); string(got) != "kept" {
-		t.Errorf("got %q", got)
-	}
 }

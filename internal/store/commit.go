@@ -10,7 +10,7 @@ import (
 
 	"github.com/klauspost/compress/s2"
 
-	"github.com/shaftwatch/shaftwatch/internal/influx"
+	"github.com/shaftwatch/shaftwatch/internal/format/lineprotocol"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
@@ -170,7 +170,7 @@ func (s *Store) enqueue(records []record.Record, end *position) {
 		for i, r := range records {
 			if (r.Head().Kind == record.KindAlarm) == (lane == alarmLane) {
 				for _, p := range r.Points() {
-					lines = influx.AppendLine(lines, s.options.Vessel, p)
+					lines = lineprotocol.AppendLine(lines, s.options.Vessel, p)
 				}
 			}
 			if len(lines) >= rowLimit || len(lines) > 0 && i == len(records)-1 {

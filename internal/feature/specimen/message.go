@@ -1,3 +1,5 @@
+// Package specimen decodes the messages in which a test rig reports fatigue tests, and turns the
+// evaluation of a series into a record.
 package specimen
 
 import (
@@ -8,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/shaftwatch/shaftwatch/ingest"
+	"github.com/shaftwatch/shaftwatch/internal/format/specimenlog"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
@@ -52,9 +55,9 @@ func Decode(payload []byte, received record.Time, runoutCycles float64) (Message
 	var known bool
 	switch outcome := scalarText(fields.Failed); {
 	case outcome != "":
-		m.Failed, known = outcomeWord(outcome, false)
+		m.Failed, known = specimenlog.OutcomeWord(outcome, false)
 	case fields.Cycles != nil:
-		m.Failed, known = failedAfter(*fields.Cycles, runoutCycles), *fields.Cycles > 0
+		m.Failed, known = specimenlog.FailedAfter(*fields.Cycles, runoutCycles), *fields.Cycles > 0
 	}
 	if !known && !m.Withdrawn {
 		return Message{}, fmt.Errorf(`specimen %s has no outcome: send "failed" as true or false, or "cycles"`, m.Specimen)

@@ -1,4 +1,4 @@
-package specimen
+package specimenlog
 
 import (
 	"encoding/json"
@@ -6,7 +6,6 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/assess/fatigue"
 	"github.com/shaftwatch/shaftwatch/ingest"
-	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
 // exported reads the table that `export --kind staircase` writes, if it is one. Each row is
@@ -24,7 +23,12 @@ func exported(table *ingest.Table) (log Log, is bool, err error) {
 			return log, true, table.Errorf(row, "the export holds several series; export one with --subject")
 		}
 	}
-	var results []record.SpecimenTest
+	// These are the keys of record.SpecimenTest. They are released, so they cannot change.
+	var results []struct {
+		Specimen string  `json:"specimen"`
+		Stress   float64 `json:"stress"`
+		Failed   bool    `json:"failed"`
+	}
 	if err := json.Unmarshal([]byte(table.Text(last, tests)), &results); err != nil {
 		return log, true, table.Errorf(last, "the tests cannot be read: %v", err)
 	}

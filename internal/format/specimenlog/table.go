@@ -1,4 +1,4 @@
-package specimen
+package specimenlog
 
 import (
 	"cmp"
@@ -192,7 +192,7 @@ func (r *reader) failed(row int) (bool, error) {
 	case text == "":
 		return false, r.table.Errorf(row, "row %d has no outcome; %s, or remove the row until its test has ended", row+1, outcomeForms)
 	case isNumber && r.cycles && n > 0 && (n != 1 || r.runoutCycles > 0):
-		return failedAfter(n, r.runoutCycles), nil
+		return FailedAfter(n, r.runoutCycles), nil
 	case isNumber && r.cycles:
 		return false, r.table.Errorf(row, "row %d: the outcome is %s, where other rows give cycles; write its cycles, or fail or runout", row+1, text)
 	case isNumber && (n == 0 || n == 1):
@@ -200,7 +200,7 @@ func (r *reader) failed(row int) (bool, error) {
 	case r.cycles && strings.ContainsAny(text, ">≥"): // such as >1e7
 		return false, nil
 	}
-	if failed, ok := outcomeWord(text, r.asksSurvival); ok {
+	if failed, ok := OutcomeWord(text, r.asksSurvival); ok {
 		return failed, nil
 	}
 	return false, r.table.Errorf(row, "row %d: the outcome is %q; %s", row+1, text, outcomeForms)

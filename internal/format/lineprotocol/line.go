@@ -1,6 +1,5 @@
-// Package influx renders points as line protocol and delivers them to an InfluxDB server, from a
-// queue that forgets nothing until the server has confirmed it.
-package influx
+// Package lineprotocol writes points in InfluxDB's line protocol.
+package lineprotocol
 
 import (
 	"math"

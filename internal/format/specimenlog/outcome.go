@@ -1,6 +1,5 @@
-// Package specimen reads the results of fatigue tests, from tables and from messages, and turns
-// their evaluation into a record.
-package specimen
+// Package specimenlog reads the table in which a laboratory lists the results of its fatigue tests.
+package specimenlog
 
 import (
 	"cmp"
@@ -32,8 +31,8 @@ func squeezed(text string) string {
 	}, text)
 }
 
-// outcomeWord reads a word or a sign. A plain yes means a failure unless the question was survival.
-func outcomeWord(text string, asksSurvival bool) (failed, ok bool) {
+// OutcomeWord reads a word or a sign. A plain yes means a failure unless the question was survival.
+func OutcomeWord(text string, asksSurvival bool) (failed, ok bool) {
 	switch word := squeezed(text); {
 	case slices.Contains(failureWords, word):
 		return true, true
@@ -48,7 +47,7 @@ func outcomeWord(text string, asksSurvival bool) (failed, ok bool) {
 	return false, false
 }
 
-// failedAfter says whether a test that ended after so many cycles is a failure.
-func failedAfter(cycles, runoutCycles float64) bool {
+// FailedAfter says whether a test that ended after so many cycles is a failure.
+func FailedAfter(cycles, runoutCycles float64) bool {
 	return cycles < cmp.Or(runoutCycles, DefaultRunoutCycles)
 }
