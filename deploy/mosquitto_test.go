@@ -16,6 +16,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/shaftwatch/shaftwatch/ingest/mqtt"
 	"github.com/shaftwatch/shaftwatch/internal/broker"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
 )
@@ -39,9 +40,9 @@ func listener(addr string) string {
 	return "listener " + port + " " + host
 }
 
-func subscribe(t *testing.T, url string) (s *broker.Subscriber, stop func()) {
+func subscribe(t *testing.T, url string) (s *mqtt.Subscriber, stop func()) {
 	ctx, cancel := context.WithCancel(t.Context())
-	s = broker.NewSubscriber(broker.Options{URL: url, ClientID: "daemon"}, []string{"strain"}, slog.New(slog.DiscardHandler))
+	s = mqtt.NewSubscriber(mqtt.Options{URL: url, ClientID: "daemon"}, []string{"strain"}, slog.New(slog.DiscardHandler))
 	done := make(chan struct{})
 	go func() { s.Run(ctx); close(done) }()
 	return s, func() { cancel(); <-done }

@@ -8,10 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/shaftwatch/shaftwatch/internal/broker"
+	"github.com/shaftwatch/shaftwatch/internal/broker/playback"
 	"github.com/shaftwatch/shaftwatch/internal/command/replay"
 	"github.com/shaftwatch/shaftwatch/internal/daemon"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/sim"
 )
 
 type replayResult struct {
@@ -62,7 +62,7 @@ it for real: it raises alarms and adds to the lifetime fatigue totals.`,
 		}
 		defer publisher.Close()
 		fastest := float64(v.MQTT.MaxMessagesPerS) / 10 // a second of data is five messages, and a few more where blocks meet
-		sent, err := sim.Publish(cmd.Context(), publisher, source, sim.Pace{Start: time.Now(), Speed: min(cmp.Or(*speed, fastest), fastest)})
+		sent, err := playback.Publish(cmd.Context(), publisher, source, playback.Pace{Start: time.Now(), Speed: min(cmp.Or(*speed, fastest), fastest)})
 		printWarnings(cmd, source.Warnings())
 		if err := cmp.Or(err, source.Err()); err != nil {
 			return fmt.Errorf("after %d messages: %w", sent, err)

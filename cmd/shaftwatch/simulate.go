@@ -14,13 +14,14 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/broker"
+	"github.com/shaftwatch/shaftwatch/internal/broker/playback"
 	"github.com/shaftwatch/shaftwatch/internal/daemon"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
 )
 
 // simulation is a trial run or a jack-up.
 type simulation interface {
-	sim.Source
+	playback.Source
 	Duration() time.Duration
 	StartAt(ns int64)
 	CheckMessages() error
@@ -176,13 +177,13 @@ func (f *simulateFlags) publishTo(cmd *cobra.Command, v *config.Vessel, run simu
 		return 0, err
 	}
 	defer publisher.Close()
-	pace, lead := sim.Pace{Start: time.Now(), Speed: f.speed}, run.Duration()
+	pace, lead := playback.Pace{Start: time.Now(), Speed: f.speed}, run.Duration()
 	if f.speed > 0 {
 		lead -= time.Duration(float64(lead) / f.speed)
 	}
 	run.StartAt(pace.Start.Add(-lead).UnixNano())
 	fmt.Fprintf(cmd.ErrOrStderr(), "publishing %.0f s of simulated data to %s\n", run.Duration().Seconds(), options.Address())
-	return sim.Publish(cmd.Context(), publisher, run, pace)
+	return playback.Publish(cmd.Context(), publisher, run, pace)
 }
 
 func (f *simulateFlags) print(w io.Writer, r simulateResult) {

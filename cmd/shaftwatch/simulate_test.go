@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/shaftwatch/shaftwatch/internal/broker"
+	"github.com/shaftwatch/shaftwatch/ingest/mqtt"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
@@ -155,7 +155,7 @@ func TestSimulateRefusesWithACause(t *testing.T) {
 
 func TestSimulatePublishesEverySampleInOrder(t *testing.T) {
 	mosquitto := testenv.StartMosquitto(t)
-	subscriber := broker.NewSubscriber(broker.Options{URL: mosquitto.URL, ClientID: "test"}, []string{"demo/main/intermediate"}, slog.New(slog.DiscardHandler))
+	subscriber := mqtt.NewSubscriber(mqtt.Options{URL: mosquitto.URL, ClientID: "test"}, []string{"demo/main/intermediate"}, slog.New(slog.DiscardHandler))
 	go subscriber.Run(t.Context())
 	<-subscriber.Ready()
 	vessel := builtInShipWith(t, "shafts:", fmt.Sprintf("mqtt: {broker: %q}\nshafts:", mosquitto.URL))

@@ -8,6 +8,8 @@ import (
 	"sync"
 
 	paho "github.com/eclipse/paho.mqtt.golang"
+
+	"github.com/shaftwatch/shaftwatch/internal/broker/connection"
 )
 
 // The payloads of the status topic.
@@ -71,12 +73,12 @@ func (a *Announcer) set(topic string, payload []byte) {
 	if !a.resend {
 		a.changes = append(a.changes, outgoing{topic: topic, payload: payload})
 	}
-	signal(a.wake)
+	connection.Wake(a.wake)
 }
 
 // Run publishes until ctx ends, and then says "offline".
 func (a *Announcer) Run(ctx context.Context) {
-	retry(ctx, func() bool {
+	connection.Retry(ctx, func() bool {
 		if err := a.session(ctx); err != nil {
 			a.log.Debug("alarm states are not being published", "cause", err) // the subscriber warns
 		}
@@ -85,7 +87,7 @@ func (a *Announcer) Run(ctx context.Context) {
 }
 
 func (a *Announcer) session(ctx context.Context) error {
-	c, err := a.options.connect(ctx, func(p *paho.ClientOptions, _ *connection) {
+	c, err := a.options.Connect(ctx, func(p *paho.ClientOptions, _ *connection.Conn) {
 		p.SetWill(a.statusTopic, Offline, 1, true)
 	})
 	if err != nil {
@@ -94,9 +96,9 @@ func (a *Announcer) session(ctx context.Context) error {
 	defer func() {
 		// A DISCONNECT cancels the will, so its message is sent here.
 		if c.IsConnectionOpen() {
-			c.Publish(a.statusTopic, 1, true, Offline).WaitTimeout(slowestRetry)
+			c.Publish(a.statusTopic, 1, true, Offline).WaitTimeout(connection.SlowestRetry)
 		}
-		c.close()
+		c.Close()
 	}()
 	if a.filter != "" {
 		c.Subscribe(a.filter, 0, a.found) // a broker may refuse this, and the rest still works
@@ -109,14 +111,14 @@ func (a *Announcer) session(ctx context.Context) error {
 				part[i].token = c.Publish(m.topic, 1, true, m.payload)
 			}
 			for _, m := range part {
-				if err := c.wait(m.token, 3*a.options.keepAlive()); err != nil {
+				if err := c.Wait(m.token, a.options.AnswerTime()); err != nil {
 					return err
 				}
 			}
 		}
 		select {
-		case <-c.ctx.Done():
-			return context.Cause(c.ctx)
+		case <-c.Context.Done():
+			return context.Cause(c.Context)
 		case <-a.wake:
 			batch = a.take(false)
 		}

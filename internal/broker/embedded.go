@@ -17,6 +17,9 @@ import (
 
 	paho "github.com/eclipse/paho.mqtt.golang"
 	nats "github.com/nats-io/nats-server/v2/server"
+
+	"github.com/shaftwatch/shaftwatch/ingest/mqtt"
+	"github.com/shaftwatch/shaftwatch/internal/broker/connection"
 )
 
 const (
@@ -122,10 +125,10 @@ func (e *Embedded) subscribeOnce(ctx context.Context, dir string) error {
 		return err
 	}
 	o := Options{URL: "tcp://" + addr.String(), ClientID: embeddedSession, Username: e.client.Username, Password: e.client.Password}
-	c, err := o.connect(ctx, func(p *paho.ClientOptions, _ *connection) { p.SetCleanSession(false).SetAutoAckDisabled(true) })
+	c, err := o.Connect(ctx, func(p *paho.ClientOptions, _ *connection.Conn) { p.SetCleanSession(false).SetAutoAckDisabled(true) })
 	if err == nil {
-		err = c.wait(c.Subscribe(allTopics, 1, nil), time.Minute)
-		c.close()
+		err = c.Wait(c.Subscribe(allTopics, 1, nil), time.Minute)
+		c.Close()
 	}
 	if i.close(); err != nil {
 		return err
@@ -133,12 +136,12 @@ func (e *Embedded) subscribeOnce(ctx context.Context, dir string) error {
 	return os.WriteFile(mark, nil, 0o640)
 }
 
-func (e *Embedded) boot(dir string, mqtt nats.MQTTOpts) (*instance, error) {
-	mqtt.TLSTimeout, mqtt.AuthTimeout, mqtt.AckWait, mqtt.JSAPITimeout = 10, 10, ackWait, 30*time.Second
+func (e *Embedded) boot(dir string, listener nats.MQTTOpts) (*instance, error) {
+	listener.TLSTimeout, listener.AuthTimeout, listener.AckWait, listener.JSAPITimeout = 10, 10, ackWait, 30*time.Second
 	server, err := nats.NewServer(&nats.Options{
 		ServerName: "shaftwatch", DontListen: true, NoSigs: true,
 		JetStream: true, StoreDir: dir, SyncAlways: true,
-		MaxPayload: maxPacket, CustomClientAuthentication: e, MQTT: mqtt,
+		MaxPayload: maxPacket, CustomClientAuthentication: e, MQTT: listener,
 	})
 	if err != nil {
 		return nil, err
@@ -201,10 +204,10 @@ func (e *Embedded) Addr() string { return e.addr }
 func (e *Embedded) Client() Options { return e.client }
 
 // Subscriber returns the daemon's subscriber to every topic.
-func (e *Embedded) Subscriber() *Subscriber {
+func (e *Embedded) Subscriber() *mqtt.Subscriber {
 	o := e.client
 	o.ClientID = embeddedSession
-	return NewSubscriber(o, []string{allTopics}, e.log)
+	return mqtt.NewSubscriber(mqtt.Options(o), []string{allTopics}, e.log)
 }
 
 // Close stops the broker. It keeps what the daemon has not acknowledged.

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	paho "github.com/eclipse/paho.mqtt.golang"
+
+	"github.com/shaftwatch/shaftwatch/internal/broker/connection"
 )
 
 const (
@@ -18,7 +20,7 @@ const (
 // what the broker had not confirmed. It is for one goroutine.
 type Publisher struct {
 	options     Options
-	conn        *connection
+	conn        *connection.Conn
 	unconfirmed []outgoing
 }
 
@@ -30,7 +32,7 @@ type outgoing struct {
 
 // Dial connects a publisher. The first attempt must succeed; ctx bounds the publisher's life.
 func Dial(ctx context.Context, o Options) (*Publisher, error) {
-	conn, err := o.connect(ctx, nil)
+	conn, err := o.Connect(ctx, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -42,7 +44,7 @@ func (p *Publisher) Publish(ctx context.Context, topic string, payload []byte) e
 	m := outgoing{topic: topic, payload: bytes.Clone(payload)}
 	m.token = p.conn.Publish(m.topic, 1, false, m.payload)
 	p.unconfirmed = append(p.unconfirmed, m)
-	if p.conn.ctx.Err() != nil {
+	if p.conn.Context.Err() != nil {
 		return p.Flush(ctx)
 	}
 	return p.settle(ctx, publishWindow)
@@ -52,11 +54,11 @@ func (p *Publisher) Publish(ctx context.Context, topic string, payload []byte) e
 func (p *Publisher) Flush(ctx context.Context) error { return p.settle(ctx, 0) }
 
 // Close disconnects. Call Flush first.
-func (p *Publisher) Close() { p.conn.close() }
+func (p *Publisher) Close() { p.conn.Close() }
 
 func (p *Publisher) settle(ctx context.Context, keep int) error {
 	for breaks := 0; len(p.unconfirmed) > keep; {
-		err := p.conn.wait(p.unconfirmed[0].token, 3*p.options.keepAlive())
+		err := p.conn.Wait(p.unconfirmed[0].token, p.options.AnswerTime())
 		if err == nil {
 			p.unconfirmed, breaks = p.unconfirmed[1:], 0
 			continue
@@ -74,12 +76,12 @@ func (p *Publisher) settle(ctx context.Context, keep int) error {
 }
 
 func (p *Publisher) reconnect(ctx context.Context) error {
-	p.conn.close()
-	var conn *connection
+	p.conn.Close()
+	var conn *connection.Conn
 	var err error
 	deadline := time.Now().Add(publishGiveUp)
-	retry(ctx, func() bool {
-		conn, err = p.options.connect(ctx, nil)
+	connection.Retry(ctx, func() bool {
+		conn, err = p.options.Connect(ctx, nil)
 		return err == nil || time.Now().After(deadline)
 	})
 	if ctx.Err() != nil {

@@ -1,11 +1,12 @@
 // Package daemon runs the monitor on live messages, and loses none that it has acknowledged.
 //
-//	subscriber ─▶ gate ─▶ judge ─▶ keeper ─▶ store ─▶ InfluxDB writers
-//	                        └─▶ announcer └─▶ acknowledgements
+//	subscriber ─▶ gate ─▶ monitorLoop ─▶ storeWriter ─▶ store ─▶ InfluxDB writers
+//	                        └─▶ announcer  └─▶ acknowledgements
 //
-// The judge alone touches the monitor, and the keeper alone writes to the store, so an alarm never
-// waits for the disk. Each transaction holds a stretch of input and the results that it gave. After
-// a crash the input since the last checkpoint is judged again, and its results are discarded.
+// Only the monitor loop touches the monitor, and only the store writer writes to the store. Each has
+// its own goroutine, so an alarm never waits for the disk. Each transaction holds a stretch of input
+// and the results that it gave. After a crash, the input since the last checkpoint passes through the
+// monitor again. Those results are discarded, because the store already has them.
 package daemon
 
 import (
@@ -41,9 +42,9 @@ type Daemon struct {
 
 	condition string // Options.Condition
 
-	link   *link
-	judge  *judge
-	keeper *keeper
+	link        *link
+	monitorLoop *monitorLoop
+	storeWriter *storeWriter
 
 	reloadProblem atomic.Pointer[string]
 }
@@ -75,18 +76,18 @@ func Open(ctx context.Context, v *config.Vessel, o Options) (*Daemon, error) {
 }
 
 func (d *Daemon) start(ctx context.Context, s *settings, o Options) error {
-	d.keeper = newKeeper(s, d.log)
-	before, err := d.keeper.open(func(st *store.Store) (*history, error) { return recall(ctx, st, s.vessel, d.log) })
+	d.storeWriter = newStoreWriter(s, d.log)
+	before, err := d.storeWriter.open(func(st *store.Store) (*history, error) { return recall(ctx, st, s.vessel, d.log) })
 	if err != nil {
 		return err
 	}
 	if err := d.link.open(ctx, s.monitor.Topics()); err != nil {
 		return err
 	}
-	d.judge = newJudge(d, o.OnRecords)
-	d.judge.pulse.beat()
-	d.keeper.pulse.beat()
-	return d.judge.adopt(s, before)
+	d.monitorLoop = newMonitorLoop(d, o.OnRecords)
+	d.monitorLoop.pulse.beat()
+	d.storeWriter.pulse.beat()
+	return d.monitorLoop.adopt(s, before)
 }
 
 // Run works until ctx ends, then stores and sends what it can, and closes the daemon.
@@ -95,20 +96,20 @@ func (d *Daemon) Run(ctx context.Context) error {
 	// The connections outlive the pipeline, so that its last acknowledgements are sent.
 	connected, disconnect := context.WithCancel(context.WithoutCancel(ctx))
 	var connections sync.WaitGroup
-	connections.Go(func() { d.link.run(connected, d.keeper.writable) })
+	connections.Go(func() { d.link.run(connected, d.storeWriter.writable) })
 	defer connections.Wait()
 	defer disconnect()
 
-	judged := make(chan error, 1)
-	go func() { judged <- d.judge.run(ctx) }()
-	d.keeper.run()
-	return <-judged
+	loopErr := make(chan error, 1)
+	go func() { loopErr <- d.monitorLoop.run(ctx) }()
+	d.storeWriter.run()
+	return <-loopErr
 }
 
 // Close releases a daemon that is not running.
 func (d *Daemon) Close() {
 	d.link.close()
-	d.keeper.close()
+	d.storeWriter.close()
 	d.unlock()
 }
 
@@ -119,26 +120,27 @@ func (d *Daemon) Ready() <-chan struct{} { return d.link.subscriber.Ready() }
 func (d *Daemon) Broker() broker.Options { return d.link.options }
 
 // Vessel returns the vessel file in force.
-func (d *Daemon) Vessel() *config.Vessel { return d.judge.vessel.Load() }
+func (d *Daemon) Vessel() *config.Vessel { return d.monitorLoop.vessel.Load() }
 
 // Live returns the monitor's state as of the last tick or change of an alarm.
-func (d *Daemon) Live() record.Live { return *d.judge.live.Load() }
+func (d *Daemon) Live() record.Live { return *d.monitorLoop.live.Load() }
 
 // Store returns the store, for queries. It is another one after a damaged store was set aside.
-func (d *Daemon) Store() *store.Store { return d.keeper.store.Load() }
+func (d *Daemon) Store() *store.Store { return d.storeWriter.store.Load() }
 
 // Command applies an operator's action, and returns once it is stored and Live shows it.
 func (d *Daemon) Command(ctx context.Context, c record.Command) error {
-	return d.ask(ctx, func() error { return d.judge.command(c) })
+	return d.ask(ctx, func() error { return d.monitorLoop.command(c) })
 }
 
-// ask runs f on the judge's goroutine, and waits until the keeper has dealt with the outcome.
+// ask runs f on the goroutine of the monitor loop, and waits until the store writer has dealt with
+// the outcome.
 func (d *Daemon) ask(ctx context.Context, f func() error) error {
 	var err error
 	kept := make(chan struct{})
 	select {
-	case d.judge.requests <- func() { err = f(); d.keeper.steps <- step{kept: kept} }:
-	case <-d.judge.stopped:
+	case d.monitorLoop.requests <- func() { err = f(); d.storeWriter.steps <- step{kept: kept} }:
+	case <-d.monitorLoop.stopped:
 		return errStopping
 	case <-ctx.Done():
 		return ctx.Err()

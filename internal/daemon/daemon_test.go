@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/ingest/mqtt"
 	"github.com/shaftwatch/shaftwatch/internal/broker"
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
@@ -125,7 +126,7 @@ func awaitDwell(t *testing.T, d *Daemon) {
 func awaitRetained(t *testing.T, d *Daemon, topic, text string) {
 	t.Helper()
 	testenv.Eventually(t, topic+" to hold "+text, func() bool {
-		s := broker.NewSubscriber(d.Broker(), []string{"shaftwatch/demo/" + topic}, slog.New(slog.DiscardHandler))
+		s := mqtt.NewSubscriber(mqtt.Options(d.Broker()), []string{"shaftwatch/demo/" + topic}, slog.New(slog.DiscardHandler))
 		ctx, cancel := context.WithTimeout(t.Context(), 3*time.Second)
 		defer cancel()
 		go s.Run(ctx)
@@ -239,7 +240,7 @@ func TestAJumpOfTheHostsClockChangesNoResult(t *testing.T) {
 func TestABugInTheMonitorCostsOneEntry(t *testing.T) {
 	t.Parallel()
 	d, _ := start(t, t.TempDir(), ship(t), func(d *Daemon) {
-		d.judge.play = func(m *monitor.Monitor, e store.Entry) outcome {
+		d.monitorLoop.play = func(m *monitor.Monitor, e store.Entry) outcome {
 			if len(e.Messages) > 0 && string(e.Messages[0].Payload) == "poison" {
 				*m = monitor.Monitor{} // a panic may leave it in any state
 				m = nil

@@ -14,90 +14,90 @@ import (
 const salvageFor = 10 * time.Second
 
 // open opens the store and reads the history in it. A damaged store is set aside for a new one.
-func (k *keeper) open(read func(*store.Store) (*history, error)) (*history, error) {
+func (w *storeWriter) open(read func(*store.Store) (*history, error)) (*history, error) {
 	attempt := func() (*history, error) {
-		if err := k.openStore(); err != nil {
+		if err := w.openStore(); err != nil {
 			return nil, err
 		}
-		before, err := read(k.store.Load())
+		before, err := read(w.store.Load())
 		if err != nil {
 			return nil, err
 		}
-		return before, k.configure()
+		return before, w.configure()
 	}
 	before, err := attempt()
 	if errors.Is(err, store.ErrDamaged) {
-		if st := k.store.Load(); st != nil {
-			if k.last, _ = st.Checkpoint(); k.last != nil { // the damage may lie elsewhere
-				k.saveSpare()
+		if st := w.store.Load(); st != nil {
+			if w.last, _ = st.Checkpoint(); w.last != nil { // the damage may lie elsewhere
+				w.saveSpare()
 			}
 		}
-		if err := k.setAside(err); err != nil {
+		if err := w.setAside(err); err != nil {
 			return nil, err
 		}
 		before, err = attempt()
 	}
-	k.state.setAside = store.SetAsideBefore(k.dir)
+	w.state.setAside = store.SetAsideBefore(w.dir)
 	return before, err
 }
 
-func (k *keeper) openStore() error {
-	st, err := store.Open(k.dir, store.Options{Vessel: k.vesselID, Limits: k.settings.limits()})
+func (w *storeWriter) openStore() error {
+	st, err := store.Open(w.dir, store.Options{Vessel: w.vesselID, Limits: w.settings.limits()})
 	if err != nil {
 		return err
 	}
-	if k.toSalvage != "" {
+	if w.toSalvage != "" {
 		ctx, cancel := context.WithTimeout(context.Background(), salvageFor)
 		defer cancel()
-		rows, err := st.Salvage(ctx, k.toSalvage)
-		k.log.Warn("copied what could be read of the events and unsent points", "rows", rows, "cause", cmp.Or(err, ctx.Err()))
-		k.toSalvage = ""
+		rows, err := st.Salvage(ctx, w.toSalvage)
+		w.log.Warn("copied what could be read of the events and unsent points", "rows", rows, "cause", cmp.Or(err, ctx.Err()))
+		w.toSalvage = ""
 	}
-	k.store.Store(st)
+	w.store.Store(st)
 	return nil
 }
 
-func (k *keeper) setAside(cause error) error {
-	k.close()
-	folder, err := store.SetAside(k.dir)
+func (w *storeWriter) setAside(cause error) error {
+	w.close()
+	folder, err := store.SetAside(w.dir)
 	if err != nil {
 		return fmt.Errorf("%w, and cannot be set aside: %w", cause, err)
 	}
-	k.toSalvage = folder
-	k.log.Error("the store is damaged; it is set aside and a new one begun", "folder", folder, "cause", cause)
+	w.toSalvage = folder
+	w.log.Error("the store is damaged; it is set aside and a new one begun", "folder", folder, "cause", cause)
 	return nil
 }
 
 // failed deals with an error of the store, if there is one. The monitor runs on regardless.
-func (k *keeper) failed(err error) {
+func (w *storeWriter) failed(err error) {
 	if err == nil {
 		return
 	}
-	k.interrupted.Store(true)
+	w.interrupted.Store(true)
 	if errors.Is(err, store.ErrDamaged) {
-		if asideErr := k.setAside(err); asideErr != nil {
+		if asideErr := w.setAside(err); asideErr != nil {
 			err = asideErr
 		}
 	}
-	if k.store.Load().Closed() {
-		if err = k.openStore(); err == nil {
-			err = k.configure()
+	if w.store.Load().Closed() {
+		if err = w.openStore(); err == nil {
+			err = w.configure()
 		}
 		if err == nil {
 			return
 		}
 	}
-	if k.state.problem == "" {
-		k.log.Error("cannot write to the store; alarms go on, and results wait in memory", "cause", err)
+	if w.state.problem == "" {
+		w.log.Error("cannot write to the store; alarms go on, and results wait in memory", "cause", err)
 	}
-	k.update(func(s *storageState) { s.problem = err.Error() })
+	w.update(func(s *storageState) { s.problem = err.Error() })
 }
 
 // verify reads the whole store in the background, to find damage where no query has been.
-func (k *keeper) verify() {
+func (w *storeWriter) verify() {
 	ctx, cancel := context.WithCancel(context.Background())
-	st, found, done := k.store.Load(), make(chan error, 1), make(chan struct{})
-	k.damage, k.stopVerify = found, func() { cancel(); <-done }
+	st, found, done := w.store.Load(), make(chan error, 1), make(chan struct{})
+	w.damage, w.stopVerify = found, func() { cancel(); <-done }
 	go func() {
 		defer close(done)
 		if err := st.Verify(ctx); errors.Is(err, store.ErrDamaged) {
@@ -106,13 +106,13 @@ func (k *keeper) verify() {
 	}()
 }
 
-func (k *keeper) close() {
-	k.stopVerify()
-	k.damage = nil
-	for _, s := range k.senders {
+func (w *storeWriter) close() {
+	w.stopVerify()
+	w.damage = nil
+	for _, s := range w.senders {
 		s.stop()
 	}
-	if st := k.store.Load(); st != nil {
+	if st := w.store.Load(); st != nil {
 		st.Close()
 	}
 }

@@ -17,9 +17,9 @@ type pulse struct{ last atomic.Pointer[time.Time] }
 
 func (p *pulse) beat() { p.last.Store(new(time.Now())) }
 
-// silence is the time since then, for the more silent of the judge and the keeper.
+// silence is the time since then, for the more silent of the monitor loop and the store writer.
 func (d *Daemon) silence() (longest time.Duration) {
-	for _, p := range []*pulse{&d.judge.pulse, &d.keeper.pulse} {
+	for _, p := range []*pulse{&d.monitorLoop.pulse, &d.storeWriter.pulse} {
 		longest = max(longest, time.Since(*p.last.Load()))
 	}
 	return longest
@@ -27,12 +27,12 @@ func (d *Daemon) silence() (longest time.Duration) {
 
 // Health reports the daemon's own state. It never waits for the pipeline.
 func (d *Daemon) Health() record.Health {
-	g, kept, subscription := d.judge.gate, d.keeper.status(), d.link.subscriber.Status()
+	g, kept, subscription := d.monitorLoop.gate, d.storeWriter.status(), d.link.subscriber.Status()
 	heap := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
 	metrics.Read(heap)
 	h := record.Health{
 		Time: d.now(), UptimeS: time.Since(d.started).Seconds(), Stalled: d.silence() > stalledAfter,
-		Messages: g.messages.Load(), Rejects: d.judge.rejects.Load(), Oversize: g.oversize.Load(),
+		Messages: g.messages.Load(), Rejects: d.monitorLoop.rejects.Load(), Oversize: g.oversize.Load(),
 		OverRate: g.overRate.Load(), Ignored: g.ignored.Load(), Queued: int64(len(d.link.subscriber.Messages())),
 		Broker: record.BrokerHealth{
 			Address: d.link.options.Address(), Embedded: d.link.embedded != nil, Connected: subscription.Connected,
@@ -55,7 +55,7 @@ func (d *Daemon) Health() record.Health {
 	return h
 }
 
-func (d *Daemon) problems(h record.Health, kept keeperStatus) []string {
+func (d *Daemon) problems(h record.Health, kept writerStatus) []string {
 	list := []string{}
 	if h.Stalled {
 		list = append(list, "The pipeline has stalled.")
@@ -72,7 +72,7 @@ func (d *Daemon) problems(h record.Health, kept keeperStatus) []string {
 			list = append(list, c.Message+".")
 		}
 	}
-	if faults := d.judge.faults.Load(); faults > 0 {
+	if faults := d.monitorLoop.faults.Load(); faults > 0 {
 		list = append(list, fmt.Sprintf("The monitor failed on some input and was rebuilt (%d times). The log has the details.", faults))
 	}
 	if problem := d.reloadProblem.Load(); problem != nil {

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/ingest/mqtt"
 	"github.com/shaftwatch/shaftwatch/internal/broker"
 	"github.com/shaftwatch/shaftwatch/internal/credential"
 )
@@ -21,7 +22,7 @@ type link struct {
 
 	embedded   *broker.Embedded // nil with an external broker
 	refuge     string           // where the embedded broker keeps its messages while the disk is full
-	subscriber *broker.Subscriber
+	subscriber *mqtt.Subscriber
 	announcer  *broker.Announcer
 }
 
@@ -77,7 +78,7 @@ func (l *link) open(ctx context.Context, topics []string) (err error) {
 	if l.config.Broker != "" {
 		o := l.options
 		o.ClientID = l.config.ClientID
-		l.subscriber = broker.NewSubscriber(o, topics, l.log)
+		l.subscriber = mqtt.NewSubscriber(mqtt.Options(o), topics, l.log)
 	} else {
 		if l.embedded, err = broker.StartEmbedded(ctx, l.server, l.log); err != nil {
 			return l.config.Errorf("listen", "cannot be used: %v", err)

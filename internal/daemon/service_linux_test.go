@@ -37,7 +37,7 @@ func TestTheWatchdogFollowsThePipeline(t *testing.T) {
 	}
 
 	stuck := make(chan struct{})
-	d.judge.requests <- func() { <-stuck }
+	d.monitorLoop.requests <- func() { <-stuck }
 	testenv.Eventually(t, "the watchdog to go unanswered", func() bool { return next(time.Second) == "" })
 	close(stuck)
 	if got := next(testenv.Patience); got != "WATCHDOG=1" {

@@ -14,7 +14,7 @@ import (
 // settings is a vessel file with everything loaded that could fail, so that adopting it cannot.
 type settings struct {
 	vessel  *config.Vessel
-	monitor *monitor.Monitor // new; the judge takes it over
+	monitor *monitor.Monitor // new; the monitor loop takes it over
 	targets []target
 }
 
@@ -66,11 +66,11 @@ func (d *Daemon) switchTo(ctx context.Context, v *config.Vessel) error {
 		return err
 	}
 	return d.ask(ctx, func() error {
-		state, err := d.judge.monitor.Checkpoint()
+		state, err := d.monitorLoop.monitor.Checkpoint()
 		if err != nil {
 			return err
 		}
-		return d.judge.adopt(s, &history{d.Vessel(), state})
+		return d.monitorLoop.adopt(s, &history{d.Vessel(), state})
 	})
 }
 

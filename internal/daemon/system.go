@@ -12,7 +12,7 @@ import (
 const mib = 1 << 20
 
 // systemAlarmChanges returns what must change for the board to show the daemon's own troubles.
-func systemAlarmChanges(board []record.Alarm, s keeperStatus, v *config.Vessel, now time.Time) (list []record.SystemAlarm) {
+func systemAlarmChanges(board []record.Alarm, s writerStatus, v *config.Vessel, now time.Time) (list []record.SystemAlarm) {
 	shown := map[record.AlarmKey]record.Cause{}
 	for _, a := range board {
 		if a.Active {

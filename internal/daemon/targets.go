@@ -44,30 +44,30 @@ type sender struct {
 }
 
 // configure gives the store its limits, and starts a writer for each target in place of the old ones.
-func (k *keeper) configure() error {
-	st := k.store.Load()
-	st.SetLimits(k.settings.limits())
-	ids := make([]string, len(k.settings.targets))
-	for i, t := range k.settings.targets {
+func (w *storeWriter) configure() error {
+	st := w.store.Load()
+	st.SetLimits(w.settings.limits())
+	ids := make([]string, len(w.settings.targets))
+	for i, t := range w.settings.targets {
 		ids[i] = t.id
 	}
 	queues, err := st.SetTargets(ids)
 	if err != nil {
 		return err
 	}
-	for _, s := range k.senders {
+	for _, s := range w.senders {
 		s.stop()
 	}
 	senders := make([]*sender, len(queues))
-	for i, t := range k.settings.targets {
+	for i, t := range w.settings.targets {
 		ctx, cancel := context.WithCancel(context.Background())
-		writer, done := influx.NewWriter(t.Target, queues[i], k.log.With("target", t.id)), make(chan struct{})
+		writer, done := influx.NewWriter(t.Target, queues[i], w.log.With("target", t.id)), make(chan struct{})
 		go func() { defer close(done); writer.Run(ctx) }()
 		senders[i] = &sender{t, queues[i], writer, func() { cancel(); <-done }}
 	}
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	k.senders = senders
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.senders = senders
 	return nil
 }
 
@@ -78,17 +78,17 @@ type targetState struct {
 	alarmAfter time.Duration
 }
 
-// keeperStatus is a copy of the keeper's state.
-type keeperStatus struct {
+// writerStatus is a copy of the store writer's state.
+type writerStatus struct {
 	storage storageState
 	targets []targetState
 }
 
-func (k *keeper) status() keeperStatus {
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	status := keeperStatus{storage: k.state}
-	for _, s := range k.senders {
+func (w *storeWriter) status() writerStatus {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	status := writerStatus{storage: w.state}
+	for _, s := range w.senders {
 		w := s.writer.Status()
 		health := record.TargetHealth{ID: s.id, URL: s.URL, Written: w.Written, SetAside: w.SetAside, Problem: w.Problem}
 		health.Backlog, health.Dropped = s.queue.Counts()

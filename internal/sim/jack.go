@@ -96,8 +96,8 @@ func (j *JackUp) Messages(d time.Duration) (messages []Message) {
 		at := record.Time(j.startNs + int64(j.readings[0].TimeS*1e9)).Append(nil)
 		pressure, lift := j.raw(j.readings[0])
 		payload := fmt.Appendf(nil, `{"t":%s,"pressure":%.6g,"lift":%.6g}`, at, pressure, lift)
-		if messages = append(messages, Message{jack.Pressure.Topic, payload}); jack.Lift.Topic != jack.Pressure.Topic {
-			messages = append(messages, Message{jack.Lift.Topic, payload})
+		if messages = append(messages, Message{Topic: jack.Pressure.Topic, Payload: payload}); jack.Lift.Topic != jack.Pressure.Topic {
+			messages = append(messages, Message{Topic: jack.Lift.Topic, Payload: payload})
 		}
 	}
 	return messages

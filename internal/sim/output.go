@@ -12,14 +12,12 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/ingest"
+	"github.com/shaftwatch/shaftwatch/internal/broker/playback"
 	"github.com/shaftwatch/shaftwatch/internal/format/csvout"
 )
 
 // Message is what a gateway would publish.
-type Message struct {
-	Topic   string
-	Payload []byte
-}
+type Message = playback.Message
 
 // Messages is Next as a gateway sends it: one default payload for each signal that has a topic.
 func (s *Ship) Messages(d time.Duration) []Message {
@@ -34,7 +32,7 @@ func (s *Ship) Messages(d time.Duration) []Message {
 			encode = ingest.AppendBinary
 		}
 		s.sources[i].round(out.Block.Values)
-		messages = append(messages, Message{out.Signal.Topic, encode(nil, out.Block)})
+		messages = append(messages, Message{Topic: out.Signal.Topic, Payload: encode(nil, out.Block)})
 	}
 	return messages
 }

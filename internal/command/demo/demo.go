@@ -16,9 +16,9 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/broker"
+	"github.com/shaftwatch/shaftwatch/internal/broker/playback"
 	"github.com/shaftwatch/shaftwatch/internal/daemon"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/sim"
 	"github.com/shaftwatch/shaftwatch/internal/store"
 	"github.com/shaftwatch/shaftwatch/internal/web"
 )
@@ -158,7 +158,7 @@ func (s *session) sail(ctx context.Context) error {
 		return err
 	}
 	defer publisher.Close()
-	pace := sim.Pace{Start: time.Now().Add(-history), Speed: 1}
+	pace := playback.Pace{Start: time.Now().Add(-history), Speed: 1}
 	v, err := newVoyage(s.daemon.Vessel(), pace.Start, s.console.note)
 	if err != nil {
 		return err
@@ -167,7 +167,7 @@ func (s *session) sail(ctx context.Context) error {
 		v.skip(history)
 		pace.Start = pace.Start.Add(history)
 	}
-	_, err = sim.Publish(ctx, publisher, v, pace)
+	_, err = playback.Publish(ctx, publisher, v, pace)
 	return err
 }
 

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/broker/playback"
 	"github.com/shaftwatch/shaftwatch/internal/credential"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
@@ -105,11 +106,11 @@ func newVoyage(v *config.Vessel, start time.Time, say func(record.Time, string))
 	return &voyage{vessel: v, ship: ship, startNs: o.StartNs, say: say, levelMPa: 300, steel: rand.New(rand.NewPCG(1, 1))}, err
 }
 
-// Done implements sim.Source.
+// Done implements playback.Source.
 func (v *voyage) Done() bool { return false }
 
-// Messages implements sim.Source.
-func (v *voyage) Messages(d time.Duration) []sim.Message {
+// Messages implements playback.Source.
+func (v *voyage) Messages(d time.Duration) []playback.Message {
 	if v.elapsed >= v.nextLeg {
 		v.beginLeg()
 	}
@@ -151,7 +152,7 @@ func specimenDue(n int) time.Duration {
 
 // specimen tests one more piece of a steel whose strength is 290 ± 14 MPa: a step lower after a failure, a step
 // higher after a run-out.
-func (v *voyage) specimen() sim.Message {
+func (v *voyage) specimen() playback.Message {
 	const stepMPa = 15
 	v.tested++
 	failed := v.levelMPa > 290+14*v.steel.NormFloat64()
@@ -159,7 +160,7 @@ func (v *voyage) specimen() sim.Message {
 	if v.levelMPa += stepMPa; failed {
 		v.levelMPa -= 2 * stepMPa
 	}
-	return sim.Message{Topic: v.vessel.StaircaseSeries[0].Topic, Payload: payload}
+	return playback.Message{Topic: v.vessel.StaircaseSeries[0].Topic, Payload: payload}
 }
 
 // skip lets time pass unheard.

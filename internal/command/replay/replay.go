@@ -11,10 +11,10 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/ingest"
+	"github.com/shaftwatch/shaftwatch/internal/broker/playback"
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/sim"
 	"github.com/shaftwatch/shaftwatch/internal/trial/feed"
 )
 
@@ -25,7 +25,7 @@ const (
 	bytesPerSample = 64 // more than JSON takes for a value and its time
 )
 
-// Source is a sim.Source that reads recordings.
+// Source is a playback.Source that reads recordings.
 type Source struct {
 	*feed.Feed
 	// Start and End are the times that the messages so far span.
@@ -103,7 +103,7 @@ func (s *Source) Done() bool {
 
 // Messages returns the next stretch. It is always JSON, which a binary signal reads too: float32
 // would not hold every digit of a cumulative angle.
-func (s *Source) Messages(d time.Duration) (messages []sim.Message) {
+func (s *Source) Messages(d time.Duration) (messages []playback.Message) {
 	fromNs := int64(s.End)
 	s.End = s.End.Add(d)
 	for s.err == nil && s.readNs < int64(s.End) {
@@ -116,7 +116,7 @@ func (s *Source) Messages(d time.Duration) (messages []sim.Message) {
 			blocks = []ingest.Block{{StartNs: fromNs}}
 		}
 		for _, b := range blocks {
-			messages = append(messages, sim.Message{Topic: sig.Signal.Topic, Payload: ingest.AppendJSON(nil, b)})
+			messages = append(messages, playback.Message{Topic: sig.Signal.Topic, Payload: ingest.AppendJSON(nil, b)})
 		}
 	}
 	return messages

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/ingest/mqtt"
 	"github.com/shaftwatch/shaftwatch/internal/broker"
 	"github.com/shaftwatch/shaftwatch/internal/daemon"
 	"github.com/shaftwatch/shaftwatch/internal/record"
@@ -104,13 +105,13 @@ func (d *Daemon) AwaitRaw(messages []sim.Message) {
 // Listener is the ship's alarm system.
 type Listener struct {
 	t          testing.TB
-	subscriber *broker.Subscriber
+	subscriber *mqtt.Subscriber
 }
 
 // Listen subscribes to a filter under the daemon's state prefix.
 func (d *Daemon) Listen(filter string) *Listener {
 	d.t.Helper()
-	s := broker.NewSubscriber(d.brokerOptions(), []string{d.Vessel.MQTT.StatePrefix + "/" + filter}, slog.New(slog.DiscardHandler))
+	s := mqtt.NewSubscriber(mqtt.Options(d.brokerOptions()), []string{d.Vessel.MQTT.StatePrefix + "/" + filter}, slog.New(slog.DiscardHandler))
 	go s.Run(d.t.Context())
 	testenv.Eventually(d.t, "the listener's subscription", func() bool { return s.Status().Connected })
 	return &Listener{d.t, s}

@@ -1,7 +1,14 @@
-package broker
+// Package mqtt receives MQTT messages without losing any. The broker keeps each message until the
+// program acknowledges it, so a program can store a message first and acknowledge it afterwards.
+// The payloads of a sensor gateway can be decoded with package ingest.
+//
+// The subscriber speaks MQTT 3.1.1 at QoS 1, so the publisher must use QoS 1 or 2 too. A message can
+// arrive twice after a reconnection.
+package mqtt
 
 import (
 	"context"
+	"crypto/tls"
 	"fmt"
 	"log/slog"
 	"slices"
@@ -10,6 +17,8 @@ import (
 
 	paho "github.com/eclipse/paho.mqtt.golang"
 	"golang.org/x/sync/semaphore"
+
+	"github.com/shaftwatch/shaftwatch/internal/broker/connection"
 )
 
 // What may wait between the network and the acknowledgement. Beyond it the broker holds the rest.
@@ -18,30 +27,60 @@ const (
 	queueBytes    = 16 << 20
 )
 
-// Message is one delivery. Call Ack exactly once for each, in the order of arrival.
-type Message struct {
-	Topic    string
-	Payload  []byte
-	Retained bool // a stored copy of unknown age, sent because of the subscription
-
-	source paho.Message
-	acks   *ackQueue
+// Options says how to reach a broker.
+type Options struct {
+	// URL starts with tcp://, ssl://, ws:// or wss://, as in "tcp://127.0.0.1:1883".
+	URL string
+	// ClientID names the session that the broker keeps while the subscriber is away. It must be the
+	// same from run to run, and no other client may use it. If it is empty, the broker keeps no
+	// session, and messages are lost whenever the connection is down.
+	ClientID string
+	Username string
+	Password string
+	// TLS is for ssl:// and wss://. If it is nil, the system's certificate authorities are trusted.
+	TLS *tls.Config
+	// KeepAlive is the time between pings. A silent link is given up after about twice this time.
+	// Zero means 10 seconds.
+	KeepAlive time.Duration
 }
 
-// Ack tells the broker to forget the message. It never blocks.
-func (m Message) Ack() { m.acks.add(m.source) }
+// Message is one delivery.
+type Message struct {
+	Topic   string
+	Payload []byte
+	// Retained marks a stored copy of unknown age, which the broker sent because of the subscription.
+	Retained bool
+
+	ack func()
+}
+
+// Ack tells the broker to forget the message. It never blocks, and a second call does nothing.
+// Acknowledge every message, also one that you cannot use, in the order of arrival. Delivery pauses
+// while too many messages are unacknowledged.
+func (m Message) Ack() {
+	if m.ack != nil {
+		m.ack()
+	}
+}
 
 // Status is the state of a subscriber's connection.
 type Status struct {
-	Connected    bool // and subscribed
-	Connects     int64
-	SessionsLost int64  // reconnections at which the broker had forgotten what it held for us
-	Problem      string // why it is not connected, or which topics were refused
+	// Connected is true while the connection stands and the broker has answered the subscription.
+	Connected bool
+	// Connects counts the connections made so far.
+	Connects int64
+	// SessionsLost counts the reconnections at which the broker had forgotten the session, and with
+	// it the messages that were waiting.
+	SessionsLost int64
+	// Problem says why there is no connection, or which topic the broker refused. It is a sentence
+	// for people to read, and is empty when all is well.
+	Problem string
 }
 
-// Subscriber receives QoS 1 messages in a persistent session, reconnecting without end.
+// Subscriber receives QoS 1 messages in a persistent session, and reconnects without end.
+// Make one with NewSubscriber. Its methods may be called from any goroutine.
 type Subscriber struct {
-	options  Options
+	options  connection.Options
 	log      *slog.Logger
 	messages chan Message
 	room     *semaphore.Weighted
@@ -54,10 +93,14 @@ type Subscriber struct {
 	status  Status
 }
 
-// NewSubscriber prepares a subscriber. The client id must stay the same from run to run.
+// NewSubscriber prepares a subscriber. Nothing is connected until Run is called.
+// The topics may hold the wildcards + and #. The log may be nil.
 func NewSubscriber(o Options, topics []string, log *slog.Logger) *Subscriber {
+	if log == nil {
+		log = slog.New(slog.DiscardHandler)
+	}
 	return &Subscriber{
-		options: o, log: log, topics: topics,
+		options: connection.Options(o), log: log, topics: slices.Clone(topics),
 		messages: make(chan Message, queueMessages),
 		room:     semaphore.NewWeighted(queueBytes),
 		changed:  make(chan struct{}, 1),
@@ -66,10 +109,11 @@ func NewSubscriber(o Options, topics []string, log *slog.Logger) *Subscriber {
 	}
 }
 
-// Messages delivers in the broker's order.
+// Messages delivers the messages in the broker's order. The channel is never closed.
 func (s *Subscriber) Messages() <-chan Message { return s.messages }
 
-// Ready is closed when the first subscription stands.
+// Ready is closed when the broker has answered the first subscription. Status tells whether it
+// refused a topic.
 func (s *Subscriber) Ready() <-chan struct{} { return s.ready }
 
 // Status reports the connection's present state.
@@ -83,14 +127,15 @@ func (s *Subscriber) Status() Status {
 func (s *Subscriber) SetTopics(topics []string) {
 	s.mu.Lock()
 	s.dropped = slices.DeleteFunc(append(s.dropped, s.topics...), func(t string) bool { return slices.Contains(topics, t) })
-	s.topics = topics
+	s.topics = slices.Clone(topics)
 	s.mu.Unlock()
-	signal(s.changed)
+	connection.Wake(s.changed)
 }
 
-// Run keeps the subscription until ctx ends.
+// Run keeps the subscription until ctx ends. Call it once. A failure does not end it: the cause
+// goes to the log and to Status, and Run tries again.
 func (s *Subscriber) Run(ctx context.Context) {
-	retry(ctx, func() bool {
+	connection.Retry(ctx, func() bool {
 		err := s.session(ctx)
 		s.mu.Lock()
 		defer s.mu.Unlock()
@@ -104,10 +149,10 @@ func (s *Subscriber) Run(ctx context.Context) {
 
 func (s *Subscriber) session(ctx context.Context) error {
 	acks := &ackQueue{room: s.room, wake: make(chan struct{}, 1)}
-	c, err := s.options.connect(ctx, func(p *paho.ClientOptions, c *connection) {
+	c, err := s.options.Connect(ctx, func(p *paho.ClientOptions, c *connection.Conn) {
 		// A resumed session delivers before Subscribe, so the only handler is the default one.
-		p.SetCleanSession(false).SetAutoAckDisabled(true).SetOrderMatters(true).
-			SetDefaultPublishHandler(func(_ paho.Client, m paho.Message) { s.receive(c.ctx, m, acks) })
+		p.SetCleanSession(s.options.ClientID == "").SetAutoAckDisabled(true).SetOrderMatters(true).
+			SetDefaultPublishHandler(func(_ paho.Client, m paho.Message) { s.receive(c.Context, m, acks) })
 	})
 	if err != nil {
 		return err
@@ -115,25 +160,25 @@ func (s *Subscriber) session(ctx context.Context) error {
 	sent := make(chan struct{})
 	go func() {
 		defer close(sent)
-		acks.send(c.ctx)
+		acks.send(c.Context)
 	}()
 	defer func() {
-		c.end(nil)
+		c.End(nil)
 		select {
 		case <-sent:
-		case <-time.After(goodbyeMs * time.Millisecond):
+		case <-time.After(connection.GoodbyeTime):
 		}
-		c.close()
+		c.Close()
 	}()
 
 	if err := s.subscribe(c); err != nil {
 		return err
 	}
-	s.connected(c.resumed)
+	s.connected(c.Resumed)
 	for {
 		select {
-		case <-c.ctx.Done():
-			return context.Cause(c.ctx)
+		case <-c.Context.Done():
+			return context.Cause(c.Context)
 		case <-s.changed:
 			if err := s.subscribe(c); err != nil {
 				return err
@@ -149,7 +194,7 @@ func (s *Subscriber) receive(ctx context.Context, m paho.Message, acks *ackQueue
 		return
 	}
 	select {
-	case s.messages <- Message{Topic: m.Topic(), Payload: m.Payload(), Retained: m.Retained(), source: m, acks: acks}:
+	case s.messages <- Message{Topic: m.Topic(), Payload: m.Payload(), Retained: m.Retained(), ack: sync.OnceFunc(func() { acks.add(m) })}:
 	case <-ctx.Done():
 		s.room.Release(weight(m))
 	}
@@ -157,7 +202,7 @@ func (s *Subscriber) receive(ctx context.Context, m paho.Message, acks *ackQueue
 
 func weight(m paho.Message) int64 { return min(int64(len(m.Payload())), queueBytes/4) }
 
-func (s *Subscriber) subscribe(c *connection) error {
+func (s *Subscriber) subscribe(c *connection.Conn) error {
 	s.mu.Lock()
 	topics, dropped := s.topics, s.dropped
 	s.dropped = nil
@@ -165,7 +210,7 @@ func (s *Subscriber) subscribe(c *connection) error {
 	// The answer queues behind a resumed session's backlog, which takes as long as it takes.
 	const limit = time.Hour
 	if len(dropped) > 0 {
-		if err := c.wait(c.Unsubscribe(dropped...), limit); err != nil {
+		if err := c.Wait(c.Unsubscribe(dropped...), limit); err != nil {
 			return fmt.Errorf("unsubscribe: %w", err)
 		}
 	}
@@ -176,7 +221,7 @@ func (s *Subscriber) subscribe(c *connection) error {
 			filters[topic] = 1
 		}
 		token := c.SubscribeMultiple(filters, nil)
-		if err := c.wait(token, limit); err != nil {
+		if err := c.Wait(token, limit); err != nil {
 			return fmt.Errorf("subscribe: %w", err)
 		}
 		problem = grantProblem(topics, token.(*paho.SubscribeToken).Result())
@@ -234,7 +279,7 @@ func (q *ackQueue) add(m paho.Message) {
 		q.pending = append(q.pending, m)
 	}
 	q.mu.Unlock()
-	signal(q.wake)
+	connection.Wake(q.wake)
 }
 
 func (q *ackQueue) send(ctx context.Context) {
@@ -251,12 +296,5 @@ func (q *ackQueue) send(ctx context.Context) {
 		for _, m := range batch {
 			m.Ack()
 		}
-	}
-}
-
-func signal(c chan struct{}) {
-	select {
-	case c <- struct{}{}:
-	default:
 	}
 }

@@ -1,9 +1,9 @@
-// Package broker is the daemon's side of MQTT: a subscriber that acknowledges only when told to,
-// a publisher that survives reconnections, retained states with a last will, and the embedded broker.
+// Package connection is what every MQTT client of the project shares: one attempt to connect, and
+// the pauses between attempts. It does not depend on the embedded broker.
 //
 // Every client makes a fresh paho connection for each attempt, because paho's own reconnection
 // neither resubscribes nor says whether the broker kept the session.
-package broker
+package connection
 
 import (
 	"cmp"
@@ -20,8 +20,10 @@ import (
 const (
 	defaultKeepAlive = 10 * time.Second
 	firstRetry       = 100 * time.Millisecond
-	slowestRetry     = 2 * time.Second
-	goodbyeMs        = 1000 // how long a DISCONNECT may take
+	// SlowestRetry is the longest pause between two attempts.
+	SlowestRetry = 2 * time.Second
+	// GoodbyeTime is how long a DISCONNECT may take.
+	GoodbyeTime = time.Second
 )
 
 // Options says how to reach a broker.
@@ -45,17 +47,21 @@ func (o Options) Address() string {
 
 func (o Options) keepAlive() time.Duration { return cmp.Or(o.KeepAlive, defaultKeepAlive) }
 
-// connection is one attempt's client. Its context ends, with the cause, when the link does.
-type connection struct {
+// AnswerTime is how long a client waits for the broker to answer a request.
+func (o Options) AnswerTime() time.Duration { return 3 * o.keepAlive() }
+
+// Conn is the client of one attempt. Its Context ends, with the cause, when the link does.
+type Conn struct {
 	paho.Client
-	ctx     context.Context
-	end     context.CancelCauseFunc
-	resumed bool // the broker still had the session
+	Context context.Context
+	End     context.CancelCauseFunc
+	Resumed bool // the broker still had the session
 }
 
-func (o Options) connect(ctx context.Context, adjust func(*paho.ClientOptions, *connection)) (*connection, error) {
-	c := &connection{}
-	c.ctx, c.end = context.WithCancelCause(ctx)
+// Connect makes one attempt. If adjust is not nil, it may first change the options of the client.
+func (o Options) Connect(ctx context.Context, adjust func(*paho.ClientOptions, *Conn)) (*Conn, error) {
+	c := &Conn{}
+	c.Context, c.End = context.WithCancelCause(ctx)
 	p := paho.NewClientOptions().
 		AddBroker(o.URL).
 		SetClientID(cmp.Or(o.ClientID, "shaftwatch-"+rand.Text()[:12])).
@@ -68,22 +74,23 @@ func (o Options) connect(ctx context.Context, adjust func(*paho.ClientOptions, *
 		SetPingTimeout(o.keepAlive()).
 		SetConnectTimeout(o.keepAlive()).
 		SetWriteTimeout(o.keepAlive()).
-		SetConnectionLostHandler(func(_ paho.Client, err error) { c.end(fmt.Errorf("connection lost: %w", err)) })
+		SetConnectionLostHandler(func(_ paho.Client, err error) { c.End(fmt.Errorf("connection lost: %w", err)) })
 	if adjust != nil {
 		adjust(p, c)
 	}
 	c.Client = paho.NewClient(p)
 	token := c.Connect()
-	if err := c.wait(token, 3*o.keepAlive()); err != nil {
-		c.end(err)
+	if err := c.Wait(token, o.AnswerTime()); err != nil {
+		c.End(err)
 		go c.Disconnect(0) // waits for an attempt still under way
 		return nil, fmt.Errorf("connect to %s: %w", o.Address(), err)
 	}
-	c.resumed = token.(*paho.ConnectToken).SessionPresent()
+	c.Resumed = token.(*paho.ConnectToken).SessionPresent()
 	return c, nil
 }
 
-func (c *connection) wait(token paho.Token, limit time.Duration) error {
+// Wait returns when the broker has answered, the link has ended or the limit has passed.
+func (c *Conn) Wait(token paho.Token, limit time.Duration) error {
 	select {
 	case <-token.Done():
 		return token.Error()
@@ -92,33 +99,43 @@ func (c *connection) wait(token paho.Token, limit time.Duration) error {
 	select {
 	case <-token.Done():
 		return token.Error()
-	case <-c.ctx.Done():
-		return context.Cause(c.ctx)
+	case <-c.Context.Done():
+		return context.Cause(c.Context)
 	case <-time.After(limit):
 		return fmt.Errorf("no answer within %v", limit)
 	}
 }
 
-func (c *connection) close() {
-	c.end(nil)
-	c.Disconnect(goodbyeMs)
+// Close ends the Context and disconnects.
+func (c *Conn) Close() {
+	c.End(nil)
+	c.Disconnect(uint(GoodbyeTime.Milliseconds()))
 }
 
-// retry calls attempt until it reports true or ctx ends, pausing longer after each quick failure.
-func retry(ctx context.Context, attempt func() (done bool)) {
+// Retry calls attempt until it reports true or ctx ends, pausing longer after each quick failure.
+func Retry(ctx context.Context, attempt func() (done bool)) {
 	pause := firstRetry
 	for ctx.Err() == nil {
 		began := time.Now()
 		if attempt() {
 			return
 		}
-		if time.Since(began) > slowestRetry {
+		if time.Since(began) > SlowestRetry {
 			pause = firstRetry
 		}
 		select {
 		case <-ctx.Done():
 		case <-time.After(pause):
 		}
-		pause = min(2*pause, slowestRetry)
+		pause = min(2*pause, SlowestRetry)
+	}
+}
+
+// Wake leaves a token in a channel of capacity one, for the goroutine that serves a connection.
+// It never blocks.
+func Wake(c chan struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
 	}
 }

@@ -1,4 +1,6 @@
-package sim
+// Package playback publishes simulated or recorded messages at the pace at which a gateway would
+// send them.
+package playback
 
 import (
 	"context"
@@ -8,26 +10,32 @@ import (
 // The length of a gateway's messages, and of those that are overdue.
 const messageEvery, catchUpEvery = 200 * time.Millisecond, time.Second
 
+// Message is what a gateway would publish.
+type Message struct {
+	Topic   string
+	Payload []byte
+}
+
 // Publisher sends messages to a broker. *broker.Publisher is one.
 type Publisher interface {
 	Publish(ctx context.Context, topic string, payload []byte) error
 	Flush(ctx context.Context) error
 }
 
-// Source makes messages, a stretch of simulated time at a time.
+// Source makes messages, one stretch of its own time after another.
 type Source interface {
 	Messages(d time.Duration) []Message
 	Done() bool
 }
 
-// Pace ties simulated time to the wall clock: time 0 falls at Start, and it runs Speed times as fast.
+// Pace ties a source's time to the wall clock: time 0 falls at Start, and it runs Speed times as fast.
 // With a Speed of 0 nothing waits.
 type Pace struct {
 	Start time.Time
 	Speed float64
 }
 
-// until is the wait for a simulated time.
+// until is the wait for a time of the source.
 func (p Pace) until(elapsed time.Duration) time.Duration {
 	if p.Speed == 0 {
 		return 0

@@ -1,0 +1,227 @@
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/shaftwatch/shaftwatch/ingest/mqtt"
+	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/store"
+)
+
+const (
+	queuedSteps = 1024
+	trimEvery   = time.Second
+	spareEvery  = 10 * time.Minute
+	// While the store cannot be written, this many results wait in memory.
+	heldRecords = 20000
+)
+
+// step is what the monitor loop hands to the store writer. Any part may be absent.
+type step struct {
+	entry      *store.Entry
+	records    []record.Record
+	checkpoint *store.Checkpoint // the state at the end of this step
+	settings   *settings         // settings that are in force from this step on
+	acks       []mqtt.Message
+	kept       chan struct{} // closed when this step and all before it are dealt with
+}
+
+// storeWriter is the only goroutine that writes to the store. It commits steps, and only then
+// acknowledges their messages.
+//
+// When the store cannot be written, it still acknowledges the messages, and counts them as not
+// stored. A broker stops delivering to a client that does not acknowledge, and live alarms matter
+// more than the log.
+type storeWriter struct {
+	log      *slog.Logger
+	dir      string
+	vesselID string
+	steps    chan step
+
+	settings   *settings
+	held       []record.Record
+	last       *store.Checkpoint
+	spared     time.Time
+	damage     chan error // damage found by the check of the whole file
+	stopVerify func()
+	toSalvage  string // the folder of the damaged store that was just set aside
+
+	store atomic.Pointer[store.Store]
+	// interrupted is true while input is missing from the raw log. The log cannot be replayed across
+	// that hole, so the next commit must bring a checkpoint.
+	interrupted atomic.Bool
+	pulse       pulse
+
+	mu      sync.Mutex
+	state   storageState
+	senders []*sender
+}
+
+// storageState is what the store writer knows of the store.
+type storageState struct {
+	store.Usage
+	unstored int64
+	problem  string   // why it cannot be written
+	setAside []string // folders with damaged stores
+}
+
+func newStoreWriter(s *settings, log *slog.Logger) *storeWriter {
+	return &storeWriter{
+		log: log, dir: s.vessel.DataDir, vesselID: cmp.Or(s.vessel.Identity.ID, "vessel"),
+		settings: s, steps: make(chan step, queuedSteps), stopVerify: func() {},
+	}
+}
+
+// run works until the monitor loop closes steps.
+func (w *storeWriter) run() {
+	w.verify()
+	ticker := time.NewTicker(trimEvery)
+	defer ticker.Stop()
+	for {
+		select {
+		case s, ok := <-w.steps:
+			if !ok {
+				w.finish()
+				return
+			}
+			if w.keep(w.gather(s)); w.state.Behind {
+				w.trim()
+			}
+		case <-ticker.C:
+			w.pulse.beat()
+			w.trim()
+		case err := <-w.damage:
+			w.failed(err)
+		}
+	}
+}
+
+// gather collects the waiting steps for one transaction. It stops at a step with a checkpoint,
+// because a checkpoint must cover all the input of its transaction.
+func (w *storeWriter) gather(first step) []step {
+	steps := []step{first}
+	for steps[len(steps)-1].checkpoint == nil && len(w.steps) > 0 && len(steps) < queuedSteps {
+		steps = append(steps, <-w.steps)
+	}
+	return steps
+}
+
+// keep commits steps in one transaction, and then acknowledges their messages.
+func (w *storeWriter) keep(steps []step) {
+	b := store.Batch{Records: w.held, Checkpoint: steps[len(steps)-1].checkpoint}
+	for _, s := range steps {
+		if s.entry != nil {
+			b.Entries = append(b.Entries, *s.entry)
+		}
+		b.Records = append(b.Records, s.records...)
+		if s.settings != nil {
+			w.settings = s.settings
+			w.failed(w.configure())
+		}
+	}
+	if w.held = nil; !w.commit(b) {
+		w.hold(b)
+	}
+	for _, s := range steps {
+		for _, m := range s.acks {
+			m.Ack()
+		}
+		if s.kept != nil {
+			close(s.kept)
+		}
+	}
+}
+
+func (w *storeWriter) commit(b store.Batch) (stored bool) {
+	w.last = cmp.Or(b.Checkpoint, w.last)
+	if b.Checkpoint == nil && (w.interrupted.Load() || len(b.Entries)+len(b.Records) == 0) {
+		return !w.interrupted.Load()
+	}
+	err := w.store.Load().Commit(b)
+	if errors.Is(err, store.ErrUnencodable) {
+		w.log.Error("a result was left out, which is a bug; please report it", "cause", err)
+	} else if err != nil {
+		w.failed(err)
+		return false
+	}
+	if w.interrupted.Swap(false) {
+		w.log.Info("the store is being written again", "messages_not_stored", w.state.unstored)
+		w.update(func(s *storageState) { s.problem = "" })
+	}
+	if b.Checkpoint != nil && (w.spared.IsZero() || time.Since(w.spared) >= spareEvery) {
+		w.saveSpare()
+	}
+	return true
+}
+
+// hold keeps the results of a batch that could not be stored, for the next commit. If there are too
+// many, it drops the oldest periodic results first.
+func (w *storeWriter) hold(b store.Batch) {
+	if w.held = b.Records; len(w.held) > heldRecords {
+		excess := len(w.held) - heldRecords*9/10
+		w.held = slices.DeleteFunc(w.held, func(r record.Record) bool {
+			drop := excess > 0 && store.Periodic(r.Head().Kind)
+			if drop {
+				excess--
+			}
+			return drop
+		})[excess:]
+	}
+	w.update(func(s *storageState) {
+		for _, e := range b.Entries {
+			s.unstored += int64(len(e.Messages))
+		}
+	})
+}
+
+func (w *storeWriter) trim() {
+	usage, err := w.store.Load().Trim()
+	setAside := store.SetAsideBefore(w.dir)
+	w.update(func(s *storageState) {
+		if s.setAside, s.Behind = setAside, false; err == nil {
+			s.Usage = usage
+		}
+	})
+	w.failed(err)
+}
+
+func (w *storeWriter) saveSpare() {
+	w.spared = time.Now()
+	if err := w.store.Load().SaveSpare(w.last); err != nil {
+		w.log.Warn("cannot save the spare checkpoint", "cause", err)
+	}
+}
+
+// finish gives the InfluxDB targets a moment to take the last results, and stores how far they got.
+func (w *storeWriter) finish() {
+	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Second)
+	defer cancel()
+	var flushing sync.WaitGroup
+	for _, s := range w.senders {
+		flushing.Go(func() { s.stop(); s.writer.Flush(ctx) })
+	}
+	flushing.Wait()
+	if err := w.store.Load().Commit(store.Batch{}); err != nil {
+		w.log.Warn("cannot store the targets' positions; some points will be sent again", "cause", err)
+	}
+	w.saveSpare()
+}
+
+// writable reports whether the data directory takes writes, and has room for more.
+func (w *storeWriter) writable() bool {
+	free, known := store.FreeBytes(w.dir)
+	return w.status().storage.problem == "" && (!known || free >= 16*mib)
+}
+
+func (w *storeWriter) update(change func(*storageState)) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	change(&w.state)
+}
