@@ -2,7 +2,8 @@ package tacho
 
 import "math"
 
-// seedEdges in a regular train show that the shaft turns.
+// seedEdges is the number of edges in a regular train that show that the shaft turns. It is chosen to give three
+// comparisons of one interval with the next, which a rocking shaft seldom passes.
 const seedEdges = 5
 
 // acquire looks for the start of a regular train and for the place of its first edge on the wheel.
@@ -67,13 +68,20 @@ func (w *Wheel) acquireGiven(e []int64) (int, bool) {
 	return w.lock(e, Layout{Widths: w.given}, tooth), true
 }
 
+// A pick-up is faulty when it gives this many edges, and this many revolutions' worth, with no regular train among
+// them. Both are chosen to be well above what a shaft gives as it stops, rocks and starts.
+const (
+	leastRoughEdges = 32
+	leastRoughRevs  = 2
+)
+
 // drop discards an edge that starts no regular train. A few are normal as a shaft stops, rocks and starts.
 func (w *Wheel) drop(timeNs int64) int {
 	s := &w.State
 	if s.Rough == 0 && !s.Faulted {
 		s.RoughFromNs = timeNs
 	}
-	if s.Rough++; s.Rough >= max(32, 2*w.perRev) {
+	if s.Rough++; s.Rough >= max(leastRoughEdges, leastRoughRevs*w.perRev) {
 		w.report(s.RoughFromNs, timeNs, BadPulses, false)
 		s.Rough, s.RoughFromNs, s.Faulted = 0, timeNs, true
 	}
@@ -96,8 +104,13 @@ func (w *Wheel) lock(e []int64, layout Layout, tooth int) int {
 
 func (w *Wheel) searchable() bool { return w.given == nil && w.perRev >= patternPulses }
 
-// searchEdges is enough to hold three passes of every tooth.
-func (w *Wheel) searchEdges() int { return 3*w.perRev + w.perRev/8 + 4*margin }
+// searchRevs is the number of revolutions in a search for a gap or a joint. It follows from findLayout, which must see
+// an odd interval three times.
+const searchRevs = 3
+
+// searchEdges is the number of edges that hold three passes of every tooth, with some to spare for false pulses and for
+// the neighbours of the first and last interval.
+func (w *Wheel) searchEdges() int { return searchRevs*w.perRev + w.perRev/8 + 4*margin }
 
 // patternAppeared reports whether the recent faults come at the same place in every revolution, as when a tooth
 // has broken off. A search follows a fault at most once in three revolutions.
@@ -106,7 +119,7 @@ func (w *Wheel) patternAppeared() bool {
 	if !w.searchable() || s.Rev < s.NextSearch || len(s.History) < w.searchEdges() {
 		return false
 	}
-	s.NextSearch = s.Rev + 3
+	s.NextSearch = s.Rev + searchRevs
 	layout, _, ok := findLayout(s.History[len(s.History)-w.searchEdges():], w.perRev)
 	return ok && (s.Even || len(layout.Widths) < len(s.Layout.Widths))
 }

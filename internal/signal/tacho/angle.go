@@ -3,12 +3,14 @@ package tacho
 import "math"
 
 const (
-	// angleKnots carry the polynomial between the middle two. With six knots to a vibration's period it loses
-	// 0.1 % of the amplitude, and with KnotsPerPeriod about 3 %.
+	// angleKnots is the number of knots on the polynomial that gives the angle between the middle two. With six knots
+	// to a vibration's period, the polynomial loses 0.1 % of the amplitude.
 	angleKnots = 8
-	// KnotsPerPeriod is the fewest knots to a period with which an Angle resolves a vibration.
+	// KnotsPerPeriod is the fewest knots to a period with which an Angle resolves a vibration. The project chose the
+	// point at which the polynomial loses about 3 % of the amplitude.
 	KnotsPerPeriod = 3.5
-	// longestFillNs of unknown angle is filled with NaN. A longer stretch is skipped.
+	// longestFillNs is the longest stretch of unknown angle that is filled with NaN. A longer one is skipped, so that a
+	// long stop or a jump of the clock costs no work.
 	longestFillNs = 10e9
 )
 

@@ -7,12 +7,20 @@ import (
 )
 
 const (
-	hysteresis = 0.15 // of the swing, on each side of the level
-	// faintest is the smallest share of the largest swing seen that is still a signal. A magnetic pick-up's
-	// swing falls with speed; noise and mains hum at standstill lie below this.
-	faintest    = 1.0 / 25
-	trialEdges  = 24 // intervals judged before a noisy signal is believed
-	clockEvery  = 64 // samples between looks at the time while a believed signal gives no edge
+	// hysteresis is the share of the swing by which the signal must pass the trigger level on each side. It is chosen
+	// to be above usual noise, and low enough that a weak tooth still gives an edge.
+	hysteresis = 0.15
+	// faintest is the smallest share of the largest swing seen that still counts as a signal. A magnetic pick-up's
+	// swing falls with speed, so the value is chosen low. Noise and mains hum at standstill are taken to lie below it.
+	faintest = 1.0 / 25
+	// trialEdges is the number of intervals that are judged before a noisy signal is trusted. It is chosen so that
+	// noise is very unlikely to be regular for so long.
+	trialEdges = 24
+	// clockEvery is the number of samples between two looks at the time while a trusted signal gives no edge. It only
+	// saves work.
+	clockEvery = 64
+	// If no edge comes, the levels are found again after minPatience. The wait then doubles up to maxPatience, so that
+	// a slowly turning shaft has time to show a whole tooth.
 	minPatience = int64(2 * time.Second)
 	maxPatience = int64(32 * time.Second)
 )
@@ -43,7 +51,7 @@ type EdgeState struct {
 	QuietFromNs        int64
 	PatienceNs         int64
 	Regular            uint32 // one bit per interval, set if it was like the one before
-	Precise            int    // intervals in a row that were within 3 % of the one before
+	Precise            int    // intervals in a row that were within preciseRatio of the one before
 	Samples, Middle    int    // since the last edge: all samples, and those between the two levels
 	TwoLevel           int    // intervals in a row spent almost wholly at the two levels
 
@@ -108,7 +116,8 @@ func (e *Edges) trigger(sign float64) (level, band float64) {
 	return (e.State.Low + e.State.High) / 2, hysteresis * (e.State.High - e.State.Low)
 }
 
-// coast is step for the samples of a believed signal at which nothing happens. It returns their number.
+// coast is a quick form of step. It passes over the samples of a trusted signal at which nothing happens, and returns
+// their number.
 func (e *Edges) coast(values []float64, sign float64) int {
 	s := &e.State
 	level, band := e.trigger(sign)
@@ -116,7 +125,7 @@ func (e *Edges) coast(values []float64, sign float64) int {
 		return 0
 	}
 	values = values[:min(len(values), clockEvery-1-s.Samples%clockEvery)]
-	// Turned so that this half wave points up, it lasts while the signal stays above floor.
+	// The signal is turned so that this half wave points up. The half wave lasts while the signal stays above floor.
 	up, floor, middle := 1.0, level-band, level+band
 	if s.Armed {
 		up, floor, middle = -1, -level, band-level
@@ -166,7 +175,7 @@ func (e *Edges) step(v float64, t int64, sign float64) {
 		s.Middle++
 	}
 	if !s.Armed && s.Prev < level-band {
-		if s.Extreme > level { // not before the first peak
+		if s.Extreme > level { // The upper level stays until the first peak has been seen.
 			s.High += e.pull(s.Extreme - s.High)
 		}
 		s.Armed, s.Extreme, s.CrossNs = true, s.Prev, t
@@ -192,29 +201,61 @@ func (e *Edges) step(v float64, t int64, sign float64) {
 	}
 }
 
-// pull is how far a level moves towards a peak: slowly, since a moving level shifts the edges.
+// levelPullEdges is the number of edges over which a level follows a change of the peaks. It is chosen so that one odd
+// tooth hardly moves the level.
+const levelPullEdges = 8
+
+// pull returns how far a level moves towards a peak. It moves slowly, because a moving level shifts the edges.
 func (e *Edges) pull(distance float64) float64 {
 	swing := e.State.High - e.State.Low
-	return max(-swing, min(distance, swing)) / 8
+	return max(-swing, min(distance, swing)) / levelPullEdges
 }
+
+// These values decide when a signal is trusted to come from a turning shaft. They are the project's own choices: the
+// cleaner the signal is, the fewer intervals it needs.
+const (
+	// grownSwingRatio is the growth of the swing from which the earlier edges were taken at a wrong level.
+	grownSwingRatio = 1.5
+	// familiarSwingDivisor gives the share of the largest trusted swing above which a signal is trusted at once. Noise
+	// does not reach half the size of the real signal.
+	familiarSwingDivisor = 2
+	// regularToTrust is the number of regular intervals that a trial needs. It leaves room for two gaps or faults, each
+	// of which spoils two comparisons.
+	regularToTrust = trialEdges - 4
+	// preciseToTrust is the number of precise intervals in a row that is enough without a full trial.
+	preciseToTrust = 6
+	// twoLevelToTrust is the same for a square wave. The intervals in twoLevelMask, the last four, must also be
+	// regular.
+	twoLevelToTrust = 5
+	twoLevelMask    = 1<<4 - 1
+	// regularToKeep is the number of regular intervals that a trusted signal must exceed to stay trusted. One of them
+	// must be in recentMask, the last sixteen. This asks little, so that a hard manoeuvre keeps the trust.
+	regularToKeep = trialEdges / 3
+	recentMask    = 1<<16 - 1
+	// patiencePeriods is the number of long intervals that a trusted signal may go without an edge before the levels
+	// are found again. It is longer than the gap of a wheel with a few missing teeth.
+	patiencePeriods = 6
+)
 
 // edge passes an edge on, or holds it while the signal may be noise.
 func (e *Edges) edge(t int64) {
 	s := &e.State
 	swing := s.High - s.Low
-	if !s.Trusted && swing > 1.5*s.TrialSwing { // earlier edges were taken at a wrong level
+	if !s.Trusted && swing > grownSwingRatio*s.TrialSwing {
 		s.Trial, s.TrialSwing, s.Regular, s.IntervalNs = s.Trial[:0], swing, 0, 0
 	}
 	e.measure(t)
 	regular := bits.OnesCount32(s.Regular & (1<<trialEdges - 1))
-	familiar := s.Largest > 0 && swing > s.Largest/2 || swing == 1 && s.Low*s.High == 0
+	// A signal that goes between exactly 0 and ±1 is a logic signal, which has no noise.
+	familiar := s.Largest > 0 && swing > s.Largest/familiarSwingDivisor || swing == 1 && s.Low*s.High == 0
 	switch {
 	case swing < e.params.MinSwing || swing < faintest*s.Largest:
 		s.Trusted, s.Trial = false, s.Trial[:0]
 	case s.Trusted:
-		s.Trusted = familiar || s.Regular&0xffff != 0 && regular > trialEdges/3
+		s.Trusted = familiar || s.Regular&recentMask != 0 && regular > regularToKeep
 	default:
-		s.Trusted = familiar || regular >= trialEdges-4 || s.Precise >= 6 || s.TwoLevel >= 5 && s.Regular&15 == 15
+		s.Trusted = familiar || regular >= regularToTrust || s.Precise >= preciseToTrust ||
+			s.TwoLevel >= twoLevelToTrust && s.Regular&twoLevelMask == twoLevelMask
 		if s.Trusted {
 			s.Regular = math.MaxUint32
 		}
@@ -231,24 +272,46 @@ func (e *Edges) edge(t int64) {
 	e.out, s.Trial = append(e.out, s.Trial...), s.Trial[:0]
 	s.Largest = max(s.Largest, swing)
 	if s.PeriodNs > 0 {
-		s.PatienceNs = 6 * s.PeriodNs
+		s.PatienceNs = patiencePeriods * s.PeriodNs
 	}
 }
 
-// measure records how like the last interval the one that ends at t is.
+// These values say when an interval is like the one before. They are the project's own choices, unless a derivation is
+// given.
+const (
+	// regularRatio is the largest ratio of two intervals that counts as regular. It leaves room for vibration and for
+	// uneven pitch.
+	regularRatio = 1.15
+	// preciseRatio is the largest ratio that counts as precise. Noise seldom repeats an interval so closely.
+	preciseRatio = 1.03
+	// squareJitterSamples is by how much two intervals of a square wave may differ. Such a wave has no slope to
+	// interpolate on, so they differ by a whole sample. A tenth is added as a margin.
+	squareJitterSamples = 1.1
+	// leastSquareSamples is the shortest interval that gets this allowance. In a shorter one, noise would pass too.
+	leastSquareSamples = 4
+	// leastResolvedSamples is the shortest interval that can count as precise or as a square wave. Noise gives short
+	// intervals, and those are often alike by chance.
+	leastResolvedSamples = 16
+	// samplesPerMiddle describes a square wave: fewer than one sample in so many lies between its two levels.
+	samplesPerMiddle = 20
+	// periodDecayEdges is the number of edges over which a long interval, such as a gap, is forgotten.
+	periodDecayEdges = 8
+)
+
+// measure records how closely the interval that ends at t matches the one before.
 func (e *Edges) measure(t int64) {
 	s := &e.State
 	if s.Trusted || len(s.Trial) > 0 {
 		interval := t - s.EdgeNs
 		ratio := float64(interval) / float64(max(s.IntervalNs, 1))
 		s.Regular <<= 1
-		// A square wave has no slope to interpolate on, so its intervals differ by a whole sample.
-		if within(ratio, 1.15) || s.Samples >= 4 && s.Middle == 0 && within(ratio, 1+1.1/float64(s.Samples-1)) {
+		if within(ratio, regularRatio) ||
+			s.Samples >= leastSquareSamples && s.Middle == 0 && within(ratio, 1+squareJitterSamples/float64(s.Samples-1)) {
 			s.Regular |= 1
 		}
-		s.Precise = streak(s.Precise, s.Samples >= 16 && within(ratio, 1.03))
-		s.TwoLevel = streak(s.TwoLevel, s.Samples >= 16 && s.Middle*20 < s.Samples)
-		s.IntervalNs, s.PeriodNs = interval, max(interval, s.PeriodNs-s.PeriodNs/8)
+		s.Precise = streak(s.Precise, s.Samples >= leastResolvedSamples && within(ratio, preciseRatio))
+		s.TwoLevel = streak(s.TwoLevel, s.Samples >= leastResolvedSamples && s.Middle*samplesPerMiddle < s.Samples)
+		s.IntervalNs, s.PeriodNs = interval, max(interval, s.PeriodNs-s.PeriodNs/periodDecayEdges)
 	}
 	s.EdgeNs, s.Samples, s.Middle = t, 0, 0
 }

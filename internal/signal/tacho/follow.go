@@ -3,20 +3,41 @@ package tacho
 import "math"
 
 const (
-	// tolerance is the largest ratio of one pulse's speed to the last that needs no explanation. A shaft that
-	// brakes evenly to rest exceeds it on its last pulse, which is how a stop is told from a dropout.
+	// tolerance is the largest ratio of one pulse's speed to the last that needs no explanation. It is chosen to lie
+	// above usual vibration, and well below the ratio of 2 that a lost pulse gives. A shaft that brakes evenly to rest
+	// exceeds it on its last pulse.
 	tolerance = 1.3
-	// lookahead is the number of edges examined to explain an irregular one.
+	// lookahead is the number of edges that are examined to explain an irregular one. It leaves room for the false
+	// pulses of one repair and for the good ones that confirm it.
 	lookahead = 8
-	// finePulses per revolution are so close that timing jitter outweighs any change of speed between them.
+	// finePulses is the number of pulses per revolution from which the period is smoothed. Such pulses are taken to be
+	// so close that timing jitter outweighs any change of speed between them.
 	finePulses = 100
-	// repairableRevs is the angle that may be bridged even if more than one pulse is missing from it.
+	// repairableRevs is the angle that may be bridged even if more than one pulse is missing from it. The project chose
+	// 4°, which is under a fifth of a period of order 16.
 	repairableRevs = 1.0 / 90
-	// faultCost, in pitches of misfit, is charged for each fault that a repair supposes: the simplest should win.
+	// faultCost is the misfit, in pitches, that is charged for each fault that a repair supposes. It is chosen so that
+	// the simpler of two repairs wins unless it fits much worse.
 	faultCost = 0.25
 )
 
 func within(ratio, limit float64) bool { return ratio <= limit && ratio*limit >= 1 }
+
+// These values tell a fault of the pick-up from a stop of the shaft. They are the project's own choices.
+const (
+	// crowdedPitches is the distance within which a second edge casts doubt on the first. Up to half a pitch, both are
+	// nearer to this tooth than to the next.
+	crowdedPitches = 0.5
+	// steadyIntervals is the number of intervals in a row that must come on time for the shaft to count as turning
+	// steadily. Only then is a break in the pulses blamed on the pick-up.
+	steadyIntervals = 3
+	// resumedEdges is the most edges after a break that do not yet show a fault. They may be the
+	// last movements of a shaft that stops.
+	resumedEdges = 3
+	// brakingRatio is the ratio of the latest period to the usual one from which the shaft is braking. It lies above
+	// tolerance, so that vibration does not reach it.
+	brakingRatio = 1.5
+)
 
 // follow judges the next edge of a turning shaft. It returns the number of edges used, or false to wait for more.
 func (w *Wheel) follow(e []int64, final bool) (int, bool) {
@@ -26,7 +47,7 @@ func (w *Wheel) follow(e []int64, final bool) (int, bool) {
 	}
 	onTime := within(float64(e[0]-s.LastNs)/(s.PeriodNs*s.Layout.Widths[s.Tooth]), tolerance)
 	// An edge that another follows at once may be the false one of the two.
-	if onTime && (len(e) < 2 || float64(e[1]-e[0]) > 0.5*s.PeriodNs*s.Layout.width(s.Tooth+1)) {
+	if onTime && (len(e) < 2 || float64(e[1]-e[0]) > crowdedPitches*s.PeriodNs*s.Layout.width(s.Tooth+1)) {
 		s.Steady++
 		w.advance(e[0], 1)
 		return 1, true
@@ -45,10 +66,27 @@ func (w *Wheel) follow(e []int64, final bool) (int, bool) {
 		w.advance(e[0], 1)
 		return 1, true
 	}
-	braking := s.PeriodNs > 1.5*s.UsualNs
-	w.unlock(s.Steady >= 3 && len(e) > 3 && !braking)
+	braking := s.PeriodNs > brakingRatio*s.UsualNs
+	w.unlock(s.Steady >= steadyIntervals && len(e) > resumedEdges && !braking)
 	return 0, true
 }
+
+// These values bound a repair. They are the project's own choices: a count of teeth that is in doubt must break the
+// run, because a wrong count would read as vibration.
+const (
+	// mostBridgedTeeth is the most teeth that one repair may advance, however fine the wheel is.
+	mostBridgedTeeth = 5
+	// candidateEdges is the number of edges that are tried as the next true one. So a repair drops up to three.
+	candidateEdges = 4
+	// mostMissPitches is how far an edge may lie from its tooth. It is then at least twice as far from any other.
+	mostMissPitches = 1.0 / 3
+	// evenTrainRatio is the largest change of period at the start of an even train that is taken for a change of speed.
+	// It lies between tolerance and the ratio of 2 that a lost pulse gives.
+	evenTrainRatio = 1.6
+	// doubledSpeedShare is the share of their expected time within which four intervals show that the speed has really
+	// doubled. An exact doubling gives 0.5, and one false pulse among them gives 0.75.
+	doubledSpeedShare = 0.6
+)
 
 // bestRepair looks for the edge at which the train goes on as before, a whole number of teeth after the last knot.
 // It returns the number of edges up to that one, or 0. If the first is on time, no pulse was lost before it.
@@ -58,9 +96,9 @@ func (w *Wheel) bestRepair(e []int64, onTime bool) (used, teeth int) {
 		return 0, 0
 	}
 	best := math.Inf(1)
-	for k := 1; k == 1 || !onTime && (k == 2 || k <= 5 && s.Layout.span(s.Tooth, k) <= repairableRevs); k++ {
+	for k := 1; k == 1 || !onTime && (k == 2 || k <= mostBridgedTeeth && s.Layout.span(s.Tooth, k) <= repairableRevs); k++ {
 		span := s.Layout.span(s.Tooth, k)
-		for j := 0; j < 4 && j+1 < len(e); j++ {
+		for j := 0; j < candidateEdges && j+1 < len(e); j++ {
 			if k == 1 && j == 0 {
 				continue
 			}
@@ -69,9 +107,8 @@ func (w *Wheel) bestRepair(e []int64, onTime bool) (used, teeth int) {
 			if !ok || !within(across/s.PeriodNs, tolerance) {
 				continue
 			}
-			// The count must be beyond doubt: the edge lies within a third of a pitch of its place.
 			miss := math.Abs(across/math.Sqrt(s.PeriodNs*after)-1) * span / s.Layout.width(s.Tooth+k-1)
-			if cost := miss + faultCost*float64(j+k-1+passed); miss < 1.0/3 && cost < best {
+			if cost := miss + faultCost*float64(j+k-1+passed); miss < mostMissPitches && cost < best {
 				best, used, teeth = cost, j+1, k
 			}
 		}
@@ -91,11 +128,11 @@ func (w *Wheel) evenTrain(e []int64) bool {
 	first := float64(e[0]-s.LastNs) / s.Layout.width(s.Tooth)
 	second := float64(e[1]-e[0]) / s.Layout.width(s.Tooth+1)
 	third := float64(e[2]-e[1]) / s.Layout.width(s.Tooth+2)
-	return within(first/s.PeriodNs, 1.6) && within(second/first, tolerance) && within(third/second, tolerance)
+	return within(first/s.PeriodNs, evenTrainRatio) && within(second/first, tolerance) && within(third/second, tolerance)
 }
 
-// periodAfter returns the period at which the train goes on from e[0], which is the given tooth. It passes over
-// faults there, since those are the next repair's business, and says how many.
+// periodAfter returns the period at which the train goes on from e[0], which is the given tooth. It passes over any
+// faults there, which are left to the next repair, and returns their number.
 func (w *Wheel) periodAfter(e []int64, tooth int, aboutNs float64) (periodNs float64, passed int, ok bool) {
 	width := w.State.Layout.width(tooth)
 	best := math.Inf(1)
@@ -109,7 +146,7 @@ func (w *Wheel) periodAfter(e []int64, tooth int, aboutNs float64) (periodNs flo
 		best, passed = float64(e[1]-e[0])/l.span(tooth, 2), 1
 	}
 	// Skipping edges must not turn a real doubling of speed into a train of false pulses.
-	if len(e) > 4 && float64(e[4]-e[0]) < 0.6*aboutNs*w.State.Layout.span(tooth, 4) {
+	if len(e) > 4 && float64(e[4]-e[0]) < doubledSpeedShare*aboutNs*w.State.Layout.span(tooth, 4) {
 		return 0, 0, false
 	}
 	return best, passed, within(best/aboutNs, tolerance)
@@ -145,6 +182,16 @@ func (w *Wheel) repair(e []int64, teeth int) int {
 	return len(e)
 }
 
+// These are the largest ratios of one period to the last that are taken for a real change of speed.
+const (
+	// hardChangeRatio is derived from even acceleration. The first two pitches from rest take times in the ratio 1 :
+	// (√2 − 1), which is 2.4. The project rounds that up.
+	hardChangeRatio = 3.0
+	// steadyChangeRatio applies to a steady shaft with a fine wheel. It is chosen below 2, because no shaft halves or
+	// doubles a steady speed within one pitch of such a wheel.
+	steadyChangeRatio = 1.6
+)
+
 // speedChanges reports whether the edges show a shaft that speeds up or slows down hard, with no fault.
 func (w *Wheel) speedChanges(e []int64) bool {
 	s := &w.State
@@ -153,9 +200,9 @@ func (w *Wheel) speedChanges(e []int64) bool {
 	}
 	now := float64(e[0]-s.LastNs) / s.Layout.width(s.Tooth)
 	next := float64(e[1]-e[0]) / s.Layout.width(s.Tooth+1)
-	limit := 3.0
-	if w.perRev >= patternPulses && s.Steady >= 3 {
-		limit = 1.6 // no shaft halves or doubles a steady speed within a few degrees
+	limit := hardChangeRatio
+	if w.perRev >= patternPulses && s.Steady >= steadyIntervals {
+		limit = steadyChangeRatio
 	}
 	if !within(now/s.PeriodNs, limit) {
 		return false

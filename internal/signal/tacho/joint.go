@@ -8,21 +8,38 @@ import (
 )
 
 const (
-	// smallestJoint is the least error of one stripe, in pitches, that is taken for a joint.
+	// smallestJoint is the least error of one stripe, in pitches, that is taken for a joint. The project chose it so
+	// that a tape that is almost perfect is left as it is.
 	smallestJoint = 0.005
-	// Vibration is sought up to jointOrders, among the strongest strongOrders.
+	// The fit looks for vibration up to order jointOrders, and keeps at most the strongOrders strongest orders. Both
+	// are chosen to cover the orders that an engine excites.
 	jointOrders, strongOrders = 48, 20
 )
 
-// jointFit describes the time per angle round the wheel by its few strongest orders. A joint spreads evenly over
-// all orders, so it is what they leave unexplained. A fit of every order would swallow it on a coarse tape.
+// jointFit describes the time per angle round the wheel by its few strongest orders. A joint spreads evenly over all
+// orders, so it shows in what those few leave unexplained. On a coarse tape, a fit of every order would hide the joint.
 type jointFit struct {
 	mean   []float64    // each tooth's share of a revolution's time
-	widths []float64    // and of its angle
+	widths []float64    // each tooth's share of a revolution's angle
 	joints []int        // teeth whose width is sought
 	orders []complex128 // from order 0
 	pace   []float64    // the fitted time per angle at each tooth
 }
+
+// These values control the search for a joint. They are the project's own choices.
+const (
+	// teethPerOrder is the number of teeth that each fitted order needs. An order has two unknowns, so more than half
+	// of the data is left to show a joint.
+	teethPerOrder = 5
+	// settlingRounds is the number of rounds that the fit runs on after its last order was added.
+	settlingRounds = 8
+	// leastPace is the least time per angle, as a share of the mean, that a fit may give. Less would mean five times
+	// the mean speed within a revolution, which no turning shaft reaches.
+	leastPace = 0.2
+	// jointToMedianMiss is how many times the median miss of the fit a joint must exceed. For normal errors that is six
+	// standard deviations, which chance does not reach even among thousands of teeth.
+	jointToMedianMiss = 9
+)
 
 // measureJoints returns the widths with those of the joints measured, and the joints. If the layout has none, it
 // looks for one. The other teeth keep their nominal widths, in proportion.
@@ -37,14 +54,14 @@ func (l *Layout) measureJoints(mean, nominal []float64) ([]float64, []int) {
 	if !seeking && len(l.Joints) == 0 {
 		return plain, nil
 	}
-	most := min(n/5, strongOrders)
-	for round := 1; round <= most+8; round++ {
+	most := min(n/teethPerOrder, strongOrders)
+	for round := 1; round <= most+settlingRounds; round++ {
 		gain := f.improve(min(round, most))
 		if tooth, miss := f.worst(); len(f.joints) == 0 && miss*miss*f.widths[tooth] > gain && round > 1 {
 			f.joints = []int{tooth}
 		}
-		if slices.Min(f.pace) < 0.2 {
-			return slices.Clone(l.Widths), l.Joints // no turning shaft gives this
+		if slices.Min(f.pace) < leastPace {
+			return slices.Clone(l.Widths), l.Joints
 		}
 		f.resize(l.Gapped)
 	}
@@ -136,5 +153,5 @@ func (f *jointFit) standsOut(tooth int) bool {
 	for i := range misses {
 		misses[i] = math.Abs(f.miss(i))
 	}
-	return math.Abs(f.widths[tooth]/median(f.widths)-1) > max(smallestJoint, 9*median(misses))
+	return math.Abs(f.widths[tooth]/median(f.widths)-1) > max(smallestJoint, jointToMedianMiss*median(misses))
 }

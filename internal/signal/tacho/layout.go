@@ -6,11 +6,14 @@ import (
 )
 
 const (
-	// patternPulses is the fewest per revolution among which a gap or joint stands out from a change of speed.
+	// patternPulses is the fewest pulses per revolution among which a gap or a joint can be told from a change of
+	// speed. It is chosen so that an interval and its neighbours lie within one revolution.
 	patternPulses = 8
-	// margin is the number of intervals on each side that an interval is compared with.
+	// margin is the number of intervals on each side that an interval is compared with. The median of seven intervals
+	// is still right if three of them are odd.
 	margin = 3
-	// oddRatio to its neighbours is the least that makes an interval a candidate for a gap or joint.
+	// oddRatio is the least ratio to its neighbours that makes an interval a candidate for a gap or a joint. It is
+	// chosen to lie above usual errors of pitch. A smaller joint is left to measureJoints.
 	oddRatio = 1.17
 )
 
@@ -90,6 +93,14 @@ func pitches(e []int64) []float64 {
 	return u
 }
 
+// These values raise the limit for a wheel whose intervals all vary. They are the project's own choices.
+const (
+	// usualFifths says which ratio counts as usual: the one that four fifths of the intervals stay below.
+	usualFifths = 4
+	// highestOddRatio keeps the limit below 2, so that a missing tooth always stands out.
+	highestOddRatio = 1.6
+)
+
 // oddLimit is the ratio from which an interval stands out. Vibration and uneven pitch move many intervals, and
 // raise it; a gap or joint moves one.
 func oddLimit(u []float64) float64 {
@@ -98,8 +109,8 @@ func oddLimit(u []float64) float64 {
 		ratios[i] = max(width, 1/width)
 	}
 	slices.Sort(ratios)
-	usual := ratios[len(u)*4/5]
-	return max(oddRatio, min(usual*usual, 1.6))
+	usual := ratios[len(u)*usualFifths/5]
+	return max(oddRatio, min(usual*usual, highestOddRatio))
 }
 
 func regular(e []int64) bool {
@@ -116,16 +127,31 @@ type train struct {
 	limit float64   // see oddLimit
 }
 
+// These values say when an odd interval has come again a revolution later. They are the project's own choices.
+const (
+	// recurrencePitches is how far from one revolution later the interval may lie. A joint can change the count by up
+	// to a pitch, and half a pitch is allowed for error.
+	recurrencePitches = 1.5
+	// countedMissPitches is the miss that is given to an interval exactly perRev pulses later. It is just within
+	// recurrencePitches, so that a match by angle wins.
+	countedMissPitches = 1.4
+	// sameWidthRatio is the largest ratio between two passes of one interval. It leaves room for vibration.
+	sameWidthRatio = 1.12
+	// plainRatio is the largest ratio to the pitch at which an interval is a plain one. It lies below oddRatio, so that
+	// an interval near that limit is found on every pass.
+	plainRatio = 1.1
+)
+
 // recurrence returns the interval like i that lies one revolution later, or -1. A revolution is perRev pitches, give
 // or take a joint, or else perRev pulses, for a user who counted only the teeth that are there.
 func (t *train) recurrence(i, perRev int) int {
-	best, found := 1.5, -1
+	best, found := recurrencePitches, -1
 	for j := i + 1; j < len(t.u); j++ {
 		miss := math.Abs(t.at[j] - t.at[i] - float64(perRev))
 		if j-i == perRev {
-			miss = min(miss, 1.4)
+			miss = min(miss, countedMissPitches)
 		}
-		if miss < best && within(t.u[j]/t.u[i], 1.12) && !within(t.u[j], 1.1) {
+		if miss < best && within(t.u[j]/t.u[i], sameWidthRatio) && !within(t.u[j], plainRatio) {
 			best, found = miss, j
 		}
 	}
@@ -134,16 +160,24 @@ func (t *train) recurrence(i, perRev int) int {
 
 // width measures odd interval i against the speed on both sides of it.
 func (t *train) width(i int) float64 {
-	plain := func(j int) bool { return j >= 0 && j < len(t.u) && within(t.u[j], 1.1) }
+	plain := func(j int) bool { return j >= 0 && j < len(t.u) && within(t.u[j], plainRatio) }
 	d := func(j int) float64 { return float64(t.edges[j+1] - t.edges[j]) }
 	if !plain(i-2) || !plain(i-1) || !plain(i+1) || !plain(i+2) {
 		return t.u[i]
 	}
-	// The even cubic through four neighbours, whose middles lie a and a+1 pitches from this one's.
+	// The pitch comes from a cubic through the four neighbours, whose middles lie a and a+1 pitches from the middle of
+	// this interval. By symmetry, only the cubic's even terms count there.
 	a := (t.u[i] + 1) / 2
 	inner, outer := (d(i-1)+d(i+1))/2, (d(i-2)+d(i+2))/2
 	return d(i) / (inner + (inner-outer)*a*a/(2*a+1))
 }
+
+// No layout is sought if more than one interval in intervalsPerOdd is odd, and more than oddAlwaysAllowed in all. The
+// project takes so many for noise, or for vibration that is too fast for this wheel.
+const (
+	intervalsPerOdd  = 4
+	oddAlwaysAllowed = 8
+)
 
 // findLayout looks for odd intervals that come three times, a revolution apart; random faults do not.
 // It returns the wheel's layout and the tooth of e[0].
@@ -159,8 +193,8 @@ func findLayout(e []int64, perRev int) (Layout, int, bool) {
 		}
 		t.at[i+1] = t.at[i] + u
 	}
-	if len(odd) > max(len(e)/4, 8) {
-		return Layout{}, 0, false // noise, or vibration too fast for this wheel
+	if len(odd) > max(len(e)/intervalsPerOdd, oddAlwaysAllowed) {
+		return Layout{}, 0, false
 	}
 	fixed := map[int]float64{} // the first revolution's recurring intervals, with their widths
 	first, end := -1, len(t.u)
@@ -218,16 +252,29 @@ func (t *train) teeth(from, end int, fixed map[int]float64) []float64 {
 	return widths
 }
 
+// These values compare the measured widths with the declared number of pulses. They are the project's own choices.
+const (
+	// mostExcessPitches is how far a revolution may be from the declared number. A joint explains up to one pitch, and
+	// the rest is allowed for error.
+	mostExcessPitches = 1.2
+	// gridExcessPitches is the same for a wheel with missing teeth. Its teeth stand on a grid, so only the error of the
+	// measurement is allowed.
+	gridExcessPitches = 0.25
+	// wholeGapShare is the relative error within which a gap is rounded to a whole number of pitches. A gap that is
+	// further off is measured, as a joint is.
+	wholeGapShare = 0.03
+)
+
 // shape makes a layout of one revolution's widths in pitches, if they agree with the declared count.
 func shape(widths []float64, perRev int) (Layout, bool) {
 	layout := Layout{Widths: widths}
 	excess := sum(widths) - float64(perRev)
-	if len(widths) == 0 || len(widths) != perRev && math.Abs(excess) > 1.2 {
+	if len(widths) == 0 || len(widths) != perRev && math.Abs(excess) > mostExcessPitches {
 		return layout, false
 	}
-	layout.Gapped = len(widths) < perRev && math.Abs(excess) < 0.25
+	layout.Gapped = len(widths) < perRev && math.Abs(excess) < gridExcessPitches
 	for i, width := range widths {
-		if whole := math.Round(width); width == 1 || layout.Gapped && math.Abs(width-whole) < 0.03*whole {
+		if whole := math.Round(width); width == 1 || layout.Gapped && math.Abs(width-whole) < wholeGapShare*whole {
 			widths[i] = whole
 		} else {
 			layout.Joints = append(layout.Joints, i)

@@ -8,9 +8,14 @@ import (
 )
 
 const (
-	batchRevs   = 4  // under a triangular weight, four revolutions cancel half orders and steady acceleration
-	memory      = 64 // batches in the running mean
-	fewestToFit = 24 // teeth
+	// batchRevs is the number of revolutions in a batch. Under a triangular weight, four revolutions cancel the half
+	// orders and a steady acceleration.
+	batchRevs = 4
+	// memory is the number of batches in the running mean. It is chosen to average out timing jitter.
+	memory = 64
+	// fewestToFit is the fewest teeth on which the pitch is learned. On a coarser wheel, the project holds that an
+	// error of pitch cannot be told from vibration.
+	fewestToFit = 24
 )
 
 // PitchState gathers the mean time that each tooth takes to pass.
@@ -28,8 +33,12 @@ func (p *PitchState) add(tooth, teeth int, ns float64) {
 	}
 }
 
+// teethPerTopOrder is the number of teeth that one period of the top order needs before the pitch of every tooth is
+// learned. The sampling theorem asks for more than two, and the project adds a margin.
+const teethPerTopOrder = 3
+
 func (l *Layout) learnable(topOrder int) bool {
-	return len(l.Widths) >= fewestToFit && (!l.Gapped || len(l.Widths) >= 3*topOrder)
+	return len(l.Widths) >= fewestToFit && (!l.Gapped || len(l.Widths) >= teethPerTopOrder*topOrder)
 }
 
 // endRevolution is the only place where the layout changes, so the angle stays continuous.
@@ -65,7 +74,7 @@ func (l *Layout) refit(mean []float64, topOrder int) {
 		}
 	}
 	l.Widths, l.Joints = l.measureJoints(mean, nominal)
-	if 3*topOrder > len(mean) {
+	if teethPerTopOrder*topOrder > len(mean) {
 		return
 	}
 	if smooth := l.smooth(mean, topOrder); smooth != nil {
@@ -75,6 +84,10 @@ func (l *Layout) refit(mean []float64, topOrder int) {
 		normalise(l.Widths)
 	}
 }
+
+// worstCondition is the largest condition number of the fit's normal equations. Errors of timing then grow by up to its
+// square root, a hundredfold, which is the most that the project accepts.
+const worstCondition = 1e4
 
 // smooth fits a Fourier series to time per angle, and returns its value at each tooth.
 // It returns nil if the fit is not one that a turning shaft could give.
@@ -98,11 +111,11 @@ func (l *Layout) smooth(mean []float64, orders int) []float64 {
 	var right, coefficients, fit mat.VecDense
 	normal.SymOuterK(1, basis.T())
 	right.MulVec(basis.T(), y)
-	if !factor.Factorize(&normal) || factor.Cond() > 1e4 || factor.SolveVecTo(&coefficients, &right) != nil {
+	if !factor.Factorize(&normal) || factor.Cond() > worstCondition || factor.SolveVecTo(&coefficients, &right) != nil {
 		return nil
 	}
 	fit.MulVec(basis, &coefficients)
-	if values := fit.RawVector().Data; slices.Min(values) > 0.2 {
+	if values := fit.RawVector().Data; slices.Min(values) > leastPace {
 		return values
 	}
 	return nil

@@ -56,7 +56,7 @@ type WheelState struct {
 	LastNs   int64   // the last knot
 	Rev      int64   // whole revolutions at the last knot
 	Tooth    int     // the last knot's index in Layout
-	Angle    float64 // and its angle within the revolution
+	Angle    float64 // the last knot's angle within the revolution
 	PeriodNs float64 // recent time per revolution
 	UsualNs  float64 // the same over a few dozen pulses
 	Steady   int     // intervals in a row that came when expected
@@ -81,9 +81,13 @@ type Wheel struct {
 	events   []Event
 }
 
+// defaultTopOrder is the highest order of real vibration if the caller gives none. It is chosen to lie above the orders
+// that a diesel engine excites strongly.
+const defaultTopOrder = 16
+
 // NewWheel returns a Wheel that has seen no pulse.
 func NewWheel(p WheelParams) *Wheel {
-	w := &Wheel{perRev: max(p.PulsesPerRev, 1), topOrder: 16, given: givenWidths(p)}
+	w := &Wheel{perRev: max(p.PulsesPerRev, 1), topOrder: defaultTopOrder, given: givenWidths(p)}
 	if p.TopOrder > 0 {
 		w.topOrder = int(math.Ceil(p.TopOrder))
 	}
@@ -148,6 +152,14 @@ func (w *Wheel) remember(edges []int64) {
 	}
 }
 
+// These are the numbers of pulses over which the two running periods are smoothed. They are the project's own choices.
+const (
+	// finePeriodPulses is enough to calm the jitter of a fine wheel, and still follows vibration.
+	finePeriodPulses = 4
+	// usualPeriodPulses is long enough that the usual period lags behind a shaft that brakes.
+	usualPeriodPulses = 32
+)
+
 // advance puts a knot at timeNs, the given number of teeth after the last one.
 func (w *Wheel) advance(timeNs int64, teeth int) {
 	s := &w.State
@@ -164,9 +176,9 @@ func (w *Wheel) advance(timeNs int64, teeth int) {
 		}
 	}
 	if w.perRev >= finePulses && s.Steady > 0 {
-		periodNs = s.PeriodNs + (periodNs-s.PeriodNs)/4
+		periodNs = s.PeriodNs + (periodNs-s.PeriodNs)/finePeriodPulses
 	}
-	s.LastNs, s.PeriodNs, s.UsualNs = timeNs, periodNs, s.UsualNs+(periodNs-s.UsualNs)/32
+	s.LastNs, s.PeriodNs, s.UsualNs = timeNs, periodNs, s.UsualNs+(periodNs-s.UsualNs)/usualPeriodPulses
 	w.knots = append(w.knots, Knot{TimeNs: timeNs, Revs: float64(s.Rev) + s.Angle})
 }
 
