@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -70,8 +69,12 @@ or the torsional vibration report for the range. The daemon may be running. A ti
 
 func (f *exportFlags) query() (q store.Query, err error) {
 	q = store.Query{Kind: record.Kind(f.kind), Subject: f.subject}
-	if !slices.Contains(store.Kinds(), q.Kind) {
-		return q, fmt.Errorf("--kind is %q; write one of %v", q.Kind, store.Kinds())
+	if _, known := q.Kind.Info(); !known {
+		var names []record.Kind
+		for _, info := range record.Kinds() {
+			names = append(names, info.Kind)
+		}
+		return q, fmt.Errorf("--kind is %q; write one of %v", q.Kind, names)
 	}
 	if f.last < 0 {
 		return q, errors.New("--last is negative; write how far back to go, such as 24h")

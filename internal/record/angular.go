@@ -23,6 +23,9 @@ type AngularOrder struct {
 // Head implements Record.
 func (a Angular) Head() Head { return Head{KindAngular, a.Shaft + "/" + a.Encoder, a.Time} }
 
+// Score implements Periodic: the largest swing is kept.
+func (a Angular) Score() float64 { return a.AmplitudeDeg }
+
 // Points implements Record.
 func (a Angular) Points() []Point {
 	points := []Point{NewPoint("angular", a.Time).Tag("encoder", a.Encoder).Tag("shaft", a.Shaft).

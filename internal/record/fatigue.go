@@ -77,6 +77,9 @@ type RangeBin struct {
 // Head implements Record.
 func (f Fatigue) Head() Head { return Head{KindFatigue, f.Shaft + "/" + f.Section, f.Time} }
 
+// Score implements Periodic: the latest totals are kept.
+func (f Fatigue) Score() float64 { return f.Time.Seconds() }
+
 // Points implements Record.
 func (f Fatigue) Points() []Point {
 	start := func(measurement string) Point {

@@ -68,6 +68,9 @@ type TargetHealth struct {
 // Head implements Record.
 func (h Health) Head() Head { return Head{KindHealth, "", h.Time} }
 
+// Score implements Periodic: the latest state is kept.
+func (h Health) Score() float64 { return h.Time.Seconds() }
+
 // Points implements Record.
 func (h Health) Points() []Point {
 	var backlog, setAside, dropped int64

@@ -47,6 +47,16 @@ func OrderName(order float64) string { return strconv.FormatFloat(order, 'f', -1
 // Head implements Record.
 func (t Trend) Head() Head { return Head{KindTrend, t.Shaft + "/" + t.Section, t.Time} }
 
+// Score implements Periodic: the window nearest its limit is kept.
+func (t Trend) Score() float64 {
+	for _, limit := range []*float64{t.Tau1MPa, t.Tau2MPa} {
+		if limit != nil && *limit > 0 {
+			return t.StressMPa / *limit
+		}
+	}
+	return t.StressMPa * 1e-6 // with no limit: below any that has one
+}
+
 // Points implements Record.
 func (t Trend) Points() []Point {
 	torsion := NewPoint("torsion", t.Time).Tag("section", t.Section).Tag("shaft", t.Shaft).
@@ -81,6 +91,9 @@ type Speed struct {
 
 // Head implements Record.
 func (s Speed) Head() Head { return Head{KindSpeed, s.Shaft, s.Time} }
+
+// Score implements Periodic: the highest speed is kept.
+func (s Speed) Score() float64 { return s.RPM }
 
 // Points implements Record.
 func (s Speed) Points() []Point {

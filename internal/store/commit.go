@@ -140,20 +140,8 @@ func (s *Store) insert(r record.Record) error {
 
 // scoreOf ranks the records of one step: the highest is kept.
 func scoreOf(r record.Record) float64 {
-	switch r := r.(type) {
-	case record.Trend:
-		for _, limit := range []*float64{r.Tau1MPa, r.Tau2MPa} {
-			if limit != nil && *limit > 0 {
-				return r.StressMPa / *limit
-			}
-		}
-		return r.StressMPa * 1e-6 // with no limit: below any that has one
-	case record.Angular:
-		return r.AmplitudeDeg
-	case record.Speed:
-		return r.RPM
-	case record.Reading:
-		return r.Score()
+	if periodic, ok := r.(record.Periodic); ok {
+		return periodic.Score()
 	}
 	return r.Head().Time.Seconds()
 }

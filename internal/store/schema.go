@@ -5,9 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"maps"
 	"os"
-	"slices"
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/internal/record"
@@ -62,24 +60,11 @@ var levels = []level{
 	{"series_1d", 24 * time.Hour, 0.01},
 }
 
-// tables files each kind by how long it deserves to be kept. This too is a stored format: a kind
-// that has shipped stays in its table.
-var tables = map[record.Kind]string{
-	record.KindTrend: "series", record.KindSpeed: "series", record.KindReading: "series",
-	record.KindAngular: "series", record.KindFatigue: "series", record.KindHealth: "series",
-
-	record.KindAlarm: "events", record.KindPassage: "events", record.KindPassageDamage: "events", record.KindCondition: "events",
-
-	record.KindSettings: "archive", record.KindJackup: "archive", record.KindStaircase: "archive", record.KindResonance: "archive",
-
-	record.KindCapture: "captures",
-	record.KindQuality: "quality",
+// tableOf returns the table of a kind, which is named after its shelf.
+func tableOf(kind record.Kind) string {
+	info, _ := kind.Info()
+	return string(cmp.Or(info.Shelf, record.EventsShelf))
 }
-
-func tableOf(kind record.Kind) string { return cmp.Or(tables[kind], "events") }
-
-// Kinds lists the kinds of record.
-func Kinds() []record.Kind { return slices.Sorted(maps.Keys(tables)) }
 
 // Periodic reports whether a kind's records come at intervals, and can be read by Series.
 func Periodic(kind record.Kind) bool { return tableOf(kind) == levels[0].table }

@@ -137,29 +137,51 @@ func (c *collector) restart() {
 	}
 }
 
-func (c *collector) record(r record.Record) {
+// record takes one of the monitor's records, and tells whether a result shows that kind.
+func (c *collector) record(r record.Record) (shown bool) {
 	switch r := r.(type) {
 	case record.Passage:
-		sh := c.shaft(r.Shaft)
-		sh.Passages = append(sh.Passages, r)
+		c.onShaft(r.Shaft, func(sh *Shaft) { sh.Passages = append(sh.Passages, r) })
 	case record.Fatigue:
-		c.section(r.Shaft, r.Section).Fatigue = &r
+		c.onSection(r.Shaft, r.Section, func(s *Section) { s.Fatigue = &r })
 	case record.PassageDamage:
-		s := c.section(r.Shaft, r.Section)
-		s.PassageDamage = append(s.PassageDamage, r)
+		c.onSection(r.Shaft, r.Section, func(s *Section) { s.PassageDamage = append(s.PassageDamage, r) })
 	case record.Angular:
-		c.shaft(r.Shaft).angular(r)
+		c.onShaft(r.Shaft, func(sh *Shaft) { sh.angular(r) })
 	case record.Reading:
-		c.shaft(r.Shaft).reading(r)
+		c.onShaft(r.Shaft, func(sh *Shaft) { sh.reading(r) })
 	case record.Resonance:
-		s := c.section(r.Shaft, r.Section)
-		s.Resonances = append(s.Resonances, r)
-		s.sweeper.resonance(r)
+		c.onSection(r.Shaft, r.Section, func(s *Section) {
+			s.Resonances = append(s.Resonances, r)
+			s.sweeper.resonance(r)
+		})
 	case record.Quality:
-		c.result.Quality = append(c.result.Quality, r)
+		c.onShaft(r.Shaft, func(*Shaft) { c.result.Quality = append(c.result.Quality, r) })
 	case record.Alarm:
 		c.alarm(r)
+	default:
+		return false
 	}
+	return true
+}
+
+// onShaft calls f with a shaft's result. A stored record may be about a shaft that the vessel file
+// no longer has, and is then left out.
+func (c *collector) onShaft(id string, f func(*Shaft)) {
+	for _, sh := range c.result.Shafts {
+		if sh.ID == id {
+			f(sh)
+		}
+	}
+}
+
+// onSection is onShaft for a judged section.
+func (c *collector) onSection(shaftID, id string, f func(*Section)) {
+	c.onShaft(shaftID, func(sh *Shaft) {
+		if s := sh.section(id); s != nil {
+			f(s)
+		}
+	})
 }
 
 func (c *collector) alarm(a record.Alarm) {

@@ -3,11 +3,11 @@ package trial
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
@@ -54,35 +54,38 @@ func (r reader) read() (err error) {
 	if !r.result.period.known {
 		return ErrNoData
 	}
-	return errors.Join(r.alarms(), replay[record.Passage](r), replay[record.PassageDamage](r), replay[record.Resonance](r),
-		replay[record.Quality](r), replay[record.Reading](r), replay[record.Angular](r))
+	return errors.Join(r.alarms(), r.collect())
 }
 
 func (r reader) query(kind record.Kind, subject string) store.Query {
 	return store.Query{Kind: kind, Subject: subject, From: r.from, To: r.to}
 }
 
-// replay hands the collector the records of one kind, less those about what the vessel file no longer has.
-func replay[T record.Record](r reader) error {
-	var kind T
-	return store.Each(r.ctx, r.store, r.query(kind.Head().Kind, ""), func(stored T) error {
-		head := stored.Head()
-		shaft, section, _ := strings.Cut(head.Subject, "/")
-		if head.Kind != record.KindPassageDamage && head.Kind != record.KindResonance {
-			section = ""
+// collect hands the collector the records that it takes as they are.
+func (r reader) collect() error {
+	for _, info := range record.Kinds() {
+		if info.Report != record.Collected {
+			continue
 		}
-		if r.knows(shaft, section) {
-			r.record(stored)
+		err := store.Each(r.ctx, r.store, r.query(info.Kind, ""), func(body json.RawMessage) error {
+			stored, err := info.Decode(body)
+			if err == nil {
+				r.record(stored)
+			}
+			return err
+		})
+		if err != nil {
+			return err
 		}
-		return nil
-	})
+	}
+	return nil
 }
 
 // alarms keeps those of the shafts that were active at some time in the range.
 func (r reader) alarms() error {
 	over := func(a Alarm) bool { return r.from != 0 && a.Cleared != nil && *a.Cleared < r.from }
 	return store.Each(r.ctx, r.store, store.Query{Kind: record.KindAlarm, To: r.to}, func(a record.Alarm) error {
-		if a.Bearing == "" && r.knows(a.Shaft, "") {
+		if a.Bearing == "" && r.knows(a.Shaft) {
 			if r.alarm(a); a.Time < r.from {
 				r.result.Alarms = slices.DeleteFunc(r.result.Alarms, over)
 			}
@@ -137,9 +140,7 @@ func (r reader) fatigue(sh *Shaft, s *Section) error {
 	return err
 }
 
-// knows tells whether the vessel file still has a shaft, and on it a judged section if one is named.
-func (r reader) knows(shaft, section string) bool {
-	return slices.ContainsFunc(r.result.Shafts, func(sh *Shaft) bool {
-		return sh.ID == shaft && (section == "" || sh.section(section) != nil)
-	})
+// knows tells whether the vessel file still has a shaft.
+func (r reader) knows(shaft string) bool {
+	return slices.ContainsFunc(r.result.Shafts, func(sh *Shaft) bool { return sh.ID == shaft })
 }
