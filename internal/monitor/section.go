@@ -278,7 +278,11 @@ func (s *section) live() record.LiveSection {
 	limit := s.limitAt(rpm, sh.condition())
 	live.Tau1MPa, live.Tau1Clause = record.Optional(limit.Tau1MPa), limit.Tau1Clause.String()
 	live.Tau2MPa, live.Tau2Clause = record.Optional(limit.Tau2MPa), limit.Tau2Clause.String()
-	if name, limitMPa := s.runningAt(rpm, sh.condition()).Limit(); limitMPa > 0 {
+	running := s.runningAt(rpm, sh.condition())
+	if live.StressMPa != nil {
+		live.Standing = record.StandingName(running.Judge(*live.StressMPa))
+	}
+	if name, limitMPa := running.Limit(); limitMPa > 0 {
 		if live.Limit, live.LimitMPa = name, &limitMPa; live.StressMPa != nil {
 			live.ShareOfLimit = new(*live.StressMPa / limitMPa)
 		}

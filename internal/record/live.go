@@ -57,13 +57,23 @@ type LiveSection struct {
 	Limit        torsion.LimitName `json:"limit,omitempty"`
 	LimitMPa     *float64          `json:"limit_mpa"`
 	ShareOfLimit *float64          `json:"share_of_limit"`
-	Window       *Trend            `json:"window"` // the last spectrum
+	// Standing is the verdict on the last cycle, as StandingName gives it. It is empty without a stress.
+	Standing string `json:"standing,omitempty"`
+	Window   *Trend `json:"window"` // the last spectrum
 	// InferredFrom names the signal that the stress is worked out from, through the model. It is
 	// Withheld while that signal is near a node.
 	InferredFrom string `json:"inferred_from,omitempty"`
 	Withheld     bool   `json:"withheld,omitempty"`
 	// Fatigue stays set while the shaft stands; it is nil until a cycle has been counted.
 	Fatigue *Fatigue `json:"fatigue"`
+}
+
+// StandingName returns a standing as the live state spells it.
+func StandingName(s torsion.Standing) string {
+	return [...]string{
+		torsion.Unjudged: "unjudged", torsion.Within: "within", torsion.Transient: "transient",
+		torsion.OverTau1: "over_tau1", torsion.OverTau2: "over_tau2",
+	}[s]
 }
 
 // LiveSignal is the health of one input.

@@ -36,7 +36,7 @@ func routes() []route {
 			series[record.Reading](record.KindReading, shaftParam, componentParam, quantityParam), shaftParam, componentParam, quantityParam, from, to, pointsParam),
 		get("angular", "An encoder's angular vibration: in each step, the largest.",
 			series[record.Angular](record.KindAngular, shaftParam, encoderParam), shaftParam, encoderParam, from, to, pointsParam),
-		list[record.Passage]("passages", "Passages through barred ranges", record.KindPassage, shaftParam),
+		get("passages", "Passages through barred ranges, newest first.", findPassages, shaftParam, fromParam, toParam, limitParam),
 		get("fatigue", "A section's lifetime totals: in each step, the last.",
 			series[record.Fatigue](record.KindFatigue, shaftParam, sectionParam), shaftParam, sectionParam, from, to, pointsParam),
 		list[record.PassageDamage]("fatigue/passages", "What each passage cost a section", record.KindPassageDamage, shaftParam, sectionParam),

@@ -104,7 +104,7 @@ func TestMonthsOfTrendKeepTheWorstSecondAndTheGap(t *testing.T) {
 	if n := len(got.Points); n != 80 || got.StepS != 86400 {
 		t.Fatalf("%d points, %v s apart; want one for each of 80 days", n, got.StepS)
 	}
-	if p := got.Points[41]; p.Time != peak || p.StressMPa != 61 || *p.OrderMPa != 30.5 {
+	if p := got.Points[41]; p.Time != peak || p.StressMPa != 61 || *p.OrderMPa != 30.5 || *p.ShareOfTau1 != 61.0/45 {
 		t.Errorf("day 41 is %+v", p)
 	}
 	if gap := got.Points[60].Time.Sub(got.Points[59].Time); gap < 10*day {
@@ -112,6 +112,29 @@ func TestMonthsOfTrendKeepTheWorstSecondAndTheGap(t *testing.T) {
 	}
 	f.expect(200, "\n2026-02-11T00:07:01.000000Z,80,,61,,45,,,,,false,false,false\n",
 		fmt.Sprintf("%strend?shaft=main&section=intermediate&from=%d&to=%d&format=csv", apiRoot, peak/1e9-5, peak/1e9+5), "")
+}
+
+func TestAPassageIsSlowByItsOwnRange(t *testing.T) {
+	f := start(t, "")
+	f.locked(func() {
+		f.live.Shafts = []record.LiveShaft{
+			{ID: "main", BarredRanges: []record.LiveRange{{FromRPM: 20, MaxDwellS: 5}, {FromRPM: 48, MaxDwellS: 30}}},
+			{ID: "other", BarredRanges: []record.LiveRange{{FromRPM: 48, MaxDwellS: 1}}},
+		}
+	})
+	cases := []struct {
+		fromRPM, durationS float64
+		slow               bool
+	}{{48, 30, false}, {48, 30.5, true}, {20, 6, true}, {70, 500, false}}
+	for i, c := range cases {
+		f.commit(record.Passage{Time: epoch.Add(-time.Duration(i) * time.Hour), Shaft: "main", FromRPM: c.fromRPM, DurationS: c.durationS})
+	}
+	got := fetch[listing[passage]](f, "passages?shaft=main").Records
+	for i, c := range cases {
+		if len(got) != len(cases) || got[i].Slow != c.slow {
+			t.Fatalf("want %+v at %d of %+v", c, i, got)
+		}
+	}
 }
 
 func TestListsPageBackwards(t *testing.T) {

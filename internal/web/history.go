@@ -17,17 +17,41 @@ type listing[T any] struct {
 
 // list makes a route for the records of one kind whose subject the parameters spell.
 func list[T any](path, what string, kind record.Kind, subject ...param) route {
-	find := func(r *request) (listing[T], error) {
-		q, err := r.storeQuery(kind, subject)
-		if err != nil {
-			return listing[T]{}, err
-		}
-		limit := r.number(limitParam)
-		q.Limit, q.Newest = limit+1, true
-		records, err := store.List[T](r.Context(), r.daemon.Store(), q)
-		return listing[T]{records[:min(limit, len(records))], len(records) > limit}, err
-	}
+	find := func(r *request) (listing[T], error) { return findListing[T](r, kind, subject...) }
 	return get(path, what+", newest first.", find, slices.Concat(subject, []param{fromParam, toParam, limitParam})...)
+}
+
+func findListing[T any](r *request, kind record.Kind, subject ...param) (listing[T], error) {
+	q, err := r.storeQuery(kind, subject)
+	if err != nil {
+		return listing[T]{}, err
+	}
+	limit := r.number(limitParam)
+	q.Limit, q.Newest = limit+1, true
+	records, err := store.List[T](r.Context(), r.daemon.Store(), q)
+	return listing[T]{records[:min(limit, len(records))], len(records) > limit}, err
+}
+
+// passage is a stored passage and how it compares with the time that its range now allows.
+type passage struct {
+	record.Passage
+	// Slow says that it took longer than allowed. It is false if the range is not barred in the present condition.
+	Slow bool `json:"slow"`
+}
+
+func findPassages(r *request) (listing[passage], error) {
+	var ranges []record.LiveRange
+	for _, shaft := range r.daemon.Live().Shafts {
+		if shaft.ID == r.text(shaftParam) {
+			ranges = shaft.BarredRanges
+		}
+	}
+	found, err := findListing[passage](r, record.KindPassage, shaftParam)
+	for i, p := range found.Records {
+		j := slices.IndexFunc(ranges, func(barred record.LiveRange) bool { return barred.FromRPM == p.FromRPM })
+		found.Records[i].Slow = j >= 0 && p.DurationS > ranges[j].MaxDwellS
+	}
+	return found, err
 }
 
 // storeQuery does not ask the vessel file for the subject: history outlives a renamed section.
@@ -81,11 +105,24 @@ type trendPoint struct {
 	OrderMPa      *float64    `json:"order_mpa,omitempty"`
 	Unresolved    bool        `json:"unresolved,omitempty"`
 	Inferred      bool        `json:"inferred,omitempty"`
+	// ShareOfTau1 is the stress over τ1, by which the store chose this window from its step. A stored
+	// window does not say whether its speed was barred, so this share is of τ1 in a barred range too.
+	ShareOfTau1 *float64 `json:"share_of_tau1"`
 }
 
 type sectionTrend thinned[trendPoint]
 
 func findTrend(r *request) (sectionTrend, error) {
+	trend, err := storedTrend(r)
+	for i, p := range trend.Points {
+		if p.Tau1MPa != nil && *p.Tau1MPa > 0 {
+			trend.Points[i].ShareOfTau1 = new(p.StressMPa / *p.Tau1MPa)
+		}
+	}
+	return trend, err
+}
+
+func storedTrend(r *request) (sectionTrend, error) {
 	if r.text(orderParam) == "" {
 		found, err := series[trendPoint](record.KindTrend, shaftParam, sectionParam)(r)
 		return sectionTrend(found), err

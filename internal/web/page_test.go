@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/assess/jackup"
+	"github.com/shaftwatch/shaftwatch/assess/torsion"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
 )
@@ -28,7 +29,7 @@ func TestPageInTrouble(t *testing.T) {
 	f.locked(func() { f.live = record.Live{Shafts: turning(new(12.3))} })
 	b.open("http://" + link.Addr)
 	for _, step := range []func(*fixture, *browser, *testenv.Link){
-		staleLooksStale, anOldAlarmHidesNothing, oneRefusalHoldsUpNoOther, jackupIsDrawnAsItIsPumped,
+		staleLooksStale, watchShowsWhatItIsSent, anOldAlarmHidesNothing, oneRefusalHoldsUpNoOther, jackupIsDrawnAsItIsPumped,
 		longTrendShowsItsWorst, textStaysText, anotherSiteCannotAcknowledge,
 	} {
 		step(f, b, link)
@@ -67,6 +68,30 @@ func staleLooksStale(f *fixture, b *browser, link *testenv.Link) {
 	blind("No connection")
 	link.Restore()
 	well()
+}
+
+// The stress, τ1, τ2 and the ranges stay the same throughout, so a page that judged them itself would not change.
+func watchShowsWhatItIsSent(f *fixture, b *browser, _ *testenv.Link) {
+	for _, c := range []struct {
+		barred             bool
+		limit              torsion.LimitName
+		share              float64
+		standing           torsion.Standing
+		text, dial, colour string
+	}{
+		{true, torsion.Tau2, 0.71, torsion.Transient, "Of the limit τ271%", ".rpm.barred", ".now.warning"},
+		{false, torsion.Tau1, 1.12, torsion.OverTau1, "Of the limit τ1112%", ".rpm:not(.barred)", ".now.alarm"},
+		{true, torsion.Tau2, 1.05, torsion.OverTau2, "Of the limit τ2105%", ".rpm.barred", ".now.critical"},
+		{false, torsion.Tau1, 0.4, torsion.Within, "Of the limit τ140%", ".rpm:not(.barred)", ".now:not(.warning, .alarm, .critical)"},
+	} {
+		shafts := turning(new(12.3))
+		section := &shafts[0].Sections[0]
+		shafts[0].Barred, section.Limit, section.ShareOfLimit, section.Standing = c.barred, c.limit, &c.share, record.StandingName(c.standing)
+		f.locked(func() { f.live.Shafts = shafts })
+		b.await(".stress .headline", c.text)
+		b.see(c.dial)
+		b.see(c.colour)
+	}
 }
 
 var bearingAlarm = record.Alarm{

@@ -103,6 +103,7 @@ const blanked = shaft => ({
   motion: 'unknown',
   rpm: null,
   astern: false,
+  barred: false,
   barred_ranges: shaft.barred_ranges.map(r => ({...r, dwell_s: null})),
   sections: shaft.sections.map(s => ({id: s.id, fatigue: s.fatigue})),
   readings: shaft.readings.map(r => ({...r, value: null, exceeded: false})),

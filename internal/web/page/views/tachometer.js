@@ -26,7 +26,6 @@ export function tachometer(shaft, topRPM) {
   /** @type {(rpm: number, inner: number, outer: number) => string} */
   const spoke = (rpm, inner, outer) => `M${at(rpm, inner)}L${at(rpm, outer)}`;
   const digits = topRPM < 300 ? 1 : 0;
-  const barred = shaft.barred_ranges.some(r => r.dwell_s != null);
   const motion = {unknown: 'No signal', stopped: 'Stopped'}[shaft.motion] ?? (shaft.astern ? 'rpm astern' : 'rpm');
 
   return h(
@@ -47,7 +46,7 @@ export function tachometer(shaft, topRPM) {
     h('path.rated', {d: spoke(shaft.rated_rpm, RADIUS - 10, RADIUS + 15)}),
     shaft.rpm != null &&
       h('path.needle', {d: `M0 ${-RADIUS - 6}l9 36h-18z`, transform: `rotate(${degrees(shaft.rpm).toFixed(1)})`}),
-    h('text.rpm', {y: 20, class: shaft.rpm == null ? 'missing' : barred && 'barred'}, fixed(shaft.rpm, digits)),
+    h('text.rpm', {y: 20, class: shaft.rpm == null ? 'missing' : shaft.barred && 'barred'}, fixed(shaft.rpm, digits)),
     h('text.motion', {y: 52}, motion),
   );
 }

@@ -8,7 +8,7 @@ import {loadRange, periodControls, range, zoom} from './period.js';
 import {seriesPlot, speedPlot, stressPlot, windowSpacing} from './series.js';
 import {chosenSection, sectionMenu} from './subject.js';
 
-/** @import {Passage, Reading, SectionTrend} from '#api' */
+/** @import {Reading, SectionTrend} from '#api' */
 /** @import {Loaded} from '../api.js' */
 /** @import {Child} from '../dom.js' */
 /** @import {Section, Shaft, State} from '../feed.js' */
@@ -71,15 +71,15 @@ const chart = (heading, aside, entry, draw) =>
 
 /** @param {Loaded<SectionTrend>} trend */
 function worst({data}) {
-  const judged = (data?.points ?? []).flatMap(p => (p.tau1_mpa ? [{...p, tau1_mpa: p.tau1_mpa}] : []));
+  const judged = (data?.points ?? []).flatMap(p => (p.share_of_tau1 == null ? [] : [{...p, share: p.share_of_tau1}]));
   if (!data || judged.length === 0) return null;
-  const top = judged.reduce((a, b) => (b.stress_mpa / b.tau1_mpa > a.stress_mpa / a.tau1_mpa ? b : a));
+  const top = judged.reduce((a, b) => (b.share > a.share ? b : a));
   return h(
     'span',
     {id: 'worst'},
     data.step_s > 2 && `Each point is the worst of ${duration(data.step_s)}. `,
     'Worst: ',
-    h('b', `${figure(top.stress_mpa)} MPa, ${fixed((100 * top.stress_mpa) / top.tau1_mpa)} % of τ1`),
+    h('b', `${figure(top.stress_mpa)} MPa, ${fixed(100 * top.share)} % of τ1`),
     ` at ${fixed(top.peak_rpm ?? top.rpm, 1)} rpm, ${stamp(top.time)}`,
   );
 }
@@ -164,8 +164,6 @@ function componentCard(state, shaft, spacing) {
  * @param {Shaft} shaft
  */
 function passagesCard(state, shaft) {
-  /** @param {Passage} p */
-  const slow = p => p.duration_s > (shaft.barred_ranges.find(r => r.from_rpm === p.from_rpm)?.max_dwell_s ?? Infinity);
   return card(
     '.passages',
     'Passages through the barred range',
@@ -175,7 +173,7 @@ function passagesCard(state, shaft) {
         [
           ['Entered, UTC', p => when(p.time)],
           ['Way', p => h('span.whole', `${title(p.direction)}, ${speedRange(p)}`)],
-          ['#Took', p => [slow(p) && badge('warning', 'Slow'), ' ', withUnit(fixed(p.duration_s, 1), 's')]],
+          ['#Took', p => [p.slow && badge('warning', 'Slow'), ' ', withUnit(fixed(p.duration_s, 1), 's')]],
           [
             '#Peak stress',
             p => [p.incomplete && p.peak_stress_mpa != null && 'at least ', withUnit(figure(p.peak_stress_mpa), 'MPa')],

@@ -28,8 +28,23 @@ const picked = new Map();
  */
 const followed = new Map();
 
+// The bar on a section's button ends at this share of the limit.
+const METER_END = 1.5;
+
+/**
+ * The colour of each standing that the server gives a stress. The other standings have none.
+ * @type {Record<string, string | undefined>}
+ */
+const TONES = {transient: 'warning', over_tau1: 'alarm', over_tau2: 'critical'};
+
 /** @param {Section} section */
-const usage = section => (section.stress_mpa != null && section.tau1_mpa ? section.stress_mpa / section.tau1_mpa : -1);
+const toneOf = section => section.standing && TONES[section.standing];
+
+/**
+ * nearness ranks a section by its share of the limit. One without a share comes last.
+ * @param {Section} section
+ */
+const nearness = section => section.share_of_limit ?? -1;
 
 /**
  * focus returns the section nearest its limit, and changes only for a clearly nearer one.
@@ -40,19 +55,9 @@ function focus(shaft) {
   /** @param {string | undefined} id */
   const named = id => shaft.sections.find(s => s.id === id);
   let best = named(followed.get(shaft.id)) ?? shaft.sections[0];
-  for (const section of shaft.sections) if (usage(section) > usage(best) + 0.05) best = section;
+  for (const section of shaft.sections) if (nearness(section) > nearness(best) + 0.05) best = section;
   followed.set(shaft.id, best?.id);
   return named(picked.get(shaft.id)) ?? best;
-}
-
-/**
- * @param {Shaft} shaft
- * @param {Section} section
- */
-function level(shaft, section) {
-  if (section.tau2_mpa && (section.stress_mpa ?? 0) > section.tau2_mpa) return 'critical';
-  if (usage(section) <= 1) return null;
-  return section.tau2_mpa && shaft.barred_ranges.some(r => r.dwell_s != null) ? 'warning' : 'alarm';
 }
 
 /**
@@ -168,7 +173,8 @@ function stressCard(shaft, section, recent, footer) {
   const trail = (recent.data?.points ?? []).filter(p => p.stress_mpa != null);
   const stressMPa = section.stress_mpa;
   const known = stressMPa != null;
-  const tone = level(shaft, section);
+  const tone = toneOf(section);
+  const share = section.share_of_limit;
   const ceiling = Math.max(
     1,
     section.stress_mpa ?? 0,
@@ -195,9 +201,14 @@ function stressCard(shaft, section, recent, footer) {
     h(
       'div.headline',
       reading('Now', figure(section.stress_mpa), 'MPa', {class: `large now ${tone ?? ''}`}),
-      reading('Of the limit τ1', usage(section) < 0 ? DASH : fixed(100 * usage(section)), '%', {
-        class: `large ${tone ?? ''}`,
-      }),
+      reading(
+        `Of the limit ${section.limit === 'tau2' ? 'τ2' : 'τ1'}`,
+        share == null ? DASH : fixed(100 * share),
+        '%',
+        {
+          class: `large ${tone ?? ''}`,
+        },
+      ),
       reading('τ1', figure(section.tau1_mpa), 'MPa', {title: section.tau1_clause}),
       reading('τ2', figure(section.tau2_mpa), 'MPa', {title: section.tau2_clause}),
     ),
@@ -233,6 +244,7 @@ function stressCard(shaft, section, recent, footer) {
  * @param {boolean} shown
  */
 function sectionButton(shaft, section, shown) {
+  const share = section.share_of_limit;
   const pinned = picked.get(shaft.id) === section.id;
   const onclick = () => {
     picked.set(shaft.id, pinned ? undefined : section.id);
@@ -247,11 +259,10 @@ function sectionButton(shaft, section, shown) {
       title: pinned ? 'Follow the worst section again' : 'Keep this section on show',
     },
     h('span', title(section.id), pinned && ' (held)'),
-    h(
-      'b',
-      usage(section) < 0 ? withUnit(figure(section.stress_mpa), 'MPa') : withUnit(fixed(100 * usage(section)), '%'),
-    ),
-    meter(usage(section) < 0 ? null : usage(section) / 1.5, level(shaft, section), [{at: 1 / 1.5, class: 'tau1'}]),
+    h('b', share == null ? withUnit(figure(section.stress_mpa), 'MPa') : withUnit(fixed(100 * share), '%')),
+    meter(share == null ? null : share / METER_END, toneOf(section), [
+      {at: 1 / METER_END, class: section.limit ?? 'tau1'},
+    ]),
   );
 }
 
