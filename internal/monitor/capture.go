@@ -44,7 +44,7 @@ func addCaptures(m *Monitor) error {
 	for _, sh := range m.shafts {
 		for i, s := range sh.sections {
 			r := &recorder{section: s}
-			buffer(m, &r.state)
+			buffer(m, s.name()+"/capture", &r.state)
 			s.onCycle = append(s.onCycle, r.cycle)
 			s.onStill = append(s.onStill, func(_, toNs int64) { r.store(func(p pendingCapture) bool { return p.TimeNs <= toNs }) })
 			s.onPause = append(s.onPause, func() { r.store(func(pendingCapture) bool { return true }) })

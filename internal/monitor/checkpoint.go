@@ -42,6 +42,7 @@ type keptValue struct {
 }
 
 type bufferedValue struct {
+	name   string
 	encode func(*gob.Encoder) error
 	decode func(*gob.Decoder) (assign func(), err error)
 }
@@ -82,10 +83,12 @@ func (m *Monitor) keepBinary(name string, value binaryValue) {
 	})
 }
 
-// buffer stores work in progress, which is dropped when the vessel file or the program changes.
+// buffer stores work in progress under a name, such as main/intermediate/window. It is dropped when
+// the vessel file or the program changes, or if the list of names is no longer the same.
 // gob takes exported fields only, and turns a pointer to 0 into nil.
-func buffer[T any](m *Monitor, value *T) {
+func buffer[T any](m *Monitor, name string, value *T) {
 	m.saved.buffers = append(m.saved.buffers, bufferedValue{
+		name:   name,
 		encode: func(e *gob.Encoder) error { return e.Encode(value) },
 		decode: func(d *gob.Decoder) (func(), error) {
 			var restored T
@@ -119,7 +122,7 @@ func (m *Monitor) Checkpoint() ([]byte, error) {
 	encoder := gob.NewEncoder(&out)
 	for _, b := range m.saved.buffers {
 		if err := b.encode(encoder); err != nil {
-			return nil, err
+			return nil, fmt.Errorf("saving %s: %w", b.name, err)
 		}
 	}
 	return out.Bytes(), nil
@@ -184,7 +187,10 @@ func (m *Monitor) setup() (string, error) {
 		if err != nil {
 			return "", err
 		}
-		text := fmt.Appendf(shafts, "%s %s %d", m.vessel.Rules, buildinfo.Version(), len(m.saved.buffers))
+		text := fmt.Appendf(shafts, "%s %s", m.vessel.Rules, buildinfo.Version())
+		for _, b := range m.saved.buffers {
+			text = append(append(text, ' '), b.name...)
+		}
 		m.saved.setup = fmt.Sprintf("%x", sha256.Sum256(text))
 	}
 	return m.saved.setup, nil

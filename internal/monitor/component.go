@@ -26,7 +26,7 @@ func addComponents(m *Monitor) error {
 		}
 		for _, e := range sh.config.Encoders {
 			if ms := all.of(e.ID); len(ms) > 0 {
-				f := newCycleFeed(sh, ms)
+				f := newCycleFeed(sh, e.ID, ms)
 				f.probe = sh.follow(e.ID, f.sink())
 			}
 		}
@@ -60,7 +60,7 @@ func newMeters(sh *shaft) (all meters) {
 			key.Section = gauge.Component
 		}
 		g := &meter{Gauge: gauge, shaft: sh, alarm: m.newAlarm(key)}
-		buffer(m, &g.state)
+		buffer(m, sh.config.ID+"/"+gauge.Component+"/meter/"+gauge.Quantity, &g.state)
 		all = append(all, g)
 	}
 	for _, g := range all {

@@ -29,9 +29,9 @@ type stillState struct {
 }
 
 // newCycleFeed leaves it to the caller to set the probe.
-func newCycleFeed(sh *shaft, ms meters) *cycleFeed {
+func newCycleFeed(sh *shaft, id string, ms meters) *cycleFeed {
 	m, f := sh.monitor, &cycleFeed{shaft: sh, meters: ms}
-	buffer(m, &f.state)
+	buffer(m, sh.config.ID+"/"+id+"/feed", &f.state)
 	for _, g := range ms {
 		g.current = func() bool { return sh.motion() == record.Turning && !f.probe.state.Abandoned }
 	}
@@ -40,7 +40,7 @@ func newCycleFeed(sh *shaft, ms meters) *cycleFeed {
 }
 
 func addVibrationChannel(sh *shaft, c *config.Channel, ms meters) (err error) {
-	f := newCycleFeed(sh, ms)
+	f := newCycleFeed(sh, c.ID, ms)
 	orders, smallest := slices.Clone(sh.plan.Orders), c.MaxAmplitude
 	for _, o := range c.Orders {
 		orders = append(orders, o.Order)
@@ -52,7 +52,7 @@ func addVibrationChannel(sh *shaft, c *config.Channel, ms meters) (err error) {
 	if f.windower, err = resample.NewWindower(sh.layout, slices.Compact(orders), sh.config.WindowCycles); err != nil {
 		return sh.config.Errorf("window_cycles", "is too short for the orders of channel %s: %v", c.ID, err)
 	}
-	buffer(sh.monitor, &f.windower.State)
+	buffer(sh.monitor, sh.config.ID+"/"+c.ID+"/window", &f.windower.State)
 	f.probe, err = sh.addProbe(probeSpec{
 		Input: Input{ID: c.ID, Signal: &c.Signal, Unit: c.Unit}, scale: c.Scale, offset: c.Offset,
 		floor: spikeFloorRatio * smallest, sink: f.sink(),
@@ -102,7 +102,7 @@ func addValueChannel(sh *shaft, c *config.Channel, ms meters) (err error) {
 	if ch.input, err = m.addInput(Input{Shaft: sh.config.ID, ID: c.ID, Signal: &c.Signal, Unit: c.Unit}, false, ch.take); err != nil {
 		return err
 	}
-	buffer(m, &ch.state)
+	buffer(m, ch.input.name()+"/channel", &ch.state)
 	for _, g := range ms {
 		g.current = func() bool { return !ch.input.state.Silent }
 	}

@@ -33,13 +33,12 @@ type chosenCondition struct {
 
 func addConditions(m *Monitor) error {
 	for _, sh := range m.shafts {
-		c := &sh.chooser
-		c.shaft, c.chosen.Initial = sh, m.initialCondition(sh.config)
+		c := &conditionChooser{shaft: sh, chosen: chosenCondition{Initial: m.initialCondition(sh.config)}}
 		c.source = *cmp.Or(sh.config.Condition, &config.ConditionSource{Initial: config.ConditionNormal})
 		if !slices.Contains(config.Conditions(), c.chosen.Initial) {
 			return unknownCondition(c.chosen.Initial)
 		}
-		buffer(m, &c.misfire)
+		buffer(m, sh.config.ID+"/conditions/misfiring", &c.misfire)
 		keep(m, "condition/"+sh.config.ID, c)
 		if c.source.Topic != "" && !m.options.Offline {
 			m.subscribe(c.source.Topic, c.hear)
@@ -47,7 +46,7 @@ func addConditions(m *Monitor) error {
 		// A checkpoint may have been made under another flag or vessel file.
 		m.onAdvance = append(m.onAdvance, c.settleNow)
 		m.onFinish = append(m.onFinish, func() { c.forceMisfire(math.MinInt64, false) })
-		sh.onSpeed = append(sh.onSpeed, c.followClock)
+		sh.onSpeed, sh.onMisfire = append(sh.onSpeed, c.followClock), append(sh.onMisfire, c.forceMisfire)
 	}
 	return nil
 }

@@ -69,8 +69,8 @@ func addResonances(m *Monitor) (err error) {
 			if w.windower, err = resample.NewWindower(sh.layout, w.params.Orders, 1); err != nil {
 				return err
 			}
-			buffer(m, &w.state)
-			keep(m, "resonances/"+sh.config.ID+"/"+s.config.ID, &w.histories)
+			buffer(m, s.name()+"/resonances", &w.state)
+			keep(m, "resonances/"+s.name(), &w.histories)
 			s.onCycle, s.onEnd = append(s.onCycle, w.cycle), append(s.onEnd, w.end)
 		}
 	}

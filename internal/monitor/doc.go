@@ -15,4 +15,6 @@
 //	events  the on… fields of Monitor, shaft and section
 //	output  Monitor.emit, Monitor.newAlarm
 //	state   keep for what must last the ship's life, buffer for work in progress
+//
+// A feature keeps its state in a struct of its own. The core's structs hold only hooks to it.
 package monitor

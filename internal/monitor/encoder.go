@@ -52,15 +52,15 @@ func (sh *shaft) addEncoder(c *config.Encoder) (err error) {
 		return err
 	}
 	e.input.excused = sh.stopped
-	e.speed.open(sh, e.input, e.sink())
+	e.speed.open(sh, c.ID, e.input, e.sink())
 	e.onJump = append(e.onJump, e.speed.restart)
 	e.speed.lagNs = e.speed.periodNs / 2
 	e.probe, e.resolves = e.speed.probe, e.topOrder
 	e.angle = tacho.NewAngle(e.speed.periodNs, e.sample)
-	buffer(m, &e.angle.State)
-	buffer(m, &e.state)
+	buffer(m, spec.name()+"/angle", &e.angle.State)
+	buffer(m, spec.name()+"/encoder", &e.state)
 	if c.Toothed() {
-		e.wheel, e.edges = newWheel(m, &c.Speed, sh.plan.TopOrder/c.SpeedRatio)
+		e.wheel, e.edges = newWheel(m, spec.name(), &c.Speed, sh.plan.TopOrder/c.SpeedRatio)
 	}
 	return nil
 }

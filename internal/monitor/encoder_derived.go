@@ -25,11 +25,11 @@ type derivedState struct {
 	Next int64
 }
 
-func (d *derived) open(sh *shaft, in *input, sink resample.Sink) {
-	d.probe = sh.newProbe(probeSpec{sink: sink})
+func (d *derived) open(sh *shaft, id string, in *input, sink resample.Sink) {
+	d.probe = sh.newProbe(probeSpec{Input: Input{Shaft: sh.config.ID, ID: id}, sink: sink})
 	d.input = in
 	d.periodNs = int64(math.Ceil(60e9 / (sh.config.RatedRPM * float64(angleOversampling*sh.layout.PerRev))))
-	buffer(sh.monitor, &d.stretch)
+	buffer(sh.monitor, d.name()+"/derived", &d.stretch)
 }
 
 func (d *derived) add(index int64, value float64) {

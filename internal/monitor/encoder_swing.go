@@ -50,8 +50,8 @@ func (s *swing) open(sh *shaft, c *config.Encoder) (err error) {
 	if s.windower, err = resample.NewWindower(sh.layout, sh.plan.Orders, sh.config.WindowCycles); err != nil {
 		return sh.config.Errorf("window_cycles", "is too short for the orders: %v", err)
 	}
-	buffer(m, &s.windower.State)
-	buffer(m, &s.last)
+	buffer(m, sh.config.ID+"/"+c.ID+"/window", &s.windower.State)
+	buffer(m, sh.config.ID+"/"+c.ID+"/swing", &s.last)
 	m.onLive = append(m.onLive, s.live)
 	return nil
 }

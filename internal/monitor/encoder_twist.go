@@ -55,10 +55,10 @@ func (sh *shaft) addTwistedSection(c *config.Section) error {
 		}
 		s.cycle(c)
 	}
-	t.open(sh, t.ends[0].input, sink)
+	t.open(sh, c.ID, t.ends[0].input, sink)
 	s.probe, t.second = t.probe, t.ends[1].input
 	sh.monitor.onFinish = append(sh.monitor.onFinish, t.forget)
-	buffer(sh.monitor, &t.join)
+	buffer(sh.monitor, s.name()+"/twist", &t.join)
 	for i, e := range t.ends {
 		e.onAngle = append(e.onAngle, func(index int64, revs float64) { t.take(i, index, revs/e.config.SpeedRatio) })
 		e.onPiece = append(e.onPiece, t.pair)

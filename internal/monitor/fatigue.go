@@ -3,7 +3,6 @@ package monitor
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"time"
 
@@ -66,14 +65,14 @@ func addFatigue(m *Monitor) error {
 func (w *wear) hookIn() {
 	s, m := w.section, w.section.shaft.monitor
 	w.alarm = m.newAlarm(s.alarmKey(record.FatigueDamage))
-	keep(m, "fatigue/"+s.shaft.config.ID+"/"+s.config.ID, &w.life)
-	buffer(m, &w.state)
+	keep(m, "fatigue/"+s.name(), &w.life)
+	buffer(m, s.name()+"/fatigue", &w.state)
 	s.onCycle = append(s.onCycle, w.cycle)
 	s.onStill = append(s.onStill, w.still)
 	s.onPause = append(s.onPause, func() { w.flush(math.MaxInt64) })
 	s.shaft.onVisit = append(s.shaft.onVisit, w.visitOver)
 	m.onFinish = append(m.onFinish, w.finish)
-	m.onLive = append(m.onLive, w.live)
+	s.onLive = append(s.onLive, w.live)
 }
 
 // curve returns the S-N curve now in use.
@@ -105,7 +104,7 @@ func (w *wear) labelled(b record.Basis, partlyAssumed bool) record.Basis {
 	case partlyAssumed:
 		b.Assumed, notes = true, append(notes, "counted in part on the "+record.DefaultCurveNote)
 	}
-	if w.section.inference != nil {
+	if w.section.inferred() {
 		notes = append(notes, "the stress is inferred, not measured")
 	}
 	b.Note = strings.Join(notes, "; ")
@@ -215,11 +214,8 @@ func (w *wear) judge(timeNs int64, f record.Fatigue) {
 	w.alarm.raise(timeNs, cause)
 }
 
-func (w *wear) live(live *record.Live) {
-	if w.life.Counted == 0 {
-		return
+func (w *wear) live(live *record.LiveSection) {
+	if w.life.Counted > 0 {
+		live.Fatigue = new(w.totals(true))
 	}
-	sh := w.section.shaft
-	shaft := &live.Shafts[slices.Index(sh.monitor.shafts, sh)]
-	shaft.Sections[slices.Index(sh.sections, w.section)].Fatigue = new(w.totals(true))
 }

@@ -50,7 +50,7 @@ func (l *faultLog) open(in *input) {
 	l.input, l.gap = in, in.monitor.newAlarm(key)
 	key.Kind = record.SensorFault
 	l.sensor = in.monitor.newAlarm(key)
-	buffer(in.monitor, &l.state)
+	buffer(in.monitor, in.name()+"/faults", &l.state)
 }
 
 // bad takes a fault. Faults and calls of good come in the order of time.

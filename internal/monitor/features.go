@@ -5,6 +5,8 @@ package monitor
 func features() []func(*Monitor) error {
 	return []func(*Monitor) error{
 		addInference, // first: it adds sections
+		addStandstillChecks,
+		addBandChecks,
 		addLifeless,
 		addMisfire,
 		addResonances,

@@ -5,6 +5,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/feature/infer"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
+	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
@@ -31,18 +32,21 @@ func (sh *shaft) addInferredSection(c *config.Section, model *modes.Model) error
 	if err != nil {
 		return err
 	}
-	s.inference = infer.New(sh.layout, plant.Inference(sh.config, c, model))
-	buffer(sh.monitor, &s.inference.State)
+	inference := infer.New(sh.layout, plant.Inference(sh.config, c, model))
+	st := &inference.State
+	buffer(sh.monitor, s.name()+"/inference", st)
+	s.owes = func(timeNs int64) bool { return st.Holds && st.Held.FromNs < timeNs }
+	s.onLive = append(s.onLive, func(live *record.LiveSection) { live.Withheld = st.Withheld && sh.motion() == record.Turning })
 	judge := func(c *resample.Cycle) {
 		if c != nil {
 			s.cycle(c)
 		}
 	}
 	s.probe = sh.follow(c.InferFrom, resample.Sink{
-		Cycle: func(c *resample.Cycle) { judge(s.inference.Add(c, s.applyingMPa(&s.inference.State.Held))) },
+		Cycle: func(c *resample.Cycle) { judge(inference.Add(c, s.applyingMPa(&st.Held))) },
 		Still: func(timeNs int64, _ float64) { s.still(timeNs, 0) },
 		End: func() {
-			judge(s.inference.End())
+			judge(inference.End())
 			s.end()
 		},
 	})
@@ -66,9 +70,4 @@ func (sh *shaft) follow(id string, sink resample.Sink) *probe {
 	s.onStill = append(s.onStill, func(_, toNs int64) { sink.Still(toNs, 0) })
 	s.onEnd = append(s.onEnd, sink.End)
 	return s.probe
-}
-
-// owes tells whether the section has yet to judge a cycle that its source has had, and that began before a time.
-func (s *section) owes(timeNs int64) bool {
-	return s.inference != nil && s.inference.State.Holds && s.inference.State.Held.FromNs < timeNs
 }

@@ -89,9 +89,9 @@ func (m *Monitor) addInput(spec Input, even bool, consume func(*sequence.Piece))
 	}
 	in.sequencer = sequence.New(params, func(p *sequence.Piece) { in.take(p, consume) })
 	in.faults.open(in)
-	buffer(m, &in.sequencer.State)
-	buffer(m, &in.state)
-	buffer(m, &in.counts)
+	buffer(m, in.name()+"/sequencer", &in.sequencer.State)
+	buffer(m, in.name()+"/input", &in.state)
+	buffer(m, in.name()+"/counts", &in.counts)
 	m.inputs = append(m.inputs, in)
 	if m.options.Offline {
 		return in, nil

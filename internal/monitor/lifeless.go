@@ -8,18 +8,30 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
-const (
-	faultOnlyNoise = "only_noise"
+const faultOnlyNoise = "only_noise"
 
+// These limits are the project's choice.
+const (
+	// The signal must be noise alone for this long, and for this many spectra in a row.
 	lifelessFor     = 10 * time.Second
 	lifelessWindows = 3
-	lifelessShare   = 0.1 // of τ1, which neither its mean nor its vibration reaches
+	// A gauge is alive if its mean or its vibration reaches this share of τ1.
+	lifelessShare = 0.1
 	// Slower than this share of the rated speed, the propeller may be turning a stopped engine.
 	lifelessSpeedRatio = 0.25
+	// Among at least noiseOrders orders of noise, the largest stays under noiseRatio times the
+	// median. The amplitudes follow Rayleigh's distribution, so one in 2^25 goes past it.
+	noiseOrders = 8
+	noiseRatio  = 5
 )
 
-// lifelessState follows a gauge on a running engine's shaft that gives nothing but noise, as one
-// does that has come off or lost its telemetry.
+// lifeCheck finds a gauge on a running engine's shaft that gives nothing but noise, as one does
+// that has come off or lost its telemetry.
+type lifeCheck struct {
+	section *section
+	state   lifelessState
+}
+
 type lifelessState struct {
 	Windows int   // in a row
 	FromNs  int64 // of the part not yet reported
@@ -30,16 +42,19 @@ func addLifeless(m *Monitor) error {
 	for _, sh := range m.shafts {
 		for _, s := range sh.sections {
 			if sh.config.Engine != nil && s.config.Sensor != nil {
-				s.onWindow, s.onCycle = append(s.onWindow, s.lookForLife), append(s.onCycle, s.reportLifeless)
-				s.onEnd = append(s.onEnd, func() { s.state.Lifeless = lifelessState{} })
+				l := &lifeCheck{section: s}
+				buffer(m, s.name()+"/lifeless", &l.state)
+				s.onWindow, s.onCycle = append(s.onWindow, l.window), append(s.onCycle, l.cycle)
+				s.onEnd = append(s.onEnd, func() { l.state = lifelessState{} })
+				s.dead = func() bool { return l.state.Dead }
 			}
 		}
 	}
 	return nil
 }
 
-func (s *section) lookForLife(w *Window) {
-	st := &s.state.Lifeless
+func (l *lifeCheck) window(w *Window) {
+	s, st := l.section, &l.state
 	if w.RPM < lifelessSpeedRatio*s.shaft.config.RatedRPM || !onlyNoise(w) {
 		*st = lifelessState{}
 		return
@@ -50,9 +65,9 @@ func (s *section) lookForLife(w *Window) {
 	st.Dead = st.Dead || st.Windows >= lifelessWindows && time.Duration(w.ToNs-st.FromNs) >= lifelessFor
 }
 
-// reportLifeless runs for each cycle, since the alarm would clear between two long windows.
-func (s *section) reportLifeless(c *Cycle) {
-	st := &s.state.Lifeless
+// cycle reports the fault. It does so for each cycle, since the alarm would clear between two long windows.
+func (l *lifeCheck) cycle(c *Cycle) {
+	s, st := l.section, &l.state
 	if c.Fault != "" || stressed(c.Amplitude, c.Mean, c.Limit.Tau1MPa) {
 		*st = lifelessState{}
 	}
@@ -73,7 +88,7 @@ func stressed(amplitudeMPa, meanMPa, tau1MPa float64) bool {
 }
 
 func onlyNoise(w *Window) bool {
-	if len(w.Orders) < 8 || stressed(w.StressMPa, w.MeanStressMPa, w.Limit.Tau1MPa) {
+	if len(w.Orders) < noiseOrders || stressed(w.StressMPa, w.MeanStressMPa, w.Limit.Tau1MPa) {
 		return false
 	}
 	sizes := make([]float64, len(w.Orders))
@@ -81,5 +96,5 @@ func onlyNoise(w *Window) bool {
 		sizes[i] = o.StressMPa
 	}
 	slices.Sort(sizes)
-	return sizes[len(sizes)-1] < 5*sizes[len(sizes)/2]
+	return sizes[len(sizes)-1] < noiseRatio*sizes[len(sizes)/2]
 }

@@ -61,8 +61,8 @@ func (sh *shaft) watchMisfire() (err error) {
 		p.Given = append(p.Given, misfire.Point(point))
 	}
 	w.detector, w.alarm = misfire.New(p), m.newAlarm(record.AlarmKey{Kind: record.Misfire, Shaft: sh.config.ID})
-	buffer(m, &w.windower.State)
-	buffer(m, &w.detector.State)
+	buffer(m, sh.config.ID+"/misfire/window", &w.windower.State)
+	buffer(m, sh.config.ID+"/misfire/detector", &w.detector.State)
 	// A baseline is of one signal and one set of orders.
 	keep(m, "misfire/"+sh.config.ID+"/"+c.Signal+"/"+w.orderNames(), &w.detector.Baseline)
 	sh.follow(c.Signal, resample.Sink{Cycle: w.cycle, Still: func(int64, float64) {}, End: func() {}})
@@ -93,7 +93,9 @@ func (w *misfireWatch) cycle(c *resample.Cycle) {
 	} else if ok && !found.Misfiring {
 		w.alarm.clear(window.ToNs)
 	}
-	w.shaft.chooser.forceMisfire(window.ToNs, w.alarm.Active)
+	for _, hook := range w.shaft.onMisfire {
+		hook(window.ToNs, w.alarm.Active)
+	}
 }
 
 func (w *misfireWatch) cause(found misfire.Finding, rpm float64) record.Cause {

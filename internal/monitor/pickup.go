@@ -25,12 +25,12 @@ func newPickup(sh *shaft) (p *pickup, err error) {
 		return nil, err
 	}
 	p.input.excused = p.resting
-	buffer(m, &p.grid.State)
+	buffer(m, spec.name()+"/grid", &p.grid.State)
 	if spec.Unit == "" {
 		p.pulses = newPulses(sh, p.grid, p.input.faults.bad)
 	} else {
 		p.sampled = resample.NewSampled(p.grid, speed.Kind == "angle", speed.SpeedRatio, p.input.faults.bad)
-		buffer(m, &p.sampled.State)
+		buffer(m, spec.name()+"/sampled", &p.sampled.State)
 	}
 	return p, nil
 }

@@ -65,9 +65,9 @@ func (sh *shaft) newProbe(spec probeSpec) *probe {
 	sink := spec.sink
 	sink.Cycle, sink.Still = p.cycle, p.still
 	p.channel = resample.NewChannel(sh.layout, sink)
-	buffer(m, &p.channel.State)
-	buffer(m, &p.screen.State)
-	buffer(m, &p.state)
+	buffer(m, spec.name()+"/resampler", &p.channel.State)
+	buffer(m, spec.name()+"/screen", &p.screen.State)
+	buffer(m, spec.name()+"/probe", &p.state)
 	sh.probes = append(sh.probes, p)
 	return p
 }

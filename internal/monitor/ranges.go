@@ -50,7 +50,7 @@ func (w *rangeWatch) open(sh *shaft) {
 	}
 	w.state.Trackers = make([]barred.Tracker, len(w.ranges))
 	w.dwell = sh.monitor.newAlarm(record.AlarmKey{Kind: record.BarredRangeDwell, Shaft: sh.config.ID})
-	buffer(sh.monitor, &w.state)
+	buffer(sh.monitor, sh.config.ID+"/ranges", &w.state)
 }
 
 func (w *rangeWatch) observe(timeNs int64, s speedSample) {

@@ -2,30 +2,18 @@ package monitor
 
 import (
 	"math"
-	"slices"
-	"time"
 
 	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/assess/torsion"
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/feature/infer"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
-// Shares of τ1 at the rated speed.
-const (
-	spikeFloorRatio = 0.02 // a smaller jump is not worth calling a spike
-	// A stopped shaft that vibrates more for restlessFor is turning, and its pick-up is dead.
-	restlessRatio = 0.2
-	restlessFor   = 10 * time.Second
-	suddenFor     = 1500 * time.Millisecond
-	// The ringing after a stop dies away by more than this share in a second.
-	sustainedRatio = 0.2
-	// A cycle whose judged waveform holds less of its signal than this has its vibration above the orders.
-	inBandRatio = 0.25
-)
+// spikeFloorRatio is a share of τ1 at the rated speed. A smaller jump cannot change a verdict, so
+// it is not worth calling a spike. This is the project's choice.
+const spikeFloorRatio = 0.02
 
 // Cycle is a section's working cycle, in MPa, with its judgement. It is valid only during the call.
 type Cycle struct {
@@ -44,17 +32,16 @@ type Cycle struct {
 
 // section judges the stress at one place.
 type section struct {
-	shaft     *shaft
-	config    *config.Section
-	curves    map[string]rules.Curve // by operating condition
-	probe     *probe                 // the signal that its stress comes from
-	inference *infer.Section         // nil for a measured section
-	noMean    bool                   // its signal's mean is arbitrary
-	windower  *resample.Windower
-	tau1      *alarmState
-	tau2      *alarmState
-	state     sectionState
-	judged    Cycle
+	shaft    *shaft
+	config   *config.Section
+	curves   map[string]rules.Curve // by operating condition
+	probe    *probe                 // the signal that its stress comes from
+	noMean   bool                   // its signal's mean is arbitrary
+	windower *resample.Windower
+	tau1     *alarmState
+	tau2     *alarmState
+	state    sectionState
+	judged   Cycle
 
 	// onCycle runs for every cycle, the faulty ones too.
 	onCycle  []func(*Cycle)
@@ -65,6 +52,17 @@ type section struct {
 	onStill []func(fromNs, toNs int64)
 	// onPause runs when the speed signal falls silent. The run may yet go on.
 	onPause []func()
+	// onLive adds a feature's part to the section's present state.
+	onLive []func(*record.LiveSection)
+
+	// Features answer these questions. Each has an answer that holds where no feature gives one.
+
+	// seemsTurning tells whether the section vibrates too much for a shaft that is said to stand.
+	seemsTurning func(fromNs, toNs int64, amplitudeMPa float64) bool
+	// dead tells whether the sensor has failed in a way that spoils no cycle.
+	dead func() bool
+	// owes tells whether the section has yet to judge a cycle that its probe has had, and that began before a time.
+	owes func(timeNs int64) bool
 }
 
 type sectionState struct {
@@ -74,13 +72,8 @@ type sectionState struct {
 	SwingNs   int64 // when a swing last went over τ2
 	Swung     bool
 
-	Standing  bool
-	StillNs   int64
-	Restless  time.Duration
-	Sustained time.Duration // the last part of that, at about StillMPa
-	StillMPa  float64
-	Lifeless  lifelessState
-	Unseen    time.Duration // for which the vibration has been above the orders
+	Standing bool
+	StillNs  int64
 
 	Window    record.Trend // the last spectrum
 	HasWindow bool
@@ -91,6 +84,8 @@ type sectionState struct {
 func (sh *shaft) addSection(c *config.Section) (s *section, err error) {
 	m := sh.monitor
 	s = &section{shaft: sh, config: c, curves: map[string]rules.Curve{}}
+	s.seemsTurning = func(int64, int64, float64) bool { return false }
+	s.dead, s.owes = func() bool { return false }, func(int64) bool { return false }
 	for _, condition := range config.Conditions() {
 		if s.curves[condition], err = plant.ConditionLimits(m.vessel, sh.config, c, condition); err != nil {
 			return nil, err
@@ -104,8 +99,8 @@ func (sh *shaft) addSection(c *config.Section) (s *section, err error) {
 	}
 	s.tau1 = m.newAlarm(s.alarmKey(record.Tau1Exceeded))
 	s.tau2 = m.newAlarm(s.alarmKey(record.Tau2Exceeded))
-	buffer(m, &s.windower.State)
-	buffer(m, &s.state)
+	buffer(m, s.name()+"/window", &s.windower.State)
+	buffer(m, s.name()+"/section", &s.state)
 	if m.options.OnCycle != nil {
 		s.onCycle = append(s.onCycle, m.options.OnCycle)
 	}
@@ -140,6 +135,11 @@ func (sh *shaft) section(id string) *section {
 	}
 	return nil
 }
+
+func (s *section) name() string { return s.shaft.config.ID + "/" + s.config.ID }
+
+// inferred tells whether the stress is worked out from another signal through the model.
+func (s *section) inferred() bool { return s.config.InferFrom != "" }
 
 func (s *section) alarmKey(kind record.AlarmKind) record.AlarmKey {
 	return record.AlarmKey{Kind: kind, Shaft: s.shaft.config.ID, Section: s.config.ID}
@@ -176,17 +176,16 @@ func (s *section) torqueKNm(stressMPa float64) float64 {
 
 func (s *section) cycle(raw *resample.Cycle) {
 	sh, st, c := s.shaft, &s.state, &s.judged
-	*c = Cycle{Cycle: raw, Shaft: sh.config.ID, Section: s.config.ID, Condition: sh.conditionAt(raw.MidNs()), Inferred: s.inference != nil}
+	*c = Cycle{Cycle: raw, Shaft: sh.config.ID, Section: s.config.ID, Condition: sh.conditionAt(raw.MidNs()), Inferred: s.inferred()}
 	c.Limit = s.limitAt(raw.RPM, c.Condition)
 	c.Running = s.runningAt(raw.RPM, c.Condition)
 	c.VisitNs, c.InVisit = sh.ranges.note(s.config.ID, raw)
-	st.Standing, st.Restless = false, 0
+	st.Standing = false
 	if st.Good = raw.Fault == ""; st.Good {
 		c.Standing = c.Running.Judge(raw.Amplitude)
 		c.Unresolved = raw.TopOrder < sh.plan.RuleTopOrder
 		st.RPM, st.StressMPa = raw.RPM, raw.Amplitude
 		s.soundAlarms(c)
-		s.watchBand(raw)
 	} else {
 		s.dropWindow()
 	}
@@ -198,42 +197,14 @@ func (s *section) cycle(raw *resample.Cycle) {
 	}
 }
 
-// watchBand reports a severe vibration that the band limit takes out. A speed that reads too low,
-// as in rad/s or from a wrong pulse count, moves the engine's orders there, and would pass any shaft.
-func (s *section) watchBand(c *resample.Cycle) {
-	st, tau1MPa := &s.state, s.ratedTau1MPa()
-	if !(c.Broadband > tau1MPa) || tau1MPa == 0 || s.inference != nil || s.config.Sensor == nil ||
-		(slices.Max(c.Wave)-slices.Min(c.Wave))/2 > inBandRatio*c.Broadband {
-		st.Unseen = 0
-		return
-	}
-	if st.Unseen += time.Duration(c.ToNs - c.FromNs); st.Unseen >= restlessFor {
-		s.shaft.pickup.input.faults.bad(resample.Fault{FromNs: c.FromNs, ToNs: c.ToNs, Cause: faultAboveOrders})
-	}
-}
-
 func (s *section) still(timeNs int64, amplitude float64) {
 	st, fromNs := &s.state, timeNs
 	if st.Standing {
 		fromNs = min(st.StillNs, timeNs)
 	}
 	st.Standing, st.StillNs = true, timeNs
-	// No shaft stops from speed within a cycle. If it seems to, and shakes as before, it has not.
-	sudden := st.RPM >= slowRatio*s.shaft.config.RatedRPM && amplitude > max(st.StressMPa/2, spikeFloorRatio*s.ratedTau1MPa())
-	if sudden || amplitude > restlessRatio*s.ratedTau1MPa() {
-		// The alarms hold: the shaft may well be turning.
-		span := time.Duration(timeNs - fromNs)
-		if st.Sustained += span; math.Abs(amplitude-st.StillMPa) > sustainedRatio*st.StillMPa || st.Restless == 0 {
-			st.Sustained = min(span, time.Second) // one reading, however long, cannot show that it lasts
-		}
-		st.Restless, st.StillMPa = st.Restless+span, amplitude
-		if st.Restless >= restlessFor || sudden && st.Sustained >= suddenFor {
-			s.shaft.pickup.input.faults.bad(resample.Fault{FromNs: fromNs, ToNs: timeNs, Cause: faultStandstill})
-		}
-		return
-	}
-	if st.Restless = 0; amplitude >= 0 && timeNs > fromNs {
-		st.RPM = 0
+	if s.seemsTurning(fromNs, timeNs, amplitude) {
+		return // The alarms hold.
 	}
 	s.calmAlarms(fromNs, timeNs)
 	for _, hook := range s.onStill {
@@ -258,16 +229,18 @@ func (s *section) pause() {
 
 // current tells whether the last cycle still describes the shaft.
 func (s *section) current() bool {
-	return s.state.Good && !s.state.Lifeless.Dead && s.shaft.motion() == record.Turning && (s.probe == nil || !s.probe.state.Abandoned)
+	return s.state.Good && !s.dead() && s.shaft.motion() == record.Turning && (s.probe == nil || !s.probe.state.Abandoned)
 }
 
 func (s *section) live() record.LiveSection {
 	live := record.LiveSection{ID: s.config.ID, InferredFrom: s.config.InferFrom}
+	for _, hook := range s.onLive {
+		hook(&live)
+	}
 	sh, st := s.shaft, &s.state
 	if sh.motion() != record.Turning {
 		return live
 	}
-	live.Withheld = s.inference != nil && s.inference.State.Withheld
 	rpm := sh.state.RPM
 	if s.current() {
 		rpm, live.StressMPa = st.RPM, new(st.StressMPa)

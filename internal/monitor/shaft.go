@@ -33,13 +33,14 @@ type shaft struct {
 	// conditions holds the last changes of operating condition. Sections judge a little behind the
 	// speed, so they may still need the one before.
 	conditions []conditionChange
-	chooser    conditionChooser
 
 	// onSpeed runs for each working cycle, and about once a second at standstill.
 	onSpeed []func(speedSample)
 	// onVisit runs when a stay in a barred range is over and the sections have judged all of it.
 	// The passage, not yet emitted, is nil unless the shaft left by the other edge.
 	onVisit []func(enterNs int64, passage *record.Passage)
+	// onMisfire runs each time that the firing has been judged.
+	onMisfire []func(timeNs int64, misfiring bool)
 }
 
 type shaftState struct {
@@ -73,11 +74,11 @@ func (m *Monitor) addShaft(c *config.Shaft) (err error) {
 	sh := &shaft{monitor: m, config: c}
 	m.shafts = append(m.shafts, sh)
 	sh.conditions = []conditionChange{{math.MinInt64, m.initialCondition(c)}}
-	buffer(m, &sh.conditions)
+	buffer(m, c.ID+"/conditions", &sh.conditions)
 	if c.Speed != nil {
 		sh.plan = plant.Orders(c)
 		sh.layout = resample.NewLayout(sh.plan.TopOrder, sh.plan.CycleRevs, c.RatedRPM)
-		buffer(m, &sh.state)
+		buffer(m, c.ID+"/shaft", &sh.state)
 		sh.ranges.open(sh)
 		if sh.pickup, err = newPickup(sh); err != nil {
 			return err

@@ -58,7 +58,7 @@ func (s *section) stressCause(severity record.Severity, stressMPa, rpm float64, 
 	if severity == record.Critical {
 		limitMPa, clause = limit.Tau2MPa, limit.Tau2Clause
 	}
-	if s.inference != nil {
+	if s.inferred() {
 		how = "Inferred stress"
 	}
 	message := fmt.Sprintf("%s in %s reached %.1f MPa at %.1f rpm, above %s = %.1f MPa. %s", how, s.config.ID, stressMPa, rpm, which, limitMPa, limit.Note)

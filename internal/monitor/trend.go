@@ -38,7 +38,7 @@ func (s *section) window(raw *resample.Window) {
 		Tau1MPa: record.Optional(w.Limit.Tau1MPa), Tau2MPa: record.Optional(w.Limit.Tau2MPa),
 		TorqueKNm: torqueKNm, PowerKW: torsion.PowerKW(math.Abs(torqueKNm), raw.RPM*s.config.SpeedRatio),
 		Orders:     make([]record.Order, len(raw.Lines)),
-		Unresolved: raw.TopOrder < sh.plan.RuleTopOrder, Inferred: s.inference != nil,
+		Unresolved: raw.TopOrder < sh.plan.RuleTopOrder, Inferred: s.inferred(),
 	}
 	if s.noMean || w.Inferred {
 		w.NoMean, w.MeanStressMPa, w.TorqueKNm, w.PowerKW = true, 0, 0, 0
