@@ -5,4 +5,8 @@
 // read low. [Evaluate] finds the flatter straight part of each branch and extends both
 // to zero lift. Their mean there is the jack load, and the bearing load is that times
 // the jack's correction factor.
+//
+// The class rules that this project implements give no figures for reading a jack-up curve. Each threshold in this
+// package is therefore the project's own choice, unless its comment gives a derivation. The tests try the thresholds
+// together on simulated curves.
 package jackup

@@ -8,12 +8,23 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
+// These are the defaults of a Bearing. None of them comes from a rule.
+const (
+	// defaultTolerancePercent is the customary tolerance on a bearing load.
+	defaultTolerancePercent = 20
+	// defaultMaxHysteresisPercent is the project's choice. At that friction, each branch lies as far from the mean as
+	// the whole default tolerance.
+	defaultMaxHysteresisPercent = 40
+	// defaultGaugeAccuracyPercent is the project's choice, for a usual test gauge.
+	defaultGaugeAccuracyPercent = 1
+)
+
 // Evaluate judges a bearing from one run, or from the mean of several at different
 // shaft angles. Readings that cannot be used give findings, never an error.
 func Evaluate(b Bearing, runs ...Run) Result {
-	b.TolerancePercent = cmp.Or(b.TolerancePercent, 20)
-	b.MaxHysteresisPercent = cmp.Or(b.MaxHysteresisPercent, 40)
-	b.GaugeAccuracyPercent = cmp.Or(b.GaugeAccuracyPercent, 1)
+	b.TolerancePercent = cmp.Or(b.TolerancePercent, defaultTolerancePercent)
+	b.MaxHysteresisPercent = cmp.Or(b.MaxHysteresisPercent, defaultMaxHysteresisPercent)
+	b.GaugeAccuracyPercent = cmp.Or(b.GaugeAccuracyPercent, defaultGaugeAccuracyPercent)
 	res := Result{
 		TolerancePercent: b.TolerancePercent, Runs: []RunResult{},
 		CorrectionFactor: known(b.CorrectionFactor), ExpectedLoadKN: known(b.ExpectedLoadKN), ModelSlopeKNMM: known(b.ClearSlopeKNMM),
@@ -34,7 +45,7 @@ func Evaluate(b Bearing, runs ...Run) Result {
 			usable = append(usable, r)
 		}
 	}
-	// A load from a doubtful curve condemns a bearing no more than it clears one.
+	// A load from a doubtful curve can neither pass a bearing nor fail it.
 	doubtful := slices.ContainsFunc(notes, func(f Finding) bool {
 		return f.Effect == Inconclusive && f.Run > 0 && res.Runs[f.Run-1].JackLoadKN != nil && f.Code != highHysteresis
 	})
@@ -62,6 +73,16 @@ func known(v float64) *float64 {
 	return nil
 }
 
+// These values enter the uncertainty of a load.
+const (
+	// coverageFactor turns a standard uncertainty into one at about 95 %, as it does for a normal distribution.
+	coverageFactor = 2
+	// unevenFrictionShare is the largest error of the mean of the branches, as a share of their distance. The mean
+	// assumes equal friction both ways. The project allows any split up to 60:40 as equally likely, and the standard
+	// deviation of such an error is its bound over √3.
+	unevenFrictionShare = 0.1
+)
+
 func (res *Result) average(b Bearing, runs []RunResult, notes *findings) {
 	var loads, hystereses, slopes []float64
 	var sigmaKN float64
@@ -78,17 +99,16 @@ func (res *Result) average(b Bearing, runs []RunResult, notes *findings) {
 	if len(runs) > 1 {
 		sigmaKN = max(sigmaKN, stat.StdDev(loads, nil)/math.Sqrt(n))
 	}
-	sigmaKN = math.Hypot(sigmaKN, load*b.GaugeAccuracyPercent/200)
+	sigmaKN = math.Hypot(sigmaKN, load*b.GaugeAccuracyPercent/(100*coverageFactor))
 	if len(hystereses) > 0 {
 		res.HysteresisPercent = new(stat.Mean(hystereses, nil))
-		// The mean assumes equal friction both ways. Allow a split of up to 60:40, evenly likely.
-		sigmaKN = math.Hypot(sigmaKN, 0.1*load**res.HysteresisPercent/100/math.Sqrt(3))
+		sigmaKN = math.Hypot(sigmaKN, unevenFrictionShare*load**res.HysteresisPercent/100/math.Sqrt(3))
 	}
 	if res.CorrectionFactor == nil {
 		notes.add(noCorrectionFactor, Inconclusive, "There is no correction factor to turn the jack load into a bearing load. Give it, or the alignment model and the jack's position.")
 		return
 	}
-	res.BearingLoadKN, res.UncertaintyKN = new(load*b.CorrectionFactor), new(2*sigmaKN*b.CorrectionFactor)
+	res.BearingLoadKN, res.UncertaintyKN = new(load*b.CorrectionFactor), new(coverageFactor*sigmaKN*b.CorrectionFactor)
 	if len(runs) > 1 {
 		res.SpreadKN = new(spread(loads) * b.CorrectionFactor)
 		if spread(loads) > load*b.TolerancePercent/100 {
@@ -97,7 +117,8 @@ func (res *Result) average(b Bearing, runs []RunResult, notes *findings) {
 	}
 }
 
-// weighPreload withholds a pass that rests on taking a possible preload for the gauge's zero.
+// weighPreload withholds a pass if the bearing would be overloaded had the first reading been a preload, and not the
+// gauge's zero.
 func (res *Result) weighPreload(b Bearing, runs []RunResult, notes *findings) {
 	var extraKN float64
 	for _, r := range runs {
@@ -108,6 +129,10 @@ func (res *Result) weighPreload(b Bearing, runs []RunResult, notes *findings) {
 		notes.add(gaugeZero, Inconclusive, "If the first reading was a preload and not the gauge's zero, the bearing carries %.1f kN, which is too much. Give the gauge's zero: 0 if it reads true.", load+extraKN)
 	}
 }
+
+// vagueBandShare is the share of the tolerance from which an uncertainty is too large to judge a load near the edge. It
+// is the project's choice. With a smaller uncertainty, such a load gets its verdict and a note.
+const vagueBandShare = 0.5
 
 // compare judges the bearing load.
 func (res *Result) compare(b Bearing, doubtful bool, notes *findings) {
@@ -136,7 +161,7 @@ func (res *Result) compare(b Bearing, doubtful bool, notes *findings) {
 	off, band := load-b.ExpectedLoadKN, b.ExpectedLoadKN*b.TolerancePercent/100
 	res.DeviationPercent = new(100 * off / b.ExpectedLoadKN)
 	beyond := math.Abs(off) - band
-	switch vague := uncertainty > band/2; {
+	switch vague := uncertainty > vagueBandShare*band; {
 	case vague && beyond < uncertainty && beyond > -uncertainty, uncertainty > band && beyond < 0:
 		notes.add(uncertain, Inconclusive, "The uncertainty of ±%.1f kN is too large to judge against a tolerance of ±%.1f kN. Repeat the jack-up with more readings.", uncertainty, band)
 		return

@@ -6,8 +6,8 @@ import (
 	"slices"
 )
 
-// loggedFrom is the number of readings from which a run is taken to come from a
-// logger. A typed log is too short to filter, and each of its rows counts.
+// loggedFrom is the number of readings from which a run is taken to come from a logger. It is chosen well above the two
+// dozen rows that a fitter types. A typed log is too short to filter, and each of its rows counts.
 const loggedFrom = 100
 
 func loadOf(s Sample) float64 { return s.LoadKN }
@@ -26,9 +26,16 @@ func median(values []float64) float64 {
 	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
 }
 
+// A reading beyond these values is a logger's error code or damaged data. They are chosen to be absurd: no jack lifts a
+// million tonnes, and no shaft rises a kilometre.
+const (
+	absurdLoadKN = 1e7
+	absurdLiftMM = 1e6
+)
+
 func unreadable(s Sample) bool {
-	// No jack lifts a million tonnes or a kilometre. The comparison is false for NaN.
-	return !(math.Abs(s.LoadKN) < 1e7 && math.Abs(s.LiftMM) < 1e6)
+	// The comparison is false for NaN.
+	return !(math.Abs(s.LoadKN) < absurdLoadKN && math.Abs(s.LiftMM) < absurdLiftMM)
 }
 
 // despike is a running median of five, which leaves a steady rise or fall untouched.
@@ -50,6 +57,22 @@ func despike(samples []Sample) []Sample {
 	return out
 }
 
+// These values say when the jack is up and when it is down, as shares of the range of the log. They are the project's
+// own choices. The wide gap between up and down keeps a pump stroke from cutting a run in two.
+const (
+	// raisedLoadShare is the load above which the jack is up.
+	raisedLoadShare = 0.5
+	// lightLoadShare is the load above which the jack is up if the lift is also above raisedLiftShare and leastLiftMM.
+	// At one shaft angle, a bearing may carry almost nothing.
+	lightLoadShare  = 0.05
+	raisedLiftShare = 0.5
+	// slackLoadShare and slackLiftShare are the load and the lift below which the jack is down.
+	slackLoadShare = 0.15
+	slackLiftShare = 0.35
+	// minRaised is the number of readings with the jack up that make a run. Fewer may be a typing error or a spike.
+	minRaised = 3
+)
+
 // Split cuts a log into its jack-ups, wherever the jack was let down and pumped up again.
 func Split(samples []Sample) [][]Sample {
 	var index []int
@@ -59,7 +82,6 @@ func Split(samples []Sample) [][]Sample {
 			index, good = append(index, i), append(good, s)
 		}
 	}
-	const minRaised = 3 // fewer readings up there are a slip of the pen, or a spike
 	if len(good) < 2*minRaised {
 		return [][]Sample{samples}
 	}
@@ -71,12 +93,12 @@ func Split(samples []Sample) [][]Sample {
 	start, raised, slack := 0, 0, -1 // slack: the lowest reading since the jack came down
 	for i, s := range good {
 		switch share, liftMM := (s.LoadKN-rest.LoadKN)/spanKN, math.Abs(smooth[i].LiftMM-rest.LiftMM); {
-		case share > 0.5, share > 0.05 && liftMM > max(0.5*spanMM, 0.1): // at one angle the bearing may carry next to nothing
+		case share > raisedLoadShare, share > lightLoadShare && liftMM > max(raisedLiftShare*spanMM, leastLiftMM):
 			if raised++; raised == minRaised && slack >= 0 {
 				runs = append(runs, samples[start:index[slack]+1])
 				start, slack = index[slack], -1
 			}
-		case share < 0.15 && liftMM < 0.35*spanMM:
+		case share < slackLoadShare && liftMM < slackLiftShare*spanMM:
 			if slack < 0 && raised >= minRaised || slack >= 0 && s.LoadKN < good[slack].LoadKN {
 				slack = i
 			}
@@ -86,9 +108,13 @@ func Split(samples []Sample) [][]Sample {
 	return append(runs, samples[start:])
 }
 
-// swings counts the times that the lift turns and travels a quarter of its range.
+// swingShare is the share of its range that the lift must travel back for a turn to count. It is chosen to be far more
+// than the shaft sinks between two pump strokes.
+const swingShare = 0.25
+
+// swings counts the times that the lift changes its direction.
 func swings(samples []Sample) int {
-	least := spread(column(samples, liftOf)) / 4
+	least := swingShare * spread(column(samples, liftOf))
 	count, direction, extreme := 0, 1.0, samples[0].LiftMM
 	for _, s := range samples {
 		if moved := direction * (s.LiftMM - extreme); moved > 0 {
@@ -99,6 +125,10 @@ func swings(samples []Sample) int {
 	}
 	return count
 }
+
+// spikeShare is the share of a gauge's range by which a typed row must lie outside both of its neighbours to be
+// dropped. It is chosen to be several of the steps that a fitter takes.
+const spikeShare = 0.3
 
 // withoutSpikes drops a typed row with a slipped decimal point: one gauge is far from
 // both neighbours while the other carries on between them.
@@ -111,7 +141,7 @@ func withoutSpikes(rows []Sample) []Sample {
 		return max(v-max(before, after), min(before, after)-v)
 	}
 	spike := func(i int, of, other func(Sample) float64) bool {
-		return outside(i, other) < 0 && outside(i, of) > 0.3*spread(slices.Delete(column(rows, of), i, i+1))
+		return outside(i, other) < 0 && outside(i, of) > spikeShare*spread(slices.Delete(column(rows, of), i, i+1))
 	}
 	var out []Sample
 	for i, row := range rows {
@@ -147,7 +177,7 @@ func branches(samples []Sample) (lifting, lowering []Sample, top int) {
 func thin(samples []Sample, top int) (curve []Sample, newTop int) {
 	const most = 300
 	samples = slices.Clone(samples)
-	for i, s := range samples { // curves are stored, and no gauge has more digits
+	for i, s := range samples { // Rounding keeps a stored curve small, and no gauge has more digits.
 		samples[i] = Sample{math.Round(s.LoadKN*1e3) / 1e3, math.Round(s.LiftMM*1e4) / 1e4}
 	}
 	if len(samples) <= most {
