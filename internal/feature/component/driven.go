@@ -17,8 +17,9 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
-// hammeringFloor is the share of a gear's vibratory limit, 1 % of its rating by RINA's rule, below
-// which a torque is noise. Without it an unloaded gear would always seem to hammer.
+// hammeringFloor is the share of a gear's vibratory limit below which a torque is taken for noise. Without it, an
+// unloaded gear would always seem to hammer. It is the project's choice. RINA's limit is 30 % of the gear's rating, so
+// under that rule the floor is 1 % of the rating.
 const hammeringFloor = 1.0 / 30
 
 // driven is a component that carries the torque measured at a section.
@@ -58,6 +59,10 @@ func machinery(name string) rules.Machinery {
 	return rules.Machinery{}
 }
 
+// reversedPercent is the limit for hammering. It is derived: the torque reverses, and the teeth part, once the swing
+// exceeds the mean.
+const reversedPercent = 100
+
 func gear(sh *config.Shaft, c *config.Gear) []Gauge {
 	const action = "Change speed until it falls. Look for a misfiring cylinder or a damaged coupling, and inspect the teeth."
 	d, text := newDriven(sh, &c.Driven), machinery(c.Rules)
@@ -80,7 +85,7 @@ func gear(sh *config.Shaft, c *config.Gear) []Gauge {
 		if rpm < from.Value {
 			return rules.Bound{Clause: from.Clause, Note: below}, false
 		}
-		return rules.Bound{Value: 100, Clause: from.Clause}, true
+		return rules.Bound{Value: reversedPercent, Clause: from.Clause}, true
 	}, action)
 	hammering.passable = true // RINA 3.6.1 b) and KR 206.2 bar such speeds
 	floorMPa := hammeringFloor * torque.Value / d.kNmPerMPa
@@ -134,6 +139,9 @@ func rotorSwing(sh *config.Shaft, c *config.Generator, most rules.Bound) Gauge {
 	return g
 }
 
+// harmonicRounding is how far from a whole number a harmonic of the working cycle may be through rounding error.
+const harmonicRounding = 1e-6
+
 // doubleIntegral is the amplitude of a window's signal integrated twice over time: a torque then
 // gives the swing of a unit inertia. The harmonics of the working cycle add with their phases.
 // Other orders drift through every phase, so their amplitudes add.
@@ -143,7 +151,7 @@ func doubleIntegral(w *resample.Window, cycleRevs float64) float64 {
 	for _, line := range w.Lines {
 		omega := radPerS(line.Order, w.RPM)
 		phasor, harmonic := line.Phasor/complex(omega*omega, 0), line.Order*cycleRevs
-		if math.Abs(harmonic-math.Round(harmonic)) > 1e-6 {
+		if math.Abs(harmonic-math.Round(harmonic)) > harmonicRounding {
 			drifting += cmplx.Abs(phasor)
 			continue
 		}

@@ -26,7 +26,7 @@ type Gauge struct {
 	// OfWindow returns NaN if the sample rate cannot resolve what it needs.
 	OfCycle  func(*resample.Cycle) float64
 	OfWindow func(*resample.Window) float64
-	// Broadband: it sums over all orders, and reads low if the sample rate cuts some off.
+	// Broadband says that the quantity sums over all orders. It reads low if the sample rate cuts some off.
 	Broadband bool
 
 	limit    limit

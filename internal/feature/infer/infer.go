@@ -30,8 +30,8 @@ type State struct {
 	BeforeRise float64
 	Held       resample.Cycle
 	Holds      bool
-	Gave       bool // the last cycle handed on was good
-	Withheld   bool // or was near a node
+	Gave       bool // the last cycle that was returned was good
+	Withheld   bool // the last cycle that was returned was withheld near a node
 }
 
 // Section turns the cycles of a source into those of a section, one cycle late.
@@ -128,8 +128,9 @@ func (s *Section) convert(next *resample.Cycle, limitMPa float64) (fault string)
 	return ""
 }
 
-// join lays the three cycles end to end. Centred ones are shifted to meet, and levelled: torque goes
-// with the angle's second derivative, so the least step between them would read as a blow.
+// join lays the three cycles end to end. Centred cycles are shifted so that they meet, and their common slope is
+// removed. Torque follows the second derivative of the angle, so even a small step between cycles would read as an
+// impact.
 func (s *Section) join(next *resample.Cycle) {
 	st, n := &s.State, s.layout.PerCycle
 	rises := [spanCycles]float64{st.BeforeRise, st.Held.Rise, next.Rise}
@@ -145,9 +146,20 @@ func (s *Section) join(next *resample.Cycle) {
 	}
 }
 
-// matters tells whether the doubt spoils a stress. At almost every speed some weak order has a node at
-// the sensor. That is borne unless it is large, or leaves open on which side of the limit the stress lies.
+// These values say how much doubt an inferred stress may carry. They are the project's own choices.
+const (
+	// largeLimitShare and largeStressShare are the shares of the limit and of the stress that a doubt must both exceed
+	// to be large. The first spares a low stress, and the second a stress that is far over its limit.
+	largeLimitShare  = 0.5
+	largeStressShare = 0.25
+	// negligibleStressShare is the share of the stress up to which a doubt is ignored even close to the limit. The
+	// model itself is not expected to be more exact.
+	negligibleStressShare = 0.1
+)
+
+// matters reports whether the doubt spoils a stress. At almost every speed, some weak order has a node at the sensor.
+// That is accepted unless the doubt is large, or the stress could lie on either side of the limit.
 func matters(doubtMPa, stressMPa, limitMPa float64) bool {
-	large := doubtMPa > max(0.5*limitMPa, 0.25*stressMPa)
-	return large || doubtMPa > 0.1*stressMPa && doubtMPa > math.Abs(stressMPa-limitMPa)
+	large := doubtMPa > max(largeLimitShare*limitMPa, largeStressShare*stressMPa)
+	return large || doubtMPa > negligibleStressShare*stressMPa && doubtMPa > math.Abs(stressMPa-limitMPa)
 }

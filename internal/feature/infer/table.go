@@ -8,9 +8,13 @@ import (
 )
 
 const (
-	spanCycles = 3     // transformed together
-	speedStep  = 0.002 // the relative change of speed from one table to the next
-	// resonantShare is how near a natural frequency an order must be to resonate.
+	// spanCycles is the number of cycles that are transformed together: the one wanted, and one on each side.
+	spanCycles = 3
+	// speedStep is the relative change of speed from one table to the next. The project chose it to be small against
+	// the width of a resonance, which is about 2 % at 1 % of critical damping.
+	speedStep = 0.002
+	// resonantShare is how near a natural frequency an order must be to resonate. It is the project's choice. At that
+	// distance, a lightly damped mode still magnifies about five times.
 	resonantShare = 0.1
 )
 
@@ -18,7 +22,7 @@ const (
 type table struct {
 	ratio []complex64
 	doubt []float32
-	// blind: an order resonates in a mode that the sensor cannot see, so a quiet signal proves nothing.
+	// blind says that an order resonates in a mode that the sensor cannot see. A quiet signal then proves nothing.
 	blind bool
 }
 

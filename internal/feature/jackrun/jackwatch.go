@@ -1,6 +1,8 @@
 // Package jackrun finds where jack-ups start and end in a stream of readings.
 //
 // The two gauges may report together or apart, and readings may come late or twice.
+//
+// No rule covers this. Each threshold here is the project's own choice, made for a jack that is pumped by hand.
 package jackrun
 
 import (
@@ -12,13 +14,14 @@ import (
 )
 
 const (
-	// settle is how long the jack must stay down, on the data's clock or in silence, for a run to end.
+	// settle is how long the jack must stay down, on the data's clock or in silence, for a run to end. It is longer
+	// than a pump stroke, and short enough that the fitter does not wait for the result.
 	settle = 3 * time.Second
-	// patience is how long a jack that is still up may stay silent.
+	// patience is how long a jack that is still up may stay silent. It allows for a pause in the work.
 	patience = 10 * time.Minute
-	// longest ends a run whose gauge never returns to rest.
+	// longest is the time after which a run ends although its gauge has not returned to rest.
 	longest = 2 * time.Hour
-	// restReadings are kept from before a run, for the gauges' zeros.
+	// restReadings is the number of readings that are kept from before a run, to show the gauges' zeros.
 	restReadings = 30
 )
 
@@ -77,11 +80,20 @@ func (w *Watch) Advance(uptime time.Duration, startKN float64) (runs []Run, chan
 	return w.end(startKN), true
 }
 
+// These values follow the load gauge at rest. They are the project's own choices.
+const (
+	// levelReadings is the number of readings whose median is the present load. Two spikes do not move it.
+	levelReadings = 5
+	// restShare is the share of the starting rise within which a load counts as unchanged. It lies well below the rise
+	// itself, so that the first pump stroke is kept with the run.
+	restShare = 0.25
+)
+
 // idle follows the load gauge's reading at rest, drops what is no longer needed, and looks for a rise.
 func (w *Watch) idle(startKN float64) {
-	var loaded []int // the last five readings with a load, newest first
+	var loaded []int // the last readings with a load, newest first
 	var loads []float64
-	for i := len(w.Readings) - 1; i >= 0 && len(loaded) < 5; i-- {
+	for i := len(w.Readings) - 1; i >= 0 && len(loaded) < levelReadings; i-- {
 		if load := w.Readings[i].LoadKN; load != nil {
 			loaded, loads = append(loaded, i), append(loads, *load)
 		}
@@ -89,18 +101,35 @@ func (w *Watch) idle(startKN float64) {
 	level := slices.Sorted(slices.Values(loads))[(len(loads)-1)/2]
 	if w.RestKN == nil || level < *w.RestKN {
 		w.RestKN = &level
-	} else if len(loaded) > 1 { // a zero drifts far more slowly than anyone pumps
+	} else if len(loaded) > 1 { // A zero drifts far more slowly than anyone pumps.
 		elapsed := min(w.Readings[loaded[0]].TimeNs-w.Readings[loaded[1]].TimeNs, int64(time.Minute))
 		w.RestKN = new(min(level, *w.RestKN+startKN*float64(elapsed)/float64(patience)))
 	}
-	if loads[0] < *w.RestKN+startKN/4 {
+	if loads[0] < *w.RestKN+restShare*startKN {
 		w.forget(loaded[0] - restReadings)
 	}
 	w.Active = len(loads) > 1 && min(loads[0], loads[1]) > *w.RestKN+startKN
-	if w.Active && w.Readings[0].LoadKN != nil { // what came before the rest is the tail of another run
-		w.forget(slices.IndexFunc(w.Readings, func(r Reading) bool { return r.LoadKN != nil && *r.LoadKN < *w.RestKN+startKN/4 }))
+	if w.Active && w.Readings[0].LoadKN != nil { // What came before the rest is the end of another run.
+		w.forget(slices.IndexFunc(w.Readings, func(r Reading) bool { return r.LoadKN != nil && *r.LoadKN < *w.RestKN+restShare*startKN }))
 	}
 }
+
+// These values say when the jack is slack again. They are the project's own choices.
+const (
+	// slackPeakShare is the share of the highest load below which the jack is slack. It allows for the friction of the
+	// ram.
+	slackPeakShare = 0.05
+	// highestPeakStarts bounds that highest load, as a multiple of the starting rise. Without it, one spike would make
+	// a loaded jack seem slack.
+	highestPeakStarts = 50
+	// liftedMM and returnedMM let the dial decide where the load gauge's zero has moved. The shaft must have risen by
+	// ten divisions of a usual dial, and have come back to within one.
+	liftedMM   = 0.1
+	returnedMM = 0.01
+	// seatedPeakDivisor gives the share of the highest load below which the dial may decide so. Under more load, a dial
+	// that is back at its zero has probably slipped.
+	seatedPeakDivisor = 3
+)
 
 // downSince returns the time from which the jack has been slack again, if it is.
 func (w *Watch) downSince(startKN float64) (timeNs int64, down bool) {
@@ -117,10 +146,10 @@ func (w *Watch) downSince(startKN float64) (timeNs int64, down bool) {
 			continue
 		}
 		rise := *r.LoadKN - *w.RestKN
-		peakKN = max(peakKN, min(rise, 50*startKN)) // bounded, in case of a spike
-		// The dial settles it where the gauge's zero has moved.
-		seated := r.LiftMM != nil && peakMM > 0.1 && math.Abs(*r.LiftMM-*restMM) < 0.01 && rise < peakKN/3
-		if slack := seated || rise < max(startKN, 0.05*peakKN); slack != down {
+		peakKN = max(peakKN, min(rise, highestPeakStarts*startKN))
+		// The dial decides where the gauge's zero has moved.
+		seated := r.LiftMM != nil && peakMM > liftedMM && math.Abs(*r.LiftMM-*restMM) < returnedMM && rise < peakKN/seatedPeakDivisor
+		if slack := seated || rise < max(startKN, slackPeakShare*peakKN); slack != down {
 			timeNs, down = r.TimeNs, slack
 		}
 	}
@@ -143,6 +172,14 @@ func (w *Watch) latest() (loadNs, liftNs int64) {
 	return loadNs, liftNs
 }
 
+// These values say whether the dial has been up and has come back. They are the project's own choices.
+const (
+	// movedMM is the least travel that shows that the shaft moved. It is five divisions of a usual dial.
+	movedMM = 0.05
+	// backTravelDivisor gives the share of its travel within which the dial has come back.
+	backTravelDivisor = 10
+)
+
 // dialLags reports whether the dial's readings are still to come, as after a backlog on its topic.
 func (w *Watch) dialLags() bool {
 	loadNs, liftNs := w.latest()
@@ -155,7 +192,7 @@ func (w *Watch) dialLags() bool {
 		return true
 	}
 	travelMM := slices.Max(lifts) - slices.Min(lifts)
-	return travelMM < 0.05 || math.Abs(lifts[len(lifts)-1]-lifts[0]) > travelMM/10
+	return travelMM < movedMM || math.Abs(lifts[len(lifts)-1]-lifts[0]) > travelMM/backTravelDivisor
 }
 
 func (w *Watch) over(startKN float64) bool {
@@ -168,27 +205,36 @@ func (w *Watch) over(startKN float64) bool {
 	return loadNs-sinceNs >= int64(settle) && caughtUp && w.steady(loadNs, startKN) || loadNs-sinceNs > int64(patience)
 }
 
+// slowValveSettles is how many times longer the load is watched while it is still above its rest. It is chosen so that
+// a valve that is barely open does not end the run early.
+const slowValveSettles = 10
+
 // steady reports whether the load has stopped falling, so that the run ends at the gauge's zero.
-// Short of where it started, a slow valve gets more time.
 func (w *Watch) steady(nowNs int64, startKN float64) bool {
 	loads := filled(w.Readings, loadOf)
 	loadKN, span := loads[len(loads)-1], settle
-	if loadKN > *w.RestKN+startKN/4 {
-		span = 10 * settle
+	if loadKN > *w.RestKN+restShare*startKN {
+		span = slowValveSettles * settle
 	}
 	for i, r := range slices.Backward(w.Readings) {
 		if r.TimeNs <= nowNs-int64(span) {
-			return loads[i]-loadKN < startKN/4
+			return loads[i]-loadKN < restShare*startKN
 		}
 	}
 	return false
 }
 
+// earnestStarts is the load, as a multiple of the starting rise, from which a run counts although the dial did not
+// move. It is chosen so that a run with a dead dial is reported, and a test of the pump is not.
+const earnestStarts = 6
+
 // end closes the run. One that neither lifted the shaft nor took much load was a knock or a test of the pump.
 func (w *Watch) end(startKN float64) (runs []Run) {
 	if w.Active {
 		w.DoneNs = [2]int64{w.Readings[0].TimeNs, w.Readings[len(w.Readings)-1].TimeNs}
-		earnest := func(s jackup.Sample) bool { return s.LoadKN > 6*startKN || s.LoadKN > startKN && s.LiftMM > 0.05 }
+		earnest := func(s jackup.Sample) bool {
+			return s.LoadKN > earnestStarts*startKN || s.LoadKN > startKN && s.LiftMM > movedMM
+		}
 		for _, samples := range jackup.Split(w.Samples()) {
 			if slices.ContainsFunc(jackup.Curve(samples), earnest) {
 				runs = append(runs, Run{w.DoneNs[1], samples})
@@ -200,11 +246,18 @@ func (w *Watch) end(startKN float64) (runs []Run) {
 	return runs
 }
 
+// The shaft is coming down once its lift is below loweringShare of the highest, and loweringMM below it. The project
+// chose both to be more than the shaft sinks between two pump strokes.
+const (
+	loweringShare = 0.9
+	loweringMM    = 0.02
+)
+
 // Lowering reports whether the shaft has come down from its highest.
 func Lowering(curve []jackup.Sample) bool {
 	var peakMM float64
 	for _, s := range curve {
 		peakMM = max(peakMM, s.LiftMM)
 	}
-	return len(curve) > 0 && curve[len(curve)-1].LiftMM < min(0.9*peakMM, peakMM-0.02)
+	return len(curve) > 0 && curve[len(curve)-1].LiftMM < min(loweringShare*peakMM, peakMM-loweringMM)
 }

@@ -75,6 +75,8 @@ func (w *Watch) Samples() []jackup.Sample {
 // filled gives one gauge's value at every reading, or nil if it has none. Across a long gap the
 // value is held, since a gauge that reports only changes is silent while it stands still.
 func filled(readings []Reading, of func(Reading) *float64) []float64 {
+	// interpolated is the longest gap that is bridged by a straight line. It is chosen to cover a gauge that reports
+	// every second or two.
 	const interpolated = 3 * time.Second
 	values, last := make([]float64, len(readings)), -1
 	for i, r := range readings {

@@ -5,23 +5,33 @@ import (
 	"slices"
 )
 
+// These values shape the learned baseline. No rule covers it, and they are the project's own choices.
 const (
-	speedShare = 0.02 // of the rated speed, to a cell
-	loadShare  = 0.2  // of the rated torque, to a cell
-	speedReach = 2    // cells either side that vouch for one that is not learned yet
-	// A cell counts after leastWindows. It stops learning after mostWindows, so that a cylinder that
-	// fades over weeks does not take the baseline with it.
+	// speedShare is the width of a cell as a share of the rated speed. It is narrow, because the level changes quickly
+	// near a resonance.
+	speedShare = 0.02
+	// loadShare is the width of a cell as a share of the rated torque. It is wide, because the level changes only in
+	// proportion to the load.
+	loadShare = 0.2
+	// speedReach is the number of cells on each side that stand in for one that is not learned yet.
+	speedReach = 2
+	// leastWindows is the number of windows from which a cell counts, so that one odd window does not set it.
 	leastWindows = 3
-	mostWindows  = 200
+	// mostWindows is the number of windows after which a cell stops learning. Otherwise the baseline would follow a
+	// cylinder that fades over weeks.
+	mostWindows = 200
 )
 
 // Cell is a small range of speed and load.
 type Cell struct{ Speed, Load int }
 
+// highestRatedRatio is the multiple of the rated speed or torque at which the cells end. It only bounds their number.
+const highestRatedRatio = 2
+
 func (p Params) cell(w Window) Cell {
-	c := Cell{Speed: int(min(w.RPM/p.RatedRPM, 2) / speedShare)}
+	c := Cell{Speed: int(min(w.RPM/p.RatedRPM, highestRatedRatio) / speedShare)}
 	if p.RatedMean > 0 {
-		c.Load = int(math.Round(min(math.Abs(w.Mean)/p.RatedMean, 2) / loadShare))
+		c.Load = int(math.Round(min(math.Abs(w.Mean)/p.RatedMean, highestRatedRatio) / loadShare))
 	}
 	return c
 }
@@ -60,8 +70,9 @@ func (b Baseline) own(at Cell) (level float64, known bool) {
 	return 0, false
 }
 
-// around returns a cell's own level, or else the highest of those near its speed, at a like load if
-// there are any. Sound cylinders differ by a share of their load, so a lighter load's level is scaled up.
+// around returns a cell's own level. If the cell has none, it returns the highest level near its speed, and prefers
+// cells of a similar load. Sound cylinders differ by a share of their load, so the level of a lighter load is scaled
+// up.
 func (b Baseline) around(at Cell) (level float64, known bool) {
 	if level, known := b.own(at); known {
 		return level, true

@@ -9,8 +9,8 @@ import (
 	"time"
 )
 
-// spanWindows are averaged with their phases. A misfire keeps its phase to the crank; waves, ice and
-// load steps do not.
+// spanWindows is the number of windows that are averaged with their phases. A misfire keeps its phase to the crank,
+// while waves, ice and load steps do not. The project chose three, which weakens those and delays the alarm little.
 const spanWindows = 3
 
 // Params says what counts as a misfire. Amplitudes are in the unit of the watched signal.
@@ -18,7 +18,8 @@ type Params struct {
 	RatedRPM float64
 	// RatedMean is the signal's mean at rated torque; 0 if it does not show the load.
 	RatedMean float64
-	Given     []Point // by speed; none: the baseline is learned
+	// Given is the baseline, in order of speed. If it is empty, the baseline is learned.
+	Given []Point
 	// A misfire is a level above Factor times the baseline, and MinRise above it, for Delay.
 	Factor, MinRise float64
 	Delay           time.Duration
@@ -52,13 +53,17 @@ type State struct {
 	Recent    [][]complex128
 	UntilNs   int64
 	Misfiring bool
-	// Disputed: since DisputedNs, every window has spoken against Misfiring.
+	// Disputed says that every window since DisputedNs has contradicted Misfiring.
 	Disputed   bool
 	DisputedNs int64
 }
 
 // New returns a Detector that has learned nothing.
 func New(p Params) *Detector { return &Detector{p: p} }
+
+// clearShare says where a misfire ends, as a share of the way from the baseline to the limit. It is the project's
+// choice, and keeps a level near the limit from switching the alarm on and off.
+const clearShare = 0.7
 
 // Add takes the next window. It reports false while there is nothing to judge it by.
 func (d *Detector) Add(w Window) (Finding, bool) {
@@ -81,7 +86,7 @@ func (d *Detector) Add(w Window) (Finding, bool) {
 	limit := max(d.p.Factor*usual, usual+d.p.MinRise)
 	against := min(level, least) > limit
 	if st.Misfiring {
-		against = level < usual+0.7*(limit-usual)
+		against = level < usual+clearShare*(limit-usual)
 	}
 	d.dispute(against, w.ToNs)
 	if len(d.p.Given) == 0 && !st.Misfiring && most < limit {
@@ -103,8 +108,8 @@ func (d *Detector) dispute(against bool, nowNs int64) {
 	}
 }
 
-// usual returns the baseline. A misfiring engine is often slowed to where it has never run; the
-// nearest baseline then has to do, so that the misfire is not learned.
+// usual returns the baseline. A misfiring engine is often slowed to a speed at which it has never run. The nearest
+// baseline is then used, so that the misfire is not learned as normal.
 func (d *Detector) usual(at Cell, rpm float64) (level float64, known bool) {
 	if given := d.p.Given; len(given) > 0 {
 		i := slices.IndexFunc(given, func(p Point) bool { return p.RPM >= rpm })

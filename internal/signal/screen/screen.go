@@ -2,6 +2,9 @@
 //
 // A single fault is repaired, and a longer one becomes NaN. Each rule asks for something that a shaft cannot do, such
 // as leave its course and return within three samples with no ringing, so real vibration passes untouched.
+//
+// No class rule says how to screen a signal. Each threshold here is the project's own choice, unless its comment gives
+// a derivation.
 package screen
 
 import (
@@ -38,8 +41,11 @@ type Params struct {
 }
 
 const (
-	history = 64 // samples kept behind the next one to judge
-	// jumpFactor times the largest recent step between samples is a jump that needs explaining.
+	// history is the number of samples that are kept behind the next one to judge. It is chosen to be enough to show
+	// the usual step of the signal and the resolution of its converter.
+	history = 64
+	// jumpFactor is how many times the largest recent step a step must be to count as a jump, which needs an
+	// explanation. It is chosen to be more than a resonance grows from one cycle to the next.
 	jumpFactor = 4
 )
 
@@ -71,6 +77,9 @@ type Screen struct {
 	events           []Event
 }
 
+// longestBlock is the most samples that count as one cycle. It only bounds the memory.
+const longestBlock = 1 << 20
+
 // New returns a Screen that has seen no sample.
 func New(p Params) *Screen {
 	s := &Screen{low: p.LowMPa, high: p.HighMPa, floor: p.FloorMPa, block: history}
@@ -78,7 +87,7 @@ func New(p Params) *Screen {
 		s.low, s.high = -math.MaxFloat64, math.MaxFloat64
 	}
 	if n := p.RateHz * p.CycleS; n > history {
-		s.block = int(min(n, 1<<20))
+		s.block = int(min(n, longestBlock))
 	}
 	return s
 }
@@ -155,6 +164,10 @@ func (s *Screen) endBlock() {
 	st.Step, st.Hold = 0, 0
 }
 
+// usualStepEighths says which of the first steps counts as usual: the one that seven eighths of them stay below. A
+// spike makes two large steps, so this leaves out three spikes.
+const usualStepEighths = 7
+
 // prime takes the usual step from the first samples, leaving out the few largest, which may be spikes.
 func (s *Screen) prime() bool {
 	if len(s.x) < history && !s.final {
@@ -168,7 +181,7 @@ func (s *Screen) prime() bool {
 	}
 	if len(steps) > 0 {
 		slices.Sort(steps)
-		s.State.LastStep = steps[len(steps)*7/8]
+		s.State.LastStep = steps[len(steps)*usualStepEighths/8]
 	}
 	s.State.Primed = true
 	return true
@@ -212,8 +225,12 @@ func (s *Screen) stepInto(i int) float64 {
 	return 0
 }
 
+// flatCycles is the number of cycles for which a constant signal counts as flat. It is chosen so that a whole working
+// cycle, with every firing in it, has left no trace.
+const flatCycles = 2
+
 // longest is the most samples judged at once, and the length from which a constant signal is flat.
-func (s *Screen) longest() int { return 2 * s.block }
+func (s *Screen) longest() int { return flatCycles * s.block }
 
 // extent counts the samples from i that are alike, up to longest. It returns 0 if the run may yet go on.
 func (s *Screen) extent(i int, alike func(float64) bool) int {

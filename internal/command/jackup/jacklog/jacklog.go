@@ -53,6 +53,15 @@ func Read(path string, options ingest.Options, j *config.Jack) (*Log, error) {
 	return log, nil
 }
 
+// These values recognise a load cell that reads negative in compression. They are the project's own choices.
+const (
+	// clearlyNegativeKN is the load that the log must go below. It is more than the noise of an idle gauge.
+	clearlyNegativeKN = -1
+	// positiveShare is the share of that depth by which the load may rise above zero, as a gauge that was not zeroed
+	// does.
+	positiveShare = 0.15
+)
+
 // readsNegative reports whether the load goes far below zero, and hardly above it.
 func (l *Log) readsNegative() bool {
 	var lowKN, highKN float64
@@ -63,7 +72,7 @@ func (l *Log) readsNegative() bool {
 			}
 		}
 	}
-	return lowKN < -1 && highKN < 0.15*-lowKN && l.Runs[0].Samples[0].LoadKN > lowKN/2
+	return lowKN < clearlyNegativeKN && highKN < positiveShare*-lowKN && l.Runs[0].Samples[0].LoadKN > lowKN/2
 }
 
 func split(name string, samples []jackup.Sample) []jackup.Run {

@@ -60,12 +60,16 @@ func (s sheet) saysDown(column int) bool {
 	return false
 }
 
+// fewestRunRows is the fewest rows that can be a run, since the evaluation needs as many. A column that changes sooner
+// holds a measured angle, and not the names of runs.
+const fewestRunRows = 4
+
 // runStarts lists the first row of each run, and the table's end. A run's name may be written only once.
 func (s sheet) runStarts() []int {
 	starts := []int{0}
 	for row := 1; row < s.Len() && s.run >= 0; row++ {
 		if last := starts[len(starts)-1]; s.Text(row, s.run) != "" && s.Text(row, s.run) != s.Text(last, s.run) {
-			if row-last < 4 { // a measured angle, not a name
+			if row-last < fewestRunRows {
 				return []int{0, s.Len()}
 			}
 			starts = append(starts, row)
