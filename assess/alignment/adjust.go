@@ -57,6 +57,7 @@ func (s *Solution) Adjust(targets []Target, adjustable []int, groups [][]int) (*
 	}
 	a.LoadChangeKN = s.reactionsAfter(a.RaiseMM)
 	floats.Sub(a.LoadChangeKN, s.ReactionsKN)
+	// slackKN allows for rounding error in a load that lies exactly on its bound.
 	const slackKN = 1e-3
 	for _, t := range targets {
 		if after := t.LoadKN + a.LoadChangeKN[t.Bearing]; after < t.MinKN-slackKN || after > t.MaxKN+slackKN {
@@ -65,6 +66,10 @@ func (s *Solution) Adjust(targets []Target, adjustable []int, groups [][]int) (*
 	}
 	return a, nil
 }
+
+// leastResidual is 1/(1 + |z|²) for a change of offsets of 100 mm. The project takes a larger change for no adjustment,
+// because no bearing can be moved so far.
+const leastResidual = 1e-4
 
 // leastDistance minimises |z| subject to the bounds, through its dual, a non-negative
 // least-squares problem (Lawson and Hanson's LDP).
@@ -77,12 +82,15 @@ func leastDistance(bounds [][]float64, n int) (z []float64, ok bool) {
 	goal := make([]float64, n+1)
 	goal[n] = 1
 	r := nonNegativeResidual(bounds, goal)
-	// r[n] is 1/(1 + |z|²), and 0 when the bounds contradict each other. Past 100 mm it is no adjustment.
-	if r[n] < 1e-4 {
+	// r[n] is 1/(1 + |z|²). It is 0 when the bounds contradict each other.
+	if r[n] < leastResidual {
 		return nil, false
 	}
 	return floats.ScaleTo(make([]float64, n), -1/r[n], r[:n]), true
 }
+
+// roundedZero is the weight below which a column has reached 0, apart from rounding error.
+const roundedZero = 1e-14
 
 // nonNegativeResidual returns goal − Σ uⱼ·columnⱼ for the u ≥ 0 that makes it shortest.
 func nonNegativeResidual(columns [][]float64, goal []float64) []float64 {
@@ -120,7 +128,7 @@ func nonNegativeResidual(columns [][]float64, goal []float64) []float64 {
 			if step == 1 {
 				break
 			}
-			active = slices.DeleteFunc(active, func(j int) bool { return u[j] < 1e-14 })
+			active = slices.DeleteFunc(active, func(j int) bool { return u[j] < roundedZero })
 		}
 		copy(residual, goal)
 		for _, j := range active {

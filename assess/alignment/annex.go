@@ -94,7 +94,8 @@ func (c Check) lacking(note string) Check {
 	return c
 }
 
-// zeroKN is the largest load that counts as none: a calculation sheet shows it as 0.0.
+// zeroKN is the largest load that counts as none. The project chose it because a calculation sheet shows such a load as
+// 0.0.
 const zeroKN = 0.05
 
 // Check applies ClassNK Rules Part D, Annex 6.2.13, section 1.3, and the makers' limits.
@@ -206,6 +207,9 @@ func (s *Solution) checkSlope(i int, c Criteria) []Check {
 	return []Check{check.judge(slope, limit, slope <= limit)}
 }
 
+// roundingKNm lets a moment that equals its limit pass in spite of rounding error.
+const roundingKNm = 1e-6
+
 // checkMoments is 1.3.1-3: no bearing sees a larger moment than the aftmost. It names the worst.
 func (s *Solution) checkMoments(aft []int) []Check {
 	check, worst, limit := Check{Name: "bending_moment", Clause: "1.3.1-3", Unit: "kNm"}, -1.0, 0.0
@@ -220,7 +224,7 @@ func (s *Solution) checkMoments(aft []int) []Check {
 	if worst < 0 {
 		return nil
 	}
-	return []Check{check.judge(worst, limit, worst <= limit+1e-6)}
+	return []Check{check.judge(worst, limit, worst <= limit+roundingKNm)}
 }
 
 // checkGear is 1.3.2-5.

@@ -52,6 +52,10 @@ type Estimate struct {
 	Consistent bool
 }
 
+// consistentQuantile is the level of the χ² test. It is the project's choice: one sound survey in a hundred is then
+// called inconsistent.
+const consistentQuantile = 0.99
+
 // Estimate finds the offsets that best explain a survey, by weighted least squares.
 // A quantity is determined only if every set of offsets that fits equally well gives it the same value.
 func (s *Solution) Estimate(v Survey) (*Estimate, error) {
@@ -74,7 +78,7 @@ func (s *Solution) Estimate(v Survey) (*Estimate, error) {
 
 	e := &Estimate{Missing: len(fit.blind), Consistent: true}
 	if spare := len(rows) - len(fit.seen); spare > 0 {
-		e.Consistent = fit.chiSquared <= distuv.ChiSquared{K: float64(spare)}.Quantile(0.99)
+		e.Consistent = fit.chiSquared <= distuv.ChiSquared{K: float64(spare)}.Quantile(consistentQuantile)
 	}
 	for i, b := range s.line.Bearings {
 		unit := make([]float64, n)
@@ -131,6 +135,9 @@ func (s *Solution) observations(v Survey) (rows [][]float64, misfits []float64, 
 	return rows, misfits, nil
 }
 
+// independentNorm is the length below which a move is a sum of earlier ones, apart from rounding error.
+const independentNorm = 1e-6
+
 // moves returns an orthonormal basis of the offset changes that the free bearings can make.
 // A group with one fixed member pivots on it, and one with two is fixed.
 func (s *Solution) moves(free func(int) bool, groups [][]int) [][]float64 {
@@ -144,7 +151,7 @@ func (s *Solution) moves(free func(int) bool, groups [][]int) [][]float64 {
 		for _, b := range basis {
 			floats.AddScaled(move, -floats.Dot(move, b), b)
 		}
-		if norm := floats.Norm(move, 2); norm > 1e-6 {
+		if norm := floats.Norm(move, 2); norm > independentNorm {
 			basis = append(basis, floats.ScaleTo(move, 1/norm, move))
 		}
 	}
@@ -176,7 +183,7 @@ type offsetFit struct {
 }
 
 func leastSquares(rows [][]float64, misfits []float64, moves [][]float64) (offsetFit, error) {
-	// A pattern that must move a kilometre to show is rounding error.
+	// A pattern that must move a kilometre to show in the measurements is only rounding error.
 	const blindBelow = 1e-6
 	fit := offsetFit{changeMM: make([]float64, len(rows[0]))}
 	if len(moves) > 0 {
@@ -211,10 +218,14 @@ func leastSquares(rows [][]float64, misfits []float64, moves [][]float64) (offse
 	return fit, nil
 }
 
+// blindShare is the share of a quantity's sensitivity that may lie along an unseen pattern through rounding error. With
+// more, the survey does not determine the quantity.
+const blindShare = 1e-6
+
 // predict estimates a quantity that is design + perMM · (change of offsets).
 func (f offsetFit) predict(design float64, perMM []float64) Estimated {
 	for _, pattern := range f.blind {
-		if math.Abs(floats.Dot(perMM, pattern)) > 1e-6*floats.Norm(perMM, 2) {
+		if math.Abs(floats.Dot(perMM, pattern)) > blindShare*floats.Norm(perMM, 2) {
 			return Estimated{}
 		}
 	}

@@ -51,6 +51,7 @@ func (s *Solution) checkHull(engine []int, h Hull) ([]Check, error) {
 // yield by ΔR/K, so that ΔR = S + C·ΔR/K. Its equations (1) and (2) are this system,
 // scaled to the deflection at which ΔR cancels the load.
 func (s *Solution) hullRates(engine []int, bulkheadXMM float64) ([]float64, error) {
+	// ClassNK Annex 6.2.13 gives this stiffness for the bearing supports.
 	const ruleStiffnessKNMM = 5000
 	engineXMM := s.line.Bearings[engine[0]].XMM
 	a, rhs := mat.NewDense(len(engine), len(engine), nil), mat.NewVecDense(len(engine), nil)

@@ -134,10 +134,13 @@ func Assess(c Crank, l Loads) (*Result, error) {
 	return r, nil
 }
 
+// twoStrokeKe is the factor K_e of 2.4.4.2 for a two-stroke engine.
+const twoStrokeKe = 0.8
+
 func (c *Crank) nominal(l Loads) Nominal {
 	ke := 1.0
 	if c.Strokes == 2 {
-		ke = 0.8
+		ke = twoStrokeKe
 	}
 	areaMM2 := c.WebWidthMM * c.webMM()
 	n := Nominal{

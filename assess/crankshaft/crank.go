@@ -146,6 +146,10 @@ func (p *problems) notNegative(name string, v float64) {
 	p.require(v >= 0 && !math.IsInf(v, 1), "the %s is %g; it must not be negative", name, v)
 }
 
+// mostTestedToTensile is the ratio of a tested fatigue strength to the tensile strength above which its unit must be
+// wrong. It is the project's choice, and leaves room for a hardened surface.
+const mostTestedToTensile = 2
+
 func (c *Crank) validate(l Loads) error {
 	var p problems
 	p.require(c.Strokes == 2 || c.Strokes == 4, "the engine has %d strokes; it must have 2 or 4", c.Strokes)
@@ -174,7 +178,7 @@ func (c *Crank) validate(l Loads) error {
 	}
 	for _, s := range c.sites() {
 		if t := s.Tested; t != nil {
-			p.require(max(t.BendingMPa, t.TorsionMPa, t.PrincipalMPa) <= 2*c.TensileMPa, "%s: a tested strength is over twice the tensile strength; check its unit", s.place)
+			p.require(max(t.BendingMPa, t.TorsionMPa, t.PrincipalMPa) <= mostTestedToTensile*c.TensileMPa, "%s: a tested strength is over twice the tensile strength; check its unit", s.place)
 		}
 		if h := s.Hardening; h != nil && len(p) == 0 {
 			p.require(h.transitionMM() < min(s.diameterMM, c.webMM())/2, "%s: the hardening reaches the middle of the pin or web", s.place)

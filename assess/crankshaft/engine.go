@@ -89,6 +89,16 @@ func (e Engine) pinForces(angleDeg float64) (radial, tangential float64) {
 	return rod * math.Cos(angle+lean), rod * math.Sin(angle+lean)
 }
 
+// These values bound a pressure curve.
+const (
+	// coarsestStepDeg is the largest step of crank angle that 2.4.3 allows.
+	coarsestStepDeg = 5
+	// lowestPressureMPa and highestPressureMPa catch a wrong unit. They are the project's own choices: the first is
+	// below a vacuum, and the second is several times the firing pressure of a diesel engine.
+	lowestPressureMPa  = -0.2
+	highestPressureMPa = 100
+)
+
 func (e Engine) validate() error {
 	var p problems
 	p.require(e.Strokes == 2 || e.Strokes == 4, "the engine has %d strokes; it must have 2 or 4", e.Strokes)
@@ -97,8 +107,8 @@ func (e Engine) validate() error {
 	p.positive("throw", e.ThrowMM)
 	p.notNegative("oscillating mass", e.OscillatingMassKg)
 	p.require(e.RodLengthMM > e.ThrowMM, "the connecting rod must be longer than the throw")
-	p.require(e.stepDeg() <= 5, "the pressure curve has %d points; 2.4.3 asks for one at least every 5°, so %d", len(e.PressureMPa), 36*e.Strokes)
-	p.require(!slices.ContainsFunc(e.PressureMPa, func(v float64) bool { return !(v > -0.2 && v < 100) }),
+	p.require(e.stepDeg() <= coarsestStepDeg, "the pressure curve has %d points; 2.4.3 asks for one at least every 5°, so %d", len(e.PressureMPa), 36*e.Strokes)
+	p.require(!slices.ContainsFunc(e.PressureMPa, func(v float64) bool { return !(v > lowestPressureMPa && v < highestPressureMPa) }),
 		"the pressure curve leaves the range of −0.2 to 100 MPa, so its unit is wrong")
 	p.require(e.WebCentreMM > 0 && e.WebCentreMM < e.SpanMM/2, "the web's centre must lie between the bearing and the middle of the span")
 	p.require(len(e.Rods) == 1 || len(e.Rods) == 2, "a crankpin has one or two rods, not %d", len(e.Rods))

@@ -21,6 +21,20 @@ type ShrinkFit struct {
 	Friction         float64 // μ; 0 means 0.20, which the rule gives for L_S/D_S ≥ 0.40
 }
 
+// These values come from 2.4.10.
+const (
+	// leastGapShare is the least gap between journal and pin, as a share of the shrink diameter. Below plainGapShare,
+	// the shrink stress needs special consideration (2.4.10.1).
+	leastGapShare = 0.05
+	plainGapShare = 0.1
+	// leastSlipSafety is the least safety factor against slipping (2.4.10.2).
+	leastSlipSafety = 2
+	// ruleFriction is the coefficient of friction for a fit whose length is at least leastLengthShare of the shrink
+	// diameter (2.4.10.2).
+	ruleFriction     = 0.2
+	leastLengthShare = 0.4
+)
+
 func (p *problems) shrinkFit(f *ShrinkFit, journal Pin) {
 	p.positive("shrink diameter", f.DiameterMM)
 	p.positive("shrink length", f.LengthMM)
@@ -32,7 +46,7 @@ func (p *problems) shrinkFit(f *ShrinkFit, journal Pin) {
 	p.notNegative("friction coefficient", f.Friction)
 	p.require(f.MostOversizeMM >= f.LeastOversizeMM, "the greatest oversize is below the least")
 	p.require(f.WebOuterMM > f.DiameterMM && f.DiameterMM > journal.BoreMM, "the shrink diameter must lie between the journal's bore and the web's outer diameter")
-	p.require(f.SlipSafety == 0 || f.SlipSafety >= 2, "the safety against slipping is %g; 2.4.10.2 asks for at least 2", f.SlipSafety)
+	p.require(f.SlipSafety == 0 || f.SlipSafety >= leastSlipSafety, "the safety against slipping is %g; 2.4.10.2 asks for at least 2", f.SlipSafety)
 }
 
 func (c *Crank) checkShrinkFit(r *Result, l Loads) {
@@ -44,8 +58,8 @@ func (c *Crank) checkShrinkFit(r *Result, l Loads) {
 	}
 
 	gap := cmp.Or(f.GapMM, c.ThrowMM-(c.Pin.DiameterMM+ds)/2)
-	r.atLeast("gap between journal and pin", "2.4.10.1", gap, 0.05*ds)
-	if gap >= 0.05*ds && gap < 0.1*ds {
+	r.atLeast("gap between journal and pin", "2.4.10.1", gap, leastGapShare*ds)
+	if gap >= leastGapShare*ds && gap < plainGapShare*ds {
 		r.Notes = append(r.Notes, "the gap between journal and pin is under 0.1 D_S: 2.4.10.1 asks for special consideration of the shrink stress at the crankpin fillet")
 	}
 	r.atLeast("journal transition radius", "2.4.10.1", c.Journal.FilletMM, max(0.015*c.Journal.DiameterMM, 0.5*(ds-c.Journal.DiameterMM)))
@@ -59,10 +73,10 @@ func (c *Crank) checkShrinkFit(r *Result, l Loads) {
 		r.Doubts = append(r.Doubts, "shrink fit: the peak torque is not known, so slipping (2.4.10.2) is not checked")
 	case peakTorqueNm < l.TorqueNm:
 		r.Doubts = append(r.Doubts, "shrink fit: the peak torque is below the alternating torque, which it must include, so slipping (2.4.10.2) is not checked")
-	case f.Friction == 0 && f.LengthMM/ds < 0.4:
+	case f.Friction == 0 && f.LengthMM/ds < leastLengthShare:
 		r.Doubts = append(r.Doubts, "shrink fit: 2.4.10.2 gives no friction coefficient for a length under 0.40 D_S; give an approved one")
 	default:
-		grip := 4000 * cmp.Or(f.SlipSafety, 2) * peakTorqueNm / (math.Pi * cmp.Or(f.Friction, 0.2) * ds * f.LengthMM)
+		grip := 4000 * cmp.Or(f.SlipSafety, leastSlipSafety) * peakTorqueNm / (math.Pi * cmp.Or(f.Friction, ruleFriction) * ds * f.LengthMM)
 		qa, qs := ds/f.WebOuterMM, c.Journal.BoreMM/ds
 		qa2, qs2 := qa*qa, qs*qs
 		r.atLeast("least oversize, for slipping", "2.4.10.2", f.LeastOversizeMM, grip/modulus*(1-qa2*qs2)/((1-qa2)*(1-qs2)))

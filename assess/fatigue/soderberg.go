@@ -60,15 +60,26 @@ func (s Soderberg) Passed() bool {
 	return s.SafetyFactor >= s.Shaft.RequiredFactor && s.BendingMPa <= s.Shaft.BendingLimitMPa
 }
 
+// These are the values that Kim and Lee use. They come from that paper, and not from a class rule.
+const (
+	paperEnduranceMPa     = 27000 * mpaPerPSI
+	paperAlternatingRatio = 0.2
+	paperMomentFactor     = 3
+	paperBendingNotch     = 1
+	paperTorsionNotch     = 2
+	paperRequiredFactor   = 2
+	paperBendingLimitMPa  = 6000 * mpaPerPSI
+)
+
 // Soderberg evaluates 1/FS = steady/yield + alternating/endurance.
 func (p PropellerShaft) Soderberg() (Soderberg, error) {
-	p.EnduranceMPa = cmp.Or(p.EnduranceMPa, 27000*mpaPerPSI)
-	p.AlternatingRatio = cmp.Or(p.AlternatingRatio, 0.2)
-	p.MomentFactor = cmp.Or(p.MomentFactor, 3)
-	p.BendingNotch = cmp.Or(p.BendingNotch, 1)
-	p.TorsionNotch = cmp.Or(p.TorsionNotch, 2)
-	p.RequiredFactor = cmp.Or(p.RequiredFactor, 2)
-	p.BendingLimitMPa = cmp.Or(p.BendingLimitMPa, 6000*mpaPerPSI)
+	p.EnduranceMPa = cmp.Or(p.EnduranceMPa, paperEnduranceMPa)
+	p.AlternatingRatio = cmp.Or(p.AlternatingRatio, paperAlternatingRatio)
+	p.MomentFactor = cmp.Or(p.MomentFactor, paperMomentFactor)
+	p.BendingNotch = cmp.Or(p.BendingNotch, paperBendingNotch)
+	p.TorsionNotch = cmp.Or(p.TorsionNotch, paperTorsionNotch)
+	p.RequiredFactor = cmp.Or(p.RequiredFactor, paperRequiredFactor)
+	p.BendingLimitMPa = cmp.Or(p.BendingLimitMPa, paperBendingLimitMPa)
 	if err := p.validate(); err != nil {
 		return Soderberg{}, err
 	}

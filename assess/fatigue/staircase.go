@@ -8,12 +8,20 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
+// These values come from RS Part IX, Appendix IV.
 const (
-	confidence       = 0.90 // one-sided: Appendix IV, 2.5 and 2.6
+	confidence       = 0.90 // one-sided: 2.5 and 2.6
 	leastSpecimens   = 3    // 2.3
 	advisedSpecimens = 25   // 2.2, for the original method
 	leastSpread      = 0.3  // 2.4
+	// The formula for the standard deviation holds for a step between these multiples of it (2.4).
+	leastStepStdDevs = 0.5
+	mostStepStdDevs  = 1.5
 )
+
+// meansApartSteps is the distance between the two estimates of the mean from which a caution is given. It is the
+// project's choice: within half a step, both point to the same level of the test.
+const meansApartSteps = 0.5
 
 // Test is one run of one specimen at one level.
 type Test struct {
@@ -173,7 +181,7 @@ func (s *Staircase) dixonMood(tests []Test) *Estimate {
 	e.Spread = (f*b - a*a) / (f * f)
 	e.FormulaStdDev = 1.62 * d * (e.Spread + 0.029)
 	e.SpreadValid = e.Spread > leastSpread
-	e.StepValid = 0.5*e.FormulaStdDev < d && d < 1.5*e.FormulaStdDev
+	e.StepValid = leastStepStdDevs*e.FormulaStdDev < d && d < mostStepStdDevs*e.FormulaStdDev
 
 	// 2.4 asks for a deviation "on the safe side" and gives no figure. The step
 	// was chosen as the expected deviation (2.2), so it serves as the floor.
@@ -207,7 +215,7 @@ func (s *Staircase) judgeEstimate(log testLog) {
 	if !log.modified && s.Specimens < advisedSpecimens {
 		caution("%d specimens: the original method needs about %d for good accuracy", s.Specimens, advisedSpecimens)
 	}
-	if fit := s.Likelihood; fit != nil && math.Abs(fit.Mean-e.Mean) > s.Step/2 {
+	if fit := s.Likelihood; fit != nil && math.Abs(fit.Mean-e.Mean) > meansApartSteps*s.Step {
 		caution("the maximum-likelihood mean, %.5g, is more than half a step from Dixon and Mood's %.5g; "+
 			"the series may have started far from the mean", fit.Mean, e.Mean)
 	}

@@ -51,11 +51,17 @@ func (a Acceptance) Failed() bool {
 	return slices.ContainsFunc(a.Criteria, func(c Criterion) bool { return !c.Passed })
 }
 
+// ClassNK Annex 6.2.2 applies to steels whose specified tensile strength lies between these values.
+const (
+	annexAboveMPa = 800
+	annexBelowMPa = 950
+)
+
 // AcceptSteel applies 1.2.3 and 1.3 of the Annex. An error means that the Annex
 // does not cover the steel, or that a value is impossible.
 func AcceptSteel(s Steel) (Acceptance, error) {
 	var a Acceptance
-	if !(s.TensileMPa > 800 && s.TensileMPa < 950) {
+	if !(s.TensileMPa > annexAboveMPa && s.TensileMPa < annexBelowMPa) {
 		return a, fmt.Errorf("the tensile strength is %g MPa; ClassNK Annex 6.2.2 covers steels above 800 and below 950 MPa", s.TensileMPa)
 	}
 	for _, t := range s.Tests {

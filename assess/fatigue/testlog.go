@@ -7,8 +7,8 @@ import (
 	"strconv"
 )
 
-// gridTolerance is how far, in steps, a level may lie from the grid: enough for
-// levels rounded when they were written down.
+// gridTolerance is how far, in steps, a level may lie from the grid. The project chose it to allow for levels that were
+// rounded when they were written down.
 const gridTolerance = 0.03
 
 // testLog is a series in test order, with the grid of levels it was run on.
@@ -71,10 +71,14 @@ func tidy(v float64) float64 {
 	return rounded
 }
 
+// farthestSteps is the distance from the origin at which a level is taken for a mistake. It is chosen to be far beyond
+// any real series.
+const farthestSteps = 1e4
+
 // place returns a test's level in steps from the origin, and whether it is on the grid.
 func (l testLog) place(t Test) (steps float64, onGrid bool) {
 	x := (t.Level - l.origin) / l.step
-	return math.Round(x), math.Abs(x-math.Round(x)) <= gridTolerance && math.Abs(x) < 1e4
+	return math.Round(x), math.Abs(x-math.Round(x)) <= gridTolerance && math.Abs(x) < farthestSteps
 }
 
 func (l testLog) rows() string {

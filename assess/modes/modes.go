@@ -143,6 +143,10 @@ func (m *Model) firstLoose() int {
 	return -1
 }
 
+// leastEigenvalueShare is the least ratio of the smallest eigenvalue to the largest. It is derived: the rounding error
+// is about 1e-16 of the largest, so the smallest keeps three good digits.
+const leastEigenvalueShare = 1e-13
+
 // solve finds the eigenvectors of J^-½·K·J^-½, which is symmetric.
 func (m *Model) solve(inertia []float64) error {
 	n := len(inertia)
@@ -159,8 +163,7 @@ func (m *Model) solve(inertia []float64) error {
 		return errSpread
 	}
 	values := eigen.Values(nil)
-	// Rounding errs by 1e-16 of the largest value; this leaves the smallest three good digits.
-	if values[1] < 1e-13*values[n-1] {
+	if values[1] < leastEigenvalueShare*values[n-1] {
 		return errSpread
 	}
 	values[0] = 0

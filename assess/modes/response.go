@@ -6,13 +6,15 @@ import (
 )
 
 // Below these shares a sensor is near a node: a small error of the model, or a little noise,
-// would become a large error of the inferred torque.
+// would become a large error of the inferred torque. They are the project's own choices, and let
+// such an error grow at most fivefold and tenfold.
 const (
 	leastAngleShare  = 0.2 // of the largest angle in the line
 	leastTorqueShare = 0.1 // of the torque to be inferred
 )
 
-// modalDamping keeps the response finite at resonance. Ratios between two points barely depend on it.
+// modalDamping keeps the response finite at resonance. The project chose 1 % of critical damping, as for a lightly
+// damped line. The ratio between two points barely depends on it.
 const modalDamping = 0.01
 
 // Excitation is a harmonic torque on one mass.
@@ -103,6 +105,16 @@ func size(values []complex128) float64 {
 	return math.Sqrt(sum)
 }
 
+// These values limit a transfer near a node, where the source tends to 0. They are the project's own choices.
+const (
+	// heldSourceDivisor gives the share of the least usable source below which the ratio stops growing, so that noise
+	// is not magnified without bound.
+	heldSourceDivisor = 2
+	// doubtSourceDivisor gives the share below which the doubt stops growing. It is the smaller share, so that the
+	// doubt covers what the held ratio leaves out.
+	doubtSourceDivisor = 5
+)
+
 // transfer fits target = ratio × source. A source smaller than least is near a node.
 func transfer(target, source []complex128, least, gearing float64) Transfer {
 	t, s := size(target), size(source)
@@ -113,10 +125,10 @@ func transfer(target, source []complex128, least, gearing float64) Transfer {
 	for i := range target {
 		cross += target[i] * cmplx.Conj(source[i])
 	}
-	held := max(s, least/2)
+	held := max(s, least/heldSourceDivisor)
 	out := Transfer{Ratio: cross * complex(gearing/(held*held), 0), NearNode: s < least}
 	if out.NearNode {
-		out.Doubt = gearing * t / min(max(s, least/5), least/2)
+		out.Doubt = gearing * t / min(max(s, least/doubtSourceDivisor), least/heldSourceDivisor)
 	} else {
 		explained := cmplx.Abs(cross) / s
 		out.Doubt = gearing * math.Sqrt(max(0, t*t-explained*explained)) / s
