@@ -221,6 +221,10 @@ func (l testLog) move(from, to Test) (steps float64, ok bool) {
 	return b - a, okFrom && okTo
 }
 
+// restartSteps is the least number of steps below a failure at which the next specimen starts in the modified method
+// (RS Part IX, Appendix IV).
+const restartSteps = 2
+
 func (l testLog) modifiedBreaks() (faults, cautions []string) {
 	of, count := l.specimens()
 	latest, runs := make([]Test, count), make([]int, count)
@@ -233,7 +237,7 @@ func (l testLog) modifiedBreaks() (faults, cautions []string) {
 		case runs[n] > 0:
 			faults = l.appendBreak(faults, before, t)
 		case i > 0 && l.tests[i-1].Failed:
-			if move, ok := l.move(l.tests[i-1], t); ok && move > -2 {
+			if move, ok := l.move(l.tests[i-1], t); ok && move > -restartSteps {
 				cautions = append(cautions, fmt.Sprintf("%s: after %s a new specimen starts at least two steps lower, not at %g",
 					t.where(), l.tests[i-1].outcome(), t.Level))
 			}

@@ -134,13 +134,16 @@ type column struct {
 	assumed bool // nothing states the unit
 }
 
+// sameUnitShare is the relative difference within which two units are the same, apart from rounding error.
+const sameUnitShare = 1e-6
+
 // column takes the heading's unit where the vessel file states none, and refuses one that contradicts it.
 func (q quantity) column(channels []ingest.Channel, index int) (column, error) {
 	c, heading := column{index: index, JackGauge: q.gauge, unit: cmp.Or(q.statedUnit, q.usualUnit)}, channels[index]
 	text, size, known := q.unitOf(heading)
 	written, _ := unit.Parse(heading.Unit)
 	switch other := unitTexts(heading); {
-	case c.Signal.Scale != 1, known && math.Abs(size/c.Size-1) < 1e-6:
+	case c.Signal.Scale != 1, known && math.Abs(size/c.Size-1) < sameUnitShare:
 	case known && q.statedUnit == "" && size > 0:
 		c.Size, c.unit = size, text
 	case known:
