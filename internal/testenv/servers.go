@@ -36,9 +36,10 @@ func Eventually(t testing.TB, what string, done func() bool) {
 var handedOut sync.Map
 
 // FreeAddr returns an unused loopback address. The port lies below the ephemeral range, so that no
-// outgoing connection takes it while a server restarts.
+// outgoing connection takes it while a server restarts. Under go test -short it skips the test.
 func FreeAddr(t testing.TB) string {
 	t.Helper()
+	needsServer(t)
 	for range 200 {
 		addr := fmt.Sprintf("127.0.0.1:%d", 12000+rand.IntN(20000))
 		if _, taken := handedOut.LoadOrStore(addr, true); taken {
@@ -151,9 +152,10 @@ func (l *lockedBuffer) String() string {
 }
 
 // Tool returns the path of a program from $SHAFTWATCH_TOOLS (default ~/.cache/shaftwatch/bin),
-// PATH or /usr/sbin.
+// PATH or /usr/sbin. Under go test -short it skips the test.
 func Tool(t testing.TB, name string) string {
 	t.Helper()
+	needsServer(t)
 	dir := os.Getenv("SHAFTWATCH_TOOLS")
 	if dir == "" {
 		home, _ := os.UserHomeDir()
