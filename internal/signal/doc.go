@@ -1,7 +1,8 @@
 // Package signal is a group of packages that turn samples into working cycles. It has no code of its own.
 //
-// The samples pass through them in this order:
+// Each package has one part of that work:
 //
+//   - timeline gives each sample its time.
 //   - sequence puts the blocks of one signal in order of time, and finds the gaps between them.
 //   - tacho turns the pulses of a speed pick-up into the angle of the shaft.
 //   - screen finds the faults of a sensor.
