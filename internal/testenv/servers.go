@@ -61,9 +61,10 @@ type Process struct {
 	output lockedBuffer
 }
 
-// StartProcess runs cmd in the background and collects its output.
+// StartProcess runs cmd in the background and collects its output. Under go test -short it skips the test.
 func StartProcess(t testing.TB, cmd *exec.Cmd) *Process {
 	t.Helper()
+	needsServer(t)
 	p := &Process{cmd: cmd, exited: make(chan struct{})}
 	cmd.Stdout, cmd.Stderr = &p.output, &p.output
 	dieWithParent(cmd)

@@ -30,7 +30,7 @@ func Shared(t testing.TB, name string) string {
 }
 
 // Slow leaves a test out of the quick run, go test -short. Call it first in a test that takes more
-// than about half a second. A test that starts a server is left out without it.
+// than about a second. A test that starts a server is left out without it.
 func Slow(t testing.TB) {
 	t.Helper()
 	if testing.Short() {
