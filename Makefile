@@ -4,19 +4,29 @@ TOOLS ?= $(HOME)/.cache/shaftwatch/bin
 export SHAFTWATCH_TOOLS := $(TOOLS)
 INFLUXD_VERSION := v1.8.10
 LINT_VERSION := v2.15.0
+APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
 
-.PHONY: build test lint servers bench bench-analyze help
+.PHONY: build check test lint lint-api record-release servers bench bench-analyze help
 
 build: ## Build ./shaftwatch
 	CGO_ENABLED=0 go build -o shaftwatch ./cmd/shaftwatch
 
-test: servers lint ## Install what the tests need, lint, and run them with the race detector
+check: lint ## Lint and run the quick tests, which need no servers
+	go test -short ./...
+
+test: servers lint ## Install what the tests need, lint, and run all tests with the race detector
 	go test -race -timeout 60m ./...
 
-lint: $(TOOLS)/golangci-lint ## Run gofmt, go vet and golangci-lint
+lint: $(TOOLS)/golangci-lint lint-api lint-page ## Run gofmt, go vet, golangci-lint, lint-api and lint-page
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
 	go vet ./...
 	$(TOOLS)/golangci-lint run ./...
+
+lint-api: $(TOOLS)/apidiff ## Check that the exported Go API is compatible with every recorded release
+	scripts/check-api.sh $(abspath $(TOOLS))/apidiff
+
+record-release: servers $(TOOLS)/apidiff ## Record RELEASE=TAG, so that later commits must stay compatible with it
+	scripts/record-release.sh $(abspath $(TOOLS))/apidiff '$(RELEASE)'
 
 bench: bench-analyze bench-daemon ## Run the benchmarks of docs/performance.md, on an idle machine
 
@@ -33,7 +43,10 @@ $(TOOLS)/influxd:
 $(TOOLS)/golangci-lint:
 	GOBIN=$(abspath $(TOOLS)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 
+$(TOOLS)/apidiff:
+	GOBIN=$(abspath $(TOOLS)) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
+
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | expand -t 16
 
-include deploy/package.mk test/load/bench.mk
+include deploy/package.mk internal/web/page.mk test/load/bench.mk

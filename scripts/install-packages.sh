@@ -9,6 +9,8 @@ need() { command -v "$1" >/dev/null || missing="$missing $2"; }
 need gcc "gcc libc6-dev" # for the race detector
 need mosquitto mosquitto
 need chromium chromium
+need node nodejs # for the linter and the type check of the page
+need npm npm
 need pdftotext poppler-utils
 need systemd-analyze systemd
 [ -f /usr/share/fonts/truetype/nanum/NanumGothic.ttf ] || missing="$missing fonts-nanum"
