@@ -101,6 +101,7 @@ func TestReportIsRefusedBeforeTheWork(t *testing.T) {
 
 // Each example's head holds the commands that run it.
 func TestTrialExamplesRunAsWritten(t *testing.T) {
+	testenv.Slow(t)
 	for name, want := range map[string][]string{
 		"bulk-carrier":  {"PASS", "propeller_shaft (inferred)", "Campbell"},
 		"geared-cpp":    {"PASS", "full pitch", "Other components", "vibratory torque"},

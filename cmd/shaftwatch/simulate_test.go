@@ -63,6 +63,7 @@ func simulateAndAnalyze(t *testing.T, status int, flags ...string) simulatedTria
 }
 
 func TestTheCommandThatSimulateSuggestsPasses(t *testing.T) {
+	testenv.Slow(t)
 	for _, flags := range [][]string{
 		{"--duration", "200s"}, {"--programme", "steps", "--duration", "200s"}, {"--programme", "passage"}, {"--programme", "steady"},
 		{"--programme", "stop"}, {"--programme", "astern"}, {"--jackup", "intermediate_bearing"},

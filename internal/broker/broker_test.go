@@ -243,6 +243,7 @@ func TestPasswordsAndCertificates(t *testing.T) {
 }
 
 func TestEmbeddedKeepsEarlyMessagesAndTheirOrderForASlowDaemon(t *testing.T) {
+	testenv.Slow(t)
 	t.Parallel()
 	e := startEmbedded(t, EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()})
 	publishCount(t, Options{URL: "tcp://" + e.Addr()}, 0, 3*window)
