@@ -25,17 +25,30 @@ type Running struct {
 	Tau1MPa, Tau2MPa float64
 	// Barred says that the speed lies in a barred range.
 	Barred bool
+	// Transient says that the speed or the load is changing too fast for the vibration to follow, or
+	// that the shaft still rings after such a change.
+	Transient bool
+	// Tau2Ratio gives a transient cycle its limit, as a multiple of τ1, at a speed that has no τ2.
+	// The rules give no such figure. With 0, τ1 applies there.
+	Tau2Ratio float64
 }
 
 // Limit returns the limit that applies to the cycle, which is 0 if there is none at its speed.
 // A barred range is only passed through, so τ2 applies in it. Where the rules give no τ2, not even
-// a barred range allows more than τ1.
+// a barred range allows more than τ1. τ1 is a limit for continuous running, so a transient cycle
+// is held to τ2 at any speed.
 func (r Running) Limit() (name LimitName, mpa float64) {
-	if r.Tau2MPa > 0 && (r.Barred || r.Tau1MPa == 0) {
+	switch {
+	case r.Tau2MPa > 0 && (r.Barred || r.Transient || r.Tau1MPa == 0):
 		return Tau2, r.Tau2MPa
+	case r.Extended():
+		return Tau2, r.Tau2Ratio * r.Tau1MPa
 	}
 	return Tau1, r.Tau1MPa
 }
+
+// Extended tells whether the limit that applies is no rule's own, but follows from Tau2Ratio.
+func (r Running) Extended() bool { return r.Transient && r.Tau2MPa == 0 && r.Tau2Ratio > 0 }
 
 // SpeedRange is a barred speed range.
 type SpeedRange struct{ FromRPM, ToRPM float64 }

@@ -16,6 +16,9 @@ func TestTheLimitThatApplies(t *testing.T) {
 		{torsion.Running{Tau1MPa: 60, Tau2MPa: 100, Barred: true}, torsion.Tau2, 100},
 		{torsion.Running{Tau1MPa: 60, Barred: true}, torsion.Tau1, 60},
 		{torsion.Running{Tau2MPa: 100}, torsion.Tau2, 100},
+		{torsion.Running{Tau1MPa: 60, Tau2MPa: 100, Transient: true, Tau2Ratio: 1.5}, torsion.Tau2, 100},
+		{torsion.Running{Tau1MPa: 60, Transient: true, Tau2Ratio: 1.5}, torsion.Tau2, 90},
+		{torsion.Running{Tau1MPa: 60, Barred: true, Tau2Ratio: 1.5}, torsion.Tau1, 60},
 		{torsion.Running{}, torsion.Tau1, 0},
 	} {
 		if name, mpa := c.running.Limit(); name != c.name || mpa != c.mpa {

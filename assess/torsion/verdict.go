@@ -7,7 +7,7 @@ type Standing uint8
 const (
 	Unjudged  Standing = iota // there is no limit at this speed
 	Within                    // at or below τ1
-	Transient                 // between τ1 and τ2 inside a barred range: allowed while passing through
+	Transient                 // between τ1 and τ2 in a barred range or a transient: allowed while passing through
 	OverTau1                  // above τ1 where continuous running is expected
 	OverTau2
 )
@@ -17,11 +17,11 @@ func (s Standing) Fails() bool { return s >= OverTau1 }
 
 // Judge compares a cycle's alternating stress with the limit that applies to it.
 func (r Running) Judge(stressMPa float64) Standing {
-	_, limitMPa := r.Limit()
+	name, limitMPa := r.Limit()
 	switch {
 	case !(stressMPa >= 0) || limitMPa == 0:
 		return Unjudged
-	case r.Tau2MPa > 0 && stressMPa > r.Tau2MPa:
+	case r.Tau2MPa > 0 && stressMPa > r.Tau2MPa, name == Tau2 && stressMPa > limitMPa:
 		return OverTau2
 	case stressMPa > limitMPa:
 		return OverTau1
