@@ -31,7 +31,8 @@ var errFinished = errors.New("order: the tracker is finished, or was not made by
 //
 // The filters need some of the signal on either side of a cycle: about 15 turns divided by the highest
 // order. So there are no cycles for that long after the shaft starts, and before it stops. Each cycle
-// is returned when the one after it is complete.
+// is returned when the one after it is complete. Where the signal has vibration that is slower than a cycle,
+// the cycle waits longer: for 1.7 s, or for 1.7 periods of the lowest order if that is more.
 type Tracker struct {
 	orders        []float64
 	speed, signal stream
@@ -51,6 +52,7 @@ func NewTracker(c Config) (*Tracker, error) {
 	}
 	t := &Tracker{orders: slices.Clone(c.Orders), open: true}
 	layout := resample.NewLayout(max(1, slices.Max(c.Orders)), c.CycleRevs, c.RatedRPM)
+	layout.Include(slices.Min(c.Orders), 0)
 	var err error
 	if t.windower, err = resample.NewWindower(layout, t.orders, c.WindowCycles); err != nil {
 		return nil, fmt.Errorf("order: %w", err)

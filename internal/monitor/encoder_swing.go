@@ -62,7 +62,7 @@ func (s *swing) take(speed *resample.Cycle) {
 	st, c := &s.last, &s.cycle
 	angles := c.Vibration[:0]
 	*c = *speed
-	c.Mean, c.Wave, c.Vibration, c.Turns = 0, nil, angles, nil
+	c.Mean, c.Load, c.Wave, c.Vibration, c.Turns = 0, math.NaN(), nil, angles, nil
 	if st.Good = c.Fault == ""; st.Good {
 		if s.resolves != nil {
 			c.TopOrder = min(c.TopOrder, s.resolves(c.RPM))

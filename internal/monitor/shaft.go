@@ -78,6 +78,7 @@ func (m *Monitor) addShaft(c *config.Shaft) (err error) {
 	if c.Speed != nil {
 		sh.plan = plant.Orders(c)
 		sh.layout = resample.NewLayout(sh.plan.TopOrder, sh.plan.CycleRevs, c.RatedRPM)
+		sh.layout.Include(sh.plan.Orders[0], plant.LowestNaturalHz(c))
 		buffer(m, c.ID+"/shaft", &sh.state)
 		sh.ranges.open(sh)
 		if sh.pickup, err = newPickup(sh); err != nil {

@@ -97,7 +97,7 @@ func (s *Section) start() *resample.Cycle {
 	held, c := &s.State.Held, &s.cycle
 	*c = resample.Cycle{
 		FromNs: held.FromNs, ToNs: held.ToNs, RPM: held.RPM, Astern: held.Astern, Turn: held.Turn, TopOrder: held.TopOrder,
-		Fault: held.Fault, Follows: s.State.Gave, TimesNs: append(c.TimesNs[:0], held.TimesNs...), Turns: c.Turns[:0],
+		Course: held.Course, Fault: held.Fault, Follows: s.State.Gave, TimesNs: append(c.TimesNs[:0], held.TimesNs...), Turns: c.Turns[:0],
 	}
 	if c.Fault == "" {
 		c.Fault = resample.FaultEdge

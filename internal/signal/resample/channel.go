@@ -13,8 +13,8 @@ import (
 type Sink struct {
 	// Cycle is called for every working cycle of the shaft, whether the signal was good or not.
 	Cycle func(*Cycle)
-	// Swing gives early word, about a cycle before Cycle could, that the last cycle's worth of
-	// signal went up and down by at least twice amplitude. It is called above SwingFloor only.
+	// Swing gives early word, before Cycle could, that the signal has just gone up and down by at
+	// least twice amplitude. It is called above SwingFloor only.
 	Swing      func(timeNs int64, rpm, amplitude float64)
 	SwingFloor float64
 	// Still is called for each Still mark, with the signal's amplitude since the last one; NaN if unknown.
@@ -30,6 +30,7 @@ type Channel struct {
 	sink    Sink
 	thinner thinner
 	cycle   Cycle
+	spare   Cycle // the last one handed on, whose slices can be used again
 	padded  []float64
 }
 
@@ -46,17 +47,18 @@ type ChannelState struct {
 
 // RunState is the signal in angle, within one run of the shaft.
 type RunState struct {
-	Open    bool
-	Astern  bool
-	Turn    float64 // the angle at the start of the next cycle
-	Steps   int64
-	Raw     []float64 // awaiting the band limit
-	RawNs   []int64
-	Wave    []float64 // band-limited: the last cycle judged, then those to come
-	WaveNs  []int64
-	Low     [2]float64 // extremes of the newest cycle and the one before
-	High    [2]float64
-	Follows bool // the last cycle was good
+	Open     bool
+	Astern   bool
+	Turn     float64 // the angle at the start of the next cycle
+	Steps    int64
+	Raw      []float64 // awaiting the band limit
+	RawNs    []int64
+	Wave     []float64 // band-limited: the last cycle judged, then those to come
+	WaveNs   []int64
+	Low      [2]float64 // extremes of the newest cycle and the one before
+	High     [2]float64
+	Follows  bool // the last cycle was good
+	Baseline BaselineState
 
 	// The unfiltered samples nearest the steps: their sums in the newest cycle, and the result for each cycle not yet closed.
 	Sum, Squares float64
@@ -212,6 +214,7 @@ func (c *Channel) endRun() {
 		run.Wave = appendNaN(run.Wave, 3*c.layout.PerCycle-len(run.Wave))
 		c.closeCycle()
 	}
+	c.endStretch()
 	*run = RunState{Raw: run.Raw[:0], RawNs: run.RawNs[:0], Wave: run.Wave[:0], WaveNs: run.WaveNs[:0]}
 	if c.sink.End != nil {
 		c.sink.End()

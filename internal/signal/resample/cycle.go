@@ -20,49 +20,61 @@ type Cycle struct {
 	Fault string
 
 	Follows   bool    // it continues a good cycle
-	Amplitude float64 // half of maximum minus minimum of Vibration
+	Amplitude float64 // half of maximum minus minimum of Vibration, over a whole period if that is longer than the cycle
 	Mean      float64
 	Broadband float64   // √2 times the RMS about the mean before the band limit; 0 if unknown
 	TopOrder  float64   // the highest order that the sample rate resolves at this speed
 	Wave      []float64 // band-limited, at equal angle steps
-	Vibration []float64 // Wave less its slowly moving mean
+	Vibration []float64 // Wave less its baseline, which is the change of load
 	TimesNs   []int64
 	Turns     []float64 // the peaks and valleys of Wave, interpolated
 	// Rise is what an encoder's angle gains from this cycle's first sample to the next cycle's.
 	Rise float64
+	Course
+}
+
+// Course is where the speed and the load are heading at the end of a cycle.
+type Course struct {
+	// AheadRPM is the mean speed of the next cycle, or of the next second where there is slow vibration.
+	// It is 0 if that is unknown.
+	AheadRPM float64
+	// Load is the signal's baseline. It is NaN if that is unknown, as it is near the ends of the data.
+	Load float64
 }
 
 // MidNs returns the time halfway through the cycle.
 func (c *Cycle) MidNs() int64 { return c.FromNs + (c.ToNs-c.FromNs)/2 }
 
-// closeCycle hands on the middle one of the three cycles in Wave.
+// closeCycle takes the middle one of the three cycles in Wave.
 func (c *Channel) closeCycle() {
 	run, l, n := &c.State.Run, c.layout, c.layout.PerCycle
-	cycle := &c.cycle
-	*cycle = Cycle{
-		FromNs: run.WaveNs[n], ToNs: run.WaveNs[2*n], Astern: run.Astern, Turn: run.Turn,
-		Vibration: cycle.Vibration[:0], Turns: cycle.Turns[:0],
-	}
+	cycle := Cycle{FromNs: run.WaveNs[n], ToNs: run.WaveNs[2*n], Astern: run.Astern, Turn: run.Turn}
 	cycle.RPM = l.rpm(cycle.FromNs, cycle.ToNs)
 	if sum := floats.Sum(run.Wave[n : 2*n]); math.IsNaN(sum) {
-		cycle.Fault = c.blame(cycle)
+		cycle.Fault = c.blame(&cycle)
+		c.endStretch()
+		cycle.Vibration = c.cycle.Vibration[:0]
+		c.cycle = cycle
+		c.handOn(&c.cycle)
 	} else {
 		c.thinner.prepare(l, c.State.Samples.RateHz)
 		cycle.Follows, cycle.Mean = run.Follows, sum/float64(n)
 		cycle.TopOrder = c.thinner.usableHz() * 60 / cycle.RPM
-		cycle.Wave, cycle.TimesNs = run.Wave[n:2*n], run.WaveNs[n:2*n]
-		c.measure(cycle)
 		if len(run.Broadband) > 0 && run.Broadband[0] > 0 {
 			cycle.Broadband = run.Broadband[0]
 		}
+		c.hold(cycle)
 	}
 	run.Broadband = slices.Delete(run.Broadband, 0, min(1, len(run.Broadband)))
+	run.Follows, run.Turn = cycle.Fault == "", run.Turn+float64(l.CycleRevs)
+	run.Wave, run.WaveNs = slices.Delete(run.Wave, 0, n), slices.Delete(run.WaveNs, 0, n)
+}
+
+func (c *Channel) handOn(cycle *Cycle) {
 	c.State.DoneNs = cycle.ToNs
 	if c.sink.Cycle != nil {
 		c.sink.Cycle(cycle)
 	}
-	run.Follows, run.Turn = cycle.Fault == "", run.Turn+float64(l.CycleRevs)
-	run.Wave, run.WaveNs = slices.Delete(run.Wave, 0, n), slices.Delete(run.WaveNs, 0, n)
 }
 
 // blame names the fault whose NaN the filters spread into the cycle.
@@ -87,35 +99,6 @@ func (c *Channel) blame(cycle *Cycle) string {
 	return cause
 }
 
-// measure takes the moving mean out of the cycle, and finds its extremes.
-func (c *Channel) measure(cycle *Cycle) {
-	n := c.layout.PerCycle
-	wave := c.withNeighbours()
-	const knots = 4
-	var means [knots + 1]float64
-	for k := range means {
-		means[k] = floats.Dot(c.layout.baseline, wave[k*n/knots:][:2*n])
-	}
-	low, high := math.Inf(1), math.Inf(-1)
-	for i := range n {
-		k, along := i*knots/n, float64(i*knots%n)/float64(n)
-		mean, slope := means[k]+along*(means[k+1]-means[k]), (means[k+1]-means[k])*knots/float64(n)
-		before, at, after := wave[n+i-1], wave[n+i], wave[n+i+1]
-		if turn, ok := vertex(before, at, after); ok {
-			cycle.Turns = append(cycle.Turns, turn)
-		}
-		cycle.Vibration = append(cycle.Vibration, at-mean)
-		extreme, _ := vertex(before-mean+slope, at-mean, after-mean-slope)
-		if extreme < low {
-			low = extreme
-		}
-		if extreme > high {
-			high = extreme
-		}
-	}
-	cycle.Amplitude = (high - low) / 2
-}
-
 // vertex tells whether the middle sample is a peak or a valley. If so it returns the vertex of
 // the parabola through all three, and otherwise the sample.
 func vertex(before, at, after float64) (float64, bool) {
@@ -128,11 +111,11 @@ func vertex(before, at, after float64) (float64, bool) {
 
 // withNeighbours returns the cycle between the two around it. One that is missing is stood in
 // for by the cycle itself, moved by the change of mean over a cycle.
-func (c *Channel) withNeighbours() []float64 {
+func (c *Channel) withNeighbours() (_ []float64, hasBefore, hasAfter bool) {
 	wave, n := c.State.Run.Wave, c.layout.PerCycle
 	before, own, after := floats.Sum(wave[:n]), floats.Sum(wave[n:2*n]), floats.Sum(wave[2*n:])
 	if !math.IsNaN(before + after) {
-		return wave
+		return wave, true, true
 	}
 	change := (own - before) / float64(n)
 	if math.IsNaN(change) {
@@ -157,5 +140,5 @@ func (c *Channel) withNeighbours() []float64 {
 			c.padded[i] = 2*wave[i+inward] - wave[i+2*inward]
 		}
 	}
-	return c.padded
+	return c.padded, !math.IsNaN(before), !math.IsNaN(after)
 }

@@ -40,3 +40,20 @@ func (c *Channel) watch(index int, value float64) {
 		c.sink.Swing(run.WaveNs[last], l.rpm(run.WaveNs[last-l.PerCycle], run.WaveNs[last]), amplitude)
 	}
 }
+
+// watchSlow is watch for a swing that takes longer than a cycle. It does not wait for the baseline.
+func (c *Channel) watchSlow(newest *HeldCycle) {
+	if c.sink.Swing == nil || newest.PeriodNs == 0 {
+		return
+	}
+	extents, all := c.State.Run.Baseline.Extents, emptySpan()
+	for _, e := range extents {
+		all = all.join(e.Wave)
+	}
+	if all.half() <= c.sink.SwingFloor {
+		return
+	}
+	if amplitude := outAndBack(extents, newest.PeriodNs); amplitude > c.sink.SwingFloor {
+		c.sink.Swing(newest.ToNs, newest.RPM, amplitude)
+	}
+}
