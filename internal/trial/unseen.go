@@ -3,13 +3,11 @@ package trial
 import (
 	"fmt"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/assess/torsion"
 	"github.com/shaftwatch/shaftwatch/internal/feature/sweep"
-	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/report"
 )
 
@@ -51,20 +49,12 @@ func (u unseen) doubt(format string, args ...any) { u.say(&u.result.Doubts, form
 func (u unseen) limit(rpm float64) rules.Limit { return u.curve.At(rpm / u.shaft.config.RatedRPM) }
 
 func (u unseen) critical(c Critical) {
-	gain := u.shaft.tunedGain(u.section, c)
-	peakMPa, tau1 := gain*c.SteadyAt(c.RPM), u.limit(c.RPM).Tau1MPa
+	if u.mistuned(c) {
+		return
+	}
+	peakMPa, tau1 := c.SteadyAt(c.RPM), u.limit(c.RPM).Tau1MPa
 	about := fmt.Sprintf("order %g at %.1f rpm", c.Order, c.RPM)
-	if gain > 1.02 {
-		text := fmt.Sprintf("the model is %.1f %% off the measured frequency of %s; tuned to it, the inferred stress would be about %.0f %% higher",
-			math.Abs(*c.DifferencePercent), about, 100*(gain-1))
-		if excess := u.excess(c, gain); excess != "" {
-			u.doubt("%s, and give %s; correct the model", text, excess)
-		} else if gain > 1.1 && tau1 > 0 && peakMPa > tau1 { // the measured barred range rests on it
-			u.doubt("%s; correct the model", text)
-		} else if gain > 1.05 && u.section.notable(c) {
-			u.say(&u.result.Warnings, "%s", text)
-		}
-	} else if c.Hurried() {
+	if c.Hurried() {
 		if excess := u.excess(c, 1); excess != "" {
 			u.doubt("the measurement missed the peak of %s, and steady running would give %s; measure it slowly", about, excess)
 		} else if c.Rough() && tau1 > 0 && peakMPa > roughShare*tau1 && !u.shaft.declares(sweep.Range{FromRPM: c.RPM, ToRPM: c.RPM}) {
@@ -99,24 +89,6 @@ func (u unseen) excess(c Critical, gain float64) string {
 		}
 	}
 	return ""
-}
-
-// tunedGain is how much higher an inferred stress would be at a critical if the model's stiffnesses
-// were scaled to meet its frequency. It is 1 for a measured section.
-func (sh *Shaft) tunedGain(s *Section, c Critical) float64 {
-	if !s.Inferred || !c.compares() || math.Abs(*c.DifferencePercent) > 30 { // that is some other mode
-		return 1
-	}
-	model, err := plant.Model(sh.config)
-	if err != nil {
-		return 1 // the monitor has solved it already
-	}
-	transfer := plant.Inference(sh.config, s.config, model).Transfer
-	gain := cmplx.Abs(transfer(c.CalculatedHz, c.Order).Ratio / transfer(c.FrequencyHz, c.Order).Ratio)
-	if sh.section(s.InferredFrom) == nil { // torque per angle grows with the stiffness
-		gain *= math.Pow(c.FrequencyHz/c.CalculatedHz, 2)
-	}
-	return gain
 }
 
 func (u unseen) hump(h sweep.Hump) {
