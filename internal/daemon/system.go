@@ -37,9 +37,11 @@ func systemAlarmChanges(board []record.Alarm, s writerStatus, v *config.Vessel, 
 		if cause := t.unreachable(now); cause != nil || t.Problem == "" && t.Written > 0 {
 			want(record.AlarmKey{Kind: record.InfluxUnreachable, Target: t.ID}, cause)
 		}
+		want(record.AlarmKey{Kind: record.InfluxRefused, Target: t.ID}, t.refused())
 	}
 	for _, a := range board {
-		if a.Kind == record.InfluxUnreachable && !slices.ContainsFunc(v.InfluxDB, func(t config.InfluxDB) bool { return t.ID == a.Target }) {
+		ofTarget := a.Kind == record.InfluxUnreachable || a.Kind == record.InfluxRefused
+		if ofTarget && !slices.ContainsFunc(v.InfluxDB, func(t config.InfluxDB) bool { return t.ID == a.Target }) {
 			want(a.AlarmKey, nil)
 		}
 	}

@@ -41,6 +41,7 @@ func TestSystemAlarms(t *testing.T) {
 		"a long outage":           {nil, shore("refused", time.Hour, 0), "influx_unreachable/shore true"},
 		"untried since a restart": {away, shore("", 0, 0), ""},
 		"back":                    {away, shore("", 0, 1), "influx_unreachable/shore false"},
+		"refusals of an old one":  {active(record.InfluxRefused, "old"), writerStatus{}, "influx_refused/old false"},
 		"out of the vessel file":  {active(record.InfluxUnreachable, "old"), writerStatus{}, "influx_unreachable/old false"},
 	} {
 		got := ""

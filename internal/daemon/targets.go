@@ -2,6 +2,9 @@ package daemon
 
 import (
 	"context"
+	"fmt"
+	"net/url"
+	"path/filepath"
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
@@ -60,6 +63,7 @@ func (w *storeWriter) configure() error {
 	}
 	senders := make([]*sender, len(queues))
 	for i, t := range w.settings.targets {
+		t.RefusedPath = filepath.Join(w.dir, "refused-"+url.QueryEscape(t.id)+".lp")
 		ctx, cancel := context.WithCancel(context.Background())
 		writer, done := influx.NewWriter(t.Target, queues[i], w.log.With("target", t.id)), make(chan struct{})
 		go func() { defer close(done); writer.Run(ctx) }()
@@ -78,6 +82,21 @@ type targetState struct {
 	alarmAfter time.Duration
 }
 
+// refused is the cause of influx_refused. It lasts as long as the file, so a restart does not clear it.
+func (t targetState) refused() *record.Cause {
+	if t.RefusedFile == "" {
+		return nil
+	}
+	message := fmt.Sprintf("InfluxDB %s has refused results, which are set aside in %s", t.ID, t.RefusedFile)
+	if t.writer.LastRefusal != "" {
+		message += ". It answered " + t.writer.LastRefusal
+	}
+	return &record.Cause{
+		Severity: record.Warning, Message: message,
+		Action: "The file gives the reasons. Mend the cause, then move the file elsewhere to clear this alarm, and send it again.",
+	}
+}
+
 // writerStatus is a copy of the store writer's state.
 type writerStatus struct {
 	storage storageState
@@ -92,6 +111,10 @@ func (w *storeWriter) status() writerStatus {
 		w := s.writer.Status()
 		health := record.TargetHealth{ID: s.id, URL: s.URL, Written: w.Written, SetAside: w.SetAside, Problem: w.Problem}
 		health.Backlog, health.Dropped = s.queue.Counts()
+		health.Dropped += w.Expired
+		if w.HasRefused {
+			health.RefusedFile = s.RefusedPath
+		}
 		status.targets = append(status.targets, targetState{health, w, s.alarmAfter})
 	}
 	return status

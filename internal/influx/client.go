@@ -9,7 +9,6 @@ import (
 	"crypto/tls"
 	"encoding/base64"
 	"errors"
-	"fmt"
 	"io"
 	"net/http"
 	"net/url"
@@ -31,6 +30,8 @@ type Target struct {
 	Pass    string
 	TLS     *tls.Config
 	Timeout time.Duration // for one request
+	// RefusedPath is the file that keeps the points which the server will not take.
+	RefusedPath string
 }
 
 // client makes single blocking writes. The library's own write APIs drop data when they fail,
@@ -71,47 +72,6 @@ func (c *client) close() {
 	c.http.CloseIdleConnections()
 }
 
-// refusal is any answer other than 204.
-type refusal struct {
-	status     int
-	text       string
-	retryAfter time.Duration
-	fromInflux bool // not from a proxy or a login portal
-}
-
-func (r *refusal) Error() string {
-	answer := strings.TrimSpace(fmt.Sprintf("%d %s %s", r.status, http.StatusText(r.status), r.text))
-	switch {
-	case r.status == http.StatusUnauthorized || r.status == http.StatusForbidden:
-		return "the token or login is refused: " + answer
-	case r.status == http.StatusNotFound:
-		return "the bucket, organisation or API is not there: " + answer
-	case r.status < 400:
-		return "something other than InfluxDB answers, such as a login portal: " + answer
-	}
-	return answer
-}
-
-// badLines reports whether the points themselves are at fault, so that sending them again is useless.
-// A 400 for anything else, such as plain HTTP to a TLS port or a missing organisation, must not cost data.
-func (r *refusal) badLines() bool {
-	if r.status == http.StatusUnprocessableEntity {
-		return true
-	}
-	if r.status == http.StatusBadRequest {
-		for _, sign := range []string{"partial write", "pars", "line", "field", "point", "tag"} {
-			if r.fromInflux && strings.Contains(strings.ToLower(r.text), sign) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-func (r *refusal) transient() bool {
-	return r.status == http.StatusRequestTimeout || r.status == http.StatusTooManyRequests || r.status >= 500
-}
-
 // write sends lines in one request.
 func (c *client) write(ctx context.Context, lines []byte) error {
 	var body bytes.Buffer
@@ -143,7 +103,7 @@ func (c *client) write(ctx context.Context, lines []byte) error {
 	if contentType := response.Header.Get("Content-Type"); !strings.Contains(contentType, "html") {
 		text, _ := io.ReadAll(io.LimitReader(response.Body, 4096)) // the status alone will do
 		r.text = c.scrub(string(text))
-		r.fromInflux = strings.Contains(contentType, "json") || response.Header.Get("X-Influxdb-Version") != "" || strings.HasPrefix(r.text, "{")
+		r.readBlame(string(text))
 	}
 	return r
 }

@@ -33,8 +33,8 @@ func TestAwkwardNamesAndNotesStayTextInARealServer(t *testing.T) {
 
 	t.Run("a partial write costs only the bad lines", func(t *testing.T) {
 		q := deliverAll(t, Target{URL: x.URL, Bucket: "v2"}, "m v=1 1\nalarm value=\"text\" 1766311200123456790\nm v=2 2\nm v= 3\nm v=4 4\n")
-		if rows := x.Query("v2", "SELECT v FROM m"); len(rows) != 3 || len(q.aside) != 2 {
-			t.Errorf("stored %v, set aside %q", rows, q.aside)
+		if rows := x.Query("v2", "SELECT v FROM m"); len(rows) != 3 || len(q.aside()) != 2 {
+			t.Errorf("stored %v, set aside %q", rows, q.aside())
 		}
 	})
 }

@@ -28,13 +28,14 @@ type Queue interface {
 	Next(ctx context.Context, maxBytes int) (lines []byte, done func(), err error)
 	// Added signals that there may be more.
 	Added() <-chan struct{}
-	// SetAside keeps a line that the server will not take.
-	SetAside(line []byte, reason string) error
 }
 
 // Status is how a writer is doing.
 type Status struct {
-	Written, SetAside int64 // points
+	Written, SetAside int64  // points
+	Expired           int64  // points that were too old for the server, and did not fit in the refused file
+	HasRefused        bool   // the file of refused points exists, perhaps from an earlier run
+	LastRefusal       string // the server's reason for the latest of them in this run
 	Problem           string
 	Since             time.Time // when the problem began
 	NeedsOperator     bool      // waiting will not cure it
@@ -42,9 +43,10 @@ type Status struct {
 
 // Writer delivers a queue to a target.
 type Writer struct {
-	client *client
-	queue  Queue
-	log    *slog.Logger
+	client  *client
+	queue   Queue
+	refused refusedFile
+	log     *slog.Logger
 
 	batchBytes int
 	goodRun    int
@@ -56,10 +58,20 @@ type Writer struct {
 
 // NewWriter prepares a writer.
 func NewWriter(t Target, q Queue, log *slog.Logger) *Writer {
-	return &Writer{
-		client: newClient(t), queue: q, log: log, batchBytes: maxBatchBytes,
-		complain: rate.Sometimes{First: 3, Interval: time.Minute},
+	w := &Writer{
+		client: newClient(t), queue: q, refused: refusedFile{t.RefusedPath, maxRefusedBytes}, log: log,
+		batchBytes: maxBatchBytes, complain: rate.Sometimes{First: 3, Interval: time.Minute},
 	}
+	w.lookForRefused()
+	return w
+}
+
+// lookForRefused notices that the file has appeared, or that the operator has taken it away.
+func (w *Writer) lookForRefused() {
+	exists := w.refused.exists()
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.status.HasRefused = exists
 }
 
 // Status reports the writer's present state.
@@ -105,12 +117,17 @@ func (w *Writer) Flush(ctx context.Context) {
 }
 
 func (w *Writer) step(ctx context.Context) (sentBytes int, err error) {
+	defer w.lookForRefused()
 	lines, done, err := w.queue.Next(ctx, w.batchBytes)
 	if err != nil || len(lines) == 0 {
 		return 0, err
 	}
-	var tally Status
-	if err := w.deliver(ctx, lines, &tally); err != nil {
+	var result outcome
+	if err := w.deliver(ctx, lines, &result); err != nil {
+		return 0, err
+	}
+	setAside, expired, err := w.refused.keep(result.refused)
+	if err != nil {
 		return 0, err
 	}
 	done()
@@ -122,22 +139,37 @@ func (w *Writer) step(ctx context.Context) (sentBytes int, err error) {
 	if w.status.Problem != "" {
 		w.log.Info("InfluxDB takes points again")
 	}
-	w.status = Status{Written: w.status.Written + tally.Written, SetAside: w.status.SetAside + tally.SetAside}
+	w.status.Problem, w.status.NeedsOperator = "", false
+	w.status.Written += result.written
+	w.status.SetAside += setAside
+	w.status.Expired += expired
+	if n := len(result.refused); n > 0 {
+		w.status.LastRefusal = result.refused[n-1].cause.Error()
+		w.complain.Do(func() {
+			w.log.Warn("InfluxDB refused points", "set_aside", w.status.SetAside, "lost", w.status.Expired, "cause", w.status.LastRefusal)
+		})
+	}
 	return len(lines), nil
+}
+
+// outcome is what became of one batch.
+type outcome struct {
+	written int64 // points
+	refused []refusedLines
 }
 
 // deliver sends lines, halving them until a server that finds them too many or partly bad has
 // taken all that it will. Sending a point twice is harmless: the second is identical.
-func (w *Writer) deliver(ctx context.Context, lines []byte, tally *Status) error {
+func (w *Writer) deliver(ctx context.Context, lines []byte, result *outcome) error {
 	first, rest := halve(lines)
 	if len(lines) <= 2*w.batchBytes || len(rest) == 0 {
 		err := w.client.write(ctx, lines)
-		count := int64(bytes.Count(lines, []byte{'\n'}))
+		count := countLines(lines)
 		var refused *refusal
 		var network net.Error
 		switch {
 		case err == nil:
-			tally.Written += count
+			result.written += count
 			return nil
 		case errors.As(err, &network) && network.Timeout():
 			w.shrink(len(lines)) // a thin link may carry less in the time allowed
@@ -149,19 +181,19 @@ func (w *Writer) deliver(ctx context.Context, lines []byte, tally *Status) error
 			if len(rest) == 0 && len(lines) < minBatchBytes {
 				return err // no server is meant to refuse so little: keep it, and tell the operator
 			}
-		case !refused.badLines():
+		case !refused.blamesPoints:
 			return err
 		}
-		if len(rest) == 0 {
-			tally.SetAside++
-			w.complain.Do(func() { w.log.Warn("InfluxDB refused a point; it is set aside", "cause", err) })
-			return w.queue.SetAside(lines, err.Error())
+		// If the server says that it dropped them all, halving would cost two requests a point for nothing.
+		if len(rest) == 0 || refused.dropped == count {
+			result.refused = append(result.refused, refusedLines{lines, refused})
+			return nil
 		}
 	}
-	if err := w.deliver(ctx, first, tally); err != nil {
+	if err := w.deliver(ctx, first, result); err != nil {
 		return err
 	}
-	return w.deliver(ctx, rest, tally)
+	return w.deliver(ctx, rest, result)
 }
 
 func (w *Writer) shrink(failedBytes int) {
@@ -177,13 +209,15 @@ func halve(lines []byte) (first, rest []byte) {
 	return lines[:cut+1], lines[cut+1:]
 }
 
+func countLines(lines []byte) int64 { return int64(bytes.Count(lines, []byte{'\n'})) }
+
 // failed notes a problem, and returns how long the server asked to be left alone.
 func (w *Writer) failed(err error) time.Duration {
 	var refused *refusal
 	answered := errors.As(err, &refused)
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	needsOperator := answered && !refused.transient()
+	needsOperator := answered && !refused.transient() || errors.Is(err, errRefusedFull)
 	if w.status.Problem == "" {
 		w.status.Since = time.Now()
 	}

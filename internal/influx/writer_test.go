@@ -8,6 +8,8 @@ import (
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
+	"os"
+	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -18,28 +20,36 @@ import (
 
 // oneBatch is a queue of a single batch.
 type oneBatch struct {
-	lines string
-	aside []string
-	taken chan struct{}
+	lines       string
+	refusedPath string
+	taken       chan struct{}
 }
 
 func (q *oneBatch) Next(context.Context, int) ([]byte, func(), error) {
 	return []byte(q.lines), func() { q.lines = ""; close(q.taken) }, nil
 }
 func (q *oneBatch) Added() <-chan struct{} { return nil }
-func (q *oneBatch) SetAside(line []byte, _ string) error {
-	q.aside = append(q.aside, string(line))
-	return nil
+
+// aside returns the lines that were set aside, without the reasons.
+func (q *oneBatch) aside() (lines []string) {
+	text, _ := os.ReadFile(q.refusedPath)
+	for line := range strings.Lines(string(text)) {
+		if !strings.HasPrefix(line, "#") {
+			lines = append(lines, line)
+		}
+	}
+	return lines
 }
 
-func newTestWriter(target Target, lines string) (*Writer, *oneBatch) {
-	q := &oneBatch{lines: lines, taken: make(chan struct{})}
+func newTestWriter(t *testing.T, target Target, lines string) (*Writer, *oneBatch) {
+	target.RefusedPath = filepath.Join(t.TempDir(), "refused.lp")
+	q := &oneBatch{lines: lines, refusedPath: target.RefusedPath, taken: make(chan struct{})}
 	return NewWriter(target, q, slog.New(slog.DiscardHandler)), q
 }
 
 func deliverAll(t *testing.T, target Target, lines string) *oneBatch {
 	t.Helper()
-	w, q := newTestWriter(target, lines)
+	w, q := newTestWriter(t, target, lines)
 	var running sync.WaitGroup
 	defer running.Wait()
 	ctx, cancel := context.WithTimeout(t.Context(), testenv.Patience)
@@ -67,11 +77,11 @@ func TestNoAnswerBut204TakesPointsOffTheQueue(t *testing.T) {
 			w.WriteHeader(status)
 			fmt.Fprintf(w, `{"message": "no, %s"}`, r.Header.Get("Authorization"))
 		}))
-		w, q := newTestWriter(Target{URL: server.URL, Token: "s3cret"}, "m v=1 1\nm v=2 2\n")
+		w, q := newTestWriter(t, Target{URL: server.URL, Token: "s3cret"}, "m v=1 1\nm v=2 2\n")
 		_, err := w.step(t.Context())
 		server.Close()
-		if err == nil || q.lines == "" || len(q.aside) > 0 {
-			t.Fatalf("%d: error %v, set aside %q", status, err, q.aside)
+		if err == nil || q.lines == "" || len(q.aside()) > 0 {
+			t.Fatalf("%d: error %v, set aside %q", status, err, q.aside())
 		}
 		if wait, s := w.failed(err), w.Status(); wait != 7*time.Second || s.NeedsOperator != needsOperator || strings.Contains(s.Problem, "s3cret") {
 			t.Errorf("%d: waits %v with %+v", status, wait, s)

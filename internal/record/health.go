@@ -9,6 +9,9 @@ const (
 // StorageDamaged is active while a damaged store lies set aside in the data directory.
 const StorageDamaged AlarmKind = "storage_damaged"
 
+// InfluxRefused is active while points that a target refused lie set aside in the data directory.
+const InfluxRefused AlarmKind = "influx_refused"
+
 // Health is the daemon's own state. Its counts are since the process started.
 type Health struct {
 	Time    Time    `json:"time"`
@@ -42,6 +45,21 @@ type BrokerHealth struct {
 	Connects     int64  `json:"connects"`
 	SessionsLost int64  `json:"sessions_lost"`
 	Problem      string `json:"problem,omitempty"`
+
+	// Announcing is true while the alarm states reach the broker. They have a connection of their own.
+	Announcing      bool   `json:"announcing"`
+	AnnounceProblem string `json:"announce_problem,omitempty"`
+	// Refusals lists the clients that the embedded broker has turned away, the latest first.
+	Refusals []ClientRefusal `json:"refusals,omitempty"`
+}
+
+// ClientRefusal is one reason for which the embedded broker turned one client away.
+type ClientRefusal struct {
+	Time     Time   `json:"time"`                // of the latest refusal
+	Address  string `json:"address,omitempty"`   // the client's IP address
+	ClientID string `json:"client_id,omitempty"` // empty if the client was refused before it gave one
+	Cause    string `json:"cause"`
+	Count    int64  `json:"count"`
 }
 
 // StorageHealth is the state of the local store.
@@ -62,7 +80,9 @@ type TargetHealth struct {
 	Written  int64  `json:"written"`   // points
 	SetAside int64  `json:"set_aside"` // points that it refused
 	Dropped  int64  `json:"dropped"`   // points deleted unsent, for want of space
-	Problem  string `json:"problem,omitempty"`
+	// RefusedFile is the file that holds the refused points, if there is one.
+	RefusedFile string `json:"refused_file,omitempty"`
+	Problem     string `json:"problem,omitempty"`
 }
 
 // Head implements Record.
@@ -80,6 +100,7 @@ func (h Health) Points() []Point {
 	p := NewPoint("health", h.Time).Bool("ok", len(h.Problems) == 0).Float("uptime_s", h.UptimeS).
 		Int("messages", h.Messages).Int("rejects", h.Rejects).Int("refused", h.Oversize+h.OverRate).Int("ignored", h.Ignored).
 		Int("duplicates", h.Duplicates).Int("gaps", h.Gaps).Bool("broker_connected", h.Broker.Connected).
+		Bool("announcing", h.Broker.Announcing).
 		Int("backlog", backlog).Int("set_aside", setAside).Int("dropped", dropped).
 		Int("store_bytes", h.Storage.UsedBytes).Int("heap_bytes", h.HeapBytes).Int("goroutines", h.Goroutines)
 	if h.Storage.FreeBytes != nil {

@@ -3,11 +3,7 @@ package store
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
-	"net/url"
-	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/klauspost/compress/s2"
@@ -23,9 +19,6 @@ var outboxes = [...]string{alarmLane: "outbox_alarms", trendLane: "outbox"}
 
 // position counts the points of each outbox since the store was made.
 type position [len(outboxes)]int64
-
-// setAsideBytes bounds a target's file of refused points. One older file is kept beside it.
-const setAsideBytes = 16 << 20
 
 // Queue is one target's cursor into the outboxes.
 type Queue struct {
@@ -141,23 +134,6 @@ func (q *Queue) Counts() (backlog, dropped int64) {
 		backlog += max(end-q.cursor[lane], 0)
 	}
 	return backlog, q.dropped
-}
-
-// SetAside appends a refused line, under its reason as a comment, to refused-TARGET.lp.
-// The file is line protocol, and can be sent again once the cause is mended.
-func (q *Queue) SetAside(line []byte, reason string) error {
-	path := filepath.Join(q.store.dir, "refused-"+url.QueryEscape(q.id)+".lp")
-	if info, err := os.Stat(path); err == nil && info.Size() > setAsideBytes {
-		if err := os.Rename(path, path+".old"); err != nil {
-			return err
-		}
-	}
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o640)
-	if err != nil {
-		return err
-	}
-	_, err = fmt.Fprintf(f, "# %s\n%s", reason, line)
-	return errors.Join(err, f.Close())
 }
 
 func countLines(lines []byte) int64 { return int64(bytes.Count(lines, []byte{'\n'})) }

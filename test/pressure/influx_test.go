@@ -7,6 +7,8 @@ import (
 	"net/http/httptest"
 	"net/http/httputil"
 	"net/url"
+	"os"
+	"path/filepath"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -151,4 +153,44 @@ func TestAPartialWriteCostsOnlyTheBadPoints(t *testing.T) {
 	}
 	got["speed"] = want["speed"]
 	rig.SamePoints(t, got, want)
+}
+
+func TestResultsPastTheRetentionPeriodRaiseAnAlarmAndCanBeSentAgain(t *testing.T) {
+	t.Parallel()
+	x := testenv.StartInflux(t, "ship")
+	x.Query("", "CREATE DATABASE shore WITH DURATION 1h")
+	d := rig.New(t, sim.VesselYAML+rig.Unhurried(testenv.StartMosquitto(t))+shipAndShore(x.URL, x.URL, "api: v1")).Start()
+	messages := rig.Simulate(t, d.Vessel, sim.Options{Programme: sim.From(90).Hold(20)})
+	d.Publish(messages...)
+	d.AwaitRaw(messages)
+	d.AwaitTrend(rig.At(15))
+	d.AwaitAlarm("influx_refused/shore", true)
+	d.AwaitSent()
+
+	d.Kill()
+	health := d.Start().Health()
+	if !strings.Contains(strings.Join(health.Problems, " "), "shore has refused") || d.Active("influx_refused/ship") {
+		t.Errorf("after a restart the problems are %q", health.Problems)
+	}
+
+	x.Query("", "ALTER RETENTION POLICY autogen ON shore DURATION INF")
+	moved := filepath.Join(t.TempDir(), "resend.lp")
+	if err := os.Rename(health.Targets[1].RefusedFile, moved); err != nil {
+		t.Fatal(err)
+	}
+	d.AwaitAlarm("influx_refused/shore", false)
+	file, err := os.Open(moved)
+	if err != nil {
+		t.Fatal(err)
+	}
+	response, err := http.Post(x.URL+"/write?db=shore", "text/plain", file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	response.Body.Close()
+	d.AwaitSent()
+	want := rig.Points(x, "ship")
+	if rig.SamePoints(t, rig.Points(x, "shore"), want); len(want["torsion"]) == 0 {
+		t.Error("there were no results")
+	}
 }

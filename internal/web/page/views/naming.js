@@ -15,6 +15,7 @@ const NAMES = {
   resonance_shift: 'A critical speed has changed',
   storage_damaged: 'The store was damaged',
   storage_low: 'Storage is running out',
+  influx_refused: 'InfluxDB has refused results',
   influx_unreachable: 'InfluxDB is unreachable',
 };
 
