@@ -14,6 +14,8 @@ type checker struct {
 	found *problems
 	// unreadable holds the keys whose value had the wrong form or whose name was misspelt.
 	unreadable map[string]bool
+	// embeddedBroker is set if the vessel file uses that broker, which takes fewer topics than others do.
+	embeddedBroker bool
 }
 
 func (c checker) at(key string) checker {

@@ -62,6 +62,7 @@ func Parse(path string, data []byte) (*Vessel, error) {
 		if err := decode(clean, vessel); err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
+		c.embeddedBroker = vessel.MQTT != nil && vessel.MQTT.Broker == ""
 		vessel.check(c)
 	}
 	if len(c.found.list) > 0 {

@@ -92,9 +92,11 @@ func (s *Sensor) checkShunt(c checker) {
 	}
 }
 
-// topic checks an MQTT topic name. The embedded broker cannot route one with a space.
+// topic checks an MQTT topic name.
 func (c checker) topic(key, topic string) {
-	if strings.ContainsAny(topic, "+# \t\x00") || strings.HasPrefix(topic, "$") {
-		c.errorf(key, "is %q; write one plain topic such as aurora/main/speed, with no wildcard, space or leading $", topic)
+	if strings.ContainsAny(topic, "+#\t\x00") || strings.HasPrefix(topic, "$") {
+		c.errorf(key, "is %q; write one plain topic such as aurora/main/speed, with no wildcard, tab or leading $", topic)
+	} else if c.embeddedBroker && strings.Contains(topic, " ") {
+		c.errorf(key, "is %q, and the embedded broker takes no topic with a space; change the topic, or name an external broker in mqtt.broker", topic)
 	}
 }
