@@ -2,6 +2,7 @@ package broker
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 	"maps"
 	"slices"
@@ -35,6 +36,29 @@ type Announcer struct {
 	states  map[string][]byte
 	changes []outgoing
 	resend  bool
+	status  AnnouncerStatus
+}
+
+// AnnouncerStatus says whether the states reach the broker.
+type AnnouncerStatus struct {
+	Publishing bool   // the broker has confirmed every state on the present connection
+	Problem    string // why the last attempt failed; empty while publishing, and during the first attempt
+}
+
+// Status reports the announcer's present state.
+func (a *Announcer) Status() AnnouncerStatus {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.status
+}
+
+func (a *Announcer) setStatus(s AnnouncerStatus) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if s.Problem != "" && a.status.Problem == "" {
+		a.log.Warn("alarm states are not being published; trying again", "cause", s.Problem)
+	}
+	a.status = s
 }
 
 // NewAnnouncer prepares an announcer.
@@ -79,8 +103,8 @@ func (a *Announcer) set(topic string, payload []byte) {
 // Run publishes until ctx ends, and then says "offline".
 func (a *Announcer) Run(ctx context.Context) {
 	connection.Retry(ctx, func() bool {
-		if err := a.session(ctx); err != nil {
-			a.log.Debug("alarm states are not being published", "cause", err) // the subscriber warns
+		if err := a.session(ctx); ctx.Err() == nil {
+			a.setStatus(AnnouncerStatus{Problem: err.Error()})
 		}
 		return false
 	})
@@ -112,10 +136,11 @@ func (a *Announcer) session(ctx context.Context) error {
 			}
 			for _, m := range part {
 				if err := c.Wait(m.token, a.options.AnswerTime()); err != nil {
-					return err
+					return fmt.Errorf("publish on %s: %w", m.topic, err)
 				}
 			}
 		}
+		a.setStatus(AnnouncerStatus{Publishing: true})
 		select {
 		case <-c.Context.Done():
 			return context.Cause(c.Context)

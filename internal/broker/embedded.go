@@ -27,6 +27,9 @@ const (
 	// within a subscription, and a session left under another id would queue them for ever.
 	embeddedSession = "shaftwatch"
 	allTopics       = "#"
+	// EmbeddedAnnouncerID is the client id for alarm states. It does not come from the vessel's id,
+	// which may hold characters that NATS refuses in a client id.
+	EmbeddedAnnouncerID = embeddedSession + "-alarms"
 
 	ackWait = 2 * time.Second // before NATS sends an unacknowledged message again
 	// A subscription has up to window messages on their way. The session counts repeats as well, and
@@ -48,7 +51,7 @@ type EmbeddedOptions struct {
 }
 
 // Embedded is a NATS server that speaks only MQTT, and confirms a message once it is on disk.
-// Addr and Client are for any goroutine, and its other methods for one at a time.
+// Addr, Client and Refusals are for any goroutine, and its other methods for one at a time.
 type Embedded struct {
 	options   EmbeddedOptions
 	port      int
@@ -56,6 +59,7 @@ type Embedded struct {
 	client    Options
 	serverTLS *tls.Config
 	log       *slog.Logger
+	refusals  refusals
 	current   *instance // nil after Close
 }
 
@@ -146,7 +150,7 @@ func (e *Embedded) boot(dir string, listener nats.MQTTOpts) (*instance, error) {
 	if err != nil {
 		return nil, err
 	}
-	i := &instance{server, newNATSLog(e.log)}
+	i := &instance{server, newNATSLog(e.log, &e.refusals)}
 	server.SetLogger(i.log, false, false)
 	server.Start()
 	if err := i.log.failure(); err != nil || !server.ReadyForConnections(time.Minute) {

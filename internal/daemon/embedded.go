@@ -6,14 +6,27 @@ import (
 	"time"
 )
 
+const (
+	// maxHeldBytes is the most that the embedded broker keeps for a subscriber other than the daemon.
+	// It is the project's own choice: a quarter of the disk space that the store leaves free by default.
+	maxHeldBytes = 64 << 20
+	sweepEvery   = 5 * time.Second
+)
+
 // tend looks after the embedded broker until ctx ends. A full disk stops that broker for good, so it
 // is then started again somewhere else, and brought back when there is room.
 func (l *link) tend(ctx context.Context, writable func() bool) {
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
+	sweep := time.NewTicker(sweepEvery)
+	defer sweep.Stop()
 	for restarted := (time.Time{}); ; {
 		select {
 		case <-ticker.C:
+		case <-sweep.C:
+			if err := l.embedded.EndLaggingSessions(ctx, maxHeldBytes); err != nil && ctx.Err() == nil {
+				l.log.Warn("cannot end the session of a subscriber that takes no messages", "cause", err)
+			}
 		case <-ctx.Done():
 			return
 		}

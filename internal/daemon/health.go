@@ -27,17 +27,14 @@ func (d *Daemon) silence() (longest time.Duration) {
 
 // Health reports the daemon's own state. It never waits for the pipeline.
 func (d *Daemon) Health() record.Health {
-	g, kept, subscription := d.monitorLoop.gate, d.storeWriter.status(), d.link.subscriber.Status()
+	g, kept := d.monitorLoop.gate, d.storeWriter.status()
 	heap := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
 	metrics.Read(heap)
 	h := record.Health{
 		Time: d.now(), UptimeS: time.Since(d.started).Seconds(), Stalled: d.silence() > stalledAfter,
 		Messages: g.messages.Load(), Rejects: d.monitorLoop.rejects.Load(), Oversize: g.oversize.Load(),
 		OverRate: g.overRate.Load(), Ignored: g.ignored.Load(), Queued: int64(len(d.link.subscriber.Messages())),
-		Broker: record.BrokerHealth{
-			Address: d.link.options.Address(), Embedded: d.link.embedded != nil, Connected: subscription.Connected,
-			Connects: subscription.Connects, SessionsLost: subscription.SessionsLost, Problem: subscription.Problem,
-		},
+		Broker: d.link.health(),
 		Storage: record.StorageHealth{
 			UsedBytes: kept.storage.UsedBytes, RawBytes: kept.storage.RawBytes, LimitBytes: d.Vessel().Storage.MaxSizeMiB << 20,
 			FreeBytes: kept.storage.FreeBytes, Unstored: kept.storage.unstored, Problem: kept.storage.problem,
@@ -62,10 +59,12 @@ func (d *Daemon) problems(h record.Health, kept writerStatus) []string {
 	}
 	if h.Broker.Problem != "" {
 		list = append(list, "Broker: "+h.Broker.Problem+".")
+	} else if h.Broker.AnnounceProblem != "" {
+		list = append(list, "The alarms are not being published on MQTT: "+h.Broker.AnnounceProblem+".")
 	}
 	causes := []*record.Cause{kept.storage.low(d.Vessel().Storage, false), kept.storage.damaged()}
 	for _, t := range kept.targets {
-		causes = append(causes, t.unreachable(time.Now()))
+		causes = append(causes, t.unreachable(time.Now()), t.refused())
 	}
 	for _, c := range causes {
 		if c != nil {

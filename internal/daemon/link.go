@@ -11,6 +11,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/ingest/mqtt"
 	"github.com/shaftwatch/shaftwatch/internal/broker"
 	"github.com/shaftwatch/shaftwatch/internal/credential"
+	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
 // link is the daemon's side of MQTT.
@@ -75,6 +76,7 @@ func newLink(v *config.Vessel, log *slog.Logger) (l *link, err error) {
 }
 
 func (l *link) open(ctx context.Context, topics []string) (err error) {
+	announcerID := l.config.ClientID + "-alarms"
 	if l.config.Broker != "" {
 		o := l.options
 		o.ClientID = l.config.ClientID
@@ -84,10 +86,11 @@ func (l *link) open(ctx context.Context, topics []string) (err error) {
 			return l.config.Errorf("listen", "cannot be used: %v", err)
 		}
 		l.options, l.subscriber = l.embedded.Client(), l.embedded.Subscriber()
+		announcerID = broker.EmbeddedAnnouncerID
 		l.log.Info("embedded broker listening", "address", l.embedded.Addr())
 	}
 	o := l.options
-	o.ClientID = l.config.ClientID + "-alarms"
+	o.ClientID = announcerID
 	l.announcer = broker.NewAnnouncer(o, l.config.StatePrefix+"/status", l.log)
 	l.announcer.Correct(l.config.StatePrefix+"/alarm/#", retire)
 	return nil
@@ -108,6 +111,24 @@ func (l *link) run(ctx context.Context, writable func() bool) {
 		l.tend(ctx, writable)
 	}
 	clients.Wait()
+}
+
+// health reports the state of the connections. It may be called from any goroutine.
+func (l *link) health() record.BrokerHealth {
+	subscription, announcer := l.subscriber.Status(), l.announcer.Status()
+	h := record.BrokerHealth{
+		Address: l.options.Address(), Embedded: l.embedded != nil, Connected: subscription.Connected,
+		Connects: subscription.Connects, SessionsLost: subscription.SessionsLost, Problem: subscription.Problem,
+		Announcing: announcer.Publishing, AnnounceProblem: announcer.Problem,
+	}
+	if l.embedded != nil {
+		for _, r := range l.embedded.Refusals() {
+			h.Refusals = append(h.Refusals, record.ClientRefusal{
+				Time: record.Time(r.Time.UnixNano()), Address: r.Address, ClientID: r.ClientID, Cause: r.Cause, Count: r.Count,
+			})
+		}
+	}
+	return h
 }
 
 func (l *link) close() {

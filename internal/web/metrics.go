@@ -90,6 +90,7 @@ func (s sampler) health(h record.Health) {
 	}
 	s.gauge("messages_queued", "Messages received and not yet judged.", float64(h.Queued))
 	s.flag("broker_connected", "1 while the subscription stands.", h.Broker.Connected)
+	s.flag("broker_announcing", "1 while the alarm states reach the broker.", h.Broker.Announcing)
 	s.counter("broker_connects", "Connections made to the broker.", h.Broker.Connects)
 	s.counter("broker_sessions_lost", "Times that the broker had forgotten the session.", h.Broker.SessionsLost)
 	s.gauge("store_bytes", "Size of the local store.", float64(h.Storage.UsedBytes))

@@ -4,7 +4,7 @@ import {h} from '../dom.js';
 import {bytes, DASH, duration, fixed, sentence, title, words} from '../format.js';
 import {badge, card, empty, listed, loaded, meter, table, when} from '../parts.js';
 
-/** @import {Health, LiveSignal} from '#api' */
+/** @import {ClientRefusal, Health, LiveSignal} from '#api' */
 /** @import {Child} from '../dom.js' */
 /** @import {State} from '../feed.js' */
 /** @import {Column} from '../parts.js' */
@@ -49,6 +49,7 @@ export function systemView(state) {
       part('', 'Local store', storage),
       part('.influx', 'InfluxDB', targets),
     ),
+    !state.lost && refusalsCard(health.data?.broker.refusals ?? []),
     h('div.columns', qualityCard(), settingsCard()),
     h(
       'p.note',
@@ -111,6 +112,12 @@ const broker = ({broker: b, ...counts}) => [
     b.embedded ? `Embedded, ${b.address}` : b.address,
   ),
   problem(b.problem),
+  h(
+    'p',
+    b.announcing ? badge('good', 'Publishing') : badge('alarm', 'Not publishing'),
+    ' Alarm states for other systems',
+  ),
+  b.connected && problem(b.announce_problem),
   facts(
     ['Messages', fixed(counts.messages)],
     ['Malformed', fixed(counts.rejects)],
@@ -119,6 +126,24 @@ const broker = ({broker: b, ...counts}) => [
     ['Connections made', fixed(b.connects)],
   ),
 ];
+
+/** @param {ClientRefusal[]} refusals */
+const refusalsCard = refusals =>
+  refusals.length > 0 &&
+  card(
+    '.refusals',
+    'Clients that the broker refused',
+    null,
+    table(
+      [
+        ['Last time, UTC', r => when(r.time)],
+        ['Client', r => [r.client_id, r.address].filter(Boolean).join(' at ')],
+        ['Cause', r => sentence(r.cause)],
+        ['#Times', r => fixed(r.count)],
+      ],
+      refusals,
+    ),
+  );
 
 /** @param {Health} health */
 const storage = ({storage: s}) => [
@@ -144,9 +169,11 @@ const targets = health =>
           'p',
           t.problem
             ? badge('warning', 'Failing')
-            : t.written > 0
-              ? badge('good', 'Writing')
-              : badge(null, 'Nothing sent yet'),
+            : t.refused_file
+              ? badge('warning', 'Has refused points')
+              : t.written > 0
+                ? badge('good', 'Writing')
+                : badge(null, 'Nothing sent yet'),
           ' ',
           h('b', t.id),
         ),
