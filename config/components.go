@@ -131,8 +131,14 @@ func (s *Shaft) checkComponents(c checker, v *Vessel, seen ids) {
 }
 
 func (d *Driven) check(c checker, shaft *Shaft) {
+	if spring := shaft.Model.SpringOfComponent(d.ID); spring >= 0 && !c.has("section") {
+		unlessGiven(c, "speed_ratio", &d.SpeedRatio, shaft.springRatio(spring))
+		c.positive("speed_ratio", d.SpeedRatio)
+		c.positive("vibratory_torque_knm", d.VibratoryTorqueKNm)
+		return
+	}
 	i := slices.IndexFunc(shaft.Sections, func(s Section) bool { return s.ID == d.Section && s.Measured() })
-	if c.required("section", "the id of the section whose sensor measures its torque") && i < 0 {
+	if c.required("section", "the id of the section whose sensor measures its torque, or name this part as the component of a spring of the model") && i < 0 {
 		c.errorf("section", "is %q; write the id of one of this shaft's sections that has a sensor", d.Section)
 	}
 	if i >= 0 && shaft.Sections[i].Twist != nil && shaft.Sections[i].Twist.ZeroDeg == nil {
@@ -157,7 +163,8 @@ func (s *Shaft) splitsPower(g Gear) bool {
 	if !s.Reduces(g) {
 		return s.drivesPropeller() || len(s.Gears) > 1
 	}
-	return s.AheadPinions > 1 && slices.ContainsFunc(s.Sections, func(sec Section) bool { return sec.ID == g.Section && sec.SpeedRatio == 1 })
+	return s.AheadPinions > 1 && slices.ContainsFunc(s.Sections, func(sec Section) bool { return sec.ID == g.Section && sec.SpeedRatio == 1 }) ||
+		s.AheadPinions > 1 && g.Section == "" && g.SpeedRatio == 1
 }
 
 func (g *Gear) check(c checker, v *Vessel, shaft *Shaft) {
@@ -250,7 +257,9 @@ func (d *Damper) check(c checker, shaft *Shaft) {
 	twist := func(ch Channel) bool {
 		return ch.ID == d.Channel && ch.Kind == ChannelVibration && slices.Contains([]string{"deg", "rad", "mrad"}, ch.Unit)
 	}
-	if c.required("channel", "the id of the channel that measures its twist") && !slices.ContainsFunc(shaft.Channels, twist) {
+	modelled := shaft.Model.SpringOfComponent(d.ID) >= 0 || shaft.Model.MassOfDamper(d.ID) >= 0
+	if (c.has("channel") || !modelled) && c.required("channel", "the id of the channel that measures its twist, or name this damper as a component in the model") &&
+		!slices.ContainsFunc(shaft.Channels, twist) {
 		c.errorf("channel", "is %q; write the id of one of this shaft's channels of kind vibration, in deg, rad or mrad", d.Channel)
 	}
 	c.positive("twist_deg", d.TwistDeg)
@@ -261,10 +270,10 @@ func (d *Damper) check(c checker, shaft *Shaft) {
 	if !c.has("vibratory_torque_knm") && !c.has("power_loss_kw") {
 		c.required("twist_deg", "the maker's limit, or vibratory_torque_knm or power_loss_kw")
 	}
-	if c.has("vibratory_torque_knm") {
+	if c.has("vibratory_torque_knm") && c.has("channel") {
 		c.required("stiffness_knm_rad", "the damper's stiffness, from which its torque is worked out")
 	}
-	if c.has("power_loss_kw") {
+	if c.has("power_loss_kw") && c.has("channel") {
 		c.required("damping_nms_rad", "the damping coefficient, from which the loss is worked out")
 	}
 }

@@ -84,7 +84,7 @@ func (s *Shaft) checkGearing(c checker) {
 		c.errorf("ahead_pinions", direct)
 	}
 	for i, g := range s.Gears {
-		if s.Reduces(g) && !c.item("gears", i).has("speed_ratio") {
+		if s.Reduces(g) && g.Section != "" && !c.item("gears", i).has("speed_ratio") {
 			c.item("gears", i).errorf("", direct)
 		}
 	}
@@ -110,6 +110,9 @@ func (s *Shaft) writtenRatios(c checker) (propeller float64, lineGeared bool) {
 
 // Reduces reports whether a gear lies between the engine and the propeller, and not in a power take-off.
 func (s *Shaft) Reduces(g Gear) bool {
+	if spring := s.Model.SpringOfComponent(g.ID); spring >= 0 && g.Section == "" {
+		return s.Model.drivesPropeller(spring)
+	}
 	return slices.ContainsFunc(s.Sections, func(sec Section) bool { return sec.ID == g.Section && rules.Kind(sec.Kind).Propulsion() })
 }
 

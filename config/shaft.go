@@ -28,6 +28,7 @@ type Shaft struct {
 	Alignment     *Alignment    `mapstructure:"alignment"`
 	Bearings      []Bearing     `mapstructure:"bearings"`
 	Model         *Model        `mapstructure:"model"`
+	Load          ShaftLoad     `mapstructure:"load"`
 	Misfire       Misfire       `mapstructure:"misfire"`
 
 	societyOrder int
@@ -38,6 +39,8 @@ func (s *Shaft) SocietyOrder() int { return s.societyOrder }
 
 // Engine is a reciprocating engine.
 type Engine struct {
+	EngineExcitation `mapstructure:",squash"`
+
 	Strokes   int `mapstructure:"strokes"`
 	Cylinders int `mapstructure:"cylinders"`
 	// VeeFiringIntervalDeg is the angle between the firings of the two banks; 0 for an in-line engine.
@@ -48,10 +51,18 @@ type Engine struct {
 type Propeller struct {
 	Blades     int     `mapstructure:"blades"`
 	SpeedRatio float64 `mapstructure:"speed_ratio"` // propeller speed over shaft speed
+	// ExcitationPercent is the torque at the blade order and its multiples, as shares of the mean torque.
+	// It is a pointer so that a Propeller stays comparable.
+	ExcitationPercent *[]float64 `mapstructure:"excitation_percent"`
+	// ArcherFactor is a in the damping a·T/n, with the mean torque in N·m and the speed in rpm.
+	ArcherFactor float64 `mapstructure:"archer_factor"`
 }
 
 func (s *Shaft) check(c checker, v *Vessel) {
 	s.place = c.place
+	if s.Model != nil {
+		s.Model.readTable(c.at("model"), v)
+	}
 	if len(s.Sections) > 0 || len(s.BarredRanges) > 0 || s.Speed != nil {
 		c.required("rated_rpm", "the maximum continuous speed, such as 100")
 	}
@@ -98,6 +109,7 @@ func (s *Shaft) check(c checker, v *Vessel) {
 		s.Model.check(c.at("model"), s)
 		s.checkModelGearing(c.at("model"))
 	}
+	s.Load.check(c.at("load"), s)
 	s.checkInference(c)
 	s.Misfire.check(c.at("misfire"), s)
 }
@@ -108,6 +120,7 @@ func (e *Engine) check(c checker) {
 	}
 	c.between("cylinders", float64(e.Cylinders), 1, 24)
 	c.between("vee_firing_interval_deg", e.VeeFiringIntervalDeg, 1, 719)
+	e.EngineExcitation.check(c)
 }
 
 func (p *Propeller) check(c checker) {
@@ -115,4 +128,10 @@ func (p *Propeller) check(c checker) {
 	c.between("blades", float64(p.Blades), 2, 12)
 	unlessGiven(c, "speed_ratio", &p.SpeedRatio, 1)
 	c.between("speed_ratio", p.SpeedRatio, 0.005, 10)
+	c.between("archer_factor", p.ArcherFactor, 5, 100)
+	if p.ExcitationPercent != nil {
+		for i, percent := range *p.ExcitationPercent {
+			c.item("excitation_percent", i).between("", percent, 0, 100)
+		}
+	}
 }

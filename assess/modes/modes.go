@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -28,6 +29,8 @@ type Spring struct {
 	// SpeedRatio is the spring's speed over the reference shaft's. Zero means that of its faster
 	// end: a pinion's shaft, with the mesh lumped into the wheel.
 	SpeedRatio float64
+	// Rigid joins the two masses so that they turn as one, like a gear mesh. The stiffness is not used.
+	Rigid bool
 }
 
 // Mode is one elastic mode of free vibration.
@@ -44,17 +47,20 @@ type Mode struct {
 
 // Model is a solved mass-elastic system. It is safe for concurrent use.
 type Model struct {
-	ratio []float64 // by mass
-	links []link
-	omega []float64   // rad/s, ascending; the first is the rigid rotation
-	shape [][]float64 // by mode and mass; referred, with unit modal inertia
+	ratio   []float64 // by mass
+	inertia []float64 // by mass, referred
+	body    []int     // by mass: masses that are rigidly joined have the same number
+	links   []link
+	omega   []float64   // rad/s, ascending; the first is the rigid rotation
+	shape   [][]float64 // by mode and mass; referred, with unit modal inertia
 }
 
 // link is a spring with its ends resolved.
 type link struct {
 	from, to int
 	ratio    float64
-	referred float64 // N·m/rad at the reference shaft
+	referred float64 // N·m/rad at the reference shaft; 0 if rigid
+	rigid    bool
 }
 
 // torqueNm is the torque at the spring's own speed for the referred angles of the masses.
@@ -95,7 +101,12 @@ func New(masses []Mass, springs []Spring) (*Model, error) {
 	if i := m.firstLoose(); i >= 0 {
 		return nil, fmt.Errorf("no springs join mass %q to mass %q", masses[i].ID, masses[0].ID)
 	}
-	if err := m.solve(inertia); err != nil {
+	m.inertia = inertia
+	bodies, err := m.merge()
+	if err != nil {
+		return nil, err
+	}
+	if err := m.solve(bodies); err != nil {
 		return nil, err
 	}
 	return m, nil
@@ -109,15 +120,17 @@ func (m *Model) resolve(s Spring, index map[string]int) (link, error) {
 			return link{}, fmt.Errorf("there is no mass %q", id)
 		}
 	}
-	l := link{from: index[s.From], to: index[s.To], ratio: s.SpeedRatio}
+	l := link{from: index[s.From], to: index[s.To], ratio: s.SpeedRatio, rigid: s.Rigid}
 	if l.from == l.to {
 		return link{}, errors.New("its ends must be different masses")
 	}
 	if l.ratio == 0 {
 		l.ratio = max(m.ratio[l.from], m.ratio[l.to])
 	}
-	l.referred = s.StiffnessNmRad * l.ratio * l.ratio
-	if !positive(l.ratio) || !positive(l.referred) {
+	if !l.rigid {
+		l.referred = s.StiffnessNmRad * l.ratio * l.ratio
+	}
+	if !positive(l.ratio) || !l.rigid && !positive(l.referred) {
 		return link{}, errors.New("stiffness and speed ratio must be positive")
 	}
 	return l, nil
@@ -125,39 +138,94 @@ func (m *Model) resolve(s Spring, index map[string]int) (link, error) {
 
 // firstLoose returns a mass that no chain of springs joins to the first, or -1.
 func (m *Model) firstLoose() int {
+	return slices.Index(m.joined(0, func(int) bool { return true }), false)
+}
+
+// joined marks the masses that the chosen springs join to one mass.
+func (m *Model) joined(mass int, chosen func(spring int) bool) []bool {
 	joined := make([]bool, len(m.ratio))
-	joined[0] = true
+	joined[mass] = true
 	for grew := true; grew; {
 		grew = false
-		for _, l := range m.links {
-			if joined[l.from] != joined[l.to] {
+		for i, l := range m.links {
+			if joined[l.from] != joined[l.to] && chosen(i) {
 				joined[l.from], joined[l.to], grew = true, true, true
 			}
 		}
 	}
-	for i, ok := range joined {
-		if !ok {
-			return i
+	return joined
+}
+
+// fromSide marks the masses that other rigid joints hold to the From end of a rigid one.
+func (m *Model) fromSide(spring int) []bool {
+	return m.joined(m.links[spring].from, func(i int) bool { return i != spring && m.links[i].rigid })
+}
+
+// merge numbers the bodies that rigid joints make of the masses, and returns the inertia of each.
+func (m *Model) merge() (inertia []float64, _ error) {
+	for i, l := range m.links {
+		if l.rigid && m.fromSide(i)[l.to] {
+			return nil, errors.New("rigid joints form a ring, so their torques are unknown: give one of them a stiffness")
 		}
 	}
-	return -1
+	m.body = slices.Repeat([]int{-1}, len(m.ratio))
+	for first := range m.body {
+		if m.body[first] >= 0 {
+			continue
+		}
+		sum := 0.0
+		for i, joined := range m.joined(first, func(i int) bool { return m.links[i].rigid }) {
+			if joined {
+				m.body[i], sum = len(inertia), sum+m.inertia[i]
+			}
+		}
+		inertia = append(inertia, sum)
+	}
+	if len(inertia) < 2 {
+		return nil, errors.New("all masses are rigidly joined, so nothing can vibrate")
+	}
+	return inertia, nil
+}
+
+// jointTorqueNm is the torque in a rigid joint during free vibration. It balances the inertia torques
+// and the springs' torques on the masses at its From end.
+func (m *Model) jointTorqueNm(spring int, omega float64, shape []float64) (torque float64) {
+	side := m.fromSide(spring)
+	for i, on := range side {
+		if on {
+			torque += omega * omega * m.inertia[i] * shape[i]
+		}
+	}
+	for _, l := range m.links {
+		elastic := l.referred * (shape[l.from] - shape[l.to])
+		if side[l.from] {
+			torque -= elastic
+		}
+		if side[l.to] {
+			torque += elastic
+		}
+	}
+	return torque / m.links[spring].ratio
 }
 
 // leastEigenvalueShare is the least ratio of the smallest eigenvalue to the largest. It is derived: the rounding error
 // is about 1e-16 of the largest, so the smallest keeps three good digits.
 const leastEigenvalueShare = 1e-13
 
-// solve finds the eigenvectors of J^-½·K·J^-½, which is symmetric.
+// solve finds the eigenvectors of J^-½·K·J^-½, which is symmetric. inertia is that of each body.
 func (m *Model) solve(inertia []float64) error {
 	n := len(inertia)
 	a := mat.NewSymDense(n, nil)
 	for _, l := range m.links {
-		i, j := l.from, l.to
+		i, j := m.body[l.from], m.body[l.to]
+		if i == j {
+			continue
+		}
 		a.SetSym(i, i, a.At(i, i)+l.referred/inertia[i])
 		a.SetSym(j, j, a.At(j, j)+l.referred/inertia[j])
 		a.SetSym(i, j, a.At(i, j)-l.referred/math.Sqrt(inertia[i])/math.Sqrt(inertia[j]))
 	}
-	errSpread := errors.New("stiffnesses and inertias span too many decades to solve: check their units, and merge rigidly joined masses")
+	errSpread := errors.New("stiffnesses and inertias span too many decades to solve: check their units, and mark the joints that do not twist as rigid")
 	var eigen mat.EigenSym
 	if !positive(mat.Trace(a)) || !eigen.Factorize(a, true) {
 		return errSpread
@@ -170,9 +238,9 @@ func (m *Model) solve(inertia []float64) error {
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
 	for r, value := range values {
-		shape := mat.Col(nil, r, &vectors)
-		for i := range shape {
-			shape[i] /= math.Sqrt(inertia[i])
+		shape := make([]float64, len(m.body))
+		for i, body := range m.body {
+			shape[i] = vectors.At(body, r) / math.Sqrt(inertia[body])
 		}
 		m.omega = append(m.omega, math.Sqrt(value))
 		m.shape = append(m.shape, shape)
@@ -194,6 +262,9 @@ func (m *Model) Modes() []Mode {
 		}
 		for i, l := range m.links {
 			mode.TorqueNm = append(mode.TorqueNm, l.torqueNm(mode.Shape))
+			if l.rigid {
+				mode.TorqueNm[i] = m.jointTorqueNm(i, m.omega[r], mode.Shape)
+			}
 			if (mode.Shape[l.from] < 0) != (mode.Shape[l.to] < 0) {
 				mode.Nodes = append(mode.Nodes, i)
 			}

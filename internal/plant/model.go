@@ -15,11 +15,11 @@ func Model(sh *config.Shaft) (*modes.Model, error) {
 	}
 	var masses []modes.Mass
 	for _, m := range sh.Model.Masses {
-		masses = append(masses, modes.Mass{ID: m.ID, InertiaKgM2: m.InertiaKgM2, SpeedRatio: m.SpeedRatio})
+		masses = append(masses, modes.Mass{ID: m.ID, InertiaKgM2: m.SwingingInertiaKgM2(), SpeedRatio: m.SpeedRatio})
 	}
 	var springs []modes.Spring
 	for _, s := range sh.Model.Springs {
-		springs = append(springs, modes.Spring{From: s.From, To: s.To, StiffnessNmRad: s.StiffnessNmRad, SpeedRatio: s.SpeedRatio})
+		springs = append(springs, modes.Spring{From: s.From, To: s.To, StiffnessNmRad: s.StiffnessNmRad, SpeedRatio: s.SpeedRatio, Rigid: s.Rigid})
 	}
 	model, err := modes.New(masses, springs)
 	if err != nil {

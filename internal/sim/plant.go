@@ -74,7 +74,7 @@ func modelMasses(sh *config.Shaft, damping float64) (*masses, error) {
 	m := &masses{load: len(sh.Model.Masses) - 1}
 	var inertias []float64
 	for i, mass := range sh.Model.Masses {
-		m.ids, inertias = append(m.ids, mass.ID), append(inertias, mass.InertiaKgM2*mass.SpeedRatio*mass.SpeedRatio)
+		m.ids, inertias = append(m.ids, mass.ID), append(inertias, mass.SwingingInertiaKgM2()*mass.SpeedRatio*mass.SpeedRatio)
 		for _, deg := range mass.FiringAnglesDeg {
 			m.cylinders = append(m.cylinders, cylinder{i, deg})
 		}
@@ -86,6 +86,9 @@ func modelMasses(sh *config.Shaft, damping float64) (*masses, error) {
 		m.cylinders = evenFiring(sh)
 	}
 	for _, s := range sh.Model.Springs {
+		if s.Rigid {
+			continue
+		}
 		from, to := slices.Index(m.ids, s.From), slices.Index(m.ids, s.To)
 		if from == m.load {
 			from, to = to, from // driving torque is positive

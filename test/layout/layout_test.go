@@ -33,7 +33,7 @@ var layers = [][]string{
 	{"ingest/internal/..."},
 	// The sources of samples, the engineering, and the way from samples to cycles.
 	{"ingest", "ingest/mqtt", "assess/..."},
-	{"internal/signal/...", "internal/format/specimenlog"},
+	{"internal/signal/...", "internal/format/specimenlog", "internal/format/sheet"},
 	{"dsp/order", "internal/feature/infer"},
 	// The vessel file, and the results.
 	{"config", "internal/record"},

@@ -59,8 +59,10 @@ func vibration(c *config.Channel, g Gauge) []Gauge {
 }
 
 func damper(sh *config.Shaft, c *config.Damper) (gauges []Gauge) {
-	twist := sh.Channels[slices.IndexFunc(sh.Channels, func(ch config.Channel) bool { return ch.ID == c.Channel })]
-	radPerUnit := map[string]float64{"rad": 1, "mrad": 1e-3, "deg": math.Pi / 180}[twist.Unit]
+	var radPerUnit float64
+	if i := slices.IndexFunc(sh.Channels, func(ch config.Channel) bool { return ch.ID == c.Channel }); i >= 0 {
+		radPerUnit = map[string]float64{"rad": 1, "mrad": 1e-3, "deg": math.Pi / 180}[sh.Channels[i].Unit]
+	}
 	add := func(quantity, unit string, alarm record.AlarmKind, most float64, g Gauge) {
 		g.Component, g.Quantity, g.Unit, g.Input, g.Broadband = c.ID, quantity, unit, c.Channel, true
 		g.limit, g.Alarm, g.Severity = typed(most, c.Source), alarm, record.Major

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -30,12 +29,13 @@ type driven struct {
 }
 
 func newDriven(sh *config.Shaft, c *config.Driven) driven {
-	sec := &sh.Sections[slices.IndexFunc(sh.Sections, func(s config.Section) bool { return s.ID == c.Section })]
-	return driven{
-		Driven:    c,
-		kNmPerMPa: torsion.SectionModulusMM3(sec.OuterDiameterMM, sec.InnerDiameterMM) / 1e6 * sec.SpeedRatio / c.SpeedRatio,
-		ratedKNm:  sh.RatedPowerKW / radPerS(c.SpeedRatio, sh.RatedRPM),
+	d := driven{Driven: c, ratedKNm: sh.RatedPowerKW / radPerS(c.SpeedRatio, sh.RatedRPM)}
+	for _, sec := range sh.Sections {
+		if sec.ID == c.Section {
+			d.kNmPerMPa = torsion.SectionModulusMM3(sec.OuterDiameterMM, sec.InnerDiameterMM) / 1e6 * sec.SpeedRatio / c.SpeedRatio
+		}
 	}
+	return d
 }
 
 func (d driven) gauge(quantity, unit string, alarm record.AlarmKind, l limit, action string) Gauge {

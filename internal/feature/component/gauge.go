@@ -6,6 +6,7 @@ package component
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/shaftwatch/shaftwatch/assess/rules"
@@ -75,8 +76,13 @@ func (g Gauge) Describe(value, limit float64) string {
 	return fmt.Sprintf("%s %s %.4g %s, %s the limit of %.4g %[4]s", subject, verb, value, g.Unit, side, limit)
 }
 
-// Gauges lists a shaft's gauges, those of one component together.
+// Gauges lists a shaft's gauges that have a signal, those of one component together.
 func Gauges(sh *config.Shaft) []Gauge {
+	return slices.DeleteFunc(Limited(sh), func(g Gauge) bool { return g.Input == "" })
+}
+
+// Limited is Gauges with the components that only the model places. Their gauges have no Input.
+func Limited(sh *config.Shaft) []Gauge {
 	var gauges []Gauge
 	for i := range sh.Gears {
 		gauges = append(gauges, gear(sh, &sh.Gears[i])...)
