@@ -57,19 +57,21 @@ func (r *Recording) identify() error {
 	if err := r.options.check(); err != nil {
 		return err
 	}
-	const magicBytes = 512
-	head, err := readHead(r.source.stream(), magicBytes)
+	head, err := readHead(r.source.stream(), signatureBytes)
 	starts := func(magic ...string) bool {
 		return slices.ContainsFunc(magic, func(m string) bool { return bytes.HasPrefix(head, []byte(m)) })
 	}
 	if starts("\x1f\x8b") {
 		r.source.gzipped = true
-		head, err = readHead(r.source.stream(), magicBytes)
+		head, err = readHead(r.source.stream(), signatureBytes)
 	}
 	if err != nil {
 		return err
 	}
 	if r.codePage, err = codePage(r.options.Encoding); err != nil {
+		return err
+	}
+	if err := refuseForeign(head); err != nil {
 		return err
 	}
 	var openBinary func() error
@@ -78,12 +80,8 @@ func (r *Recording) identify() error {
 		openBinary = r.openWAV
 	case starts("TDSm"):
 		openBinary = r.openTDMS
-	case starts("TDSh"):
-		return errors.New("this is the index of a TDMS file: give the file that ends in .tdms")
 	case starts("PK\x03\x04"):
 		openBinary = r.openWorkbook
-	case starts("\xd0\xcf\x11\xe0"):
-		return errors.New("this is an old or password-protected Excel workbook: save it as xlsx or CSV")
 	default:
 		r.charset, r.markBytes = unicodeForm(head)
 		return r.openText()

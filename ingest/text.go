@@ -43,12 +43,14 @@ func (r *Recording) openText() error {
 	hints := delimited.Hints{
 		Delimiter: delimiters[r.options.Delimiter], Point: decimalPoints[r.options.Decimal], HeaderLine: r.options.HeaderLine,
 	}
-	start := bytes.TrimRight(head[:min(len(head), 512)], "\x00")
+	start := bytes.TrimRight(head[:min(len(head), signatureBytes)], "\x00")
 	switch title := bytes.TrimSpace(start); {
 	case uffStart.Match(start):
 		return r.openUFF()
-	case bytes.Count(start, []byte{0}) > 2:
-		return errors.New("this is not a format that can be read: export it as CSV, xlsx, WAV, TDMS, UFF or LVM")
+	case isBinary(head):
+		return errBinary
+	case isOctaveText(head):
+		return errors.New("this is Octave's text format: write the file with save -v7, or with csvwrite")
 	case structured.Match(title):
 		return errors.New("this is JSON, XML or HTML, not a table: export it as CSV or xlsx")
 	case bytes.HasPrefix(title, []byte("LabVIEW Measurement")):

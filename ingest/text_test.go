@@ -202,7 +202,7 @@ func TestFaultyOrAmbiguousTextNamesItsCause(t *testing.T) {
 		"coarse stamps":         {file: "time,stress\n" + strings.Repeat("10:00:00,1\n", 200), want: "too coarse"},
 		"bad option":            {file: clean, options: Options{Decimal: "dot"}, want: "use one of point, comma"},
 		"bad encoding":          {file: clean, options: Options{Encoding: "klingon"}, want: `encoding "klingon" is unknown`},
-		"binary":                {file: "MATLAB\x00\x00\x00\x01\x02", want: "not a format that can be read"},
+		"binary":                {file: "MATLAB\x00\x00\x00\x01\x02", want: "a format that cannot be read"},
 		"JSON":                  {file: `{"stress": [1,2,3]}`, want: "this is JSON"},
 		"old Excel":             {file: "\xd0\xcf\x11\xe0\xa1\xb1", want: "save it as xlsx"},
 		"cut-off gzip":          {file: string(gzipped([]byte(clean))[:40]), want: "gzip file is damaged or cut short"},
