@@ -104,6 +104,15 @@ var tdmsVariants = func() map[string][]byte {
 			data: pack(little, uint32(3), "abc", []byte{1, 2, 3, 4})}),
 		"scaled DAQmx": tdmsFile(tdmsSegment{objects: []tdmsObject{daqmx("a", 0, 0), daqmx("c", 1, 0), daqmx("b", 1, 2, linear...)},
 			data: pack(little, []int16{7, 7, 8, -4, 8, -2, 7, 7, 8, 0, 8, 2})}),
+		"a scale before an AdvancedAPI one": tdmsFile(tdmsSegment{objects: []tdmsObject{waveform("b", 1, 4, append(linear[2:],
+			"NI_Scale[2]_Scale_Type", "AdvancedAPI", "NI_Scale[2]_AdvancedAPI_Input_Source", 1)...)}, data: pack(little, []int8{-4, -2, 0, 2})}),
+		"a polynomial without its size": tdmsFile(tdmsSegment{objects: []tdmsObject{waveform("b", 1, 4, "NI_Scale[0]_Scale_Type", "Polynomial",
+			"NI_Scale[0]_Polynomial_Coefficients[0]", 2.0, "NI_Scale[0]_Polynomial_Coefficients[1]", 29.0/24,
+			"NI_Scale[0]_Polynomial_Coefficients[2]", 0.0, "NI_Scale[0]_Polynomial_Coefficients[3]", -5.0/24)}, data: pack(little, []int8{-1, 0, 1, -3})}),
+		"a short last chunk": tdmsFile(tdmsSegment{objects: []tdmsObject{waveform("a", 1, 6), waveform("b", 1, 3)},
+			data: []byte{7, 7, 7, 7, 7, 7, 1, 2, 3, 7, 7, 4}}),
+		"a short chunk before another segment": tdmsFile(tdmsSegment{objects: pair, data: pack(little, int16(7), float32(1))},
+			tdmsSegment{data: pack(little, chunk(little, 2, 3), int16(7), float32(4))}),
 		"already scaled": tdmsFile(tdmsSegment{objects: []tdmsObject{waveform("b", 10, 4, append(linear, "NI_Scaling_Status", "scaled")...)},
 			data: pack(little, []float64{1, 2, 3, 4})}),
 		"time channel": tdmsFile(tdmsSegment{objects: []tdmsObject{{name: "b", index: plainIndex(1, 4)}, {"Time", plainIndex(3, 4), []any{"unit_string", "ms"}}},
@@ -127,6 +136,11 @@ func TestTDMSWithItsLastSegmentCutOff(t *testing.T) {
 	}
 	inMetadata := tdmsVariants["new list"]
 	mustLoad(t, inMetadata[:len(inMetadata)-12], "b").wantValues(t, 1, 2).wantWarning(t, "cut off")
+
+	// Three values cannot be shared evenly between two channels.
+	uneven := tdmsFile(tdmsSegment{objects: []tdmsObject{waveform("a", 1, 2), waveform("b", 1, 2)}, data: []byte{7, 7, 1, 2, 7, 7, 3}})
+	mustLoad(t, uneven, "b").wantValues(t, 1, 2).wantWarning(t, "cut off")
+	mustLoad(t, tdmsVariants["a short last chunk"], "a").wantValues(t, 7, 7, 7, 7, 7, 7, 7, 7)
 
 	// A writer that crashes leaves the length at all ones.
 	crashed := slices.Clone(tdmsVariants["two chunks"])

@@ -151,15 +151,11 @@ func (c *Cursor) Advance() error {
 
 // held counts the values left in the present chunk, which may be cut off.
 func (c *Cursor) held() int64 {
-	o, w := c.object, c.walker
-	if o == nil {
+	if c.object == nil {
 		return 0
 	}
-	room := w.dataBytes - c.chunk*w.chunkBytes - o.offset - o.size
-	if room < 0 {
-		return 0
-	}
-	return min(o.count, room/o.stride+1) - c.index
+	_, count := c.walker.place(c.object, c.chunk)
+	return count - c.index
 }
 
 // take returns the bytes of up to most values, which lie stride apart.
@@ -169,7 +165,8 @@ func (c *Cursor) take(most int) (raw []byte, n int, _ error) {
 	}
 	o, w := c.object, c.walker
 	count := min(c.held(), int64(most), max(64<<10/o.stride, 1))
-	raw, err := w.file.bytes(w.dataAt+c.chunk*w.chunkBytes+o.offset+c.index*o.stride, int((count-1)*o.stride+o.size))
+	offset, _ := w.place(o, c.chunk)
+	raw, err := w.file.bytes(w.dataAt+offset+c.index*o.stride, int((count-1)*o.stride+o.size))
 	c.index += count
 	return raw, int(count), err
 }

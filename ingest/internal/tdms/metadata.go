@@ -17,6 +17,8 @@ type object struct {
 	size              int64       // of a value; 0 for strings
 	count, chunkBytes int64
 	offset, stride    int64 // in the present segment's chunks
+	// The place and number of its values in the segment's last chunk, if the writer made that short.
+	shortOffset, shortCount int64
 
 	// For DAQmx raw data.
 	widths           []int64

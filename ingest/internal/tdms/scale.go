@@ -37,14 +37,13 @@ func (p Properties) scaleType(i int) string { return p[fmt.Sprintf("NI_Scale[%d]
 func (p Properties) chain(at float64) (scales []scale, _ error) {
 	for at >= 0 && at < maxScales && p.scaleType(int(at)) != "" {
 		kind := p.scaleType(int(at))
-		if kind == "AdvancedAPI" {
-			break
-		}
 		prefix := fmt.Sprintf("NI_Scale[%d]_%s_", int(at), kind)
 		var missing string
 		s, err := newScale(kind, func(name string) float64 {
 			v := p.Number(prefix + name)
-			if math.IsNaN(v) {
+			if math.IsNaN(v) && name == "Coefficients_Size" {
+				return p.termsOf(prefix)
+			} else if math.IsNaN(v) {
 				missing = prefix + name
 			}
 			return v
@@ -62,8 +61,20 @@ func (p Properties) chain(at float64) (scales []scale, _ error) {
 	return scales, nil
 }
 
+// termsOf counts the coefficients of a polynomial that does not state their number. DAQmx then
+// writes four, so fewer mean that one is lost.
+func (p Properties) termsOf(prefix string) float64 {
+	terms := 4
+	for !math.IsNaN(p.Number(fmt.Sprintf("%sCoefficients[%d]", prefix, terms))) {
+		terms++
+	}
+	return float64(terms)
+}
+
 func newScale(kind string, get func(name string) float64) (scale, error) {
 	switch kind {
+	case "AdvancedAPI": // it hands its input on unchanged
+		return func(v float64) float64 { return v }, nil
 	case "Linear":
 		slope, intercept := get("Slope"), get("Y_Intercept")
 		return func(v float64) float64 { return v*slope + intercept }, nil

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/bits"
 )
 
 // Input past these limits is refused.
@@ -43,6 +44,7 @@ type walker struct {
 	// The present segment's raw data is chunks of one layout.
 	dataAt, dataBytes, chunkBytes int64
 	bigEndian                     bool
+	endsShort                     bool // the writer made the last chunk shorter than the others
 }
 
 func newWalker(file io.ReaderAt, size int64, onProperty func(*object, string, Property) error) *walker {
@@ -143,16 +145,54 @@ func (w *walker) layOut(interleaved bool) error {
 			o.stride = frame
 		}
 	}
-	w.chunkBytes = total
+	w.chunkBytes, w.endsShort = total, false
 	switch {
 	case total == 0:
 		return errors.New("it holds data but no channel: the file is damaged")
 	case total > w.dataBytes+maxShortfall:
 		return errClaim(uint64(total), w.dataBytes)
-	case w.dataBytes%total != 0 && w.next < w.file.size && first.widths == nil && !interleaved:
-		return errors.New("its data is not a whole number of chunks: the file is damaged")
+	case w.dataBytes%total != 0 && !w.cutOff && first.widths == nil && !interleaved:
+		return w.layOutShortChunk()
 	}
 	return nil
+}
+
+// layOutShortChunk handles a complete segment whose last chunk is short. Each channel then has the
+// same share of its usual count, so all but the first start earlier than in a full chunk. A chunk
+// that was cut off is different: it keeps its layout, and loses its end.
+func (w *walker) layOutShortChunk() error {
+	rest, used := w.dataBytes%w.chunkBytes, int64(0)
+	for _, o := range w.list {
+		if o.hasData {
+			high, low := bits.Mul64(uint64(o.count), uint64(rest))
+			count, _ := bits.Div64(high, low, uint64(w.chunkBytes))
+			o.shortOffset, o.shortCount = used, int64(count)
+			used += o.shortCount * o.size
+		}
+	}
+	switch {
+	case used == rest:
+		w.endsShort = true
+	case w.next < w.file.size:
+		return errors.New("its data is not a whole number of chunks: the file is damaged")
+	default:
+		// Nothing shows whose values these are.
+		w.dataBytes, w.cutOff = w.dataBytes-rest, true
+	}
+	return nil
+}
+
+// place returns where an object's values start in the segment's data, and how many that chunk holds.
+func (w *walker) place(o *object, chunk int64) (offset, count int64) {
+	if w.endsShort && chunk == w.dataBytes/w.chunkBytes {
+		return chunk*w.chunkBytes + o.shortOffset, o.shortCount
+	}
+	offset = chunk*w.chunkBytes + o.offset
+	room := w.dataBytes - offset - o.size
+	if room < 0 {
+		return offset, 0
+	}
+	return offset, min(o.count, room/o.stride+1)
 }
 
 // layOutDAQmx follows the raw buffers, which stand one after the other, each interleaved in itself.
