@@ -53,6 +53,7 @@ func Read(path string, opts ingest.Options, runoutCycles float64) (Log, error) {
 			return Log{}, err
 		}
 		log.Tests = append(log.Tests, test)
+		log.Warnings = append(log.Warnings, r.contradictions(row, test.Failed)...)
 	}
 	if r.cycles && runoutCycles == 0 {
 		log.Warnings = append(log.Warnings, "the outcomes are cycles, and no run-out count is given: 10,000,000 is taken")
@@ -72,7 +73,7 @@ type reader struct {
 func (r *reader) column(words ...string) int {
 	for _, word := range words {
 		for i, c := range r.table.Channels() {
-			if strings.Contains(squeezed(c.Name), word) && !slices.Contains([]int{r.level, r.outcome}, i) {
+			if strings.Contains(squeezed(c.Name), word) && !slices.Contains([]int{r.level, r.outcome}, i) && !r.isRemarks(i) {
 				return i
 			}
 		}
@@ -135,8 +136,13 @@ func (r *reader) findColumns() error {
 			free = append(free, i)
 		}
 	}
+	// Remarks come last: they serve for the outcome only if nothing else can.
+	free = slices.Concat(slices.DeleteFunc(slices.Clone(free), r.isRemarks), slices.DeleteFunc(free, func(i int) bool { return !r.isRemarks(i) }))
 	if r.specimen < 0 && len(channels) > 2 {
-		r.specimen, free = free[0], free[1:]
+		if at := slices.IndexFunc(free, r.couldNameSpecimens); at >= 0 {
+			r.specimen = free[at]
+			free = slices.Delete(free, at, at+1)
+		}
 	}
 	for _, column := range []*int{&r.level, &r.outcome} {
 		if *column >= 0 {
