@@ -35,7 +35,7 @@ func Split(label string) (name, stem, unitText string) {
 	if open := strings.LastIndexAny(label, "[("); open > 0 {
 		inner := Unbracket(label[open:])
 		_, known := unit.Parse(inner)
-		if inner != label[open:] && (known || label[open] == '[' && strings.Trim(inner, "0123456789") != "") {
+		if inner != label[open:] && (known || mayBeUnit(inner, label[open])) {
 			name = strings.TrimRight(label[:open], " _,/")
 			return name, name, inner
 		}
@@ -52,6 +52,15 @@ func Split(label string) (name, stem, unitText string) {
 	return label, label, ""
 }
 
+// mayBeUnit judges text in brackets that is no known unit. Round brackets also hold remarks such as
+// "(aft)", so there it must have one of the marks that join the parts of a unit.
+func mayBeUnit(inner string, bracket byte) bool {
+	if bracket == '[' {
+		return strings.Trim(inner, "0123456789") != ""
+	}
+	return strings.ContainsAny(inner, "·⋅・*/²µμ") && !strings.Contains(inner, " ")
+}
+
 // suffixIsUnit is wary of what may be a plain word or letter, as in "torque_in" and "gauge_v".
 func suffixIsUnit(stem, suffix string) bool {
 	u, known := unit.Parse(suffix)
@@ -62,7 +71,7 @@ func suffixIsUnit(stem, suffix string) bool {
 		return true
 	}
 	return utf8.RuneCountInString(suffix) > 1 && !strings.ContainsAny(suffix[:2], "_ ") &&
-		!slices.Contains([]string{"in", "min", "day", "days", "rev", "strain", "ma", "sec", "second"}, strings.ToLower(suffix))
+		!slices.Contains([]string{"in", "min", "day", "days", "rev", "strain", "ma", "sec", "second", "ft", "tm", "nin", "dan", "mn", "mw"}, strings.ToLower(suffix))
 }
 
 // IsTime reports whether a heading is that of a time column.
@@ -74,10 +83,10 @@ func IsTime(label string) bool {
 	return isTimeWord(stem)
 }
 
-var timeWords = strings.Split("t,time,times,timestamp,time stamp,ts,date,datetime,date time,date/time,date-time,date&time,"+
+var timeWords = strings.Split("t,time,times,timestamp,timestamps,time stamp,time stamps,ts,date,datetime,date time,date/time,date-time,date&time,"+
 	"elapsed,elapsed time,time elapsed,relative time,rel time,absolute time,abs time,run time,runtime,test time,"+
 	"sample time,time of day,clock,local time,utc,utc time,time utc,timestamp utc,unix time,unixtime,epoch,x value,"+
 	"s,sec,secs,seconds,ms,millis,milliseconds,micros,"+
-	"zeit,uhrzeit,datum,zeitstempel,tid,tijd,aika,temps,tempo,tiempo,czas,zaman,время,시간,時間,时间,時刻", ",")
+	"zeit,uhrzeit,datum,zeitstempel,tid,tijd,aika,temps,tempo,tiempo,czas,zaman,время,시간,時間,时间,時刻,日時,日付 時間", ",")
 
 func isTimeWord(name string) bool { return slices.Contains(timeWords, Fold(name)) }

@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/shaftwatch/shaftwatch/ingest"
+	"github.com/shaftwatch/shaftwatch/internal/format/unit"
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 )
@@ -67,6 +69,10 @@ func (f *Feed) find(input int) (columns []column, err error) {
 		if err := plant.CheckUnit(r.Channels()[channel], in.Unit, in.Signal.Scale); err != nil {
 			return nil, fmt.Errorf("%s: %w", r.Name(), err)
 		}
+		if c := r.Channels()[channel]; isUnchecked(c, in) {
+			f.warnings = append(f.warnings, fmt.Sprintf("%s: column %q is in %q, which is not a known unit; its values were taken as %s: if that is wrong, give %s/%s a scale",
+				r.Name(), c.Name, c.Unit, cmp.Or(in.Unit, "seconds"), in.Shaft, in.ID))
+		}
 		columns = append(columns, column{input, file, channel})
 	}
 	switch {
@@ -79,6 +85,13 @@ func (f *Feed) find(input int) (columns []column, err error) {
 	}
 	f.warnings = append(f.warnings, fmt.Sprintf("%s/%s is left out: the vessel file names no column for it", in.Shaft, in.ID))
 	return nil, nil
+}
+
+// isUnchecked tells whether a column's values are taken as they stand, although the file gives them
+// a unit that cannot be compared with the vessel file's.
+func isUnchecked(c ingest.Channel, in monitor.Input) bool {
+	_, known := unit.Parse(c.Unit)
+	return c.Unit != "" && !known && !strings.EqualFold(c.Unit, in.Unit) && in.Signal.Scale == 1 && (in.Unit != "" || in.Edges && !c.IsText)
 }
 
 // withoutTimeColumns drops a match for pulse times that is really the time of a file's samples,
