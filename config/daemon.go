@@ -22,6 +22,8 @@ type MQTT struct {
 	AllowAnonymous bool          `mapstructure:"allow_anonymous"` // embedded, beyond loopback, with no login
 	KeepAlive      time.Duration `mapstructure:"keepalive"`
 	StatePrefix    string        `mapstructure:"state_prefix"` // of the retained alarm states
+	// NoRebirthRequests forbids the daemon to ask a Sparkplug node for its birth messages.
+	NoRebirthRequests bool `mapstructure:"no_rebirth_requests"`
 	// Messages past these are refused. The rate is for each topic.
 	MaxMessageKiB   int `mapstructure:"max_message_kib"`
 	MaxMessagesPerS int `mapstructure:"max_messages_per_s"`

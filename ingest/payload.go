@@ -121,32 +121,66 @@ func NewDecoder(f PayloadFormat) (*Decoder, error) {
 	return d, nil
 }
 
-// Decode reads the signal from one message that arrived at receivedNs.
+// Part is one run of samples in a message.
+type Part struct {
+	Block
+	// Historical marks samples that a Sparkplug node stored and sent late, perhaps after newer ones.
+	Historical bool
+}
+
+// Decode reads the signal from one message that arrived at receivedNs. If the message has several
+// parts, they are joined in a block that gives the time of each sample.
 // The block is the caller's to keep, and shares no memory with the payload.
-func (d *Decoder) Decode(payload []byte, receivedNs int64) (b Block, err error) {
-	if len(payload) == 0 {
-		return Block{}, errors.New("the message is empty")
-	}
-	if len(payload) > MaxPayloadBytes {
-		return Block{}, fmt.Errorf("the message has %d bytes, and the limit is %d", len(payload), MaxPayloadBytes)
-	}
-	switch d.format.Encoding {
-	case Binary:
-		b, err = d.decodeBinary(payload, receivedNs)
-	case Number:
-		b, err = decodeNumber(payload, receivedNs)
-	case Packed:
-		b, err = d.decodePacked(payload, receivedNs)
-	case Sparkplug:
-		b, err = d.decodeSparkplug(payload, receivedNs)
-	default:
-		b, err = d.decodeJSON(payload, receivedNs)
-	}
+func (d *Decoder) Decode(payload []byte, receivedNs int64) (Block, error) {
+	parts, err := d.DecodeParts(payload, receivedNs)
 	if err != nil {
 		return Block{}, err
 	}
-	blankSentinels(b.Values, d.format.Sentinels)
-	return b, nil
+	if len(parts) == 1 {
+		return parts[0].Block, nil
+	}
+	joined := Block{StartNs: parts[0].StartNs}
+	for _, p := range parts {
+		joined.Values = append(joined.Values, p.Values...)
+		for i := range p.Len() {
+			joined.TimesNs = append(joined.TimesNs, p.TimeNs(i))
+		}
+	}
+	if err := checkOrder(joined.TimesNs); err != nil {
+		return Block{}, err
+	}
+	return joined, nil
+}
+
+// DecodeParts is Decode with the parts kept apart, in order of time. Only a Sparkplug message can have
+// more than one: a part for each array, and for each run of single values.
+func (d *Decoder) DecodeParts(payload []byte, receivedNs int64) (parts []Part, err error) {
+	if len(payload) == 0 {
+		return nil, errors.New("the message is empty")
+	}
+	if len(payload) > MaxPayloadBytes {
+		return nil, fmt.Errorf("the message has %d bytes, and the limit is %d", len(payload), MaxPayloadBytes)
+	}
+	parts = make([]Part, 1)
+	switch d.format.Encoding {
+	case Binary:
+		parts[0].Block, err = d.decodeBinary(payload, receivedNs)
+	case Number:
+		parts[0].Block, err = decodeNumber(payload, receivedNs)
+	case Packed:
+		parts[0].Block, err = d.decodePacked(payload, receivedNs)
+	case Sparkplug:
+		parts, err = d.decodeSparkplug(payload, receivedNs)
+	default:
+		parts[0].Block, err = d.decodeJSON(payload, receivedNs)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for _, p := range parts {
+		blankSentinels(p.Values, d.format.Sentinels)
+	}
+	return parts, nil
 }
 
 // blankSentinels compares in single precision too: 9999.9999 has often been a float32 on its way.

@@ -6,10 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/shaftwatch/shaftwatch/ingest/internal/decimal"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/sample"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/sparkplug"
+	"github.com/shaftwatch/shaftwatch/internal/format/edgenode"
 )
 
 // birth is what a Sparkplug node says of a metric once, and leaves out of its data messages.
@@ -56,58 +58,94 @@ func (d *Decoder) prepareSparkplug() (err error) {
 	return err
 }
 
-func (d *Decoder) decodeSparkplug(payload []byte, receivedNs int64) (Block, error) {
+// readings are consecutive values of a metric: one array, or single values that each have a time.
+type readings struct {
+	values            []float64
+	timesNs           []int64
+	array, historical bool
+}
+
+func (d *Decoder) decodeSparkplug(payload []byte, receivedNs int64) ([]Part, error) {
+	var found []readings
+	var aliased bool
+	err := sparkplug.Metrics(payload, func(m sparkplug.Metric) (err error) {
+		aliased = aliased || len(m.Name) == 0
+		// The time of arrival says nothing of when a historical value was measured.
+		if !d.birth.matches(m, d.format.Metric) || m.Historical && d.format.TimeReceived {
+			return nil
+		}
+		m.DataType = d.birth.DataType
+		if n := len(found); n == 0 || !d.format.TimeReceived && (m.IsArray() || found[n-1].array || m.Historical != found[n-1].historical) {
+			found = append(found, readings{array: m.IsArray(), historical: m.Historical})
+		}
+		return d.addReading(&found[len(found)-1], m, receivedNs)
+	})
+	if err != nil {
+		return nil, err
+	}
+	if len(found) == 0 && aliased && !d.birth.HasAlias {
+		return nil, fmt.Errorf("%w: metric %q: %w; restart the node, or set alias", ErrNotInMessage, d.format.Metric, edgenode.ErrNoAlias)
+	}
+	return d.sparkplugParts(found)
+}
+
+func (d *Decoder) addReading(r *readings, m sparkplug.Metric, timeNs int64) (err error) {
+	if !d.format.TimeReceived {
+		if m.TimeMs == 0 {
+			return errors.New("the metric has no time: set stamp: received")
+		}
+		if timeNs, err = unixNs(decimal.Number{Digits: m.TimeMs}, 6); err != nil {
+			return err
+		}
+	}
+	if m.Doubtful && d.format.Edges {
+		return fmt.Errorf("metric %q: the node says that its quality is not good", d.format.Metric)
+	}
 	var declared *sample.Type
 	if d.format.SampleType != "" {
 		declared = &d.sampleType
 	}
-	var values []float64
-	var timesNs []int64
-	var arrays, aliased bool
-	known := d.birth
-	err := sparkplug.Metrics(payload, func(m sparkplug.Metric) (err error) {
-		aliased = aliased || len(m.Name) == 0
-		if !known.matches(m, d.format.Metric) {
-			return nil
-		}
-		m.DataType = known.DataType
-		timeNs := receivedNs
-		if !d.format.TimeReceived {
-			if m.TimeMs == 0 {
-				return errors.New("the metric has no time: set stamp: received")
-			}
-			if timeNs, err = unixNs(decimal.Number{Digits: m.TimeMs}, 6); err != nil {
-				return err
-			}
-		}
-		timesNs, arrays = append(timesNs, timeNs), arrays || m.IsArray()
-		if values, err = m.AppendValues(values, declared); errors.Is(err, sparkplug.ErrNoType) {
-			return fmt.Errorf("metric %q: %w, and no birth message has been seen: set sample_type", d.format.Metric, err)
-		} else if err != nil {
-			return fmt.Errorf("metric %q: %w", d.format.Metric, err)
-		}
-		return nil
-	})
-	if err != nil {
-		return Block{}, err
+	from := len(r.values)
+	if r.values, err = m.AppendValues(r.values, declared); errors.Is(err, sparkplug.ErrNoType) {
+		return fmt.Errorf("metric %q: %w, and no birth message has been seen: set sample_type", d.format.Metric, err)
+	} else if err != nil {
+		return fmt.Errorf("metric %q: %w", d.format.Metric, err)
 	}
-	d.birth = known
-	for i, v := range values {
-		if math.IsInf(v, 0) {
-			values[i] = math.NaN()
+	for i := from; i < len(r.values); i++ {
+		if m.Doubtful || math.IsInf(r.values[i], 0) {
+			r.values[i] = math.NaN()
 		}
 	}
-	switch {
-	case len(timesNs) == 0 && aliased && !known.HasAlias:
-		return Block{}, fmt.Errorf("%w: no birth message has given metric %q an alias; restart the node, or set alias", ErrNotInMessage, d.format.Metric)
-	case len(timesNs) == 0 || len(values) == 0 && !d.format.Edges:
-		return Block{}, fmt.Errorf("%w: no values of metric %q", ErrNotInMessage, d.format.Metric)
-	case len(timesNs) == 1 || d.format.TimeReceived:
-		return d.stamped(values, timesNs[0], 0)
-	case arrays || d.format.Edges:
-		return Block{}, fmt.Errorf("the message holds %d arrays of metric %q, and only one can be read", len(timesNs), d.format.Metric)
+	r.timesNs = append(r.timesNs, timeNs)
+	return nil
+}
+
+func (d *Decoder) sparkplugParts(found []readings) (parts []Part, err error) {
+	for _, r := range found {
+		part := Part{Historical: r.historical}
+		switch {
+		case len(r.values) == 0 && !d.format.Edges:
+			continue
+		case len(r.timesNs) == 1 || d.format.TimeReceived:
+			part.Block, err = d.stamped(r.values, r.timesNs[0], 0)
+		case d.format.Edges:
+			err = fmt.Errorf("metric %q is repeated as single numbers: send pulse edges as an array", d.format.Metric)
+		default:
+			part.Block, err = timedBlock(r.values, r.timesNs)
+		}
+		if err != nil {
+			return nil, err
+		}
+		parts = append(parts, part)
 	}
-	return timedBlock(values, timesNs)
+	if len(parts) == 0 {
+		return nil, fmt.Errorf("%w: no values of metric %q", ErrNotInMessage, d.format.Metric)
+	}
+	slices.SortStableFunc(parts, func(a, b Part) int { return cmp.Compare(a.StartNs, b.StartNs) })
+	if parts[len(parts)-1].StartNs-parts[0].StartNs > maxSpanNs {
+		return nil, errors.New("the message's times span more than a day")
+	}
+	return parts, nil
 }
 
 // matches reports whether m is the metric called name, and learns its alias and type.

@@ -31,6 +31,7 @@ func message(fields ...any) (b []byte) {
 const (
 	spName, spAlias, spTime, spType, spNull             = 1, 2, 3, 4, 7
 	spInt, spLong, spFloat, spDouble, spString, spBytes = 10, 11, 12, 13, 15, 16
+	spHistorical, spProperties                          = 5, 9
 
 	t0Ms = int(t0 / 1e6)
 )
@@ -56,6 +57,9 @@ var sparkplugCases = map[string]struct {
 	"int16 array":    {[][]byte{message(spName, "torque", spType, 23, spBytes, []int16{-30000, 30000})}, even(t0, 100, -30000, 30000)},
 	"float array":    {[][]byte{message(spName, "torque", spType, 30, spBytes, []float32{1.5, -2})}, even(t0, 100, 1.5, -2)},
 	"double array":   {[][]byte{message(spName, "torque", spType, 31, spBytes, []float64{0.1})}, even(t0, 100, 0.1)},
+	"good quality":   {[][]byte{message(spName, "torque", spProperties, quality(192), spDouble, 1.0)}, even(t0, 100, 1)},
+	"two arrays": {[][]byte{message(spName, "torque", spType, 31, spBytes, []float64{1}), message(spName, "torque", spTime, t0Ms+3, spBytes, []float64{2})},
+		Block{StartNs: t0, Values: []float64{1, 2}, TimesNs: []int64{t0, t0 + 3e6}}},
 	"repeated": {[][]byte{message(spName, "torque", spDouble, 1.0), message(spName, "torque", spTime, t0Ms+3, spDouble, 2.0)},
 		Block{StartNs: t0, Values: []float64{1, 2}, TimesNs: []int64{t0, t0 + 3e6}}},
 }
@@ -106,5 +110,45 @@ func TestBadSparkplugNamesItsCause(t *testing.T) {
 	} {
 		_, err := decode(t, torqueMetric, payload)
 		wantError(t, err, want)
+	}
+}
+
+// quality is a PropertySet in which Quality is the second of two properties.
+func quality(code int) []byte {
+	return message(1, "engUnit", 1, "Quality", 2, message(1, 3, 3, 192), 2, message(1, 3, 3, code))
+}
+
+func TestSparkplugValuesOfDoubtfulQualityAreMissing(t *testing.T) {
+	for code, want := range map[int]Block{192: even(t0, 100, 1.5, -2), 0: even(t0, 100, nan, nan), 500: even(t0, 100, nan, nan)} {
+		payload := sparkplugPayload(message(spName, "torque", spType, 30, spProperties, quality(code), spBytes, []float32{1.5, -2}))
+		if got, err := decode(t, torqueMetric, payload); err != nil || !sameBlock(got, want) {
+			t.Errorf("quality %d: got %+v, %v", code, got, err)
+		}
+	}
+	_, err := decode(t, PayloadFormat{Encoding: Sparkplug, Metric: "tacho", Edges: true},
+		sparkplugPayload(message(spName, "tacho", spType, 31, spProperties, quality(0), spBytes, []float64{0.1})))
+	wantError(t, err, "quality is not good")
+}
+
+func TestSparkplugBatchWithHistory(t *testing.T) {
+	array := func(afterMs, historical int, values ...float32) []byte {
+		return message(spName, "torque", spTime, t0Ms+afterMs, spType, 30, spHistorical, historical, spBytes, values)
+	}
+	payload := sparkplugPayload(array(900, 0, 5, 6), array(0, 1, 1, 2), array(20, 1, 3, 4))
+	d, _ := NewDecoder(torqueMetric)
+	parts, err := d.DecodeParts(payload, 0)
+	want := []Part{{even(t0, 100, 1, 2), true}, {even(t0+20e6, 100, 3, 4), true}, {even(t0+900e6, 100, 5, 6), false}}
+	if err != nil || !slices.EqualFunc(parts, want, func(a, b Part) bool { return sameBlock(a.Block, b.Block) && a.Historical == b.Historical }) {
+		t.Errorf("got %+v, %v", parts, err)
+	}
+
+	joined := Block{StartNs: t0, Values: []float64{1, 2, 3, 4, 5, 6}, TimesNs: []int64{t0, t0 + 10e6, t0 + 20e6, t0 + 30e6, t0 + 900e6, t0 + 910e6}}
+	if got, err := d.Decode(payload, 0); err != nil || !sameBlock(got, joined) {
+		t.Errorf("joined: got %+v, %v", got, err)
+	}
+
+	d, _ = NewDecoder(PayloadFormat{Encoding: Sparkplug, Metric: "torque", RateHz: 100, TimeReceived: true})
+	if got, err := d.Decode(payload, t0); err != nil || !sameBlock(got, even(t0-10e6, 100, 5, 6)) {
+		t.Errorf("stamped on arrival: got %+v, %v", got, err)
 	}
 }

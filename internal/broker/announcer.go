@@ -36,6 +36,7 @@ type Announcer struct {
 	states  map[string][]byte
 	changes []outgoing
 	resend  bool
+	once    map[string][]byte // what Send has left, by topic
 	status  AnnouncerStatus
 }
 
@@ -63,7 +64,7 @@ func (a *Announcer) setStatus(s AnnouncerStatus) {
 
 // NewAnnouncer prepares an announcer.
 func NewAnnouncer(o Options, statusTopic string, log *slog.Logger) *Announcer {
-	return &Announcer{options: o, statusTopic: statusTopic, log: log, wake: make(chan struct{}, 1), states: map[string][]byte{}}
+	return &Announcer{options: o, statusTopic: statusTopic, log: log, wake: make(chan struct{}, 1), states: map[string][]byte{}, once: map[string][]byte{}}
 }
 
 // Set publishes a topic's state, now and after every reconnection. It never blocks.
@@ -71,6 +72,26 @@ func (a *Announcer) Set(topic string, payload []byte) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.set(topic, payload)
+}
+
+// Send publishes a message once, at QoS 0 and not retained. It never blocks, and reports false
+// if there is no connection.
+func (a *Announcer) Send(topic string, payload []byte) bool {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if a.status.Publishing {
+		a.once[topic] = payload
+		connection.Wake(a.wake)
+	}
+	return a.status.Publishing
+}
+
+func (a *Announcer) takeOnce() map[string][]byte {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	taken := a.once
+	a.once = map[string][]byte{}
+	return taken
 }
 
 // Correct has each state that the broker retains under filter, and that was never Set, replaced by
@@ -141,6 +162,9 @@ func (a *Announcer) session(ctx context.Context) error {
 			}
 		}
 		a.setStatus(AnnouncerStatus{Publishing: true})
+		for topic, payload := range a.takeOnce() {
+			c.Publish(topic, 0, false, payload)
+		}
 		select {
 		case <-c.Context.Done():
 			return context.Cause(c.Context)

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"log/slog"
 	"strings"
 	"sync/atomic"
@@ -9,6 +10,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/format/edgenode"
 )
 
 const (
@@ -60,7 +62,7 @@ func (g *gate) setTopics(topics []string) {
 }
 
 func (g *gate) admit(topic string, bytes int) bool {
-	a := g.topics[topic]
+	a := cmp.Or(g.topics[topic], g.topics[edgenode.FilterOf(topic)])
 	if a == nil && strings.HasPrefix(topic, g.ownPrefix) {
 		return false // the embedded broker echoes the alarm states
 	}

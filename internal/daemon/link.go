@@ -6,6 +6,7 @@ import (
 	"net"
 	"path/filepath"
 	"sync"
+	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/ingest/mqtt"
@@ -25,6 +26,8 @@ type link struct {
 	refuge     string           // where the embedded broker keeps its messages while the disk is full
 	subscriber *mqtt.Subscriber
 	announcer  *broker.Announcer
+
+	birthAsked map[string]time.Time // when each Sparkplug node was last asked; for the monitor loop alone
 }
 
 func errNoMQTT(v *config.Vessel) error {
@@ -60,7 +63,7 @@ func Gateway(v *config.Vessel) (o broker.Options, err error) {
 // newLink loads the credentials. It opens nothing yet.
 func newLink(v *config.Vessel, log *slog.Logger) (l *link, err error) {
 	c := v.MQTT
-	l = &link{log: log, config: c}
+	l = &link{log: log, config: c, birthAsked: map[string]time.Time{}}
 	if l.options, err = Gateway(v); err != nil || c.Broker != "" {
 		return l, err
 	}

@@ -148,6 +148,7 @@ func (l *monitorLoop) tick() {
 	l.gate.refill(time.Now(), l.link.subscriber.Status().Connected)
 	_ = l.step(store.Entry{}, nil)
 	l.live.Store(new(l.monitor.Live()))
+	l.link.requestBirths(l.monitor.BirthsWanted())
 	for _, change := range systemAlarmChanges(l.Live().Alarms, l.storeWriter.status(), l.Vessel(), time.Now()) {
 		if err := l.command(record.Command{System: &change}); err != nil {
 			l.complain.Do(func() { l.log.Error("cannot set an alarm", "alarm", change.ID(), "cause", err) })

@@ -11,6 +11,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/ingest"
 	"github.com/shaftwatch/shaftwatch/internal/feature/jackrun"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
+	"github.com/shaftwatch/shaftwatch/internal/signal/receive"
 )
 
 // jackRemarks are the optional keys of a jack's message.
@@ -22,8 +23,7 @@ type jackRemarks struct {
 // jackGauge reads one gauge out of messages.
 type jackGauge struct {
 	plant.JackGauge
-	topics   []string
-	decoders []*ingest.Decoder // the first that finds the gauge counts
+	receivers []*receive.Receiver // the first that finds the gauge counts
 }
 
 func (j *jack) listen() error {
@@ -39,7 +39,7 @@ func (j *jack) listen() error {
 			return err
 		}
 	}
-	for _, topic := range slices.Compact(slices.Sorted(slices.Values(slices.Concat(gauges[0].topics, gauges[1].topics)))) {
+	for _, topic := range slices.Compact([]string{gauges[0].receivers[0].Filter(), gauges[1].receivers[0].Filter()}) {
 		j.monitor.subscribe(topic, func(msg Message) error {
 			if err := j.receive(msg, gauges); err != nil {
 				return fmt.Errorf("the jack of %s/%s: %w", j.shaft, j.config.ID, err)
@@ -51,36 +51,37 @@ func (j *jack) listen() error {
 }
 
 func newJackGauge(m *Monitor, gauge plant.JackGauge, keys []string) (jackGauge, error) {
-	g, format := jackGauge{JackGauge: gauge, topics: []string{gauge.Signal.Topic}}, plant.PayloadFormat(gauge.Signal, false)
+	g, format := jackGauge{JackGauge: gauge}, plant.PayloadFormat(gauge.Signal, false)
 	if format.ValuePath != "" || format.Encoding != ingest.JSON {
 		keys = []string{format.ValuePath}
 	}
 	for _, format.ValuePath = range keys {
-		decoder, err := ingest.NewDecoder(format)
+		receiver, err := m.newReceiver(gauge.Signal, format)
 		if err != nil {
-			return g, gauge.Signal.Errorf("payload", "cannot be used: %v", err)
+			return g, err
 		}
-		g.decoders = append(g.decoders, decoder)
-	}
-	if birth, ok := BirthTopic(gauge.Signal.Topic); ok && format.Encoding == ingest.Sparkplug {
-		g.topics = append(g.topics, birth)
-		m.keepBinary("sparkplug/"+gauge.Signal.Topic+"/"+format.Metric, g.decoders[0])
+		g.receivers = append(g.receivers, receiver)
 	}
 	return g, nil
 }
 
-func (g jackGauge) decode(msg Message, wallNs int64) (ingest.Block, error) {
-	var missing error
-	if slices.Contains(g.topics, msg.Topic) {
-		for _, decoder := range g.decoders {
-			block, err := decoder.Decode(msg.Payload, wallNs)
-			if !errors.Is(err, ingest.ErrNotInMessage) {
-				return block, err
-			}
+// decode returns the gauge's readings in a message, each with its time.
+func (g jackGauge) decode(msg Message, wallNs int64) (readings ingest.Block, missing error) {
+	for _, receiver := range g.receivers {
+		parts, err := receiver.Read(msg.Topic, msg.Payload, msg.Retained, wallNs)
+		if errors.Is(err, ingest.ErrNotInMessage) {
 			missing = cmp.Or(missing, err)
+			continue
 		}
+		for _, p := range parts {
+			readings.Values = append(readings.Values, p.Values...)
+			for i := range p.Values {
+				readings.TimesNs = append(readings.TimesNs, p.TimeNs(i))
+			}
+		}
+		return readings, err
 	}
-	return ingest.Block{}, missing
+	return readings, missing
 }
 
 // at returns sample i in kN or mm; nil if it is missing, or beyond any jack.

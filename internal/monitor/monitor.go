@@ -7,6 +7,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/signal/receive"
 	"github.com/shaftwatch/shaftwatch/internal/signal/sequence"
 )
 
@@ -36,6 +37,8 @@ type Monitor struct {
 	alarms  []*alarmState
 	saved   saved
 	records []record.Record
+
+	nodeReceivers []*receive.Receiver // those that follow a Sparkplug node
 
 	uptime time.Duration
 	wallNs int64

@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
+	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/ingest"
+	"github.com/shaftwatch/shaftwatch/internal/format/edgenode"
+	"github.com/shaftwatch/shaftwatch/internal/signal/receive"
 )
 
 // Message is one MQTT message.
@@ -17,7 +19,7 @@ type Message struct {
 	Retained bool // the broker sent it from its store when we subscribed, so it may be old
 }
 
-// Topics returns the topics to subscribe to.
+// Topics returns the topics to subscribe to. Those of a Sparkplug node are one filter with wildcards.
 func (m *Monitor) Topics() []string { return slices.Sorted(maps.Keys(m.routes)) }
 
 // subscribe hands a topic's messages to a function. On a shared topic, it returns
@@ -29,7 +31,7 @@ func (m *Monitor) subscribe(topic string, handle func(Message) error) {
 // Deliver takes a message that arrived at the time of the last Advance. An error says why all
 // or part of it was left out; the monitor is unharmed.
 func (m *Monitor) Deliver(msg Message) error {
-	handlers := m.routes[msg.Topic]
+	handlers := slices.Concat(m.routes[msg.Topic], m.routes[edgenode.FilterOf(msg.Topic)])
 	if len(handlers) == 0 {
 		return errors.New("the vessel file names no signal on this topic")
 	}
@@ -41,23 +43,34 @@ func (m *Monitor) Deliver(msg Message) error {
 			failures = append(failures, err)
 		}
 	}
-	// Sparkplug reports by exception, so a message may well hold none of our signals.
-	if len(misses) == len(handlers) && !strings.HasPrefix(msg.Topic, sparkplugRoot) {
+	if len(misses) == len(handlers) {
 		return misses[0]
 	}
 	return errors.Join(failures...)
 }
 
-const sparkplugRoot = "spBv1.0/"
-
-// BirthTopic returns the topic on which a Sparkplug node names the metrics of a data topic.
-func BirthTopic(topic string) (string, bool) {
-	levels := strings.Split(topic, "/")
-	if !strings.HasPrefix(topic, sparkplugRoot) || len(levels) < 4 || levels[2] != "NDATA" && levels[2] != "DDATA" {
-		return "", false
+// newReceiver returns the reader of a signal's messages, and stores what it learns from them.
+func (m *Monitor) newReceiver(signal *config.Signal, format ingest.PayloadFormat) (*receive.Receiver, error) {
+	r, err := receive.New(signal.Topic, format)
+	if err != nil {
+		return nil, signal.Errorf("payload", "cannot be used: %v", err)
 	}
-	levels[2] = levels[2][:1] + "BIRTH"
-	return strings.Join(levels, "/"), true
+	if name, ok := r.StateName(); ok {
+		m.keepBinary(name, r)
+		m.nodeReceivers = append(m.nodeReceivers, r)
+	}
+	return r, nil
+}
+
+// BirthsWanted returns the command topic of each Sparkplug node whose data cannot be read until it
+// sends its birth messages again.
+func (m *Monitor) BirthsWanted() (topics []string) {
+	for _, r := range m.nodeReceivers {
+		if topic, wanted := r.BirthWanted(); wanted && !slices.Contains(topics, topic) {
+			topics = append(topics, topic)
+		}
+	}
+	return topics
 }
 
 // listen decodes an input's messages.
@@ -66,33 +79,36 @@ func (in *input) listen(format ingest.PayloadFormat) error {
 	if signal.Topic == "" {
 		return signal.Errorf("topic", "is missing; write the MQTT topic that carries this signal")
 	}
-	decoder, err := ingest.NewDecoder(format)
+	receiver, err := m.newReceiver(signal, format)
 	if err != nil {
-		return signal.Errorf("payload", "cannot be used: %v", err)
+		return err
 	}
 	ownClock := hasOwnClock(format)
-	handle := func(msg Message) error {
-		block, err := decoder.Decode(msg.Payload, m.wallNs)
+	m.subscribe(receiver.Filter(), func(msg Message) error {
+		parts, err := receiver.Read(msg.Topic, msg.Payload, msg.Retained, m.wallNs)
 		if errors.Is(err, ingest.ErrNotInMessage) {
 			return fmt.Errorf("%s: %w", in.name(), err)
 		}
-		in.counts.Messages++
+		if err != nil || len(parts) > 0 {
+			in.counts.Messages++
+		}
+		for _, part := range parts {
+			if part.Historical && in.state.Started && part.StartNs < in.state.UntilNs {
+				err = errOvertaken // it would pass for a clock that has gone back
+			} else if !msg.Retained || ownClock && in.recent(part.Block) {
+				in.push(part.Block)
+			}
+		}
 		if err != nil {
 			in.counts.Rejects++
 			return fmt.Errorf("%s: %w", in.name(), err)
 		}
-		if !msg.Retained || ownClock && in.recent(block) {
-			in.push(block)
-		}
 		return nil
-	}
-	m.subscribe(signal.Topic, handle)
-	if birth, ok := BirthTopic(signal.Topic); ok && format.Encoding == ingest.Sparkplug {
-		m.subscribe(birth, handle)
-		m.keepBinary("sparkplug/"+signal.Topic+"/"+format.Metric, decoder)
-	}
+	})
 	return nil
 }
+
+var errOvertaken = errors.New("historical values came after newer ones had been judged, and are left out; set the node to send its history in order")
 
 func hasOwnClock(format ingest.PayloadFormat) bool {
 	return !format.TimeReceived && format.Encoding != ingest.Number

@@ -2,6 +2,7 @@
 package sparkplug
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -9,26 +10,37 @@ import (
 	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/shaftwatch/shaftwatch/ingest/internal/sample"
+	"github.com/shaftwatch/shaftwatch/internal/format/edgenode"
 )
 
-// Field numbers of the messages Payload and Payload.Metric.
+// Field numbers of the messages Payload, Metric, PropertySet and PropertyValue.
 const (
 	payloadTimestamp = 1
 	payloadMetric    = 2
 
-	metricName      = 1
-	metricAlias     = 2
-	metricTimestamp = 3
-	metricDataType  = 4
-	metricIsNull    = 7
-	metricInt       = 10
-	metricLong      = 11
-	metricFloat     = 12
-	metricDouble    = 13
-	metricBoolean   = 14
-	metricBytes     = 16
-	metricExtension = 19
+	metricName         = 1
+	metricAlias        = 2
+	metricTimestamp    = 3
+	metricDataType     = 4
+	metricIsHistorical = 5
+	metricIsNull       = 7
+	metricProperties   = 9
+	metricInt          = 10
+	metricLong         = 11
+	metricFloat        = 12
+	metricDouble       = 13
+	metricBoolean      = 14
+	metricBytes        = 16
+	metricExtension    = 19
+
+	propertyKey   = 1
+	propertyValue = 2
+	propertyInt   = 3
+	propertyLong  = 4
 )
+
+// qualityGood is the only good code of the property Quality. The others are 0 for bad and 500 for stale.
+const qualityGood = 192
 
 // Data types: Int8 is 1, and the other numbers follow in the order of numberTypes.
 // The arrays repeat that order from Int8Array.
@@ -50,6 +62,10 @@ type Metric struct {
 	HasAlias bool
 	TimeMs   uint64 // the metric's own, else the payload's, else 0
 	DataType uint32 // 0 in a data message that leaves it to the birth message
+	// Historical marks a reading that the node stored and sends late.
+	Historical bool
+	// Doubtful marks a reading that has a Quality other than good.
+	Doubtful bool
 
 	null       bool
 	valueField protowire.Number
@@ -60,7 +76,7 @@ type Metric struct {
 // Metrics calls visit with each metric of the payload, and stops at its first error.
 func Metrics(payload []byte, visit func(Metric) error) error {
 	var timeMs uint64
-	err := fields(payload, func(field protowire.Number, bits uint64, _ []byte) error {
+	err := edgenode.Fields(payload, func(field protowire.Number, bits uint64, _ []byte) error {
 		if field == payloadTimestamp {
 			timeMs = bits
 		}
@@ -69,12 +85,12 @@ func Metrics(payload []byte, visit func(Metric) error) error {
 	if err != nil {
 		return err
 	}
-	return fields(payload, func(field protowire.Number, _ uint64, body []byte) error {
+	return edgenode.Fields(payload, func(field protowire.Number, _ uint64, body []byte) error {
 		if field != payloadMetric {
 			return nil
 		}
 		m := Metric{TimeMs: timeMs}
-		if err := fields(body, m.set); err != nil {
+		if err := edgenode.Fields(body, m.set); err != nil {
 			return err
 		}
 		return visit(m)
@@ -91,6 +107,10 @@ func (m *Metric) set(field protowire.Number, bits uint64, body []byte) error {
 		m.TimeMs = bits
 	case field == metricDataType:
 		m.DataType = uint32(min(bits, math.MaxUint32))
+	case field == metricIsHistorical:
+		m.Historical = bits != 0
+	case field == metricProperties:
+		return m.readProperties(body)
 	case field == metricIsNull:
 		m.null = bits != 0
 	case field >= metricInt && field <= metricExtension:
@@ -99,50 +119,45 @@ func (m *Metric) set(field protowire.Number, bits uint64, body []byte) error {
 	return nil
 }
 
-func fields(b []byte, visit func(field protowire.Number, bits uint64, body []byte) error) error {
-	for len(b) > 0 {
-		field, wire, n := protowire.ConsumeTag(b)
-		if n < 0 {
-			return errDamaged
+// readProperties finds the property Quality in a PropertySet, which lists its keys and its values apart.
+func (m *Metric) readProperties(set []byte) error {
+	quality, keys, values := -1, 0, 0
+	err := edgenode.Fields(set, func(field protowire.Number, _ uint64, key []byte) error {
+		if field == propertyKey {
+			if bytes.EqualFold(key, []byte("Quality")) {
+				quality = keys
+			}
+			keys++
 		}
-		b = b[n:]
-		var bits uint64
-		var body []byte
-		switch wire {
-		case protowire.VarintType:
-			bits, n = protowire.ConsumeVarint(b)
-		case protowire.Fixed64Type:
-			bits, n = protowire.ConsumeFixed64(b)
-		case protowire.Fixed32Type:
-			var low uint32
-			low, n = protowire.ConsumeFixed32(b)
-			bits = uint64(low)
-		case protowire.BytesType:
-			body, n = protowire.ConsumeBytes(b)
-		default:
-			return errDamaged
-		}
-		if n < 0 {
-			return errDamaged
-		}
-		if err := visit(field, bits, body); err != nil {
-			return err
-		}
-		b = b[n:]
+		return nil
+	})
+	if err != nil || quality < 0 {
+		return err
 	}
-	return nil
+	m.Doubtful = true
+	return edgenode.Fields(set, func(field protowire.Number, _ uint64, value []byte) error {
+		if field != propertyValue {
+			return nil
+		}
+		if values++; values-1 != quality {
+			return nil
+		}
+		return edgenode.Fields(value, func(field protowire.Number, code uint64, _ []byte) error {
+			if field == propertyInt || field == propertyLong {
+				m.Doubtful = code != qualityGood
+			}
+			return nil
+		})
+	})
 }
 
-var (
-	errDamaged = errors.New("not a Sparkplug B payload, or one that is cut off")
-	// ErrNoType means that the value cannot be read without the type from the birth message.
-	ErrNoType = errors.New("the message gives no data type")
-)
+// ErrNoType means that the value cannot be read without the type from the birth message.
+var ErrNoType = errors.New("the message gives no data type")
 
 // IsArray reports whether the metric holds packed numbers.
 func (m Metric) IsArray() bool { return m.valueField == metricBytes && !m.null }
 
-// AppendValues appends the metric's number or numbers, or NaN if it is null.
+// AppendValues appends the metric's number or numbers, or NaN if it is null. It ignores the quality.
 // The type declared, if not nil, stands in when DataType is 0.
 func (m Metric) AppendValues(dst []float64, declared *sample.Type) ([]float64, error) {
 	switch {

@@ -7,15 +7,14 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/ingest"
 	"github.com/shaftwatch/shaftwatch/internal/format/csvout"
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/signal/receive"
 	"github.com/shaftwatch/shaftwatch/internal/signal/sequence"
 	"github.com/shaftwatch/shaftwatch/internal/store"
 )
@@ -73,8 +72,8 @@ func within(q store.Query, t record.Time) bool {
 // signal decodes and orders one input as the monitor does.
 type signal struct {
 	sheet
-	topics    []string
-	decoder   *ingest.Decoder
+	receiver  *receive.Receiver
+	untilNs   int64 // the end of what has been put in order
 	sequencer *sequence.Sequencer
 }
 
@@ -88,15 +87,12 @@ func signalsOf(v *config.Vessel, dir string, q store.Query) (signals []*signal, 
 		if names = append(names, in.Shaft+"/"+in.ID); q.Subject != "" && q.Subject != names[len(names)-1] {
 			continue
 		}
-		sig := &signal{topics: []string{in.Signal.Topic}}
-		if birth, ok := monitor.BirthTopic(in.Signal.Topic); ok {
-			sig.topics = append(sig.topics, birth)
-		}
+		sig := &signal{}
 		sig.Path = filepath.Join(dir, url.QueryEscape(in.Shaft)+"."+url.QueryEscape(in.ID)+".csv")
 		if sig.header = []string{"time", cmp.Or(in.Signal.Column, in.ID)}; in.Edges {
 			sig.header = sig.header[1:]
 		}
-		if sig.decoder, err = ingest.NewDecoder(plant.PayloadFormat(in.Signal, in.Edges)); err != nil {
+		if sig.receiver, err = receive.New(in.Signal.Topic, plant.PayloadFormat(in.Signal, in.Edges)); err != nil {
 			return nil, err
 		}
 		sig.sequencer = sequence.New(sequence.Params{Jitter: in.Signal.MaxJitter}, func(p *sequence.Piece) { sig.write(p, q) })
@@ -110,17 +106,18 @@ func signalsOf(v *config.Vessel, dir string, q store.Query) (signals []*signal, 
 
 // take reports whether a message is on one of the signal's topics.
 func (s *signal) take(m store.Message, e store.Entry) bool {
-	if !slices.Contains(s.topics, m.Topic) {
-		return false
-	}
 	// A malformed message has no samples, and a retained one is a copy of unknown age.
-	if block, err := s.decoder.Decode(m.Payload, int64(e.Wall)); err == nil && !m.Retained {
-		s.sequencer.Push(block, e.Uptime)
+	parts, _ := s.receiver.Read(m.Topic, m.Payload, m.Retained, int64(e.Wall))
+	for _, part := range parts {
+		if !m.Retained && (!part.Historical || part.StartNs >= s.untilNs) {
+			s.sequencer.Push(part.Block, e.Uptime)
+		}
 	}
-	return true
+	return s.receiver.Carries(m.Topic)
 }
 
 func (s *signal) write(p *sequence.Piece, q store.Query) {
+	s.untilNs = p.UntilNs
 	for i := range max(len(p.Values), len(p.TimesNs)) {
 		if t := record.Time(p.TimeNs(i)); within(q, t) {
 			s.row(func(w *csvout.Writer) {
