@@ -185,7 +185,7 @@ func TestJackupNamesBadInput(t *testing.T) {
 	for want, c := range map[string]struct{ jack, log, flag string }{
 		"line 3":                 {"", "pressure,lift\n0,0\n5O,0.03\n" + jackRun("P,L"), "--json"},
 		"is in MPa":              {"pressure_unit: bar", "Pressure [MPa],lift\n" + jackRun("P,L"), "--json"},
-		`marked "daN"`:           {"", "Load (daN),lift\n" + jackRun("P,L"), "--json"},
+		`marked "pood"`:          {"", "Load (pood),lift\n" + jackRun("P,L"), "--json"},
 		"a scale that turns it":  {"pressure_unit: bar", "Pressure (mA),lift\n" + jackRun("P,L"), "--json"},
 		"reads negative":         {"", "Load (kN),lift\n" + jackRun("-P,L"), "--json"},
 		`no column "oil"`:        {"pressure_column: oil", good, "--json"},
