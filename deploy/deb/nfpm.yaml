@@ -39,6 +39,7 @@ contents:
   - {src: deploy/grafana, dst: /usr/share/shaftwatch/grafana, type: tree}
   - {src: dist/stage/doc, dst: /usr/share/doc/shaftwatch, type: tree}
 scripts:
+  preinstall: deploy/deb/preinst
   postinstall: deploy/deb/postinst
   preremove: deploy/deb/prerm
   postremove: deploy/deb/postrm
