@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -29,6 +30,9 @@ type dashboard struct {
 
 const start = record.Time(1767225600 * time.Second)
 
+// future is a time after start that has not yet come, in seconds.
+const future = 100 * 365 * 86400
+
 // voyage is a little of every record that the dashboards draw. One alarm has cleared, and one has
 // been active since before the time range.
 func voyage(stressMPa float64) []record.Record {
@@ -48,6 +52,9 @@ func voyage(stressMPa float64) []record.Record {
 	return []record.Record{
 		trend(1, 5), trend(2, stressMPa), trend(3, 5),
 		alarm(-9000, record.Overspeed, record.Raised), alarm(2, record.Tau1Exceeded, record.Raised), alarm(9, record.Tau1Exceeded, record.Cleared),
+		// A gateway's clock was once years ahead.
+		alarm(future, record.Overspeed, record.Cleared), record.Health{Time: at(future)},
+		record.Fatigue{Time: at(future), Shaft: "main", Section: "aft", Cycles: 5},
 		record.Speed{Time: at(1), Shaft: "main", RPM: 53},
 		record.Passage{Time: at(1), Shaft: "main", Direction: "up", DurationS: 12, PeakStressMPa: &stressMPa},
 		record.Reading{Time: at(1), Shaft: "main", Component: "gear", Quantity: "vibratory_torque", Value: new(3.0), Limit: new(4.0)},
@@ -70,6 +77,11 @@ func TestEveryGrafanaQueryRuns(t *testing.T) {
 			}
 		}
 	}
+	// This ship's clock is ahead now, and its alarm must not wait for that time to come.
+	lines = lineprotocol.AppendLine(lines, "aurora-2", record.Alarm{
+		Time: start.Add(future * time.Second), AlarmKey: record.AlarmKey{Kind: record.DataGap, Shaft: "main"}, Event: record.Raised, Active: true,
+		Cause: record.Cause{Severity: record.Warning, Message: "early"},
+	}.Points()[0])
 	resp, err := http.Post(server.URL+"/write?db=shaftwatch", "text/plain", bytes.NewReader(lines))
 	if err != nil || resp.StatusCode != http.StatusNoContent {
 		t.Fatal(resp, err)
@@ -82,11 +94,13 @@ func TestEveryGrafanaQueryRuns(t *testing.T) {
 		column, want string
 	}{
 		{ship["Active alarms"], "kind", "overspeed"},
+		{ship["Fatigue used"], "cycles", "900"},
+		{ship["Last heard"], "time", strconv.FormatInt(int64(start.Add(7*time.Second)), 10)},
 		{ship["Vibratory stress"], "max", "60"},
 		{ship["Stress as a share of τ1"], "max", "120"},
 		{ship["Components, as a share of their limits"], "max", "75"},
 		{ship["Alarm history"], "event", "cleared raised"},
-		{fleet["Active alarms"], "message", "it's overspeed it's overspeed"},
+		{fleet["Active alarms"], "message", "early it's overspeed it's overspeed"},
 		{fleet["Worst stress as a share of τ1"], "max", "120 140"},
 		{fleet["Alarms raised"], "raised", "1 1"},
 		{fleet["Last heard"], "vessel", "aurora aurora-2"},

@@ -1,5 +1,5 @@
 # The dashboards use InfluxQL. Grafana fills in the variables from its environment.
-# For InfluxDB 2 or 3, put the token in place of the password.
+# For InfluxDB 2, put the token in place of the password. The dashboards are not made for InfluxDB 3.
 apiVersion: 1
 datasources:
   - name: shaftwatch
