@@ -36,6 +36,26 @@ type simulateFlags struct {
 	dir                         string
 	publish, force              bool
 	speed                       float64
+	physics                     physicsFlags
+}
+
+// physicsFlags describe a plant with cylinder pressures and a real governor. Its shares are in percent.
+type physicsFlags struct {
+	on                        bool
+	loads                     string
+	fuelLimit, hunting, waves float64
+}
+
+// options returns nil unless one of the flags was given.
+func (f physicsFlags) options() (p *sim.Physics, err error) {
+	if f == (physicsFlags{}) {
+		return nil, nil
+	}
+	p = &sim.Physics{FuelLimit: f.fuelLimit / 100, Hunting: f.hunting / 100, Waves: f.waves / 100}
+	if f.loads != "" {
+		p.Loads, err = sim.ParseLoads(f.loads)
+	}
+	return p, err
 }
 
 type simulateResult struct {
@@ -54,6 +74,7 @@ The equations of motion are integrated, so resonance builds up and rings.`,
 		Example: `  shaftwatch simulate -o trial
   shaftwatch simulate -o passage --programme passage --fault spikes --fault dropout@20-25
   shaftwatch simulate -c vessel.yaml --publish --programme 0:40,30:70,90:70 --misfire 45-
+  shaftwatch simulate -o rough --programme steps --waves 20 --hunting 0.5
   shaftwatch simulate -o weighing --jackup intermediate_bearing`,
 		Args: cobra.NoArgs,
 	}
@@ -109,8 +130,13 @@ func addSimulateFlags(cmd *cobra.Command) *simulateFlags {
 	flags.StringArrayVar(&f.faults, "fault", nil, fmt.Sprintf("spoil a signal, as `KIND[:SIGNAL][@FROM-[TO]]`, with KIND one of %v", sim.FaultKinds()))
 	flags.Float64Var(&o.Wheel.Joint, "joint", 0, "a zebra tape's butt joint: its last stripe is this many pitches wide")
 	flags.Float64Var(&o.Wheel.PitchError, "pitch-error", 0, "the scatter of the teeth's places, in pitches")
+	flags.BoolVar(&f.physics.on, "physical", false, "take the torque from cylinder pressure, and the speed from a governor; each flag below implies it")
+	flags.StringVar(&f.physics.loads, "load", "", "steps of load, as `SECONDS:PERCENT,...` (default: 100 % throughout)")
+	flags.Float64Var(&f.physics.fuelLimit, "fuel-limit", 0, "the most torque that the governor allows, in `PERCENT` of the rated torque (default 120)")
+	flags.Float64Var(&f.physics.hunting, "hunting", 0, "the governor swings by this `PERCENT` of the rated speed")
+	flags.Float64Var(&f.physics.waves, "waves", 0, "the sea makes the load swing by this `PERCENT`")
 	cmd.MarkFlagsMutuallyExclusive("publish", "out")
-	for _, name := range []string{"programme", "duration", "misfire", "fault"} {
+	for _, name := range []string{"programme", "duration", "misfire", "fault", "physical", "load", "fuel-limit", "hunting", "waves"} {
 		cmd.MarkFlagsMutuallyExclusive("jackup", name)
 	}
 	return f
@@ -127,6 +153,12 @@ func (f *simulateFlags) simulation(v *config.Vessel) (simulation, error) {
 	}
 	if o.Programme, err = sim.NamedProgramme(f.programme, shaft); err != nil {
 		return nil, err
+	}
+	if o.Physics, err = f.physics.options(); err != nil {
+		return nil, err
+	}
+	if f.programme == "crash-stop" && o.Physics == nil { // no real shaft follows that order at once
+		o.Physics = &sim.Physics{}
 	}
 	if f.duration != 0 {
 		o.Programme = o.Programme.Stretched(f.duration.Seconds())

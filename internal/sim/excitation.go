@@ -34,10 +34,7 @@ func engineHarmonics(sh *config.Shaft, m *masses, rng *rand.Rand) []harmonic {
 	for c := range strength {
 		strength[c] = 1 + unbalance*rng.NormFloat64()
 	}
-	top := 16.0
-	if cycleRevs(sh) == 2 {
-		top = 12
-	}
+	top := topEngineOrder(cycleRevs(sh))
 	var out []harmonic
 	for n := 1.0; n <= top*cycleRevs(sh) && len(m.cylinders) > 0; n++ {
 		h := newHarmonic(n/cycleRevs(sh), m)

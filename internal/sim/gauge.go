@@ -98,6 +98,11 @@ func (g *gauge) spoil(mpa, lapS float64) float64 {
 
 func (g *gauge) setRails() {
 	l := g.line
+	if d := l.drive; d != nil {
+		mean, swing := d.static(g.perMode), d.halfRange(g.perMode, d.running())
+		g.lowMPa, g.highMPa = mean-0.6*swing, mean+0.6*swing
+		return
+	}
 	share := l.rpm / l.shaft.RatedRPM
 	var mean, swing float64
 	for i, m := range l.modes {

@@ -18,6 +18,7 @@ type line struct {
 	harmonics []harmonic
 	mean      []float64 // modal forces of rated torque
 	misfire   Span
+	drive     *drive // set if the line has Physics; it then takes the place of harmonics and mean
 
 	cursor    cursor
 	gearing   float64 // this shaft's speed over the programme's
@@ -39,6 +40,10 @@ func newLine(v *config.Vessel, sh *config.Shaft, gearing float64, o Options, rng
 		}
 	}
 	l := &line{masses: m, shaft: sh, mean: meanForces(sh, m), misfire: o.Misfire, cursor: cursor{programme: o.Programme}, gearing: gearing}
+	if o.Physics != nil {
+		l.drive = newDrive(l, o, rng)
+		return l, nil
+	}
 	l.harmonics = append(engineHarmonics(sh, m, rng), loadHarmonic(sh, m)...)
 	if len(o.Orders) > 0 {
 		l.harmonics = slices.DeleteFunc(l.harmonics, func(h harmonic) bool { return !slices.Contains(o.Orders, h.order) })
@@ -111,6 +116,9 @@ func (l *line) response(h *harmonic, perMode []float64, rpm float64) (total comp
 
 // steady is the amplitude of one order at a constant speed.
 func (l *line) steady(perMode []float64, order, rpm float64) float64 {
+	if l.drive != nil {
+		return l.drive.amplitude(perMode, order, rpm)
+	}
 	var total complex128
 	for i := range l.harmonics {
 		if h := &l.harmonics[i]; h.order == order {
@@ -125,11 +133,17 @@ func (l *line) start(stepS float64) {
 	for i := range l.forces {
 		l.forces[i] = make([]float64, len(l.modes))
 	}
+	for i := range l.modes {
+		l.modes[i].prepare(stepS)
+	}
+	if l.drive != nil {
+		l.drive.start()
+		return
+	}
 	l.excite(0, 0, l.forces[2])
 	share := l.rpm / l.shaft.RatedRPM
 	for i := range l.modes {
 		m := &l.modes[i]
-		m.prepare(stepS)
 		m.settle(complex(l.mean[i]*share*math.Abs(share), 0), 0)
 		for _, h := range l.harmonics {
 			forces, factor := h.at(share, l.misfire.holds(0))
@@ -142,8 +156,12 @@ func (l *line) start(stepS float64) {
 func (l *line) step(timeS, lapS, stepS float64) {
 	f := &l.forces
 	f[0], f[2] = f[2], f[0]
-	l.excite(timeS+stepS/2, lapS, f[1])
-	l.excite(timeS+stepS, lapS, f[2])
+	if l.drive != nil {
+		l.drive.step(timeS, lapS, stepS, f[1], f[2])
+	} else {
+		l.excite(timeS+stepS/2, lapS, f[1])
+		l.excite(timeS+stepS, lapS, f[2])
+	}
 	for i := range l.modes {
 		l.modes[i].step(f[0][i], f[1][i], f[2][i])
 	}

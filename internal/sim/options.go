@@ -23,6 +23,9 @@ type Options struct {
 	Damping float64   // ζ of every mode; 0: 0.04
 	Orders  []float64 // if given, only these are excited
 	Misfire Span      // while the first cylinder gets no fuel
+	// Physics, if set, takes the place of the ideal governor and of the scaled excitation. PeakMPa 0 then leaves the
+	// stress as the cylinders give it, and Orders has no effect.
+	Physics *Physics
 
 	NoiseMPa float64 // the standard deviation of white noise on the strain sensors
 	Faults   []Fault
@@ -34,6 +37,10 @@ type Options struct {
 func (o Options) check(first *config.Shaft) error {
 	if err := o.Programme.check(); err != nil {
 		return err
+	}
+	var p Physics
+	if o.Physics != nil {
+		p = *o.Physics
 	}
 	for _, c := range []struct {
 		what             string
@@ -48,6 +55,10 @@ func (o Options) check(first *config.Shaft) error {
 		{"noise in MPa", o.NoiseMPa, 0, 1000},
 		{"joint's width in pitches", o.Wheel.Joint, 0.35, 3},
 		{"pitch error", o.Wheel.PitchError, 0, 0.2},
+		{"fuel limit in percent", 100 * p.FuelLimit, 20, 300},
+		{"governor's hunting in percent", 100 * p.Hunting, 0, 10},
+		{"period of the hunting in seconds", p.HuntingS, 0.5, 600},
+		{"swing of the load in waves, in percent", 100 * p.Waves, 0, 60},
 	} {
 		if c.value != 0 && !(c.value >= c.low && c.value <= c.high) {
 			return fmt.Errorf("the %s is %g; it must be from %g to %g", c.what, c.value, c.low, c.high)
@@ -55,6 +66,9 @@ func (o Options) check(first *config.Shaft) error {
 	}
 	if o.Misfire != (Span{}) && first.Engine == nil {
 		return fmt.Errorf("shaft %s has no engine that could misfire", first.ID)
+	}
+	if o.Misfire != (Span{}) && o.Physics != nil && cylinders(first) == 1 {
+		return fmt.Errorf("shaft %s has one cylinder, and cannot run without it", first.ID)
 	}
 	return nil
 }

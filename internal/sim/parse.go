@@ -43,6 +43,20 @@ func parseProgramme(text string) (p Programme, err error) {
 	return p, nil
 }
 
+// ParseLoads reads steps of load as SECONDS:PERCENT, separated by commas.
+func ParseLoads(text string) (steps []LoadStep, err error) {
+	const mostPercent = 200
+	for step := range strings.SplitSeq(text, ",") {
+		seconds, share, _ := strings.Cut(step, ":")
+		timeS, percent := number(seconds), number(share)
+		if !(timeS >= 0 && percent >= 0 && percent <= mostPercent) || len(steps) > 0 && timeS <= steps[len(steps)-1].TimeS {
+			return nil, fmt.Errorf("%q is not a list of loads; write SECONDS:PERCENT at rising times, with 0 to %d %%, like 0:0,10:50,20:100", text, mostPercent)
+		}
+		steps = append(steps, LoadStep{timeS, percent / 100})
+	}
+	return steps, nil
+}
+
 // number returns NaN for text that is none.
 func number(text string) float64 {
 	v, err := strconv.ParseFloat(strings.TrimSpace(text), 64)

@@ -61,7 +61,7 @@ func (p Programme) topRPM() (top float64) {
 
 // ProgrammeNames lists what NamedProgramme knows.
 func ProgrammeNames() []string {
-	return []string{"sweep", "steps", "passage", "steady", "stop", "astern"}
+	return []string{"sweep", "steps", "passage", "steady", "stop", "astern", "crash-stop"}
 }
 
 // NamedProgramme returns one of the usual trial runs for a shaft, or else reads the name as a list of corners.
@@ -89,6 +89,8 @@ func NamedProgramme(name string, sh *config.Shaft) (Programme, error) {
 		return From(0.4*rated).Hold(35*turnS).Ramp(0, 25*turnS).Hold(35*turnS).Ramp(0.4*rated, 15*turnS).Hold(35 * turnS), nil
 	case "astern":
 		return From(0.4*rated).Hold(35*turnS).Ramp(0, 25*turnS).Hold(10*turnS).Ramp(-0.4*rated, 15*turnS).Hold(50 * turnS), nil
+	case "crash-stop":
+		return From(0.9*rated).Hold(35*turnS).Ramp(-0.7*rated, turnS).Hold(60), nil
 	}
 	if strings.Contains(name, ":") {
 		return parseProgramme(name)

@@ -67,7 +67,11 @@ func New(v *config.Vessel, o Options) (*Ship, error) {
 		fastestHz, neededHz = max(fastestHz, 16*turnsHz), max(neededHz, samplesPerRev(sh)*turnsHz)
 	}
 	o.RateHz = cmp.Or(o.RateHz, roundUp(neededHz))
-	s.options, s.substeps = o, int(math.Ceil(8*fastestHz/o.RateHz))
+	stepsPerPeriod := 8.0 // of order 16
+	if o.Physics != nil {
+		stepsPerPeriod = 4 // the error at order 16 is still only 0.2 %, and a trial of many minutes takes half the time
+	}
+	s.options, s.substeps = o, int(math.Ceil(stepsPerPeriod*fastestHz/o.RateHz))
 	s.samples = int64(math.Round(o.Programme.Seconds() * o.RateHz))
 	for _, l := range s.lines {
 		l.start(s.stepS())
@@ -237,6 +241,9 @@ func (s *Ship) step(timeS, lapS float64, out []Output) {
 	stepS := s.stepS()
 	for _, l := range s.lines {
 		l.step(timeS, lapS, stepS)
+	}
+	if d := s.lines[0].drive; d != nil && d.Watch != nil {
+		d.Watch(d.state(timeS + stepS))
 	}
 	for i := range s.sources {
 		src, block := &s.sources[i], &out[i].Block
