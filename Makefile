@@ -49,4 +49,4 @@ $(TOOLS)/apidiff:
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | expand -t 16
 
-include deploy/package.mk internal/web/page.mk test/load/bench.mk
+include deploy/package.mk internal/web/page.mk test/load/bench.mk test/prove/prove.mk
