@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
@@ -17,11 +17,16 @@ import (
 // Harmonics of the cycle come from an FFT under a periodic Hann window, which holds each in
 // exactly its own bin. A drifting mean, and the orders that are not harmonics, are first fitted
 // by least squares and taken out, so that they do not leak into those bins.
+//
+// In a window of N turns, orders that are less than 0.16/N apart cannot be fitted apart. Their sum
+// is then given to the one whose frequency it follows, and the others are 0. A window of a single
+// cycle separates only the harmonics: any other order also shows in the harmonics beside it.
 type OrderSpectrum struct {
 	fft    *fourier.FFT // nil for a small spectrum
 	taper  []float64    // sums to 2, so that a bin is a peak amplitude
 	lines  []line
 	fitted []term
+	crowds []crowd
 	work   []float64
 	bins   []complex128
 	gains  []float64
@@ -31,12 +36,16 @@ type OrderSpectrum struct {
 type line struct {
 	bin    int       // the FFT bin, or 0
 	term   int       // index of its cosine in fitted, or 0
-	cosine []float64 // neither: correlated directly, as it is too near another order or the spectrum is small
+	cosine []float64 // neither: correlated directly, as it cannot be fitted or the spectrum is small
 	sine   []float64
 }
 
-// Up to this many orders times samples, correlating gives the FFT's bins several times as fast.
+// maxDirect is the number of orders times samples up to which correlating was measured to give the FFT's bins several
+// times as fast.
 const maxDirect = 6144
+
+// leastSamplesPerRev is the first even number at which order 1 lies below half the sample rate.
+const leastSamplesPerRev = 4
 
 // term is a fitted shape, and the row of the pseudo-inverse that gives its gain.
 type term struct{ shape, probe []float64 }
@@ -45,7 +54,7 @@ type term struct{ shape, probe []float64 }
 // with samplesPerRev samples to a turn. The FFT is fastest when their product has only the
 // factors 2, 3 and 5.
 func NewOrderSpectrum(orders []float64, samplesPerRev, revsPerCycle, cycles int) (*OrderSpectrum, error) {
-	if samplesPerRev < 4 || revsPerCycle < 1 || cycles < 1 {
+	if samplesPerRev < leastSamplesPerRev || revsPerCycle < 1 || cycles < 1 {
 		return nil, errors.New("a spectrum needs at least one cycle of one turn, with four samples to a turn")
 	}
 	revs := float64(revsPerCycle * cycles)
@@ -60,33 +69,65 @@ func NewOrderSpectrum(orders []float64, samplesPerRev, revsPerCycle, cycles int)
 			s.taper[i] *= 1 - math.Cos(2*math.Pi*float64(i)/float64(size))
 		}
 	}
-	var taken []float64 // the fitted orders, in bins
+	bins := make([]float64, len(orders))
 	for i, order := range orders {
 		if !(order > 0 && order < float64(samplesPerRev)/2) {
 			return nil, fmt.Errorf("order %g is outside the range of %d samples to a turn", order, samplesPerRev)
 		}
-		bin := order * revs
-		harmonic := math.Round(bin/float64(cycles)) * float64(cycles)
-		apart := math.Abs(bin - harmonic)
-		for _, other := range taken {
-			apart = min(apart, math.Abs(bin-other))
-		}
-		switch isHarmonic := harmonic > 0 && math.Abs(bin-harmonic) < 1e-6; {
-		case isHarmonic && s.fft == nil:
-			s.lines[i].cosine, s.lines[i].sine = wave(size, harmonic)
-		case isHarmonic:
-			s.lines[i].bin = int(harmonic)
-		case apart >= 0.9:
-			s.lines[i].term = 1 + 2*len(taken)
-			taken = append(taken, bin)
-		default:
-			s.lines[i].cosine, s.lines[i].sine = wave(size, bin)
-		}
+		bins[i] = order * revs
 	}
+	shapes := s.placeLines(bins, cycles)
 	if cycles == 1 {
 		return s, nil // one cycle cannot tell a drift from its own harmonics
 	}
-	return s, s.prepareFit(taken, cycles)
+	return s, s.prepareFit(shapes, cycles)
+}
+
+// These values are in bins. A bin is one period in the length of the window.
+const (
+	// harmonicRounding is how far from a harmonic an order may lie through rounding error.
+	harmonicRounding = 1e-6
+	// lowestFitted is the slowest order that is fitted. The project chose it because less than about one period cannot
+	// be told from a drift of the mean.
+	lowestFitted = 0.9
+	// closestFitted is the least distance at which two orders are fitted apart. It is derived: if the amplitude of one
+	// changes by x during the window, the fit gives x/(2π·distance) to the other. From here on, that is less than x.
+	closestFitted = 1 / (2 * math.Pi)
+)
+
+// placeLines decides where the result of each order comes from, and returns the shapes to fit.
+func (s *OrderSpectrum) placeLines(bins []float64, cycles int) (shapes [][]float64) {
+	size := len(s.taper)
+	shapes = append(shapes, floats.Span(make([]float64, size), -1, 1))
+	harmonicNear := func(bin float64) float64 { return math.Round(bin/float64(cycles)) * float64(cycles) }
+	var placed, others []int
+	for i, bin := range bins {
+		switch harmonic := harmonicNear(bin); {
+		case harmonic == 0 || math.Abs(bin-harmonic) >= harmonicRounding:
+			others = append(others, i)
+			continue
+		case s.fft == nil:
+			s.lines[i].cosine, s.lines[i].sine = wave(size, harmonic)
+		default:
+			s.lines[i].bin = int(harmonic)
+		}
+		placed = append(placed, i)
+	}
+	for _, i := range others {
+		cosine, sine := wave(size, bins[i])
+		near := slices.IndexFunc(placed, func(j int) bool { return math.Abs(bins[i]-bins[j]) < closestFitted })
+		switch {
+		case cycles > 1 && near >= 0:
+			s.lines[i].cosine, s.lines[i].sine = cosine, sine
+			shapes = s.join(placed[near], i, bins, shapes)
+		case cycles == 1 || bins[i] < lowestFitted || math.Abs(bins[i]-harmonicNear(bins[i])) < closestFitted:
+			s.lines[i].cosine, s.lines[i].sine = cosine, sine
+		default:
+			s.lines[i].term = len(shapes)
+			shapes, placed = append(shapes, cosine, sine), append(placed, i)
+		}
+	}
+	return shapes
 }
 
 func wave(size int, bin float64) (cosine, sine []float64) {
@@ -97,15 +138,10 @@ func wave(size int, bin float64) (cosine, sine []float64) {
 	return cosine, sine
 }
 
-// prepareFit solves the weighted least-squares problem for a ramp and the sinusoids at bins,
+// prepareFit solves the weighted least-squares problem for the given shapes,
 // with every shape that repeats each cycle left free.
-func (s *OrderSpectrum) prepareFit(bins []float64, cycles int) error {
+func (s *OrderSpectrum) prepareFit(shapes [][]float64, cycles int) error {
 	size := len(s.taper)
-	shapes := [][]float64{floats.Span(make([]float64, size), -1, 1)}
-	for _, bin := range bins {
-		cosine, sine := wave(size, bin)
-		shapes = append(shapes, cosine, sine)
-	}
 	weighted := mat.NewDense(len(shapes), size, nil)
 	plain := mat.NewDense(len(shapes), size, nil)
 	for row, shape := range shapes {
@@ -145,15 +181,24 @@ func (s *OrderSpectrum) Analyze(dst []complex128, window []float64) []complex128
 	if s.fft != nil {
 		s.fft.Coefficients(s.bins, s.work)
 	}
+	first := len(dst)
 	for _, l := range s.lines {
 		switch {
 		case l.bin > 0:
 			dst = append(dst, s.bins[l.bin])
 		case l.term > 0:
-			dst = append(dst, cmplx.Conj(complex(s.gains[l.term], s.gains[l.term+1])))
+			dst = append(dst, s.fittedPhasor(l.term))
 		default:
 			dst = append(dst, complex(floats.Dot(s.work, l.cosine), -floats.Dot(s.work, l.sine)))
 		}
 	}
+	for _, c := range s.crowds {
+		c.award(dst[first:], s.fittedPhasor(c.slopeTerm))
+	}
 	return dst
+}
+
+// fittedPhasor joins the gains of the cosine at an index and of the sine after it.
+func (s *OrderSpectrum) fittedPhasor(term int) complex128 {
+	return complex(s.gains[term], -s.gains[term+1])
 }

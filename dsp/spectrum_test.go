@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/shaftwatch/shaftwatch/dsp"
@@ -53,5 +55,65 @@ func TestImpossibleSpectraAreRefused(t *testing.T) {
 	}
 	if _, err := dsp.NewOrderSpectrum([]float64{1}, 32, 1, 0); err == nil {
 		t.Error("a window of no cycles was taken")
+	}
+}
+
+// analyzed returns the spectrum of a drifting mean, noise, and the given phasor at each order.
+func analyzed(t *testing.T, orders []float64, phasors []complex128, cycles int, noise float64) []complex128 {
+	t.Helper()
+	const perRev = 96
+	spectrum, err := dsp.NewOrderSpectrum(orders, perRev, 1, cycles)
+	if err != nil {
+		t.Fatal(err)
+	}
+	window, rng := make([]float64, perRev*cycles), rand.New(rand.NewPCG(1, 1))
+	for i := range window {
+		theta := 2 * math.Pi * float64(i) / perRev
+		window[i] = 50 + 0.1*theta + noise*rng.NormFloat64()
+		for j, order := range orders {
+			window[i] += real(phasors[j] * cmplx.Rect(1, order*theta))
+		}
+	}
+	return spectrum.Analyze(nil, window)
+}
+
+func wantPhasors(t *testing.T, orders []float64, got, want []complex128, tolerance float64) {
+	t.Helper()
+	if !slices.EqualFunc(got, want, func(a, b complex128) bool { return cmplx.Abs(a-b) <= tolerance }) {
+		t.Errorf("orders %v: %.3f, want %v", orders, got, want)
+	}
+}
+
+func TestCloseOrdersAreFittedApart(t *testing.T) {
+	for _, blade := range []float64{1.8, 1.9, 1.96, 2.04, 2.15} {
+		orders := []float64{1, blade, 2, 3, 2 * blade, 4}
+		for _, want := range [][]complex128{{0, 10, 0, 0, 0, 0}, {0, 0, 10i, 0, 0, 0}, {3, 10i, -6, 20, 2, 1i}} {
+			wantPhasors(t, orders, analyzed(t, orders, want, 4, 0), want, 1e-6)
+			// The noise of a lone order is 0.1·√(3/384) = 0.009. The closest fit multiplies it by about six.
+			wantPhasors(t, orders, analyzed(t, orders, want, 4, 0.1), want, 0.25)
+		}
+	}
+}
+
+func TestOrdersTooCloseToFitApartAreReportedOnce(t *testing.T) {
+	for _, cycles := range []int{2, 4, 32} { // the last is large enough for the FFT
+		for _, bins := range []float64{-0.15, -0.04, 0.01, 0.1} {
+			apart := bins / float64(cycles)
+			orders := []float64{1, 2 + apart, 2, 3, 4.5, 4.5 + apart}
+			for _, want := range [][]complex128{{3, 10i, 0, 20, 5, 0}, {3, 0, -10, 20, 0, 5i}} {
+				wantPhasors(t, orders, analyzed(t, orders, want, cycles, 0.01), want, 0.1)
+			}
+		}
+	}
+}
+
+func TestTheStrongerOfTwoInseparableOrdersGetsTheirSum(t *testing.T) {
+	orders := []float64{1.99, 2}
+	for phase := 0.0; phase < 2*math.Pi; phase += 0.5 {
+		got := analyzed(t, orders, []complex128{10, cmplx.Rect(4, phase)}, 4, 0)
+		// By the middle of the window, order 2 has gained 0.01 of two turns.
+		if want := cmplx.Abs(10 + cmplx.Rect(4, phase+0.04*math.Pi)); got[1] != 0 || math.Abs(cmplx.Abs(got[0])-want) > 0.02 {
+			t.Errorf("phase %g: %.3f, want %.3f at the first order alone", phase, got, want)
+		}
 	}
 }

@@ -45,17 +45,25 @@ func vibration(c *config.Channel, g Gauge) []Gauge {
 	gauges := []Gauge{overall}
 	for _, o := range c.Orders {
 		g.Quantity, g.limit = "order_"+record.OrderName(o.Order), typed(o.MaxAmplitude, c.Source)
-		g.OfWindow = func(w *resample.Window) float64 {
-			for _, line := range w.Lines {
-				if line.Order == o.Order {
-					return cmplx.Abs(line.Phasor)
-				}
-			}
-			return math.NaN()
-		}
+		g.OfWindow = func(w *resample.Window) float64 { return orderAmplitude(w, o.Order) }
 		gauges = append(gauges, g)
 	}
 	return gauges
+}
+
+// orderAmplitude is the amplitude of an order, or NaN if it is not resolved. An order that the window cannot separate
+// from a stronger one reads exactly 0. Their sum, which the nearest line with a value then holds, is judged in its place.
+func orderAmplitude(w *resample.Window, order float64) float64 {
+	if !slices.ContainsFunc(w.Lines, func(l resample.Line) bool { return l.Order == order }) {
+		return math.NaN()
+	}
+	amplitude, distance := 0.0, math.Inf(1)
+	for _, line := range w.Lines {
+		if d := math.Abs(line.Order - order); line.Phasor != 0 && d < distance {
+			amplitude, distance = cmplx.Abs(line.Phasor), d
+		}
+	}
+	return amplitude
 }
 
 func damper(sh *config.Shaft, c *config.Damper) (gauges []Gauge) {
