@@ -162,7 +162,7 @@ func (c *Crank) points(l Loads) (points []Point) {
 		f, outside := c.factors(s)
 		for _, p := range c.layers(s, f) {
 			p.Place, p.Valid = s.place, len(outside) == 0
-			p.load(n, s.Tested)
+			p.load(n, c.torsionWeight(s), s.Tested)
 			points = append(points, p)
 		}
 	}
@@ -180,8 +180,22 @@ func (c *Crank) layers(s site, f Factors) []Point {
 	return []Point{{Layer: Surface, Factors: f, StrengthMPa: c.strengthMPa(s), Basis: "2.4.9"}}
 }
 
+// torsionGainShare is the share of a bending test's gain over the untreated steel that may be assumed in torsion
+// (Appendix V, 6.1 and 6.2).
+const torsionGainShare = 2.0 / 3
+
+// torsionWeight is how much more the torsional stress counts at a site that was tested in bending only, because its
+// strength in torsion has gained less. A test that shows a loss lowers both strengths alike.
+func (c *Crank) torsionWeight(s site) float64 {
+	if s.Tested == nil || s.Tested.TorsionMPa > 0 {
+		return 1
+	}
+	gain := max(0, s.Tested.BendingMPa/c.strengthMPa(s)-1)
+	return (1 + gain) / (1 + torsionGainShare*gain)
+}
+
 // load finds the local stresses of 2.4.4 and 2.4.5, the equivalent stress of 2.4.8, and Q.
-func (p *Point) load(n Nominal, tested *Tested) {
+func (p *Point) load(n Nominal, torsionWeight float64, tested *Tested) {
 	bending, torsion, additional := n.WebBendingMPa, n.PinTorsionMPa, n.AdditionalMPa
 	switch p.Place {
 	case JournalFillet:
@@ -191,6 +205,9 @@ func (p *Point) load(n Nominal, tested *Tested) {
 	}
 	p.BendingMPa = p.Factors.Bending*bending + p.Factors.Shear*n.WebShearMPa
 	p.TorsionMPa = p.Factors.Torsion * torsion
+	if torsionWeight > 1 {
+		p.Basis = "tested in bending; Appendix V, 6.1 and 6.2"
+	}
 
 	switch {
 	case tested != nil && tested.TorsionMPa > 0:
@@ -199,9 +216,9 @@ func (p *Point) load(n Nominal, tested *Tested) {
 		p.EquivalentMPa = math.Hypot(p.BendingMPa+additional, p.TorsionMPa*tested.BendingMPa/tested.TorsionMPa)
 		p.Basis = "tested, Gough-Pollard"
 	case p.Place == OilBoreOutlet: // 2.4.8-3, multiplied out
-		p.EquivalentMPa = (p.BendingMPa + 2*math.Hypot(p.BendingMPa, 1.5*p.TorsionMPa)) / 3
+		p.EquivalentMPa = (p.BendingMPa + 2*math.Hypot(p.BendingMPa, 1.5*torsionWeight*p.TorsionMPa)) / 3
 	default:
-		p.EquivalentMPa = math.Hypot(p.BendingMPa+additional, math.Sqrt(3)*p.TorsionMPa)
+		p.EquivalentMPa = math.Hypot(p.BendingMPa+additional, math.Sqrt(3)*torsionWeight*p.TorsionMPa)
 	}
 	p.Q = p.StrengthMPa / p.EquivalentMPa
 }
@@ -221,9 +238,12 @@ func (c *Crank) strengthMPa(s site) float64 {
 
 // torqueLimitNm bisects, since every Q falls as the torque rises.
 func (c *Crank) torqueLimitNm(l Loads) float64 {
-	const beyondAnySteelMPa = 1e5
+	const (
+		beyondAnySteelMPa = 1e5
+		halvings          = 64 // more than a float64 has bits of precision
+	)
 	low, high := 0.0, beyondAnySteelMPa*c.Pin.PolarModulusMM3()/1000
-	for range 64 {
+	for range halvings {
 		l.TorqueNm = (low + high) / 2
 		if slices.ContainsFunc(c.points(l), func(p Point) bool { return p.Q < RequiredQ }) {
 			high = l.TorqueNm
@@ -234,14 +254,20 @@ func (c *Crank) torqueLimitNm(l Loads) float64 {
 	return low
 }
 
+// These are the least radii of 2.4.12, as shares of the crankpin's diameter.
+const (
+	leastFilletShare       = 0.05
+	leastFlangeFilletShare = 0.08
+)
+
 func (c *Crank) checkRadii(r *Result) {
 	d := c.Pin.DiameterMM
-	r.atLeast("crankpin fillet radius", "2.4.12", c.Pin.FilletMM, 0.05*d)
+	r.atLeast("crankpin fillet radius", "2.4.12", c.Pin.FilletMM, leastFilletShare*d)
 	if c.ShrinkFit == nil {
-		r.atLeast("journal fillet radius", "2.4.12", c.Journal.FilletMM, 0.05*d)
+		r.atLeast("journal fillet radius", "2.4.12", c.Journal.FilletMM, leastFilletShare*d)
 	}
 	if c.FlangeFilletMM > 0 {
-		r.atLeast("flange fillet radius", "2.4.12", c.FlangeFilletMM, 0.08*d)
+		r.atLeast("flange fillet radius", "2.4.12", c.FlangeFilletMM, leastFlangeFilletShare*d)
 	}
 	switch o := c.OilBore; {
 	case o == nil && c.Crosshead:

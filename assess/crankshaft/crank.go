@@ -39,7 +39,8 @@ type Crank struct {
 	WebThicknessMM float64  // W
 	WebWidthMM     float64  // B
 
-	// AdditionalBendingMPa replaces σ_add of Table 2.4.7.
+	// AdditionalBendingMPa is the stress from an axial vibration calculation. In a crosshead engine it replaces 20 of
+	// the 30 MPa of Table 2.4.7. In a trunk piston engine it replaces the table's 10 MPa if it is higher.
 	AdditionalBendingMPa *float64
 	// FlangeFilletMM is the radius between a journal and a flange; 0 if there is none.
 	FlangeFilletMM float64
@@ -84,7 +85,7 @@ type Factors struct {
 
 // Tested holds fatigue strengths from tests, as local stresses (Appendix IV, 4.3).
 // Bending and torsion together select the Gough-Pollard criterion. Bending alone
-// replaces the strength of 2.4.9.
+// replaces the strength of 2.4.9, and torsion gets two thirds of the gain (Appendix V, 6.1 and 6.2).
 type Tested struct {
 	BendingMPa float64
 	TorsionMPa float64
@@ -118,15 +119,23 @@ func (c *Crank) webMM() float64 {
 	return c.WebThicknessMM - max(0, c.Pin.RecessMM-c.Pin.FilletMM)
 }
 
+// These are the two parts of σ_add in 2.4.7. No calculation replaces the first.
+const (
+	misalignmentMPa   = 10 // with the deformation of the bedplate
+	crossheadAxialMPa = 20
+)
+
 // additionalMPa is σ_add of Table 2.4.7.
 func (c *Crank) additionalMPa() float64 {
-	switch {
-	case c.AdditionalBendingMPa != nil:
-		return *c.AdditionalBendingMPa
+	switch axial := c.AdditionalBendingMPa; {
+	case c.Crosshead && axial != nil:
+		return misalignmentMPa + *axial
 	case c.Crosshead:
-		return 30
+		return misalignmentMPa + crossheadAxialMPa
+	case axial != nil:
+		return max(misalignmentMPa, *axial)
 	}
-	return 10
+	return misalignmentMPa
 }
 
 // problems gathers what is wrong with an input, so that one error names it all.
@@ -159,7 +168,9 @@ func (c *Crank) validate(l Loads) error {
 	p.positive("throw", c.ThrowMM)
 	p.positive("web thickness, less any deep recess,", c.webMM())
 	p.positive("web width", c.WebWidthMM)
-	p.notNegative("additional bending stress", c.additionalMPa())
+	if c.AdditionalBendingMPa != nil {
+		p.notNegative("additional bending stress", *c.AdditionalBendingMPa)
+	}
 	p.notNegative("flange fillet radius", c.FlangeFilletMM)
 	p.pin(PinFillet, "crankpin", c.Pin)
 	p.pin(JournalFillet, "journal", c.Journal)

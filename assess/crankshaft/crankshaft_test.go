@@ -99,6 +99,7 @@ func TestTestedAndHardenedCranks(t *testing.T) {
 	for name, notches := range map[string][3]notch{
 		"gough-pollard": everywhere(notch{Tested: &crankshaft.Tested{BendingMPa: 420, TorsionMPa: 270}}),
 		"tested singly": {{Tested: &crankshaft.Tested{BendingMPa: 420}}, {K: 1.3}, {Tested: &crankshaft.Tested{PrincipalMPa: 390}}},
+		"tested weaker": {{Tested: &crankshaft.Tested{BendingMPa: 200}}},
 		"induction":     everywhere(notch{Hardening: &crankshaft.Hardening{Treatment: crankshaft.Induction, DepthMM: 4, SurfaceHV: 520}}),
 		"nitrided":      everywhere(notch{Hardening: &crankshaft.Hardening{Treatment: crankshaft.Nitrided, DepthMM: 0.6}}),
 		"nearby":        {nearby(8), nearby(15)},
@@ -107,6 +108,19 @@ func TestTestedAndHardenedCranks(t *testing.T) {
 		c.Pin.Notch, c.Journal.Notch, c.OilBore.Notch = notches[0], notches[1], notches[2]
 		_, q := assess(t, c, l)
 		expect(t, name, q...)
+	}
+}
+
+func TestAnAxialCalculationLeavesTheStressFromMisalignment(t *testing.T) {
+	for _, c := range []struct {
+		crosshead         bool
+		axialMPa, wantMPa float64
+	}{{true, 0, 10}, {true, 6, 16}, {true, 20, 30}, {true, 35, 45}, {false, 0, 10}, {false, 6, 10}, {false, 14, 14}} {
+		crank, l := solid()
+		crank.Crosshead, crank.AdditionalBendingMPa = c.crosshead, &c.axialMPa
+		if r, _ := assess(t, crank, l); r.Nominal.AdditionalMPa != c.wantMPa {
+			t.Errorf("%+v: σ_add is %g MPa", c, r.Nominal.AdditionalMPa)
+		}
 	}
 }
 
@@ -138,6 +152,7 @@ func TestWhatStopsAPass(t *testing.T) {
 		{solid, func(c crank, _ loads) { c.Journal.FilletMM = 12 }, "failed: journal fillet radius"},
 		{solid, func(c crank, _ loads) { c.OilBore.EdgeRadiusMM = 5 }, "failed: oil bore edge radius"},
 		{solid, func(c crank, _ loads) { c.FlangeFilletMM = 20 }, "failed: flange fillet radius"},
+		{solid, func(c crank, _ loads) { c.AdditionalBendingMPa = new(-1.0) }, "error: the additional bending stress"},
 		{solid, func(c crank, _ loads) { c.Pin.BoreMM = 260 }, "error: the crankpin bore"},
 		{solid, func(_ crank, l loads) { l.TorqueNm = math.NaN() }, "error: the alternating torque"},
 		{solid, func(c crank, _ loads) { c.Pin.Tested = &crankshaft.Tested{TorsionMPa: 200} }, "error: crankpin fillet: tested"},

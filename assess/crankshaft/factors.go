@@ -10,13 +10,16 @@ type ratios struct {
 	s, w, b, dG, dH, recess float64
 }
 
+// leastOverlapRatio is the floor that 2.4.6.1 puts under s.
+const leastOverlapRatio = -0.5
+
 func (c *Crank) ratios() ratios {
 	d := c.Pin.DiameterMM
 	s := c.overlapMM() / d
 	return ratios{
 		// The rule floors s in f(s,w) and f(r,s). f_Q(s) gets the same floor,
 		// since it turns negative a little below it.
-		s:      max(s, -0.5),
+		s:      max(s, leastOverlapRatio),
 		w:      c.webMM() / d,
 		b:      c.WebWidthMM / d,
 		dG:     c.Journal.BoreMM / d,

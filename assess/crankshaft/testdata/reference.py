@@ -129,6 +129,12 @@ def engine_loads(rods):
     return [force*0.11, force, oil]
 
 
+def bent_only(tested):
+    """Appendix V, 6.2: the torsional strength gains two thirds of what the bending strength gained."""
+    torsional = sDW[0]/sqrt(3)*(1 + 2/3*(tested/sDW[0] - 1))
+    return 1/sqrt(((sBH + ADD)/tested)**2 + (tH/torsional)**2)
+
+
 cases = {
     "nominal": [sBN, sQN, sBON, tN, tNG],
     "factors": [aB, 0, aT, bB, bQ, bT, gB, 0, gT],
@@ -137,7 +143,8 @@ cases = {
     "plain": [x/y for x, y in zip(sDW, sV)],
     "torque limit": [min(limits)],
     "gough-pollard": [1/sqrt((x/420)**2 + (y/270)**2) for x, y in ((sBH + ADD, tH), (sBG + ADD, tG), (sBO, sTO))],
-    "tested singly": [420/sV[0], strength(1.3, DG, RG)/sV[1], 390/sV[2]],
+    "tested singly": [bent_only(420), strength(1.3, DG, RG)/sV[1], 390/sV[2]],
+    "tested weaker": [200/sV[0], sDW[1]/sV[1], sDW[2]/sV[2]],
     "induction": hardened(400 + 0.5*(520 - 400), 0.8, 4),
     "nitrided": hardened(450, 1, 1.2*0.6),
     "nearby": [0.88*sDW[0]/sV[0], sDW[1]/sV[1], sDW[2]/sV[2]],
