@@ -31,11 +31,19 @@ type Shaft struct {
 	Load          ShaftLoad     `mapstructure:"load"`
 	Misfire       Misfire       `mapstructure:"misfire"`
 
-	societyOrder int
+	society *rules.Society
 }
 
-// SocietyOrder is the engine order up to which the vessel's rules count vibration, or 0 if they do not say.
-func (s *Shaft) SocietyOrder() int { return s.societyOrder }
+// Society returns the vessel's rules, or nil for a shaft that was not read from a vessel file.
+func (s *Shaft) Society() *rules.Society { return s.society }
+
+// SocietyOrder is the order up to which the vessel's rules count vibration, or 0 if they do not say.
+func (s *Shaft) SocietyOrder() int {
+	if s.society == nil {
+		return 0
+	}
+	return s.society.TopOrder()
+}
 
 // Engine is a reciprocating engine.
 type Engine struct {
@@ -80,9 +88,9 @@ func (s *Shaft) check(c checker, v *Vessel) {
 	}
 	if s.Engine != nil {
 		s.Engine.check(c.at("engine"))
-		if society, err := rules.ByName(v.Rules); err == nil {
-			s.societyOrder = society.TopOrder()
-		}
+	}
+	if society, err := rules.ByName(v.Rules); err == nil {
+		s.society = society
 	}
 	if s.Propeller != nil {
 		s.Propeller.check(c.at("propeller"))

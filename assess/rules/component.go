@@ -46,3 +46,13 @@ func (b Bound) InService(lambda float64) Bound {
 	}
 	return b
 }
+
+// ChatterFreeRPM returns the speeds at which a gear may not chatter and a flexible coupling may not be overloaded,
+// even inside a barred range. Both ends belong to them. It reports false if the text names no such speeds.
+func (s *Society) ChatterFreeRPM(ratedRPM float64, propulsion bool) (from, to Bound, ok bool) {
+	if s.chatterFree == nil {
+		return from, to, false
+	}
+	low, high, c := s.chatterFree(propulsion)
+	return Bound{Value: exact(low * ratedRPM), Clause: c}, Bound{Value: exact(high * ratedRPM), Clause: c}, true
+}

@@ -30,6 +30,7 @@ func kr() *Society {
 		misfireRange:   krRule("206.1(3)"),
 		sternBearing:   krSternBearing,
 		majorCriticals: krMajorCriticals,
+		chatterFree:    krChatterFree,
 		alignment:      krAlignment,
 	}
 }
@@ -89,7 +90,7 @@ func krStainless(steel Steel) func(lambda float64) float64 {
 		return nil
 	}
 	return func(lambda float64) float64 {
-		if lambda <= 0.9 {
+		if lambda <= levelLambda {
 			return a - b*lambda*lambda
 		}
 		return c
@@ -113,17 +114,25 @@ func krRatedCrankMPa(e Engine) (float64, error) {
 	return 16, nil
 }
 
+// These strengths give fm. The first two are the caps of Guidance 201.2, and the others the base values of 201.4.
+const (
+	krMostCarbonMPa  = 590
+	krMostAlloyMPa   = 835
+	krBaseTensileMPa = 440
+	krBaseYieldMPa   = 225
+)
+
 // krMaterialFactors is fm of 201.4, for τ1 and τ3 and for τ2, with the caps of
 // Guidance 201.2. It may only raise a limit, so an unknown yield stress earns nothing.
 func krMaterialFactors(s Section) (continuous, transient float64, err error) {
 	if err := s.needForging(krRule("201.4")); err != nil {
 		return 0, 0, err
 	}
-	tensileMPa := min(s.TensileMPa, 835)
+	tensileMPa := min(s.TensileMPa, krMostAlloyMPa)
 	if s.Steel == Carbon {
-		tensileMPa = min(s.TensileMPa, 590)
+		tensileMPa = min(s.TensileMPa, krMostCarbonMPa)
 	}
-	return max(1, 1+2.0/3*(tensileMPa/440-1)), max(1, s.YieldMPa/225), nil
+	return max(1, 1+2.0/3*(tensileMPa/krBaseTensileMPa-1)), max(1, s.YieldMPa/krBaseYieldMPa), nil
 }
 
 // krCrankshaft is 201. Its τ3, for speeds above the rated one, is reported as τ1.
@@ -178,6 +187,12 @@ func krMajorCriticals(propulsion bool) (from, to float64, c Clause) {
 	return 0.9, 1.1, krRule("204")
 }
 
+// krChatterFree is 206.2, which takes its speeds from 204.
+func krChatterFree(propulsion bool) (from, to float64, c Clause) {
+	from, to, _ = krMajorCriticals(propulsion)
+	return from, to, krRule("206.2")
+}
+
 // krSternBearing is Ch 3 206.1.
 func krSternBearing(b SternBearing) (bearingRule, error) {
 	switch {
@@ -191,7 +206,7 @@ func krSternBearing(b SternBearing) (bearingRule, error) {
 
 func krAlignment(a Arrangement) (reasons []string, c Clause) {
 	c = krText.at("Guidance Pt 5 Ch 1 202.2(1)")
-	if a.PropellerShaftMM >= 400 {
+	if a.PropellerShaftMM >= thickPropellerShaftMM {
 		reasons = append(reasons, "the propeller shaft is 400 mm or more")
 	}
 	if a.AheadPinions >= 2 {

@@ -13,6 +13,27 @@ import (
 var lineShaftSpeeds = speedRange{transient: 0.8, top: 1.05,
 	aboveTop: "above the rule's range, which ends at 105 % of rated speed: the limit at 105 % is applied"}
 
+const (
+	// levelLambda is the speed from which τ1 falls no further, 202.1(1).
+	levelLambda = 0.9
+	// These are the most tensile strength that 202.1(1) gives credit for. The first also holds for any steel in sea water.
+	mostCarbonMPa = 600
+	mostAlloyMPa  = 800
+	// unnotchedCk is the Ck of a shaft with no stress concentration, Guidance 202.3.
+	unnotchedCk = 1.45
+	// thickPropellerShaftMM is the diameter from which KR (Guidance Pt 5 Ch 1 202.2) and ClassNK (6.2.13) ask for an
+	// alignment calculation.
+	thickPropellerShaftMM = 400
+)
+
+// These values bound a slot, by note (4) of Table 5.4.1. The ratios are shares of the outer diameter.
+const (
+	slotBoreRatio   = 0.7
+	slotLengthRatio = 0.8
+	slotWidthRatio  = 0.15
+	mostSlots       = 3
+)
+
 // materialFactor is (Ts + 160)/18.
 func materialFactor(tensileMPa float64) float64 { return (tensileMPa + 160) / 18 }
 
@@ -21,7 +42,7 @@ func sizeFactor(diameterMM float64) float64 { return 0.35 + 0.93*math.Pow(diamet
 
 // speedFactor falls as the mean torque rises along the propeller law.
 func speedFactor(lambda float64) float64 {
-	if lambda < 0.9 {
+	if lambda < levelLambda {
 		return 3 - 2*lambda*lambda
 	}
 	return 1.38
@@ -30,9 +51,9 @@ func speedFactor(lambda float64) float64 {
 // cappedTensileMPa is the strength that 202.1(1) gives credit for.
 func cappedTensileMPa(s Section) float64 {
 	if s.Steel == Carbon || s.Kind == Propeller || s.Kind == SternTube {
-		return min(s.TensileMPa, 600)
+		return min(s.TensileMPa, mostCarbonMPa)
 	}
-	return min(s.TensileMPa, 800)
+	return min(s.TensileMPa, mostAlloyMPa)
 }
 
 // lineShaft is τ1 = Cr·Ck·Cd·Cλ, with its τ2.
@@ -98,33 +119,37 @@ func (t ckTable) ck(s Section) (ck float64, source string, err error) {
 	case why != "":
 		return 0, "", &NotCoveredError{t.clause, why + ", so Ck is left to the society"}
 	case s.Feature == Slot && s.Slot != SlotShape{}:
-		return 1.45 / slotConcentration(s), t.slotFormula, nil
+		return unnotchedCk / slotConcentration(s), t.slotFormula, nil
 	}
 	return ck, "", nil
 }
+
+// widestHoleRatio bounds a radial hole: as a share of the outer diameter by note (3) of Table 5.4.1, and of the
+// required diameter by ClassNK's Table D6.2 note (5).
+const widestHoleRatio = 0.3
 
 // outOfShape says how a hole or slot falls outside notes (3) and (4) of Table 5.4.1, beyond
 // which neither the table nor the slot formula holds. It returns "" for one within them.
 func (t ckTable) outOfShape(s Section) (why string, err error) {
 	slot := s.Slot
 	switch width := ratio(slot.WidthMM, s.OuterMM); {
-	case s.Feature == RadialHole && ratio(s.HoleMM, s.OuterMM) > 0.3:
+	case s.Feature == RadialHole && ratio(s.HoleMM, s.OuterMM) > widestHoleRatio:
 		why = "the radial hole is wider than 0.3 of the outer diameter"
 	case s.Feature != Slot:
-	case ratio(s.InnerMM, s.OuterMM) >= 0.7:
+	case ratio(s.InnerMM, s.OuterMM) >= slotBoreRatio:
 		why = "the bore at the slot is not below 0.7 of the outer diameter"
 	case slot == SlotShape{}:
 	case !positive(slot.WidthMM) || !positive(slot.LengthMM) || slot.LengthMM < slot.WidthMM || width >= 1:
 		err = errors.New("a slot needs a width below the outer diameter, and a length of at least its width")
-	case ratio(slot.LengthMM, s.OuterMM) >= 0.8:
+	case ratio(slot.LengthMM, s.OuterMM) >= slotLengthRatio:
 		why = "the slot's length is not below 0.8 of the outer diameter"
-	case width <= 0.15:
+	case width <= slotWidthRatio:
 		why = "the slot's width is not above 0.15 of the outer diameter"
 	case width > t.maxSlotWidthRatio:
 		why = fmt.Sprintf("the slot is wider than %g of the outer diameter", t.maxSlotWidthRatio)
 	case slot.EndRadiusMM != 0 && slot.EndRadiusMM < slot.WidthMM/2:
 		why = "the slot's end radius is less than half its width"
-	case slot.Count < 0 || slot.Count > 3:
+	case slot.Count < 0 || slot.Count > mostSlots:
 		why = "the number of slots is not 1, 2 or 3"
 	}
 	return why, err

@@ -78,8 +78,8 @@ func TestTensileCaps(t *testing.T) {
 		{"Cr 42.2 aft", "rina", section(rules.Propeller, steel(rules.Alloy, 800)), 0.5, 36.5899, 83.8744},
 		{"high strength at 800", "nk", mid(rules.HighStrengthAlloy, 800), 0.5, 84.0786, 142.9336},
 		{"high strength", "nk", mid(rules.HighStrengthAlloy, 900), 0.5, 92.8367, 157.8225},
-		{"high strength at 950", "nk", mid(rules.HighStrengthAlloy, 950), 0.5, 97.2158, 165.2669},
-		{"high strength above it", "nk", mid(rules.HighStrengthAlloy, 1000), 0.5, 97.2158, 165.2669},
+		{"high strength at 950", "nk", mid(rules.HighStrengthAlloy, 950), 0.5, 84.0786, 142.9336},
+		{"high strength above it", "nk", mid(rules.HighStrengthAlloy, 1000), 0.5, 84.0786, 142.9336},
 		{"high strength elsewhere", "iacs kr", mid(rules.HighStrengthAlloy, 900), 0.5, 84.0786, 142.9336},
 		{"high strength in a thrust shaft", "nk", section(rules.Thrust, steel(rules.HighStrengthAlloy, 900)), 0.5, 71.4668, 131.7782},
 	})

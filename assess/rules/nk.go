@@ -26,9 +26,15 @@ func nk() *Society {
 	}
 }
 
-// nkHighStrength reports whether Annex 6.2.2 lifts the cap on tensile strength to 950 N/mm².
+// Annex 6.2.2 1.1.1 applies to steel whose tensile strength lies between these values, and not at either.
+const (
+	nkHighStrengthFromMPa = 800
+	nkHighStrengthToMPa   = 950
+)
+
+// nkHighStrength reports whether Annex 6.2.2 lifts the cap on tensile strength.
 func nkHighStrength(s Section) bool {
-	return s.Kind == Intermediate && s.Steel == HighStrengthAlloy && s.TensileMPa > 800
+	return s.Kind == Intermediate && s.Steel == HighStrengthAlloy && s.TensileMPa > nkHighStrengthFromMPa && s.TensileMPa < nkHighStrengthToMPa
 }
 
 // nkStress is 8.2.2-1. The amendment omits (2); its τ2 is that of Annex 6.2.2 1.2.3.
@@ -52,7 +58,7 @@ func nkStress(s Section) (Curve, error) {
 	}
 	tensileMPa := cappedTensileMPa(s)
 	if nkHighStrength(s) {
-		tensileMPa, tau1 = min(s.TensileMPa, 950), tau1.and("Annex 6.2.2")
+		tensileMPa, tau1 = s.TensileMPa, tau1.and("Annex 6.2.2")
 	}
 	return lineShaft(materialFactor(tensileMPa), ck, s.OuterMM, tau1.and(source), nkRule("8.2.2-1(2)")), nil
 }
@@ -62,6 +68,9 @@ func nkCk(c Clause) ckTable {
 	table.maxSlotWidthRatio = 0.2 // Table D6.2 note (6)
 	return table
 }
+
+// nkFreeBoreRatio is the bore, as a share of the diameter, up to which 6.2.2-1 takes a shaft as solid.
+const nkFreeBoreRatio = 0.4
 
 // nkDiameter is the required diameter of 6.2.2 and 6.2.4.
 func nkDiameter(s Section, r Rating) (float64, Clause, error) {
@@ -82,10 +91,16 @@ func nkDiameter(s Section, r Rating) (float64, Clause, error) {
 		return 0, c, err
 	}
 	hollow := 1.0
-	if bore := ratio(s.InnerMM, s.OuterMM); bore > 0.4 {
+	if bore := ratio(s.InnerMM, s.OuterMM); bore > nkFreeBoreRatio {
 		hollow = 1 / (1 - math.Pow(bore, 4))
 	}
-	return factor * math.Cbrt(r.PowerKW/r.RPM*hollow), c, nil
+	requiredMM := factor * math.Cbrt(r.PowerKW/r.RPM*hollow)
+	// A shaft that is thinner than required fails, whatever its hole.
+	if s.Feature == RadialHole && s.HoleMM > widestHoleRatio*requiredMM && s.OuterMM >= requiredMM {
+		return 0, c, &NotCoveredError{nkRule("Table D6.2 note (5)"),
+			fmt.Sprintf("the radial hole is wider than 0.3 of the required diameter of %.4g mm, so k1 is left to the society", requiredMM)}
+	}
+	return requiredMM, c, nil
 }
 
 func nkStrengthFactor(tensileMPa float64) float64 { return math.Cbrt(560 / (tensileMPa + 160)) }
@@ -115,7 +130,7 @@ func nkIntermediateFactor(s Section) (float64, Clause, error) {
 	case s.Steel == Carbon:
 		capMPa = 760
 	case nkHighStrength(s):
-		capMPa, c = 950, c.and("Annex 6.2.2")
+		capMPa, c = nkHighStrengthToMPa, c.and("Annex 6.2.2")
 	}
 	return f1 * k1 * nkStrengthFactor(min(s.TensileMPa, capMPa)), c, nil
 }
@@ -133,7 +148,7 @@ func nkPropellerFactor(s Section) (float64, Clause, error) {
 	case s.Feature.keyway():
 		k2 = 1.26
 	}
-	return 100 * k2 * nkStrengthFactor(min(s.TensileMPa, 600)), c, nil
+	return 100 * k2 * nkStrengthFactor(min(s.TensileMPa, mostCarbonMPa)), c, nil
 }
 
 // nkStainlessFactor is 100·k3 of Table D6.2.4-2.
@@ -157,7 +172,7 @@ func nkSternBearing(b SternBearing) (bearingRule, error) {
 	switch {
 	case b.Lubricant == Oil && b.Lining == WhiteMetal:
 		r := oilBearing(b, nkRule("6.2.10-1(1)(a)"))
-		if b.ShaftMM >= 400 {
+		if b.ShaftMM >= thickPropellerShaftMM {
 			r.pressureAlways = nkRule("Annex 6.2.13 Table 1.3.1-2")
 		}
 		return r, nil
@@ -180,9 +195,9 @@ func nkSternBearing(b SternBearing) (bearingRule, error) {
 func nkAlignment(a Arrangement) (reasons []string, c Clause) {
 	c = nkRule("6.2.13")
 	switch lubricant := a.SternBearing.Lubricant; {
-	case a.PropellerShaftMM >= 400 && lubricant == Oil:
+	case a.PropellerShaftMM >= thickPropellerShaftMM && lubricant == Oil:
 		reasons = append(reasons, "the oil-lubricated propeller shaft is 400 mm or more")
-	case a.PropellerShaftMM >= 400 && lubricant == "":
+	case a.PropellerShaftMM >= thickPropellerShaftMM && lubricant == "":
 		reasons = append(reasons, "the propeller shaft is 400 mm or more, and is taken to run in oil")
 	}
 	if a.SternBearing.shortInOil() {

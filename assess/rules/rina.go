@@ -46,6 +46,9 @@ func rinaStress(s Section) (Curve, error) {
 	return f, nil
 }
 
+// rinaMostCr caps the material factor of a line shaft in 3.5.3.
+const rinaMostCr = 42.2
+
 // rinaFormula is 3.5.2 to 3.5.4, without their speed ranges.
 func rinaFormula(s Section) (*formula, error) {
 	pair := func(tau1 func(float64) float64, transientFactor float64, ref string) *formula {
@@ -70,7 +73,7 @@ func rinaFormula(s Section) (*formula, error) {
 	if err != nil {
 		return nil, err
 	}
-	return lineShaft(min(cr, 42.2), ck, s.OuterMM, rinaSec9("3.5.3").and(source), rinaSec9("3.5.3")), nil
+	return lineShaft(min(cr, rinaMostCr), ck, s.OuterMM, rinaSec9("3.5.3").and(source), rinaSec9("3.5.3")), nil
 }
 
 // rinaSternBearing is Sec 7 2.4.

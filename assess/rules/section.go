@@ -126,7 +126,7 @@ func (s Section) validate() error {
 		return errors.New("the outer diameter must be above 0")
 	case s.InnerMM != 0 && (!positive(s.InnerMM) || s.InnerMM >= s.OuterMM):
 		return errors.New("the inner diameter must be from 0 to less than the outer diameter")
-	case s.ApprovedCk != 0 && (!positive(s.ApprovedCk) || s.ApprovedCk > 1.45):
+	case s.ApprovedCk != 0 && (!positive(s.ApprovedCk) || s.ApprovedCk > unnotchedCk):
 		return errors.New("an approved Ck must be above 0 and at most 1.45, the value of a shaft with no notch")
 	}
 	for _, v := range []float64{s.TensileMPa, s.YieldMPa, s.HoleMM, s.NominalStressMPa} {

@@ -24,6 +24,7 @@ type Society struct {
 	diameter       func(Section, Rating) (float64, Clause, error)
 	sternBearing   func(SternBearing) (bearingRule, error)
 	majorCriticals func(propulsion bool) (from, to float64, c Clause)
+	chatterFree    func(propulsion bool) (from, to float64, c Clause)
 	alignment      func(Arrangement) (reasons []string, c Clause)
 	machinery      *Machinery
 }

@@ -56,11 +56,19 @@ type bearingRule struct {
 	maxShaftMM           float64
 }
 
+// A bearing in oil may be as short as shortOilDiameters if its nominal pressure is at most that given for its lining.
+// KR Pt 5 Ch 3 206.1(3), ClassNK 6.2.10-1(1) and RINA Sec 7 2.4 agree on these values.
+const (
+	shortOilDiameters = 1.5
+	whiteMetalMPa     = 0.8
+	syntheticMPa      = 0.6
+)
+
 func oilBearing(b SternBearing, c Clause) bearingRule {
-	r := bearingRule{clause: c, shortMM: 1.5 * b.ShaftMM, pressureMPa: 0.8}
+	r := bearingRule{clause: c, shortMM: shortOilDiameters * b.ShaftMM, pressureMPa: whiteMetalMPa}
 	r.lengthMM = max(2*b.RuleShaftMM, r.shortMM)
 	if b.Lining == Synthetic {
-		r.pressureMPa = 0.6
+		r.pressureMPa = syntheticMPa
 	}
 	return r
 }

@@ -78,6 +78,19 @@ func TestGearHammering(t *testing.T) {
 	}
 }
 
+// KR 206.2 allows no chatter from 80 to 110 % of a main engine's speed, which is 480 to 660 rpm here.
+func TestUnderKRABarredRangeExcusesNoChatterNearTheRatedSpeed(t *testing.T) {
+	yaml := strings.Replace(gensetYAML, "rina", "kr", 1) + `    gears: [{id: gear, section: torque, vibratory_torque_knm: 5}]
+    couplings: [{id: rubber, section: torque, vibratory_torque_knm: 4, except_in_barred_range: true}]
+    barred_ranges: [{from_rpm: 635, to_rpm: 680}]`
+	yaml = strings.NewReplacer("    speed:", "    propeller: {blades: 4, speed_ratio: 0.25}\n    speed:", "kind: intermediate,", "kind: intermediate, speed_ratio: 1,").Replace(yaml)
+	for rpm, limits := range map[float64][2]float64{470: {math.NaN(), 4}, 490: {100, 4}, 655: {100, 4}, 665: {math.NaN(), math.NaN()}} {
+		b := newTestBed(t, yaml, monitor.Options{}).run(4, rpm, torqueOf(2, 3, 3))
+		b.wantReading("gear", "torque_reversal", 150, limits[0])
+		b.wantReading("rubber", "vibratory_torque", 3, limits[1])
+	}
+}
+
 // 8 kN·m at order 3 of 600 rpm (188.5 rad/s) swings 60 kg·m² by 8000/(60·188.5²) rad, which is 0.2150°.
 // Order 1.5 swings four times as far for the same torque, and 1.6 cos x + cos 2x spans 3.92.
 func TestGeneratorTorqueAndSwing(t *testing.T) {

@@ -25,7 +25,8 @@ func Orders(sh *config.Shaft) OrderPlan {
 	} else if sh.Engine != nil {
 		plan.CycleRevs = 2
 	}
-	for n := 1; n <= max(int(plan.RuleTopOrder), sh.SocietyOrder())*plan.CycleRevs; n++ {
+	plan.RuleTopOrder = max(plan.RuleTopOrder, float64(sh.SocietyOrder()))
+	for n := 1; n <= int(plan.RuleTopOrder)*plan.CycleRevs; n++ {
 		plan.Orders = append(plan.Orders, float64(n)/float64(plan.CycleRevs))
 	}
 	if p := sh.Propeller; p != nil {

@@ -77,6 +77,10 @@ func gear(sh *config.Shaft, c *config.Gear) []Gauge {
 		from = text.HammeringLambda()
 		from.Value *= sh.RatedRPM
 	}
+	kept := chatterFree(sh)
+	if from.Value == 0 {
+		from = kept.from
+	}
 	if from.Value == 0 {
 		return gauges
 	}
@@ -87,7 +91,7 @@ func gear(sh *config.Shaft, c *config.Gear) []Gauge {
 		}
 		return rules.Bound{Value: reversedPercent, Clause: from.Clause}, true
 	}, action)
-	hammering.passable = true // RINA 3.6.1 b) and KR 206.2 bar such speeds
+	hammering.passable, hammering.kept = true, kept // RINA 3.6.1 b) and KR 206.2 bar such speeds
 	floorMPa := hammeringFloor * torque.Value / d.kNmPerMPa
 	hammering.OfCycle = func(c *resample.Cycle) float64 { return reversalPercent(c, floorMPa) }
 	return append(gauges, hammering)
@@ -142,11 +146,15 @@ func rotorSwing(sh *config.Shaft, c *config.Generator, most rules.Bound) Gauge {
 // harmonicRounding is how far from a whole number a harmonic of the working cycle may be through rounding error.
 const harmonicRounding = 1e-6
 
+// swingSamples is the number of points in a cycle at which a swing is added up. The project chose sixteen for each
+// period of the 32nd harmonic. The low orders, which make nearly all of a swing, get far more.
+const swingSamples = 512
+
 // doubleIntegral is the amplitude of a window's signal integrated twice over time: a torque then
 // gives the swing of a unit inertia. The harmonics of the working cycle add with their phases.
 // Other orders drift through every phase, so their amplitudes add.
 func doubleIntegral(w *resample.Window, cycleRevs float64) float64 {
-	var wave [512]float64
+	var wave [swingSamples]float64
 	var drifting float64
 	for _, line := range w.Lines {
 		omega := radPerS(line.Order, w.RPM)
@@ -169,7 +177,7 @@ func coupling(sh *config.Shaft, c *config.Coupling) (gauges []Gauge) {
 	d := newDriven(sh, &c.Driven)
 	if c.VibratoryTorqueKNm > 0 {
 		g := d.vibratoryTorque(record.CouplingTorque, typed(c.VibratoryTorqueKNm, c.Source), action)
-		g.passable = c.ExceptInBarredRange
+		g.passable, g.kept = c.ExceptInBarredRange, chatterFree(sh)
 		gauges = append(gauges, g)
 	}
 	if c.MaxTorqueKNm > 0 {
@@ -182,7 +190,7 @@ func coupling(sh *config.Shaft, c *config.Coupling) (gauges []Gauge) {
 	}
 	if c.PowerLossKW > 0 {
 		g := d.gauge("power_loss", "kW", record.PowerLoss, typed(c.PowerLossKW, c.Source), action)
-		g.passable = c.ExceptInBarredRange
+		g.passable, g.kept = c.ExceptInBarredRange, chatterFree(sh)
 		g.OfWindow = func(w *resample.Window) (kW float64) {
 			for _, line := range w.Lines {
 				kW += couplingLossKW(d.kNmPerMPa*cmplx.Abs(line.Phasor), radPerS(line.Order, w.RPM), c.StiffnessKNmRad, c.RelativeDamping)

@@ -33,6 +33,8 @@ type Gauge struct {
 	limit    limit
 	Minimum  bool
 	passable bool // the limit is lifted inside a barred range
+	// kept are the speeds at which not even a barred range lifts it.
+	kept speeds
 
 	Alarm    record.AlarmKind
 	Severity record.Severity
@@ -40,9 +42,24 @@ type Gauge struct {
 	Action   string
 }
 
+// speeds is a range of shaft speed that a rule names, with both ends. The zero value holds no speed.
+type speeds struct{ from, to rules.Bound }
+
+func (s speeds) hold(rpm float64) bool {
+	return s.to.Value > 0 && rpm >= s.from.Value && rpm <= s.to.Value
+}
+
+// chatterFree returns the speeds at which the vessel's rules allow no excess in a gear or a coupling.
+func chatterFree(sh *config.Shaft) (s speeds) {
+	if society := sh.Society(); society != nil {
+		s.from, s.to, _ = society.ChatterFreeRPM(sh.RatedRPM, sh.Propulsion())
+	}
+	return s
+}
+
 // LimitAt gives the limit at a shaft speed, inside a barred range or not, and whether there is one.
 func (g Gauge) LimitAt(rpm float64, barred bool) (b rules.Bound, limited bool) {
-	if b, limited = g.limit(rpm); limited && g.passable && barred {
+	if b, limited = g.limit(rpm); limited && g.passable && barred && !g.kept.hold(rpm) {
 		b.Note = "inside a barred range: no limit is applied while passing through"
 		return b, false
 	}
