@@ -102,6 +102,8 @@ func (t *Totals) add(curve CurveAt, c dsp.RainflowCycle) {
 	t.Histogram[i].Damage += damage
 }
 
+// binEdges returns the bin of the histogram that holds a range. The widths are the project's choice. They serve only
+// the display, because damage is counted on the exact ranges.
 func binEdges(rangeMPa float64) (from, to float64) {
 	var width float64
 	switch {

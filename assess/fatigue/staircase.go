@@ -23,6 +23,10 @@ const (
 // project's choice: within half a step, both point to the same level of the test.
 const meansApartSteps = 0.5
 
+// A series is refused if more than one specimen in specimensPerWeak failed at or below its strength. It is the project's
+// choice: twice the share, one in six, that a normal distribution has below its mean less one deviation.
+const specimensPerWeak = 3
+
 // Test is one run of one specimen at one level.
 type Test struct {
 	Specimen string
@@ -221,7 +225,7 @@ func (s *Staircase) judgeEstimate(log testLog) {
 	}
 	// Only the rarer outcome enters the formulas, so they can overlook a run of early failures.
 	weak := slices.DeleteFunc(slices.Clone(log.tests), func(t Test) bool { return !t.Failed || t.Level > e.Strength() })
-	if 3*len(weak) > s.Specimens {
+	if specimensPerWeak*len(weak) > s.Specimens {
 		s.Faults = append(s.Faults, fmt.Sprintf("%s: %d of %d specimens failed at or below the formulas' strength of %.5g; go on from a lower level",
 			weak[0].where(), len(weak), s.Specimens, e.Strength()))
 	}

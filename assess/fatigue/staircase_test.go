@@ -204,3 +204,31 @@ func TestStaircaseRecoversAKnownMean(t *testing.T) {
 		t.Logf("modified=%v: mean %.2f, likelihood %.2f, safe %.1f %%", c.modified, sum/trials, sumFit/fits, 100*safe/trials)
 	}
 }
+
+// The output and the manual quote this share. A series with a small step wanders slowly, and so understates the deviation.
+func TestTheConfidenceDoesNotHoldWithASmallStep(t *testing.T) {
+	const mean, deviation, step, specimens, trials = 407.0, 20.0, 10.0, 25, 2000
+	rng := rand.New(rand.NewPCG(1948, 44))
+	var results, safe float64
+	for range trials {
+		var tests []fatigue.Test
+		level := 400.0
+		for range specimens {
+			failed := level >= mean+deviation*rng.NormFloat64()
+			tests = append(tests, fatigue.Test{Level: level, Failed: failed})
+			if level += step; failed {
+				level -= 2 * step
+			}
+		}
+		s, err := fatigue.EvaluateStaircase(tests, fatigue.StaircaseOptions{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if strength, ok := s.Strength(); ok {
+			if results++; strength < mean-deviation {
+				safe++
+			}
+		}
+	}
+	near(t, "share of strengths below the true mean − s", safe/results, 0.56, 0.04)
+}

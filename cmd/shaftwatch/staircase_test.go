@@ -181,10 +181,10 @@ func TestAnExportedSeriesServesAsAFile(t *testing.T) {
 func TestStaircaseDrawsItsChart(t *testing.T) {
 	page := filepath.Join(t.TempDir(), "series.html")
 	o := shaftwatch(t, "staircase", fatigueExample("specimens.csv"), "--report", page).wantStatus(t, 0)
-	wantPhrases(t, o.stdout, "340 |        x           o     x     x                 ?\n", "a new specimen at 340 MPa", "275.97 MPa", "285.14 MPa")
+	wantPhrases(t, o.stdout, "340 |        x           o     x     x                 ?\n", "a new specimen at 340 MPa", "275.97 MPa", "285.14 MPa", "90 % confidence does not hold")
 	html, err := os.ReadFile(page)
 	if err != nil {
 		t.Fatal(err)
 	}
-	wantPhrases(t, string(html), "<svg", "Fatigue strength 275.97 MPa")
+	wantPhrases(t, string(html), "<svg", "Fatigue strength 275.97 MPa", "about 56 %")
 }

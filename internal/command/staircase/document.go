@@ -23,6 +23,9 @@ func Document(s record.Staircase, source string) *report.Document {
 	}
 	d.Add(banner, report.Figure{Chart: chart(s), Caption: "The tests in the order they were run."},
 		report.Heading{Text: "Evaluation"}, report.Facts(facts(s)))
+	if s.Mean != nil {
+		d.Add(report.Paragraph{Text: strings.ReplaceAll(confidenceRemark, "\n", " ")})
+	}
 	if len(s.Warnings) > 0 {
 		d.Add(report.Heading{Text: "Warnings"}, report.List(s.Warnings))
 	}

@@ -16,6 +16,11 @@ import (
 // testsPerChart keeps a text chart inside 80 columns.
 const testsPerChart = 22
 
+// confidenceRemark goes with every result, because a series cannot show that its own step was too small: such a series
+// tends to understate the deviation. The figure comes from a test in assess/fatigue.
+const confidenceRemark = "The 90 % confidence does not hold if the step is well under the true standard\n" +
+	"deviation. In simulation it is about 56 % when the step is half the deviation."
+
 // Print writes the up-and-down chart, the figures and the warnings.
 func Print(w io.Writer, s record.Staircase) error {
 	var text bytes.Buffer
@@ -34,6 +39,9 @@ func Print(w io.Writer, s record.Staircase) error {
 	}
 	if err := table.Flush(); err != nil {
 		return err
+	}
+	if s.Mean != nil {
+		fmt.Fprintf(&text, "\n%s\n", confidenceRemark)
 	}
 	if len(s.Warnings) > 0 {
 		fmt.Fprintf(&text, "\nWarnings\n- %s\n", strings.Join(s.Warnings, "\n- "))
