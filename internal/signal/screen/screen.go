@@ -8,6 +8,7 @@
 package screen
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -63,6 +64,9 @@ type State struct {
 	Top, Bottom Rail
 	Stuck       bool // the last samples were flat, at StuckAt
 	StuckAt     float64
+
+	Recent              []float64 // up to two cycles of the samples that were passed on
+	FlatTop, FlatBottom FlatTop
 }
 
 // Screen checks one signal. Its output is the same however its input is cut.
@@ -123,6 +127,9 @@ func (s *Screen) run(values []float64, final bool) ([]float64, []Event) {
 	}
 	st.Passed, st.Index = min(i, history), s.origin+int64(i)
 	st.Samples = append(st.Samples[:0], s.x[i-st.Passed:]...)
+	// This comes last, so that the samples which the state keeps are the same however the input is cut.
+	s.findFlatTops(from, i)
+	slices.SortStableFunc(s.events, func(a, b Event) int { return cmp.Compare(a.From, b.From) })
 	return s.x[from:i], s.events
 }
 

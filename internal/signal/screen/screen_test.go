@@ -253,6 +253,9 @@ func TestAnyCutOfAnySignalGivesTheSameOutput(t *testing.T) {
 				values[i] = []float64{math.NaN(), values[from], 0, 300 * rng.NormFloat64(), min(values[i], 30), values[i] + 100}[kind]
 			}
 		}
+		if rapid.Bool().Draw(t, "clipped") {
+			values = signal(len(values), func(i float64) float64 { return min(values[int(i)], 35+0.02*rng.NormFloat64()) })
+		}
 		p := Params{RateHz: 1000, CycleS: rapid.SampledFrom([]float64{0.01, 0.2}).Draw(t, "cycle"), FloorMPa: 1}
 		if rapid.Bool().Draw(t, "bounded") {
 			p.LowMPa, p.HighMPa = -200, 200
