@@ -38,6 +38,9 @@ type WheelParams struct {
 	// TopOrder is the highest order of real vibration, 16 if zero. Up to it a pitch error cannot be told from
 	// vibration, so none is learned.
 	TopOrder float64
+	// MeasureFirst holds back the knots of each run until the wheel's joint and pitch have been measured, which takes
+	// up to five revolutions. It is for an encoder, where an error of the wheel would read as vibration.
+	MeasureFirst bool
 }
 
 // WheelState is all that a Wheel remembers. The zero value is the initial state.
@@ -51,6 +54,8 @@ type WheelState struct {
 	Layout Layout
 	Even   bool // the wheel was searched and has no gap or joint
 	Pitch  PitchState
+	// Unmeasured are the knots that wait for the wheel to be measured.
+	Unmeasured []toothKnot
 
 	Locked   bool    // the fields below describe a turning shaft
 	LastNs   int64   // the last knot
@@ -64,6 +69,7 @@ type WheelState struct {
 	Rough       int   // edges dropped in search of a regular train
 	RoughFromNs int64 // where that search began
 	Faulted     bool  // a fault, not a stop, began it
+	RepairedRev int64 // the revolution of the last repair
 	NextSearch  int64 // the revolution from which a fault may start a new pattern search
 }
 
@@ -76,9 +82,13 @@ type Wheel struct {
 
 	perRev   int
 	topOrder int
-	given    []float64 // widths in revolutions, if the parameters fix them
-	knots    []Knot
-	events   []Event
+	given    []float64 // widths in revolutions, if the parameters describe the wheel
+	// exact says that the given widths were measured. A list of missing teeth is only how the wheel was drawn: the
+	// pick-up may put its edges elsewhere.
+	exact        bool
+	measureFirst bool
+	knots        []Knot
+	events       []Event
 }
 
 // defaultTopOrder is the highest order of real vibration if the caller gives none. It is chosen to lie above the orders
@@ -87,7 +97,7 @@ const defaultTopOrder = 16
 
 // NewWheel returns a Wheel that has seen no pulse.
 func NewWheel(p WheelParams) *Wheel {
-	w := &Wheel{perRev: max(p.PulsesPerRev, 1), topOrder: defaultTopOrder, given: givenWidths(p)}
+	w := &Wheel{perRev: max(p.PulsesPerRev, 1), topOrder: defaultTopOrder, given: givenWidths(p), exact: len(p.PitchDeg) > 0, measureFirst: p.MeasureFirst}
 	if p.TopOrder > 0 {
 		w.topOrder = int(math.Ceil(p.TopOrder))
 	}
@@ -170,7 +180,7 @@ func (w *Wheel) advance(timeNs int64, teeth int) {
 		s.Angle += width
 		if s.Tooth++; s.Tooth == len(s.Layout.Widths) {
 			s.Rev, s.Tooth, s.Angle = s.Rev+1, 0, 0
-			if w.given == nil {
+			if !w.exact {
 				s.Pitch.endRevolution(&s.Layout, w.topOrder)
 			}
 		}
@@ -179,12 +189,13 @@ func (w *Wheel) advance(timeNs int64, teeth int) {
 		periodNs = s.PeriodNs + (periodNs-s.PeriodNs)/finePeriodPulses
 	}
 	s.LastNs, s.PeriodNs, s.UsualNs = timeNs, periodNs, s.UsualNs+(periodNs-s.UsualNs)/usualPeriodPulses
-	w.knots = append(w.knots, Knot{TimeNs: timeNs, Revs: float64(s.Rev) + s.Angle})
+	w.knot(false)
 }
 
 // unlock gives up the angle. The next lock starts in a later revolution, so that Revs rises.
 func (w *Wheel) unlock(faulted bool) {
 	s := &w.State
+	w.releaseShortRun()
 	if s.Locked {
 		s.Rev++
 	}

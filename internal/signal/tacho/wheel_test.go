@@ -211,7 +211,10 @@ func TestAnyCutOfAnyEdgesGivesTheSameRisingAngle(t *testing.T) {
 				edges = slices.Delete(edges, i, min(i+1+rng.IntN(4), len(edges)))
 			}
 		}
-		p := WheelParams{PulsesPerRev: perRev}
+		p := WheelParams{PulsesPerRev: perRev, MeasureFirst: rapid.Bool().Draw(t, "encoder")}
+		if perRev > 2 && rapid.Bool().Draw(t, "declared") {
+			p.MissingTeeth = []int{perRev}
+		}
 		knots, events := turn(p, edges, nil)
 		cutKnots, cutEvents := turn(p, edges, func() int { return rng.IntN(12) })
 		if !slices.Equal(knots, cutKnots) || !slices.Equal(events, cutEvents) {
