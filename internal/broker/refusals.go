@@ -65,7 +65,9 @@ var causes = []struct{ logged, plain string }{
 	{"authentication error", "its user name or password is wrong"},
 	{"maximum payload exceeded", fmt.Sprintf("it sent a message of more than %d MiB", maxPacket>>20)},
 	{"MQTT clients over websocket", "it speaks HTTP or WebSocket; set it to MQTT over TCP"},
-	{"the first packet should be a CONNECT", "it does not speak plain MQTT; check whether it is set to use TLS"},
+	{"the first packet should be a CONNECT", "it does not speak MQTT"},
+	// The first byte of a TLS handshake, 0x16, reads as a CONNECT with these flags.
+	{"flags 6 for packet type 10", "it is set to use TLS, and the broker is not; set mqtt.tls, or turn TLS off in the client"},
 }
 
 // parseRefusal reads an error that NATS has logged. It reports false if that is not about a client.

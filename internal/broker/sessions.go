@@ -27,7 +27,7 @@ const (
 // consumer but not the session, so a subscriber that does return receives nothing and is not told.
 // Here the session ends as MQTT prescribes, by a clean connection under its client id.
 func (e *Embedded) EndLaggingSessions(ctx context.Context, maxBytes uint64) error {
-	if e.Failure() != nil {
+	if running := e.Failure() == nil; !running {
 		return nil
 	}
 	held, err := e.current.heldBytes()

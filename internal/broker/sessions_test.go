@@ -60,6 +60,11 @@ func TestEachRefusalIsShownWithItsCause(t *testing.T) {
 		o := Options{URL: "tcp://" + e.Addr(), ClientID: id, Username: "gateway", Password: password}
 		return o.Connect(t.Context(), func(p *paho.ClientOptions, _ *connection.Conn) { p.SetProtocolVersion(version) })
 	}
+	refuse := func(id, password string, version uint) {
+		if _, err := connect(id, password, version); err == nil {
+			t.Errorf("%s is admitted", id)
+		}
+	}
 	expect := func(id, cause string, count int64) {
 		t.Helper()
 		testenv.Eventually(t, "the refusal because "+cause, func() bool {
@@ -69,22 +74,32 @@ func TestEachRefusalIsShownWithItsCause(t *testing.T) {
 		})
 	}
 
-	connect("gw.ship.local", "right", 4)
-	connect("gw.ship.local", "right", 4)
+	refuse("gw.ship.local", "right", 4)
+	refuse("gw.ship.local", "right", 4)
 	expect("gw.ship.local", "client id holds a dot", 2)
-	connect("old", "right", 3)
+	refuse("old", "right", 3)
 	expect("", "speaks MQTT 3.1;", 1)
-	connect("guest", "wrong", 4)
+	refuse("guest", "wrong", 4)
 	expect("guest", "password is wrong", 1)
 
-	// paho does not speak MQTT 5. This is its CONNECT packet, for the client id "a".
-	raw, err := net.Dial("tcp", e.Addr())
-	if err != nil {
-		t.Fatal(err)
+	for cause, firstBytes := range map[string]string{
+		"speaks MQTT 5":     "\x10\x0e\x00\x04MQTT\x05\x02\x00\x3c\x00\x00\x01a", // a CONNECT, which paho cannot make
+		"HTTP or WebSocket": "GET /mqtt HTTP/1.1\r\nUpgrade: websocket\r\n\r\n",
+	} {
+		raw, err := net.Dial("tcp", e.Addr())
+		if err != nil {
+			t.Fatal(err)
+		}
+		if _, err := raw.Write([]byte(firstBytes)); err != nil {
+			t.Fatal(err)
+		}
+		expect("", cause, 1)
+		raw.Close()
 	}
-	defer raw.Close()
-	raw.Write([]byte("\x10\x0e\x00\x04MQTT\x05\x02\x00\x3c\x00\x00\x01a"))
-	expect("", "speaks MQTT 5", 1)
+	if _, err := (Options{URL: "ssl://" + e.Addr()}).Connect(t.Context(), nil); err == nil {
+		t.Error("a TLS client is admitted to a plain port")
+	}
+	expect("", "set to use TLS", 1)
 
 	c, err := connect("spaced", "right", 4)
 	if err != nil {

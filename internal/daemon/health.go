@@ -62,6 +62,7 @@ func (d *Daemon) problems(h record.Health, kept writerStatus) []string {
 	} else if h.Broker.AnnounceProblem != "" {
 		list = append(list, "The alarms are not being published on MQTT: "+h.Broker.AnnounceProblem+".")
 	}
+	list = append(list, d.link.birthProblems()...)
 	causes := []*record.Cause{kept.storage.low(d.Vessel().Storage, false), kept.storage.damaged()}
 	for _, t := range kept.targets {
 		causes = append(causes, t.unreachable(time.Now()), t.refused())

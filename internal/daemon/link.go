@@ -6,6 +6,7 @@ import (
 	"net"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
@@ -27,7 +28,8 @@ type link struct {
 	subscriber *mqtt.Subscriber
 	announcer  *broker.Announcer
 
-	birthAsked map[string]time.Time // when each Sparkplug node was last asked; for the monitor loop alone
+	birthsWanted atomic.Pointer[[]string] // the command topics of the Sparkplug nodes that owe a birth
+	birthAsked   map[string]time.Time     // when each Sparkplug node was last asked; for the monitor loop alone
 }
 
 func errNoMQTT(v *config.Vessel) error {

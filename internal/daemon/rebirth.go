@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/internal/format/edgenode"
@@ -12,6 +13,7 @@ const rebirthEvery = 10 * time.Second
 // requestBirths asks Sparkplug nodes, by their command topics, to name their metrics again. Without
 // that, one lost message would leave a signal unread until its node was restarted.
 func (l *link) requestBirths(topics []string) {
+	l.birthsWanted.Store(&topics)
 	if l.config.NoRebirthRequests {
 		return
 	}
@@ -21,4 +23,15 @@ func (l *link) requestBirths(topics []string) {
 			l.log.Info("asking a Sparkplug node for its birth messages", "topic", topic)
 		}
 	}
+}
+
+// birthProblems says why a Sparkplug signal is silent although its messages arrive.
+func (l *link) birthProblems() (list []string) {
+	if topics := l.birthsWanted.Load(); topics != nil {
+		for _, topic := range *topics {
+			t, _ := edgenode.ParseTopic(topic)
+			list = append(list, fmt.Sprintf("The Sparkplug node %s/%s cannot be read until it sends its birth messages again. Restart it if this lasts.", t.Group, t.Node))
+		}
+	}
+	return list
 }

@@ -30,7 +30,7 @@ func TestPageInTrouble(t *testing.T) {
 	b.open("http://" + link.Addr)
 	for _, step := range []func(*fixture, *browser, *testenv.Link){
 		staleLooksStale, watchShowsWhatItIsSent, anOldAlarmHidesNothing, oneRefusalHoldsUpNoOther, jackupIsDrawnAsItIsPumped,
-		longTrendShowsItsWorst, textStaysText, anotherSiteCannotAcknowledge,
+		longTrendShowsItsWorst, textStaysText, refusalsAreShown, anotherSiteCannotAcknowledge,
 	} {
 		step(f, b, link)
 	}
@@ -188,6 +188,18 @@ func textStaysText(f *fixture, b *browser, _ *testenv.Link) {
 	b.await("title", "ALARM")
 	if sounding := b.evaluate("document.getElementById('sound').dataset.sounding"); sounding != "alarm" {
 		b.t.Errorf("the horn is at %q", sounding)
+	}
+}
+
+func refusalsAreShown(f *fixture, b *browser, _ *testenv.Link) {
+	f.locked(func() {
+		f.health.Broker = record.BrokerHealth{Connected: true, AnnounceProblem: "connection lost", Refusals: []record.ClientRefusal{
+			{Time: tau1Alarm.Time, Address: "10.0.0.7", ClientID: "gw.ship.local", Cause: "its client id holds a dot", Count: 12},
+		}}
+	})
+	b.show("system")
+	for _, text := range []string{"gw.ship.local at 10.0.0.7", "client id holds a dot", "Not publishing"} {
+		b.await("main", text)
 	}
 }
 

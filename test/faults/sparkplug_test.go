@@ -124,13 +124,15 @@ func TestAMissedSparkplugBirthGivesAGapAndNoWrongStress(t *testing.T) {
 			case <-time.After(testenv.Patience):
 				t.Fatal("the node was not asked for a birth")
 			}
+			named := func(h record.Health) bool {
+				return strings.Contains(strings.Join(h.Problems, " "), "Sparkplug node ship/gateway")
+			}
+			d.Await("the cause in health", named)
 			n.birth(40)
 			n.send(40, 60, false)
 			d.AwaitTrend(rig.At(50))
 			wantStress(t, d, 20, 40)
-			if !strings.Contains(d.Output(), "birth may have been missed") {
-				t.Error("the log does not give the cause")
-			}
+			d.Await("the problem to end", func(h record.Health) bool { return !named(h) })
 		})
 	}
 }
