@@ -25,6 +25,9 @@ type Driven struct {
 	SpeedRatio         float64 `mapstructure:"speed_ratio"`
 	VibratoryTorqueKNm float64 `mapstructure:"vibratory_torque_knm"` // approved or from the maker; replaces a rule's
 	Source             string  `mapstructure:"source"`               // the document that the typed limits come from
+	// InferFrom is the section or encoder that its torque is worked out from, if it has no Section but a
+	// place in the model. After loading, it is set wherever it can be.
+	InferFrom string `mapstructure:"infer_from"`
 }
 
 // Gear is one gear step.
@@ -139,7 +142,7 @@ func (d *Driven) check(c checker, shaft *Shaft) {
 	}
 	i := slices.IndexFunc(shaft.Sections, func(s Section) bool { return s.ID == d.Section && s.Measured() })
 	if c.required("section", "the id of the section whose sensor measures its torque, or name this part as the component of a spring of the model") && i < 0 {
-		c.errorf("section", "is %q; write the id of one of this shaft's sections that has a sensor", d.Section)
+		c.errorf("section", "is %q; write the id of one of this shaft's sections that has a sensor, or remove it and name this part as the component of a spring", d.Section)
 	}
 	if i >= 0 && shaft.Sections[i].Twist != nil && shaft.Sections[i].Twist.ZeroDeg == nil {
 		c.errorf("section", "is %q, whose mean torque is unknown; write zero_deg in its twist", d.Section)

@@ -16,6 +16,8 @@ type Model struct {
 	Sheet string `mapstructure:"sheet"`
 	// DampingRatio is the share of critical damping in every elastic mode, beside that of the masses and springs.
 	DampingRatio float64 `mapstructure:"damping_ratio"`
+	// MeasuredHz are natural frequencies that a trial has found. Inference tunes the model to them.
+	MeasuredHz []float64 `mapstructure:"measured_hz"`
 }
 
 // Mass is a rigid rotating body.
@@ -105,6 +107,9 @@ func (m *Model) check(c checker, shaft *Shaft) {
 	}
 	c.required("springs", "[{from: engine, to: propeller, stiffness_nm_rad: 1.9e+7}]")
 	c.between("damping_ratio", m.DampingRatio, 0, 0.2)
+	for i, hz := range m.MeasuredHz {
+		c.item("measured_hz", i).positive("", hz)
+	}
 	masses := ids{}
 	for i := range m.Masses {
 		masses.add(c.item("masses", i), m.Masses[i].ID)
@@ -236,28 +241,6 @@ func (s *Spring) checkSections(c checker, shaft *Shaft, placed ids) {
 	}
 }
 
-// checkInference gives each section that lies in a spring and has no sensor its source: a gauge in
-// the same spring, or else the first gauge or encoder that has a place in the model.
-func (s *Shaft) checkInference(c checker) {
-	sources := slices.DeleteFunc(s.signalIDs(), func(id string) bool {
-		return s.Model.SpringOf(id) < 0 && !slices.ContainsFunc(s.Encoders, func(e Encoder) bool { return e.ID == id && e.Mass != "" })
-	})
-	for i := range s.Sections {
-		sec, sc := &s.Sections[i], c.item("sections", i)
-		spring := s.Model.SpringOf(sec.ID)
-		inferable := !sec.Measured() && spring >= 0
-		sc.onlyFor("infer_from", inferable, "a section that has no sensor, and that a spring of the model names")
-		switch {
-		case !inferable:
-		case sc.has("infer_from") && !slices.Contains(sources, sec.InferFrom):
-			sc.errorf("infer_from", "is %q; write a section with a sensor that a spring names, or an encoder with a mass", sec.InferFrom)
-		case len(sources) > 0:
-			beside := slices.IndexFunc(sources, func(id string) bool { return s.Model.SpringOf(id) == spring })
-			orDefault(&sec.InferFrom, sources[max(beside, 0)])
-		}
-	}
-}
-
 // springRatio is the speed of a spring over the shaft's. It does not need the model to be checked yet.
 func (s *Shaft) springRatio(spring int) float64 {
 	sp := s.Model.Springs[spring]
@@ -278,15 +261,7 @@ func (s *Shaft) springRatio(spring int) float64 {
 // drivesPropeller reports whether a spring has the propeller on one side and an engine on the other,
 // unlike one in a power take-off. With no firing angles, the first mass is the engine.
 func (m *Model) drivesPropeller(spring int) bool {
-	side := ids{m.Springs[spring].From: true}
-	for grew := true; grew; {
-		grew = false
-		for i, s := range m.Springs {
-			if i != spring && side[s.From] != side[s.To] {
-				side[s.From], side[s.To], grew = true, true, true
-			}
-		}
-	}
+	side := m.fromSide(spring)
 	fires := func(mass Mass) bool { return len(mass.FiringAnglesDeg) > 0 }
 	propeller := slices.IndexFunc(m.Masses, func(mass Mass) bool { return mass.Propeller })
 	for i, mass := range m.Masses {
@@ -296,4 +271,18 @@ func (m *Model) drivesPropeller(spring int) bool {
 		}
 	}
 	return false
+}
+
+// fromSide returns the masses that other springs join to the From end of one.
+func (m *Model) fromSide(spring int) ids {
+	side := ids{m.Springs[spring].From: true}
+	for grew := true; grew; {
+		grew = false
+		for i, s := range m.Springs {
+			if i != spring && side[s.From] != side[s.To] {
+				side[s.From], side[s.To], grew = true, true, true
+			}
+		}
+	}
+	return side
 }

@@ -32,6 +32,17 @@ type Encoder struct {
 	Speed `mapstructure:",squash"`
 	ID    string `mapstructure:"id"`
 	Mass  string `mapstructure:"mass"` // the mass of the model that it turns with
+	// The maker's limits, in the encoder's own degrees: for all orders together, and for single ones.
+	MaxAmplitudeDeg     float64      `mapstructure:"max_amplitude_deg"`
+	Orders              []AngleLimit `mapstructure:"orders"`
+	Source              string       `mapstructure:"source"`
+	ExceptInBarredRange bool         `mapstructure:"except_in_barred_range"`
+}
+
+// AngleLimit limits the peak amplitude of one order of an encoder.
+type AngleLimit struct {
+	Order           float64 `mapstructure:"order"`
+	MaxAmplitudeDeg float64 `mapstructure:"max_amplitude_deg"`
 }
 
 // Twist measures a section's torque from the angle between two encoders.
@@ -123,12 +134,26 @@ func (s *Shaft) checkEncoders(c checker, seen ids) {
 			ec.errorf("id", `is "speed", which names the shaft's speed signal; write another`)
 		}
 		e.check(ec)
+		e.checkLimits(ec)
 		if s.Speed != nil && e.Topic == s.Speed.Topic && e.Column == s.Speed.Column && s.Speed.SpeedRatio != 1 && e.SpeedRatio != s.Speed.SpeedRatio {
 			ec.errorf("speed_ratio", "is %g, but the shaft's speed is the same signal and has %g; write the same for both", e.SpeedRatio, s.Speed.SpeedRatio)
 		}
 	}
 	if len(s.Encoders) > 0 {
 		c.required("speed", "the shaft's speed signal, which may be the same topic or column as an encoder's")
+	}
+}
+
+func (e *Encoder) checkLimits(c checker) {
+	c.positive("max_amplitude_deg", e.MaxAmplitudeDeg)
+	for i, o := range e.Orders {
+		oc := c.item("orders", i)
+		oc.required("order", "the order of the shaft's speed, such as 6")
+		oc.between("order", o.Order, 0.01, 256)
+		oc.requiredPositive("max_amplitude_deg", o.MaxAmplitudeDeg, "the highest peak amplitude allowed, such as 0.5")
+		if slices.ContainsFunc(e.Orders[:i], func(other AngleLimit) bool { return other.Order == o.Order }) {
+			oc.errorf("order", "%g is listed twice; keep one", o.Order)
+		}
 	}
 }
 

@@ -24,11 +24,13 @@ type Excitation struct {
 	Torque complex128
 }
 
-// Response is the shape of the steady forced vibration at one frequency. Its scale is arbitrary, so it
-// gives ratios only. At a resonance they are the mode shape's; away from one they stay right where
-// the mode shape alone would not, as long as the excitation acts where it was said to.
+// Response is the shape of the steady forced vibration at one frequency. Its damping is nominal, so it
+// serves for ratios and for rough bounds. At a resonance the ratios are the mode shape's; away from one they stay
+// right where the mode shape alone would not, as long as the excitation acts where it was said to.
 type Response struct {
 	model  *Model
+	omega  float64
+	loads  [][]Excitation
 	angles [][]complex128 // by load and mass, referred
 }
 
@@ -36,7 +38,7 @@ type Response struct {
 // one load keep their phases to each other; different loads may have any phase.
 func (m *Model) Respond(frequencyHz float64, loads ...[]Excitation) Response {
 	w := 2 * math.Pi * frequencyHz
-	out := Response{model: m}
+	out := Response{model: m, omega: w, loads: loads}
 	for _, load := range loads {
 		angle := make([]complex128, len(m.ratio))
 		for r, wr := range m.omega {
@@ -58,9 +60,18 @@ func (m *Model) Respond(frequencyHz float64, loads ...[]Excitation) Response {
 type Transfer struct {
 	// Ratio is the least-squares estimate over the loads. Near a node it is held down.
 	Ratio complex128
-	// Doubt is how far the true ratio may lie from it: the loads' disagreement, or near a node its whole size.
+	// Doubt is how far the true ratio may lie from it: the loads' disagreement, or near a node the
+	// effect of a small error in the node's place.
 	Doubt    float64
 	NearNode bool
+	// AtNode says that the node may be at the sensor itself. A quiet signal then proves nothing.
+	AtNode bool
+}
+
+// TorqueNm returns the torque in a spring, at its own speed, if the excitations were in N·m. The
+// loads add by their squares.
+func (r Response) TorqueNm(spring int) float64 {
+	return size(r.torque(spring)) / r.model.links[spring].ratio
 }
 
 // TorquePerAngle returns the torque in a spring, in N·m, per radian of a mass's own angle.
@@ -92,9 +103,28 @@ func (r Response) angle(mass int) []complex128 {
 func (r Response) torque(spring int) []complex128 {
 	l, out := r.model.links[spring], make([]complex128, len(r.angles))
 	for i, angle := range r.angles {
-		out[i] = complex(l.referred, 0) * (angle[l.from] - angle[l.to])
+		if out[i] = complex(l.referred, 0) * (angle[l.from] - angle[l.to]); l.rigid {
+			out[i] = r.jointTorque(spring, i)
+		}
 	}
 	return out
+}
+
+// jointTorque is the torque in a rigid joint under one load: that of free vibration, and the excitation at its From end.
+func (r Response) jointTorque(spring, load int) complex128 {
+	m := r.model
+	re, im := make([]float64, len(m.ratio)), make([]float64, len(m.ratio))
+	for i, angle := range r.angles[load] {
+		re[i], im[i] = real(angle), imag(angle)
+	}
+	torque := complex(m.jointTorqueNm(spring, r.omega, re), m.jointTorqueNm(spring, r.omega, im)) * complex(m.links[spring].ratio, 0)
+	side := m.fromSide(spring)
+	for _, e := range r.loads[load] {
+		if side[e.Mass] {
+			torque += e.Torque
+		}
+	}
+	return torque
 }
 
 func size(values []complex128) float64 {
@@ -110,9 +140,9 @@ const (
 	// heldSourceDivisor gives the share of the least usable source below which the ratio stops growing, so that noise
 	// is not magnified without bound.
 	heldSourceDivisor = 2
-	// doubtSourceDivisor gives the share below which the doubt stops growing. It is the smaller share, so that the
-	// doubt covers what the held ratio leaves out.
-	doubtSourceDivisor = 5
+	// shapeErrorDivisor gives the share by which the model's shape may be wrong at the source. For an encoder that is
+	// 5 % of the largest angle, which an error of about 2.5 % in frequency makes.
+	shapeErrorDivisor = 4
 )
 
 // transfer fits target = ratio × source. A source smaller than least is near a node.
@@ -126,12 +156,12 @@ func transfer(target, source []complex128, least, gearing float64) Transfer {
 		cross += target[i] * cmplx.Conj(source[i])
 	}
 	held := max(s, least/heldSourceDivisor)
-	out := Transfer{Ratio: cross * complex(gearing/(held*held), 0), NearNode: s < least}
+	shapeError := least / shapeErrorDivisor
+	out := Transfer{Ratio: cross * complex(gearing/(held*held), 0), NearNode: s < least, AtNode: s < shapeError}
+	explained := cmplx.Abs(cross) / held
+	out.Doubt = gearing * math.Sqrt(max(0, t*t-explained*explained)) / held
 	if out.NearNode {
-		out.Doubt = gearing * t / min(max(s, least/doubtSourceDivisor), least/heldSourceDivisor)
-	} else {
-		explained := cmplx.Abs(cross) / s
-		out.Doubt = gearing * math.Sqrt(max(0, t*t-explained*explained)) / s
+		out.Doubt = max(out.Doubt, gearing*t/max(s-shapeError, shapeError)-cmplx.Abs(out.Ratio))
 	}
 	return out
 }

@@ -104,11 +104,14 @@ const encoderVessel = `shafts:
 `
 
 // The frequency is only 4 % off, and the true 115 MPa is above τ2.
-func TestStressInferredThroughAWrongModelDoesNotPass(t *testing.T) {
+func TestAWrongModelIsTunedBeforeStressIsInferred(t *testing.T) {
 	paths := simulated(t, strings.Replace(encoderVessel, "1.9e+7", "2.055e+7", 1),
 		sim.Options{Programme: sim.From(47).Ramp(63, 200), PeakMPa: 115, Damping: 0.02, Orders: []float64{6}})
-	s := analyzeSweep(t, encoderVessel, 3, paths...)
-	closeTo(t, "with a tuned model", wantDoubt(t, s, `tuned to it.*about (\d+) MPa, above τ2`), 115, 3)
+	s := analyzeSweep(t, encoderVessel, 1, paths...)
+	closeTo(t, "with a tuned model", s.Shafts[0].Sections[0].Criticals[0].StressMPa, 115, 3)
+	if !s.warns("measured_hz: [5.5") { // √(2.055e7 · (1/40000 + 1/30000)) / 2π is 5.510 Hz
+		t.Errorf("warnings %q, want the frequency to write down", s.Warnings)
+	}
 }
 
 func TestAPickUpsOwnSwingIsNoCritical(t *testing.T) {

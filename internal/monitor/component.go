@@ -28,7 +28,11 @@ func addComponents(m *Monitor) error {
 			if ms := all.of(e.ID); len(ms) > 0 {
 				f := newCycleFeed(sh, e.ID, ms)
 				f.probe = sh.follow(e.ID, f.sink())
+				sh.encoder(e.ID).onWindow = func(w *resample.Window) { ms.window(w, w.TopOrder < sh.plan.RuleTopOrder) }
 			}
+		}
+		if err := sh.inferTorques(all); err != nil {
+			return err
 		}
 		for j := range sh.config.Channels {
 			c := &sh.config.Channels[j]

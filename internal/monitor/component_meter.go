@@ -43,6 +43,7 @@ type measured struct {
 	Value      float64 // NaN if it cannot be resolved
 	Barred     bool
 	Unresolved bool
+	Withheld   bool // inferred from a signal that is near a node; Value is NaN
 }
 
 // turning judges a value that belongs to whole working cycles.
@@ -64,10 +65,10 @@ func (g *meter) judge(fromNs, toNs int64, v measured) {
 	if !st.Open {
 		st.Open, st.FromNs, st.Worst = true, fromNs, v
 	} else if g.score(v) > g.score(st.Worst) {
-		v.Unresolved = v.Unresolved || st.Worst.Unresolved
+		v.Unresolved, v.Withheld = v.Unresolved || st.Worst.Unresolved, v.Withheld || st.Worst.Withheld
 		st.Worst = v
 	} else {
-		st.Worst.Unresolved = st.Worst.Unresolved || v.Unresolved
+		st.Worst.Unresolved, st.Worst.Withheld = st.Worst.Unresolved || v.Unresolved, st.Worst.Withheld || v.Withheld
 	}
 	if span := time.Duration(toNs - st.FromNs); span >= g.shaft.config.TrendInterval || span < 0 {
 		g.flush()
@@ -140,7 +141,7 @@ func (g *meter) flush() {
 func (g *meter) reading(v measured) record.Reading {
 	r := g.Reading(g.shaft.config.ID, v.RPM, v.Barred)
 	r.Time, r.RPM, r.Value = record.Time(v.TimeNs), record.Optional(v.RPM), finite(&v.Value)
-	r.Exceeded, r.Unresolved = g.level(v) == alarm.Above, v.Unresolved
+	r.Exceeded, r.Unresolved, r.Withheld = g.level(v) == alarm.Above, v.Unresolved, v.Withheld
 	return r
 }
 

@@ -35,6 +35,7 @@ type resonanceWatch struct {
 	state     resonanceState
 	histories []resonanceHistory
 	mpa       []float64
+	onPassage func() // if set, it runs when the histories have changed
 }
 
 type resonanceState struct {
@@ -69,6 +70,7 @@ func addResonances(m *Monitor) (err error) {
 			if w.windower, err = resample.NewWindower(sh.layout, w.params.Orders, 1); err != nil {
 				return err
 			}
+			sh.tuning.follow(w)
 			buffer(m, s.name()+"/resonances", &w.state)
 			keep(m, "resonances/"+s.name(), &w.histories)
 			s.onCycle, s.onEnd = append(s.onCycle, w.cycle), append(s.onEnd, w.end)
@@ -112,6 +114,9 @@ func (w *resonanceWatch) publish(found []sweep.Crossing) {
 	}
 	if len(found) > 0 {
 		w.judge()
+		if w.onPassage != nil {
+			w.onPassage()
+		}
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/feature/component"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
@@ -31,6 +32,8 @@ type swing struct {
 
 	// sinks get every cycle, the faulty ones too, with Wave and Vibration in the encoder's degrees about its steady turning.
 	sinks []resample.Sink
+	// onWindow, if set, gets each spectrum, in the same degrees.
+	onWindow func(*resample.Window)
 }
 
 type swingState struct {
@@ -47,7 +50,12 @@ type swingState struct {
 func (s *swing) open(sh *shaft, c *config.Encoder) (err error) {
 	m := sh.monitor
 	s.shaft, s.config = sh, c
-	if s.windower, err = resample.NewWindower(sh.layout, sh.plan.Orders, sh.config.WindowCycles); err != nil {
+	orders := slices.Clone(sh.plan.Orders)
+	for _, limit := range c.Orders {
+		orders = append(orders, limit.Order)
+	}
+	slices.Sort(orders)
+	if s.windower, err = resample.NewWindower(sh.layout, slices.Compact(orders), sh.config.WindowCycles); err != nil {
 		return sh.config.Errorf("window_cycles", "is too short for the orders: %v", err)
 	}
 	buffer(m, sh.config.ID+"/"+c.ID+"/window", &s.windower.State)
@@ -116,6 +124,12 @@ func (s *swing) integrate(angles []float64, c *resample.Cycle) (_ []float64, ris
 }
 
 func (s *swing) window(w *resample.Window) {
+	for i, line := range w.Lines { // from speed to angle
+		w.Lines[i].Phasor *= complex(0, -180/math.Pi/(line.Order*w.RPM))
+	}
+	if s.onWindow != nil {
+		s.onWindow(w)
+	}
 	st := &s.last
 	if !st.Open {
 		st.Open, st.FromNs, st.Worst = true, w.FromNs, record.Angular{AmplitudeDeg: -1}
@@ -126,8 +140,7 @@ func (s *swing) window(w *resample.Window) {
 			AmplitudeDeg: w.Amplitude, Orders: make([]record.AngularOrder, len(w.Lines)),
 		}
 		for i, line := range w.Lines {
-			rad := cmplx.Abs(line.Phasor) / (line.Order * w.RPM)
-			st.Worst.Orders[i] = record.AngularOrder{Order: line.Order, AmplitudeDeg: rad * 180 / math.Pi}
+			st.Worst.Orders[i] = record.AngularOrder{Order: line.Order, AmplitudeDeg: cmplx.Abs(line.Phasor)}
 		}
 	}
 	if time.Duration(w.ToNs-st.FromNs) >= s.shaft.config.TrendInterval {
@@ -161,8 +174,11 @@ func (s *swing) end() {
 }
 
 func (s *swing) live(live *record.Live) {
+	if s.config.MaxAmplitudeDeg > 0 {
+		return // its meter gives the reading, with the limit
+	}
 	sh, st := s.shaft, s.last
-	reading := record.Reading{Time: record.Time(st.TimeNs), Shaft: sh.config.ID, Component: s.config.ID, Quantity: "angular_vibration", Unit: "deg"}
+	reading := record.Reading{Time: record.Time(st.TimeNs), Shaft: sh.config.ID, Component: s.config.ID, Quantity: component.AngularVibration, Unit: "deg"}
 	if st.Good && sh.motion() == record.Turning && !s.probe.state.Abandoned {
 		reading.RPM, reading.Value = &st.RPM, &st.AmplitudeDeg
 	}

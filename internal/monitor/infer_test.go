@@ -1,11 +1,15 @@
 package monitor_test
 
 import (
+	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/shaftwatch/shaftwatch/internal/feature/infer"
+	"github.com/shaftwatch/shaftwatch/internal/monitor"
+	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
 )
@@ -112,5 +116,73 @@ func TestStressIsWithheldNearANode(t *testing.T) {
 	})
 	if cycles := v.faults["line"]; cycles[""] > 0 || cycles[infer.FaultNode] < 25 || len(all[record.Trend](v)) > 0 {
 		t.Errorf("cycles %v, want all withheld", cycles)
+	}
+}
+
+// The vessel file's propeller is 10 % too light, which puts its frequency 2.8 % above the ship's.
+func TestTheDaemonTunesItsModelToThePassages(t *testing.T) {
+	ship := parseVessel(t, fitted(encoderOn("fore"), "line"))
+	light := strings.Replace(fitted(encoderOn("fore")), "28000", "25200", 1)
+	peakMPa := func(v *voyage) (peak float64) {
+		for _, mpa := range v.stress["line"] {
+			peak = max(peak, mpa)
+		}
+		return peak
+	}
+	o := sim.Options{Programme: sim.From(44).Ramp(62, 60).Ramp(44, 60).Ramp(62, 60).Hold(5).Ramp(44, 60).Ramp(62, 60), Damping: 0.02}
+	const learnedS = 245
+	run := func(text string) (before, after float64) {
+		v := newVoyage(t, strings.NewReplacer("column:", "topic:", "unit: MPa", "unit: MPa, topic: line").Replace(text))
+		v.harness = newHarness(t, v.vessel, monitor.Options{OnCycle: v.options.OnCycle})
+		v.sail(ship, o, func(second int) {
+			if second == learnedS {
+				before = peakMPa(v)
+				clear(v.stress["line"])
+				v.resume()
+			}
+		})
+		return before, peakMPa(v)
+	}
+	trueBefore, trueAfter := run(fitted("", "line"))
+	before, after := run(light)
+	if before < 1.1*trueBefore {
+		t.Errorf("the untuned model reads %.1f MPa for %.1f, so this test shows nothing", before, trueBefore)
+	}
+	wantShare(t, "the peak after four passages", after, trueAfter, 0.03)
+
+	// Passages of ten seconds tune it too. They have an error of their own, so the exact model is the reference.
+	o.Programme = sim.From(44).Hold(5)
+	for range 10 {
+		o.Programme = o.Programme.Ramp(62, 10).Hold(5).Ramp(44, 10).Hold(5)
+	}
+	_, trueQuick := run(fitted("", "line"))
+	exactQuick, _ := run(fitted(encoderOn("fore")))
+	_, quick := run(light)
+	t.Logf("in quick passages, the exact model reads %.1f MPa for %.1f", exactQuick, trueQuick)
+	wantShare(t, "the peak of quick passages", quick, exactQuick, 0.02)
+
+	o.Programme = sim.From(44).Ramp(62, 60).Ramp(44, 60).Ramp(62, 60).Hold(70)
+	hz := plant.LowestNaturalHz(&ship.Shafts[0])
+	before, _ = run(strings.Replace(light, "    model:\n", fmt.Sprintf("    model:\n      measured_hz: [%.3f]\n", hz), 1))
+	wantShare(t, "the peak with measured_hz", before, trueBefore, 0.03)
+}
+
+// The free end stands nearly still at 44 rpm, where the propeller swings alone on the shaft. The stress is low there.
+func TestTheFreeEndIsUsableBelowTheCritical(t *testing.T) {
+	ship := parseVessel(t, fitted(encoderOn("fore"), "line"))
+	v := newVoyage(t, fitted(encoderOn("fore"))).sail(ship, sim.Options{Programme: sim.From(34).Ramp(50, 100), Damping: 0.02}, nil)
+	if cycles := v.faults["line"]; cycles[infer.FaultNode] > 0 || cycles[""] < 60 {
+		t.Errorf("cycles %v, want none withheld", cycles)
+	}
+}
+
+func TestAWithheldTorqueSaysSo(t *testing.T) {
+	atNode := strings.NewReplacer("2.8e+7", "4.7e+7, component: joint", "6.9e+7", "3.1e+7")
+	const joint = "    couplings: [{id: joint, vibratory_torque_knm: 900}]\n"
+	ship := parseVessel(t, atNode.Replace(fitted(encoderOn("flange")+joint, "line")))
+	v := newVoyage(t, atNode.Replace(fitted(encoderOn("flange")+joint))).sail(ship, sim.Options{Programme: sim.From(51).Ramp(55, 20)}, nil)
+	readings := all[record.Reading](v)
+	if len(readings) == 0 || slices.ContainsFunc(readings, func(r record.Reading) bool { return !r.Withheld || r.Value != nil }) {
+		t.Errorf("readings %+v, want all withheld", readings)
 	}
 }

@@ -28,6 +28,7 @@ type shaft struct {
 	probes   []*probe
 	encoders []*encoder
 	sections []*section
+	tuning   *tuning // nil without a model
 	ranges   rangeWatch
 	state    shaftState
 	// conditions holds the last changes of operating condition. Sections judge a little behind the

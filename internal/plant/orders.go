@@ -45,5 +45,10 @@ func Orders(sh *config.Shaft) OrderPlan {
 			plan.TopOrder = max(plan.TopOrder, limit.Order)
 		}
 	}
+	for _, encoder := range sh.Encoders {
+		for _, limit := range encoder.Orders {
+			plan.TopOrder = max(plan.TopOrder, limit.Order)
+		}
+	}
 	return plan
 }

@@ -44,6 +44,10 @@ type Reading struct {
 	Note     string   `json:"note,omitempty"` // set outside the rule's speed range, and where a barred range lifts the limit
 	// Unresolved: the sample rate is too low for this quantity, so Value is missing or may be too low.
 	Unresolved bool `json:"unresolved,omitempty"`
+	// InferredFrom is the signal that the model has worked the value out from. Withheld: that signal was near
+	// a node, so some cycles have no value.
+	InferredFrom string `json:"inferred_from,omitempty"`
+	Withheld     bool   `json:"withheld,omitempty"`
 }
 
 // Score ranks the readings of one quantity: the highest is the nearest its limit, or furthest past it.

@@ -23,6 +23,10 @@ type Options struct {
 
 // Run analyses recordings. The caller closes the result.
 func Run(ctx context.Context, v *config.Vessel, paths []string, options Options) (*Result, error) {
+	return withTunedModels(v, func(v *config.Vessel) (*Result, error) { return runOnce(ctx, v, paths, options) })
+}
+
+func runOnce(ctx context.Context, v *config.Vessel, paths []string, options Options) (*Result, error) {
 	c := newCollector(v)
 	c.noWindows = options.NoWindows
 	m, err := monitor.New(v, monitor.Options{Offline: true, Condition: options.Condition, OnCycle: c.cycle, OnWindow: c.window})

@@ -30,11 +30,11 @@ func (sh *Shaft) reading(r record.Reading) {
 		return
 	}
 	worst := &sh.Components[i]
-	unresolved := worst.Unresolved || r.Unresolved
+	unresolved, withheld := worst.Unresolved || r.Unresolved, worst.Withheld || r.Withheld
 	if r.Score() > worst.Score() {
 		*worst = r
 	}
-	worst.Unresolved = unresolved
+	worst.Unresolved, worst.Withheld = unresolved, withheld
 }
 
 // judgeComponents fails any excess, as for a section's stress, even one too short for an alarm.
@@ -47,13 +47,16 @@ func (r *Result) judgeComponents(sh *Shaft) {
 		if c.Exceeded {
 			r.Failures = append(r.Failures, name+" "+componentExcess(c))
 		}
+		if c.Withheld {
+			r.Doubts = append(r.Doubts, name+" is withheld at some speeds, where "+c.InferredFrom+" is near a node")
+		}
 		switch {
 		case c.Limit == nil && c.Note != "":
 			r.Warnings = append(r.Warnings, name+" was not judged: "+c.Note)
 		case c.Limit == nil:
 		case c.Unresolved:
 			r.Doubts = append(r.Doubts, name+" needs a higher sample rate")
-		case c.Value == nil:
+		case c.Value == nil && !c.Withheld:
 			r.Doubts = append(r.Doubts, name+" has a limit, but was never measured")
 		}
 	}

@@ -56,10 +56,14 @@ func (sh *Shaft) componentBlocks() []report.Block {
 			tone, result = report.Bad, "exceeded"
 		case c.Limit == nil:
 			result = "no limit"
-		case c.Value == nil || c.Unresolved:
+		case c.Value == nil || c.Unresolved || c.Withheld:
 			tone, result = report.Caution, "not judged"
 		}
-		t.Add(tone, c.Component, words(c.Quantity), quantity(c.Value, c.Unit), bound(c.Limit, c.Minimum, c.Unit), report.Optional(c.RPM, 1),
+		name := words(c.Quantity)
+		if c.InferredFrom != "" {
+			name += ", inferred from " + c.InferredFrom
+		}
+		t.Add(tone, c.Component, name, quantity(c.Value, c.Unit), bound(c.Limit, c.Minimum, c.Unit), report.Optional(c.RPM, 1),
 			result, strings.TrimPrefix(withNote(c.Clause, c.Note), "; "))
 	}
 	return []report.Block{t}

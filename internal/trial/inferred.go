@@ -1,47 +1,114 @@
 package trial
 
 import (
+	"cmp"
 	"fmt"
 	"math"
-	"math/cmplx"
+	"slices"
+	"strings"
 
+	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
+	"github.com/shaftwatch/shaftwatch/internal/report"
 )
 
-// mistuned reports whether an inferred stress reads low at a critical because the model misses its frequency,
-// and says so where it matters.
+// These shares of an inferred stress say when the tuning of the model matters. They are the project's choice.
+const (
+	retuneShare   = 0.015 // the recordings are analysed again
+	mistunedShare = 0.05  // a stress that could not be worked out again gets a warning
+)
+
+// withTunedModels runs an analysis. If an inferred stress rests on a model that misses a measured frequency, it
+// tunes the model and runs the analysis again: near a resonance, 1 % in frequency can be 7 % in stress.
+func withTunedModels(v *config.Vessel, analyse func(*config.Vessel) (*Result, error)) (*Result, error) {
+	first, err := analyse(v)
+	if err != nil {
+		return nil, err
+	}
+	tuned, notes := *v, []string{}
+	tuned.Shafts = slices.Clone(v.Shafts)
+	for i, sh := range first.Shafts {
+		if hz := sh.betterHz(); hz != nil {
+			model := *sh.config.Model
+			model.MeasuredHz, tuned.Shafts[i].Model = hz, &model
+			notes = append(notes, fmt.Sprintf("%s: the model was tuned to the measured frequency for all that is inferred; write measured_hz: [%s] under model, "+
+				"so that the daemon starts from it too", sh.ID, digitsOf(hz)))
+		}
+	}
+	if len(notes) == 0 {
+		return first, nil
+	}
+	first.Close()
+	second, err := analyse(&tuned)
+	if err != nil {
+		return nil, err
+	}
+	second.Warnings = append(second.Warnings, notes...)
+	return second, nil
+}
+
+func digitsOf(values []float64) string {
+	var words []string
+	for _, value := range values {
+		words = append(words, report.Digits(value, 4))
+	}
+	return strings.Join(words, ", ")
+}
+
+// betterHz returns the measured frequency of each mode, or nil if tuning the model to them would change nothing that is inferred.
+func (sh *Shaft) betterHz() []float64 {
+	if sh.config.Model == nil {
+		return nil
+	}
+	var found []Critical
+	for _, s := range sh.Sections {
+		for _, c := range s.Criticals {
+			if c.compares() && s.notable(c) {
+				found = append(found, c)
+			}
+		}
+	}
+	slices.SortStableFunc(found, func(a, b Critical) int { return cmp.Compare(b.StressMPa, a.StressMPa) })
+	var hz []float64
+	for _, c := range found {
+		hz = append(hz, c.FrequencyHz)
+	}
+	hz = plant.OnePerMode(sh.config, append(hz, sh.config.Model.MeasuredHz...))
+	for _, c := range found {
+		if !slices.Contains(hz, c.FrequencyHz) {
+			continue
+		}
+		for _, gain := range plant.TuningGains(sh.config, hz, c.FrequencyHz, c.Order) {
+			if math.Abs(gain-1) > retuneShare {
+				return hz
+			}
+		}
+	}
+	return nil
+}
+
+// mistuned reports whether an inferred stress reads low at a critical because the model misses its frequency, and
+// says so where it matters. That is left for stored results, which cannot be worked out again, and for runs that
+// disagree on the frequency.
 func (u unseen) mistuned(c Critical) bool {
-	gain := u.shaft.tunedGain(u.section, c)
-	if gain <= 1.02 {
+	if !u.section.Inferred || !c.compares() {
+		return false
+	}
+	sh := u.shaft.config
+	gain := plant.TuningGains(sh, plant.OnePerMode(sh, append([]float64{c.FrequencyHz}, sh.Model.MeasuredHz...)), c.FrequencyHz, c.Order)[u.section.ID]
+	if gain <= 1+mistunedShare/2 {
 		return false
 	}
 	peakMPa, tau1 := gain*c.SteadyAt(c.RPM), u.limit(c.RPM).Tau1MPa
-	text := fmt.Sprintf("the model is %.1f %% off the measured frequency of order %g at %.1f rpm; tuned to it, the inferred stress would be about %.0f %% higher",
-		math.Abs(*c.DifferencePercent), c.Order, c.RPM, 100*(gain-1))
+	text := fmt.Sprintf("the model misses the measured frequency of order %g at %.1f rpm; tuned to it, the inferred stress could be about %.0f %% higher",
+		c.Order, c.RPM, 100*(gain-1))
+	advice := fmt.Sprintf("write %s under the model's measured_hz", report.Digits(c.FrequencyHz, 4))
 	if excess := u.excess(c, gain); excess != "" {
-		u.doubt("%s, and give %s; correct the model", text, excess)
-	} else if gain > 1.1 && tau1 > 0 && peakMPa > tau1 { // the measured barred range rests on it
-		u.doubt("%s; correct the model", text)
-	} else if gain > 1.05 && u.section.notable(c) {
+		u.doubt("%s, and give %s; %s", text, excess, advice)
+	} else if gain > 1+2*mistunedShare && tau1 > 0 && peakMPa > tau1 { // the measured barred range rests on it
+		u.doubt("%s; %s", text, advice)
+	} else if gain > 1+mistunedShare && u.section.notable(c) {
 		u.say(&u.result.Warnings, "%s", text)
 	}
 	return true
-}
-
-// tunedGain is how much higher an inferred stress would be at a critical if the model's stiffnesses
-// were scaled to meet its frequency. It is 1 for a measured section.
-func (sh *Shaft) tunedGain(s *Section, c Critical) float64 {
-	if !s.Inferred || !c.compares() || math.Abs(*c.DifferencePercent) > 30 { // that is some other mode
-		return 1
-	}
-	model, err := plant.Model(sh.config)
-	if err != nil {
-		return 1 // the monitor has solved it already
-	}
-	transfer := plant.Inference(sh.config, s.config, model).Transfer
-	gain := cmplx.Abs(transfer(c.CalculatedHz, c.Order).Ratio / transfer(c.FrequencyHz, c.Order).Ratio)
-	if sh.section(s.InferredFrom) == nil { // torque per angle grows with the stiffness
-		gain *= math.Pow(c.FrequencyHz/c.CalculatedHz, 2)
-	}
-	return gain
 }

@@ -66,6 +66,25 @@ func orderAmplitude(w *resample.Window, order float64) float64 {
 	return amplitude
 }
 
+// AngularVibration is the quantity of an encoder's amplitude, all orders together.
+const AngularVibration = "angular_vibration"
+
+// encoder has a gauge for each of the maker's limits. They are judged like those of a vibration channel.
+func encoder(e *config.Encoder) []Gauge {
+	c := config.Channel{
+		ID: e.ID, Kind: config.ChannelVibration, Unit: "deg", MaxAmplitude: e.MaxAmplitudeDeg,
+		Source: e.Source, ExceptInBarredRange: e.ExceptInBarredRange,
+	}
+	for _, o := range e.Orders {
+		c.Orders = append(c.Orders, config.OrderLimit{Order: o.Order, MaxAmplitude: o.MaxAmplitudeDeg})
+	}
+	gauges := channel(&c)
+	if gauges[0].Quantity = AngularVibration; e.MaxAmplitudeDeg == 0 {
+		return gauges[1:]
+	}
+	return gauges
+}
+
 func damper(sh *config.Shaft, c *config.Damper) (gauges []Gauge) {
 	var radPerUnit float64
 	if i := slices.IndexFunc(sh.Channels, func(ch config.Channel) bool { return ch.ID == c.Channel }); i >= 0 {

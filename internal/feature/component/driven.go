@@ -21,7 +21,7 @@ import (
 // under that rule the floor is 1 % of the rating.
 const hammeringFloor = 1.0 / 30
 
-// driven is a component that carries the torque measured at a section.
+// driven is a component that carries the torque measured at a section, or that of a spring of the model.
 type driven struct {
 	*config.Driven
 	kNmPerMPa float64 // from the section's stress to the component's torque
@@ -30,6 +30,9 @@ type driven struct {
 
 func newDriven(sh *config.Shaft, c *config.Driven) driven {
 	d := driven{Driven: c, ratedKNm: sh.RatedPowerKW / radPerS(c.SpeedRatio, sh.RatedRPM)}
+	if c.InferFrom != "" {
+		d.kNmPerMPa = 1 // its input is its own torque
+	}
 	for _, sec := range sh.Sections {
 		if sec.ID == c.Section {
 			d.kNmPerMPa = torsion.SectionModulusMM3(sec.OuterDiameterMM, sec.InnerDiameterMM) / 1e6 * sec.SpeedRatio / c.SpeedRatio
@@ -39,8 +42,12 @@ func newDriven(sh *config.Shaft, c *config.Driven) driven {
 }
 
 func (d driven) gauge(quantity, unit string, alarm record.AlarmKind, l limit, action string) Gauge {
-	return Gauge{Component: d.ID, Quantity: quantity, Unit: unit, Input: d.Section, Broadband: true,
+	g := Gauge{Component: d.ID, Quantity: quantity, Unit: unit, Input: d.Section, Broadband: true,
 		limit: l, Alarm: alarm, Severity: record.Major, Action: action}
+	if d.InferFrom != "" {
+		g.Input, g.InferredFrom = d.ID, d.InferFrom
+	}
+	return g
 }
 
 func (d driven) vibratoryTorque(alarm record.AlarmKind, l limit, action string) Gauge {
@@ -91,6 +98,7 @@ func gear(sh *config.Shaft, c *config.Gear) []Gauge {
 		}
 		return rules.Bound{Value: reversedPercent, Clause: from.Clause}, true
 	}, action)
+	hammering.needsMean = true
 	hammering.passable, hammering.kept = true, kept // RINA 3.6.1 b) and KR 206.2 bar such speeds
 	floorMPa := hammeringFloor * torque.Value / d.kNmPerMPa
 	hammering.OfCycle = func(c *resample.Cycle) float64 { return reversalPercent(c, floorMPa) }
@@ -135,7 +143,7 @@ func rotorSwing(sh *config.Shaft, c *config.Generator, most rules.Bound) Gauge {
 		return b, b.Value > 0
 	}, generatorAction)
 	if c.Encoder != "" {
-		g.Input, g.OfCycle = c.Encoder, amplitudeTimes(1)
+		g.Input, g.InferredFrom, g.OfCycle = c.Encoder, "", amplitudeTimes(1)
 		return g
 	}
 	radPerS2PerMPa, cycleRevs := 1000*newDriven(sh, &c.Driven).kNmPerMPa/c.InertiaKgM2, float64(plant.Orders(sh).CycleRevs)
@@ -182,7 +190,7 @@ func coupling(sh *config.Shaft, c *config.Coupling) (gauges []Gauge) {
 	}
 	if c.MaxTorqueKNm > 0 {
 		g := d.gauge("max_torque", "kN·m", record.CouplingMaxTorque, typed(c.MaxTorqueKNm, c.Source), action)
-		g.Severity, g.AtOnce = record.Critical, true
+		g.Severity, g.AtOnce, g.needsMean = record.Critical, true, true
 		g.OfCycle = func(c *resample.Cycle) float64 {
 			return d.kNmPerMPa * max(floats.Norm(c.Wave, math.Inf(1)), floats.Norm(c.Turns, math.Inf(1)))
 		}

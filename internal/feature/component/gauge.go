@@ -22,7 +22,8 @@ const Speed = "speed"
 type Gauge struct {
 	Component, Quantity, Unit string
 	// Input is the id of the section, encoder or channel that it is worked out from. A section gives MPa.
-	Input string
+	// With InferredFrom, it is the component's own id, and gives the torque in kN·m that the model infers from that signal.
+	Input, InferredFrom string
 	// OfCycle or OfWindow works the quantity out; with neither, it is the input's own value.
 	// OfWindow returns NaN if the sample rate cannot resolve what it needs.
 	OfCycle  func(*resample.Cycle) float64
@@ -35,6 +36,8 @@ type Gauge struct {
 	passable bool // the limit is lifted inside a barred range
 	// kept are the speeds at which not even a barred range lifts it.
 	kept speeds
+	// needsMean says that it cannot be worked out from the vibration alone.
+	needsMean bool
 
 	Alarm    record.AlarmKind
 	Severity record.Severity
@@ -70,7 +73,7 @@ func (g Gauge) LimitAt(rpm float64, barred bool) (b rules.Bound, limited bool) {
 func (g Gauge) Reading(shaft string, rpm float64, barred bool) record.Reading {
 	b, limited := g.LimitAt(rpm, barred)
 	r := record.Reading{Shaft: shaft, Component: g.Component, Quantity: g.Quantity, Unit: g.Unit,
-		Minimum: g.Minimum, Clause: b.Clause.String(), Note: b.Note}
+		InferredFrom: g.InferredFrom, Minimum: g.Minimum, Clause: b.Clause.String(), Note: b.Note}
 	if limited {
 		r.Limit = &b.Value
 	}
@@ -95,7 +98,14 @@ func (g Gauge) Describe(value, limit float64) string {
 
 // Gauges lists a shaft's gauges that have a signal, those of one component together.
 func Gauges(sh *config.Shaft) []Gauge {
-	return slices.DeleteFunc(Limited(sh), func(g Gauge) bool { return g.Input == "" })
+	gauges := slices.DeleteFunc(Limited(sh), func(g Gauge) bool { return g.Input == "" })
+	for i := range gauges {
+		if g := &gauges[i]; g.needsMean && g.InferredFrom != "" && !sh.SharesMeanTorque(g.Component, g.InferredFrom) {
+			note := "it needs the mean torque, which cannot be inferred from " + g.InferredFrom
+			g.OfCycle, g.limit = nil, func(float64) (rules.Bound, bool) { return rules.Bound{Note: note}, false }
+		}
+	}
+	return gauges
 }
 
 // Limited is Gauges with the components that only the model places. Their gauges have no Input.
@@ -112,6 +122,9 @@ func Limited(sh *config.Shaft) []Gauge {
 	}
 	for i := range sh.Dampers {
 		gauges = append(gauges, damper(sh, &sh.Dampers[i])...)
+	}
+	for i := range sh.Encoders {
+		gauges = append(gauges, encoder(&sh.Encoders[i])...)
 	}
 	for i := range sh.Channels {
 		gauges = append(gauges, channel(&sh.Channels[i])...)

@@ -353,7 +353,7 @@ function readingsCard(shaft) {
     null,
     table(
       [
-        ['Component', readingName],
+        ['Component', r => readingName(r) + (r.inferred_from ? ' (inferred)' : '')],
         ['#Now', r => withUnit(figure(r.value), r.unit)],
         ['#Limit', r => (r.limit_is_minimum && r.limit != null ? 'at least ' : '') + withUnit(figure(r.limit), r.unit)],
         [
@@ -361,8 +361,8 @@ function readingsCard(shaft) {
           r =>
             r.exceeded
               ? badge('alarm', 'Past the limit')
-              : r.unresolved
-                ? badge('warning', 'Sample rate too low')
+              : r.unresolved || r.withheld
+                ? badge('warning', r.withheld ? 'Withheld near a node' : 'Sample rate too low')
                 : !r.limit_is_minimum &&
                   r.limit != null &&
                   r.limit > 0 &&
