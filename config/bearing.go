@@ -171,6 +171,9 @@ func (j *Jack) check(c checker, shaft *Shaft) {
 	c.topic("topic", j.Topic)
 	j.Pressure.check(c.at("pressure"))
 	j.Lift.check(c.at("lift"))
+	if j.Pressure.Delay != 0 || j.Lift.Delay != 0 {
+		c.errorf("pressure", "or lift has a delay, which does not apply to a jack's readings; remove it")
+	}
 	orDefault(&j.Pressure.Topic, j.Topic)
 	orDefault(&j.Lift.Topic, j.Topic)
 	orDefault(&j.Pressure.Column, j.PressureColumn)

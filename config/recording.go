@@ -10,6 +10,7 @@ type Recording struct {
 	TimeUnit   string `mapstructure:"time_unit"`
 	DateOrder  string `mapstructure:"date_order"`
 	Sheet      string `mapstructure:"sheet"`
+	StartTimes string `mapstructure:"start_times"` // "ignore" where the loggers' clocks do not agree
 }
 
 func (r *Recording) check(c checker) {
@@ -17,5 +18,6 @@ func (r *Recording) check(c checker) {
 	oneOf(c, "decimal", r.Decimal, "point", "comma")
 	oneOf(c, "time_unit", r.TimeUnit, "s", "ms", "us", "ns", "min", "h", "d")
 	oneOf(c, "date_order", r.DateOrder, "dmy", "mdy", "ymd")
+	oneOf(c, "start_times", r.StartTimes, "use", "ignore")
 	c.positive("header_line", float64(r.HeaderLine))
 }

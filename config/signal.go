@@ -18,6 +18,8 @@ type Signal struct {
 	Offset  float64 `mapstructure:"offset"`
 	// MaxJitter is how far a message's stamp may be off without meaning a gap; 0 to learn it.
 	MaxJitter time.Duration `mapstructure:"max_jitter"`
+	// Delay is how much later than the event a sample is stamped, as by a converter's filter.
+	Delay time.Duration `mapstructure:"delay"`
 }
 
 // Sensor is a section's strain or torque signal.
@@ -45,6 +47,9 @@ func (s *Signal) check(c checker) {
 	s.place = c.place
 	c.topic("topic", s.Topic)
 	c.positive("rate_hz", s.RateHz)
+	if s.Delay > 24*time.Hour {
+		c.errorf("delay", "is over a day; write the lag of the signal, such as 20ms")
+	}
 	unlessGiven(c, "scale", &s.Scale, 1)
 	if s.Scale == 0 {
 		c.errorf("scale", "is 0, which would erase the signal; write 1 for no scaling")

@@ -8,11 +8,13 @@ import (
 	"strings"
 
 	"github.com/shaftwatch/shaftwatch/ingest/internal/delimited"
+	"github.com/shaftwatch/shaftwatch/ingest/internal/stamp"
 	"github.com/shaftwatch/shaftwatch/internal/format/unit"
 )
 
 var (
 	catmanNumber = regexp.MustCompile(`\s+CH=\d+$`)
+	catmanStart  = regexp.MustCompile(`^T0\s*=\s*([\d./-]+ \d+:\d\d:\d\d(?:\.\d+)?(?: [AP]M)?)`)
 	catmanStep   = regexp.MustCompile(`^dt\s*=\s*(\d[\d.,Ee+-]*)\s*(\S+)$`)
 )
 
@@ -21,6 +23,7 @@ var (
 func (r *Recording) openCatman(head []byte, hints delimited.Hints) error {
 	lines := newLineReader(bytes.NewReader(head), 0, 0)
 	var steps [][]byte
+	var startNs int64
 	for keys := false; hints.DataLine == 0; {
 		line, err := lines.next()
 		if err != nil {
@@ -41,6 +44,10 @@ func (r *Recording) openCatman(head []byte, hints delimited.Hints) error {
 			hints.DataLine = lines.line + 1
 		case bytes.HasPrefix(line, []byte("dt")):
 			steps, _ = delimited.Split(nil, bytes.Clone(line), hints.Delimiter)
+		case bytes.HasPrefix(line, []byte("T0")):
+			if m := catmanStart.FindSubmatch(line); m != nil {
+				startNs, _ = parseMoment(string(m[1]), stamp.Order(r.options.DateOrder))
+			}
 		}
 	}
 	layout, err := delimited.Sniff(head, hints)
@@ -57,6 +64,7 @@ func (r *Recording) openCatman(head []byte, hints delimited.Hints) error {
 			f.ratesHz[i] = catmanRate(r.decode(string(steps[i])))
 		}
 	}
+	f.startNs = startNs
 	f.findTime()
 	return nil
 }

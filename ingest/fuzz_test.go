@@ -63,6 +63,10 @@ func FuzzDelimited(f *testing.F) {
 	for _, v := range textVariants {
 		f.Add([]byte(v.file))
 	}
+	for _, v := range loggerVariants {
+		f.Add([]byte(v.file))
+	}
+	f.Add([]byte(mergedTable(100e3, [2]int{5000, 20e3}, [2]int{0, 1300}, nil)))
 	f.Add([]byte(specimens))
 	f.Add(stampedRows(40, 'f', 3, func(i int) float64 { return float64(i+i/30) / 600 }))
 	f.Fuzz(readEveryWay)

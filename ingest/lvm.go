@@ -51,7 +51,9 @@ func (r *Recording) openLVM(head []byte) error {
 			added.IsText, added.fault = true, errors.New("its x axis is "+r.decode(axis)+", not time")
 			r.warnf("channel %q cannot be read: %v", added.Name, added.fault)
 		}
-		if c.time >= 0 {
+		if added.OriginNs = c.wallNs; c.time >= 0 {
+			// Channels that share an X column share the start of the first of them.
+			added.OriginNs = f.columns[slices.IndexFunc(f.columns, func(o lvmColumn) bool { return o.time == c.time })].wallNs
 			added.RateHz = 0 // Delta_X is often a placeholder beside real stamps
 		}
 	}
@@ -146,10 +148,12 @@ func (s *lvmScanner) layOut() error {
 		c := lvmColumn{name: names[cell], value: cell, time: time}
 		c.rateHz = rateOfInterval(s.field("Delta_X", cell), 1)
 		x0, _ := ungrouped([]byte(s.field("X0", cell))).Float([]byte(s.field("X0", cell)))
-		if ns, ok := secondsToNs(x0); ok {
+		if ns, ok := stampToNs(x0); ok {
 			c.x0Ns = ns
 		}
-		c.wallNs, _ = stamp.Parse([]byte(s.field("Date", cell)+" "+s.field("Time", cell)), stamp.YMD)
+		if ns, form := stamp.Parse([]byte(s.field("Date", cell)+" "+s.field("Time", cell)), stamp.YMD); form == stamp.DateTime {
+			c.wallNs = ns
+		}
 		// A single X column is that of the first channel, and of those that step as it does.
 		if s.field("X_Columns", 1) == "No" || cell > time+1 && s.field("Delta_X", cell) != s.field("Delta_X", time+1) {
 			c.time = -1

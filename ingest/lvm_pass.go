@@ -104,6 +104,9 @@ func (p *lvmPass) readRow(b *batch, row int) (taken bool, _ error) {
 		cell := cells.Cell(p.last.time)
 		x, isNumber := ungrouped(cell).Parse(cell)
 		ns, fits := x.Scaled(9)
+		if isLabVIEWTime(float64(ns) / 1e9) {
+			ns += labVIEWEpochS * 1e9
+		}
 		if !isNumber || !fits || math.Abs(float64(ns)+float64(p.shiftNs)) >= delimited.MaxTimeNs {
 			return false, s.errorf("%s is not a time", excerpt(cell))
 		}

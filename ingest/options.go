@@ -16,6 +16,7 @@ type Options struct {
 	TimeUnit   string // of a numeric time column: "s", "ms", "us", "ns", "min", "h" or "d"
 	DateOrder  string // "dmy", "mdy" or "ymd"
 	Sheet      string // of a workbook
+	StartTimes string // "use", or "ignore" to leave every [Channel.OriginNs] at 0
 }
 
 var (
@@ -29,6 +30,7 @@ func (o Options) check() error {
 		{"decimal", o.Decimal, "point, comma"},
 		{"time_unit", o.TimeUnit, "s, ms, us, ns, min, h, d"},
 		{"date_order", o.DateOrder, "dmy, mdy, ymd"},
+		{"start_times", o.StartTimes, "use, ignore"},
 	} {
 		if s.value != "" && !slices.Contains(strings.Split(s.choices, ", "), s.value) {
 			return fmt.Errorf("%s is %q: use one of %s", s.name, s.value, s.choices)
@@ -52,7 +54,11 @@ type Channel struct {
 	IsTime bool
 	// IsText marks a column that holds no samples: words, dates, or numbers that cannot be read.
 	IsText bool
+	// OriginNs is the Unix time at which the channel's own clock reads 0, or 0 if the header does
+	// not say. It has no meaning for blocks whose times already hold the date.
+	OriginNs int64
 
+	alias       string // a second name, such as CH1 beside Torque
 	label, stem string // the name with, and without, any unit or group
 	fault       error  // why the numbers cannot be read
 }

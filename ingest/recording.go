@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/text/encoding"
 
+	"github.com/shaftwatch/shaftwatch/ingest/internal/delimited"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/label"
 )
 
@@ -47,6 +48,11 @@ func open(name string, s *source, options Options) (*Recording, error) {
 	r := &Recording{name: name, source: s, options: options}
 	if err := r.identify(); err != nil {
 		return nil, errors.Join(r.locate(err), s.close())
+	}
+	for i := range r.channels {
+		if c := &r.channels[i]; options.StartTimes == "ignore" || options.ignoresTime() || c.OriginNs < 0 || c.OriginNs >= delimited.MaxTimeNs {
+			c.OriginNs = 0
+		}
 	}
 	r.source.furthest.Store(0)
 	return r, nil
@@ -155,6 +161,7 @@ func find(channels []Channel, column string) (int, error) {
 		func(c Channel) bool {
 			return label.Fold(c.stem) == folded || c.Unit != "" && label.Fold(c.stem+" "+c.Unit) == folded
 		},
+		func(c Channel) bool { return label.Fold(c.alias) == folded },
 		func(c Channel) bool { return c.Unit != "" && label.Fold(c.Unit) == folded && len(channels) == 1 },
 	} {
 		first := slices.IndexFunc(channels, matches)

@@ -223,7 +223,7 @@ func (t *track) timeEdges(b *batch) error {
 		u, _ := unit.Parse(t.channel().Unit)
 		b.StampsNs = b.StampsNs[:0]
 		for _, v := range b.Values[0] {
-			if ns, ok := secondsToNs(v * cmp.Or(u.SI, 1)); ok {
+			if ns, ok := stampToNs(v * cmp.Or(u.SI, 1)); ok {
 				b.StampsNs = append(b.StampsNs, ns)
 			} else if !math.IsNaN(v) {
 				return fmt.Errorf("column %q: %g is not an edge time", t.channel().Name, v)
@@ -234,11 +234,6 @@ func (t *track) timeEdges(b *batch) error {
 		return fmt.Errorf("%w; kind: pulses needs a column of edge times, and %q is not one", err, t.channel().Name)
 	}
 	return nil
-}
-
-func secondsToNs(seconds float64) (int64, bool) {
-	whole, fraction := math.Modf(seconds)
-	return int64(whole)*1e9 + int64(math.Round(fraction*1e9)), math.Abs(seconds) < delimited.MaxTimeNs/1e9
 }
 
 func (t *track) checkForward(b *batch) error {
@@ -289,7 +284,7 @@ func (t *track) timeEven(b *batch) error {
 }
 
 func (t *track) checkRate(rateHz float64) error {
-	if t.rateHz != 0 && math.Abs(rateHz/t.rateHz-1) > 0.01 {
+	if t.rateHz != 0 && !sameRate(rateHz, t.rateHz) {
 		return fmt.Errorf("column %q is sampled at %.6g Hz by the file's own time, but rate_hz is %g: correct or remove rate_hz, or set time_unit, or time_column to none",
 			t.channel().Name, rateHz, t.rateHz)
 	}

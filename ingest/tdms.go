@@ -47,6 +47,11 @@ func (r *Recording) openTDMS() error {
 			f.originNs = min(f.originNs, start.UnixNs)
 		}
 	}
+	for i := range r.channels {
+		if f.originNs != math.MaxInt64 {
+			r.channels[i].OriginNs = f.originNs
+		}
+	}
 	r.format, r.description = f, "NI TDMS"
 	return f.findClocks()
 }
@@ -179,7 +184,7 @@ func (p *tdmsPass) stamp(stampsNs []int64) (err error) {
 		n, err = p.times.Numbers(p.numbers)
 		for i, v := range p.numbers[:n] {
 			var ok bool
-			if stampsNs[i], ok = secondsToNs(v * p.unitS); !ok {
+			if stampsNs[i], ok = stampToNs(v * p.unitS); !ok {
 				return fmt.Errorf("the time channel holds %g, which is not a time: check time_unit", v)
 			}
 		}

@@ -9,12 +9,14 @@ import (
 	"math"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding/japanese"
+
 	"github.com/shaftwatch/shaftwatch/ingest/internal/delimited"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/grid"
+	"github.com/shaftwatch/shaftwatch/ingest/internal/stamp"
 )
 
 // textFormat is delimited text: one row for each instant, one column for each channel.
@@ -25,6 +27,10 @@ type textFormat struct {
 	// For each channel: the rate that the header states, and the time column.
 	ratesHz []float64
 	clocks  []*textClock
+	// ownStamps has the channels whose blank cells are no samples, each with the pattern of its rows.
+	ownStamps map[int]uint64
+
+	startNs int64 // the calendar time that the header states, or 0
 }
 
 var structured = regexp.MustCompile(`(?i)^(\[?\s*\{\s*"|<\?xml|<html|<!doctype)`)
@@ -33,9 +39,13 @@ var structured = regexp.MustCompile(`(?i)^(\[?\s*\{\s*"|<\?xml|<html|<!doctype)`
 func (r *Recording) openText() error {
 	head, err := r.textHead()
 	// The setting holds for every file of a command, and some of them may be UTF-8.
-	if r.charset == nil && r.codePage != nil && !utf8.Valid(head) {
-		r.charset = r.codePage
-		head, err = r.textHead()
+	if r.charset == nil && !utf8.Valid(head) {
+		if r.codePage == nil && isShiftJIS(head) {
+			r.codePage = japanese.ShiftJIS
+		}
+		if r.charset = r.codePage; r.charset != nil {
+			head, err = r.textHead()
+		}
 	}
 	if err != nil {
 		return err
@@ -81,10 +91,12 @@ func (r *Recording) openDelimited(kind string, head []byte, hints delimited.Hint
 
 // newTextFormat lists the layout's columns as channels. tidy turns a heading into a name and a unit.
 func (r *Recording) newTextFormat(layout *delimited.Layout, kind string, tidy func(string) string) *textFormat {
-	f := &textFormat{Recording: r, layout: layout}
+	f := &textFormat{Recording: r, layout: layout, ownStamps: map[int]uint64{}}
+	f.startNs = startInTitles(layout.Titles, stamp.Order(r.options.DateOrder))
 	f.ratesHz = slices.Repeat([]float64{rateInTitles(layout.Titles)}, len(layout.Columns))
 	for _, c := range layout.Columns {
 		added := r.addChannel(tidy(c.Label), c.Unit, 0)
+		added.alias = r.decode(c.Alias)
 		added.label, added.IsText = r.decode(c.Label), c.Kind == delimited.Text || c.Kind == delimited.Stamp
 	}
 	r.format = f
@@ -102,25 +114,6 @@ func (f *textFormat) describeNotation() (text string) {
 		text += ", decimal commas"
 	}
 	return text
-}
-
-var titleRate = regexp.MustCompile(`(?i)^[\s#/"]*(?:sampl(?:e|ing)[ _]?(?:rate|frequency)|rate[ _]hz|fs|abtastrate)` +
-	`\s*(?:[\[(](k?)(?:hz|s/s)[\])])?[\s:=,;"]+(\d+(?:\.\d+|,\d{1,2})?)[\s,;"]*(?:(k?)(?:hz|s/s|sps))?[\s,;"]*$`)
-
-// rateInTitles finds a line such as "Sample rate: 2 kHz".
-func rateInTitles(titles []string) float64 {
-	for _, title := range titles {
-		if m := titleRate.FindStringSubmatch(title); m != nil {
-			rateHz, _ := strconv.ParseFloat(strings.Replace(m[2], ",", ".", 1), 64)
-			if m[1]+m[3] != "" {
-				rateHz *= 1000
-			}
-			if plausibleRate(rateHz) {
-				return rateHz
-			}
-		}
-	}
-	return 0
 }
 
 // ungrouped is the notation of a cell from a program that never groups thousands.
@@ -141,8 +134,10 @@ func rateOfInterval(text string, unitS float64) float64 {
 }
 
 func (f *textFormat) group(channel int) int {
+	pattern, own := f.ownStamps[channel]
 	for i := range channel {
-		if f.clocks[i] == f.clocks[channel] && f.ratesHz[i] == f.ratesHz[channel] {
+		other, otherOwn := f.ownStamps[i]
+		if f.clocks[i] == f.clocks[channel] && f.ratesHz[i] == f.ratesHz[channel] && own == otherOwn && pattern == other {
 			return i
 		}
 	}
@@ -176,7 +171,9 @@ func (f *textFormat) open(req request) (pass, error) {
 		return nil, err
 	}
 	reader := delimited.NewReader(stream, f.layout, plan, func(err error) { f.warnf("%s", f.decode(err.Error())) })
-	return &textPass{reader: reader, stamped: plan.Time != nil, rateHz: f.ratesHz[req.channels[0]]}, nil
+	p := &textPass{reader: reader, stamped: plan.Time != nil, rateHz: f.ratesHz[req.channels[0]]}
+	p.skipsBlanks = p.stamped && !req.edges && f.skipsBlanks(req)
+	return p, nil
 }
 
 func (f *textFormat) dataStream() (io.Reader, error) {
@@ -186,15 +183,20 @@ func (f *textFormat) dataStream() (io.Reader, error) {
 }
 
 type textPass struct {
-	reader  *delimited.Reader
-	stamped bool
-	rateHz  float64
-	rows    int64
+	reader               *delimited.Reader
+	stamped, skipsBlanks bool
+	rateHz               float64
+	rows                 int64
 }
 
 func (p *textPass) next(b *batch) error {
-	if err := p.reader.Next(&b.Rows); err != nil {
-		return err
+	for empty := true; empty; empty = b.Len() == 0 {
+		if err := p.reader.Next(&b.Rows); err != nil {
+			return err
+		}
+		if p.skipsBlanks {
+			dropBlankRows(&b.Rows)
+		}
 	}
 	b.stamped, b.inText = p.stamped, true
 	b.startNs, b.rateHz = spanNs(p.rows, cmp.Or(p.rateHz, 1)), p.rateHz

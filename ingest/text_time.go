@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/shaftwatch/shaftwatch/ingest/internal/delimited"
-	"github.com/shaftwatch/shaftwatch/ingest/internal/grid"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/label"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/stamp"
 	"github.com/shaftwatch/shaftwatch/internal/format/unit"
@@ -23,6 +22,7 @@ type textClock struct {
 	doubt   string // likewise, as a warning
 	guessed bool   // no name says that the column is the time
 	rateHz  float64
+	firstNs int64
 }
 
 // findTime gives each channel the time column to its left, or else the first.
@@ -36,13 +36,17 @@ func (f *textFormat) findTime() {
 			if j == 0 || clock.time.Column < i {
 				f.clocks[i], c.RateHz = clock, clock.rateHz
 			}
-			c.IsTime = c.IsTime || i == clock.time.Column || i == clock.time.DateColumn
+			c.IsTime = c.IsTime || i == clock.time.Column || i == clock.time.DateColumn || i > 0 && i == clock.time.FractionColumn
 		}
+		c.OriginNs = f.originOf(f.clocks[i], f.startNs)
 		if c.IsTime || c.IsText {
 			c.RateHz = 0
 		} else {
 			c.IsTimed = c.RateHz > 0 || len(clocks) > 0
 		}
+	}
+	for _, clock := range clocks {
+		f.findOwnStamps(clock)
 	}
 }
 
@@ -57,6 +61,8 @@ func (f *textFormat) findClocks() (clocks []*textClock) {
 			return []*textClock{{time: &delimited.Time{Column: -1, DateColumn: -1}, err: err}}
 		}
 		columns = []int{column}
+	case f.layout.FirstIsUnnamed && f.ratesHz[0] > 0 && f.layout.Columns[0].Kind != delimited.Stamp:
+		return f.clockAtStatedRate()
 	default:
 		columns = f.timeColumns()
 	}
@@ -65,7 +71,7 @@ func (f *textFormat) findClocks() (clocks []*textClock) {
 		f.measure(clocks[len(clocks)-1])
 	}
 	u, _ := unit.Parse(f.channels[0].Unit)
-	nameless := f.channels[0].label == "" && f.channels[len(f.channels)-1].label == ""
+	nameless := f.layout.FirstIsUnnamed || f.channels[0].label == "" && f.channels[len(f.channels)-1].label == ""
 	timely := u.Quantity == unit.Time || strings.HasPrefix(label.Fold(f.channels[0].Name), "time")
 	if len(clocks) > 0 || f.ratesHz[0] > 0 || len(f.channels) < 2 || !nameless && !timely {
 		return clocks
@@ -78,6 +84,53 @@ func (f *textFormat) findClocks() (clocks []*textClock) {
 	guess.doubt = fmt.Sprintf("column 1 rises evenly, and was taken for the time (%.6g Hz): if it is not, set time_column, time_unit or rate_hz", guess.rateHz)
 	return []*textClock{guess}
 }
+
+// clockAtStatedRate takes the unnamed first column for the time, in the unit in which it has the
+// header's rate. If there is no such unit, the column is empty or counts the rows.
+func (f *textFormat) clockAtStatedRate() []*textClock {
+	first := &f.channels[0]
+	for _, unitName := range []string{"s", "ms", "us"} {
+		clock := f.clockIn(0, cmp.Or(f.options.TimeUnit, unitName))
+		if f.measure(clock); sameRate(clock.rateHz, f.ratesHz[0]) {
+			first.Name, first.label, first.stem = "Time", "Time", "Time"
+			return []*textClock{clock}
+		}
+	}
+	if first.IsText = f.layout.Columns[0].Kind != delimited.Number; !first.IsText {
+		f.warnf("column 1 is not the time at the %.6g Hz that the header states, so the samples were counted at that rate", f.ratesHz[0])
+	}
+	return nil
+}
+
+var rowNumber = regexp.MustCompile(`(?i)^(no\.?|number|番号)$`)
+
+// fractionAfter returns the nanoseconds in one step of the next column, if that holds the part of
+// a second that this column's stamps lack, as in Graphtec's files. Otherwise it returns 0.
+func (f *textFormat) fractionAfter(column int) (stepNs float64) {
+	if form := f.formOf(column); form != stamp.DateTime && form != stamp.Clock || column+1 == len(f.channels) {
+		return 0
+	}
+	next := f.layout.Columns[column+1]
+	u, _ := unit.Parse(f.channels[column+1].Name)
+	if u.Quantity != unit.Time || u.SI >= 1 || next.Kind != delimited.Number || slices.ContainsFunc(f.layout.Columns[column].Cells, hasFraction.Match) {
+		return 0
+	}
+	// Elapsed time would pass a second sooner or later, and never fall.
+	rises, last := true, -1.0
+	for _, cell := range next.Cells {
+		steps, _ := next.Float(cell)
+		if !(steps >= 0 && steps*u.SI < 1) {
+			return 0
+		}
+		rises, last = rises && steps > last, steps
+	}
+	if rises && !rowNumber.MatchString(f.channels[0].Name) {
+		return 0
+	}
+	return math.Round(u.SI * 1e9)
+}
+
+var hasFraction = regexp.MustCompile(`:\d\d[.,]\d`)
 
 var numberedTime = regexp.MustCompile(`(?i)^(time|zeit)[ ._]*\d+$`)
 
@@ -135,6 +188,9 @@ func (f *textFormat) timeCandidates() []int {
 
 func (f *textFormat) looksLikeTime(i int) bool {
 	c := f.channels[i]
+	if i > 0 && f.fractionAfter(i-1) > 0 {
+		return false
+	}
 	if kind := f.layout.Columns[i].Kind; kind != delimited.Number {
 		// Words under a time's name are times in a form that is not known, and must be reported.
 		return kind == delimited.Stamp || kind == delimited.Text && label.IsTime(c.stem)
@@ -189,6 +245,9 @@ func (f *textFormat) edgeUnit(column int) string {
 // placeStamps settles a clock's day, the meaning of 10:30, and the order of dates.
 func (f *textFormat) placeStamps(t *delimited.Time, unitName string) (err error) {
 	column, c := t.Column, f.channels[t.Column]
+	if t.FractionNs = f.fractionAfter(column); t.FractionNs > 0 {
+		t.FractionColumn = column + 1
+	}
 	dated := column
 	if t.Form != stamp.Date && t.Form != stamp.DateTime {
 		for i := len(f.channels) - 1; i >= 0; i-- {
@@ -234,6 +293,8 @@ func (f *textFormat) scaleTime(t *delimited.Time, unitName string) (doubt string
 		u, known = set, true
 	}
 	switch {
+	case isLabVIEWTime(first) && (c.Unit == "" && !known || known && u.SI == 1):
+		t.EpochNs = labVIEWEpochS * 1e9
 	case known && u.SI > 1:
 		if t.Multiple = int64(u.SI); u.SI == 86400 && isDate {
 			t.EpochNs = excelEpochNs
@@ -284,8 +345,7 @@ func (f *textFormat) measure(c *textClock) {
 	if c.err != nil || err != nil {
 		return
 	}
-	var clock grid.Clock
-	if stampsNs := delimited.FirstStamps(stream, f.layout, c.time); len(stampsNs) > 0 && slices.IsSorted(stampsNs) {
-		c.rateHz = clock.Split(nil, stampsNs)[0].RateHz
+	if stampsNs := delimited.FirstStamps(stream, f.layout, c.time); len(stampsNs) > 0 {
+		c.rateHz, c.firstNs = rateOfStamps(stampsNs), stampsNs[0]
 	}
 }

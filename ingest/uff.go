@@ -13,6 +13,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/ingest/internal/decimal"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/grid"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/sample"
+	"github.com/shaftwatch/shaftwatch/ingest/internal/stamp"
 	"github.com/shaftwatch/shaftwatch/internal/format/unit"
 )
 
@@ -167,6 +168,12 @@ func (f *uffFormat) addFunction(id []string, records [11]string, lines *lineRead
 		}
 	}
 	c := f.addChannel(name, uffField(records[8], 47, 80), rateHz)
+	// The third record says when the function was created. The functions of one file share their x axis.
+	if c.OriginNs = f.channels[0].OriginNs; len(f.sets) == 0 {
+		if ns, form := leadingStamp(uffField(records[2], 0, 80), stamp.Order(f.options.DateOrder)); form == stamp.DateTime {
+			c.OriginNs = ns
+		}
+	}
 	if c.IsTimed = true; c.stem == c.Name {
 		c.stem = f.decode(cmp.Or(uffField(records[5], 31, 41), uffField(records[8], 26, 46), name))
 	}

@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/shaftwatch/shaftwatch/ingest/internal/sample"
+	"github.com/shaftwatch/shaftwatch/ingest/internal/stamp"
 )
 
 // wavFormat is a RIFF, RIFX or RF64 file of PCM or float samples.
@@ -18,6 +19,7 @@ type wavFormat struct {
 	width          int // channels
 	rateHz         float64
 	offset, frames int64
+	broadcastAt    int64 // where the body of the bext chunk starts, or 0
 }
 
 const maxWAVChunks = 1024
@@ -39,8 +41,9 @@ func (r *Recording) openWAV() error {
 	if f.frames = dataBytes / frameBytes; f.frames == 0 {
 		return errors.New("the WAV holds no samples")
 	}
+	originNs := f.broadcastStart()
 	for range f.width {
-		r.addChannel("", "", f.rateHz)
+		r.addChannel("", "", f.rateHz).OriginNs = originNs
 	}
 	r.format, r.description = f, fmt.Sprintf("WAV, %d-bit integers as fractions of full scale", 8*f.sample.Bytes)
 	if f.sample.Kind == sample.Float {
@@ -65,6 +68,8 @@ func (f *wavFormat) readChunks() (dataBytes int64, err error) {
 		switch id := string(chunk[:4]); {
 		case id == "ds64" && len(body) >= 16:
 			longBytes = int64(min(f.order.Uint64(body[8:]), math.MaxInt64))
+		case id == "bext":
+			f.broadcastAt = at
 		case id == "fmt ":
 			err = f.readFormat(body)
 		case id == "data":
@@ -81,6 +86,27 @@ func (f *wavFormat) readChunks() (dataBytes int64, err error) {
 		at += size + size%2
 	}
 	return 0, errors.New("the WAV is damaged: its fmt or data chunk is missing")
+}
+
+// broadcastStart returns the time of the first sample by the bext chunk of EBU Tech 3285, or 0.
+func (f *wavFormat) broadcastStart() int64 {
+	const dateAt = 256 + 32 + 32 // after the description, the originator and its reference
+	var fields [10 + 8 + 8]byte  // the date, the time, and the samples since midnight
+	if f.broadcastAt == 0 || f.source.readFull(fields[:], f.broadcastAt+dateAt) != nil {
+		return 0
+	}
+	// The standard allows several marks between the numbers.
+	fields[4], fields[7], fields[12], fields[15] = '-', '-', ':', ':'
+	dayNs, dayForm := stamp.Parse(fields[:10], stamp.YMD)
+	clockNs, clockForm := stamp.Parse(fields[10:18], stamp.YMD)
+	switch seconds := float64(f.order.Uint64(fields[18:])) / f.rateHz; {
+	case dayForm != stamp.Date:
+	case seconds > 0 && seconds < 86400:
+		return dayNs + int64(math.Round(seconds*1e9))
+	case clockForm == stamp.Clock:
+		return dayNs + clockNs
+	}
+	return 0
 }
 
 // dataLength weighs the length that the header claims against the file's.

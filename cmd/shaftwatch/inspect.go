@@ -57,10 +57,15 @@ func printSurvey(w io.Writer, s inspect.Result) error {
 	if s.TimeColumn != "" {
 		fmt.Fprintf(w, "Time:   column %q\n", s.TimeColumn)
 	}
-	if s.StartS != nil && *s.StartS > 1e9 {
-		fmt.Fprintf(w, "Start:  %s\n", time.UnixMilli(int64(*s.StartS*1e3+0.5)).UTC().Format("2006-01-02 15:04:05.000 MST"))
-	} else if s.StartS != nil {
+	date := s.StartedAt.Round(time.Millisecond).Format("2006-01-02 15:04:05.000 MST")
+	switch {
+	case s.StartS == nil:
+	case s.StartedAt.IsZero():
 		fmt.Fprintf(w, "Start:  %s s\n", figure(s.StartS))
+	case *s.StartS > 1e9:
+		fmt.Fprintf(w, "Start:  %s\n", date)
+	default:
+		fmt.Fprintf(w, "Start:  %s s, which is %s\n", figure(s.StartS), date)
 	}
 	table := newTable(w)
 	fmt.Fprintln(table, "\nColumn\tName\tUnit\tRate Hz\tLength s\tSamples\tMissing\tGaps\tFirst\tMin\tMax")

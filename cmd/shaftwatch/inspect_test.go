@@ -52,3 +52,10 @@ func TestInspectListsALoneColumnOfEdgeTimes(t *testing.T) {
 		t.Errorf("got %s", table)
 	}
 }
+
+func TestInspectShowsTheStartThatAHeaderStates(t *testing.T) {
+	path := tempFile(t, "log.csv", "Start time: 2026-03-14 09:00:00\ntime,stress\n2.0,1\n2.5,2\n")
+	if o := shaftwatch(t, "inspect", path).wantStatus(t, 0); !strings.Contains(o.stdout, "2 s, which is 2026-03-14 09:00:02.000") {
+		t.Errorf("got %s", o.stdout)
+	}
+}

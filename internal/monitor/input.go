@@ -59,6 +59,7 @@ type input struct {
 	counts    inputCounts
 	faults    faultLog
 	scratch   []float64
+	timesNs   []int64
 
 	// excused, if set, tells whether silence is normal just now.
 	excused func() bool
@@ -101,9 +102,22 @@ func (m *Monitor) addInput(spec Input, even bool, consume func(*sequence.Piece))
 
 func (in *input) push(b ingest.Block) {
 	st, now := &in.state, in.monitor.uptime
-	if in.sequencer.Push(b, now) {
+	if in.sequencer.Push(in.undelayed(b), now) {
 		st.Heard, st.HeardAt, st.Silent = true, now, false
 	}
+}
+
+// undelayed moves a block back to the time of what it measured. It is valid until the next call.
+func (in *input) undelayed(b ingest.Block) ingest.Block {
+	delayNs := int64(in.Signal.Delay)
+	if b.StartNs -= delayNs; delayNs != 0 && b.TimesNs != nil {
+		in.timesNs = in.timesNs[:0]
+		for _, ns := range b.TimesNs {
+			in.timesNs = append(in.timesNs, ns-delayNs)
+		}
+		b.TimesNs = in.timesNs
+	}
+	return b
 }
 
 func (in *input) take(p *sequence.Piece, consume func(*sequence.Piece)) {

@@ -32,7 +32,7 @@ func ReadOptions(v *config.Vessel) ingest.Options {
 	r := v.Recording
 	return ingest.Options{
 		Delimiter: r.Delimiter, Decimal: r.Decimal, Encoding: r.Encoding, HeaderLine: r.HeaderLine,
-		TimeColumn: r.TimeColumn, TimeUnit: r.TimeUnit, DateOrder: r.DateOrder, Sheet: r.Sheet,
+		TimeColumn: r.TimeColumn, TimeUnit: r.TimeUnit, DateOrder: r.DateOrder, Sheet: r.Sheet, StartTimes: r.StartTimes,
 	}
 }
 

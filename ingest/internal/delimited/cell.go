@@ -60,7 +60,7 @@ func Split(cells [][]byte, text []byte, delimiter byte) (_ [][]byte, length int)
 		case delimiter != ' ':
 			cells = append(cells, cell)
 		case quoted == 0 && len(cell) == 0:
-		case last >= 0 && continuesStamp(cells[last], cell):
+		case last >= 0 && (string(cells[last]) == "+" || continuesStamp(cells[last], cell)):
 			cells[last] = append(append(bytes.Clone(cells[last]), ' '), cell...)
 		default:
 			cells = append(cells, cell)
@@ -148,7 +148,7 @@ func IsMissing(cell []byte) bool {
 	}
 	switch strings.ToLower(string(bytes.TrimLeft(cell, "+-"))) {
 	case "", "nan", "na", "n/a", "n.a.", "null", "none", "inf", "infinity", "∞", "–", "—", "nan(ind)",
-		"#n/a", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "1.#inf", "1.#ind", "1.#qnan":
+		"#n/a", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "1.#inf", "1.#ind", "1.#qnan", "burnout":
 		return true
 	}
 	return false
@@ -170,6 +170,11 @@ func (n Notation) Parse(cell []byte) (decimal.Number, bool) {
 	if v, ok := decimal.Parse(cell, n.Point); ok {
 		return v, true
 	}
+	if digits, padded := afterPaddedSign(cell); padded {
+		v, ok := n.Parse(digits)
+		v.Negative = cell[0] == '-'
+		return v, ok
+	}
 	if len(cell) > 96 || bytes.IndexFunc(cell, unicode.IsDigit) < 0 {
 		return decimal.Number{}, false
 	}
@@ -184,6 +189,15 @@ func (n Notation) Parse(cell []byte) (decimal.Number, bool) {
 		return v, true
 	}
 	return decimal.Parse(cell, other)
+}
+
+// afterPaddedSign returns the digits of a number such as "+  80.0", whose sign has a fixed place.
+func afterPaddedSign(cell []byte) (digits []byte, padded bool) {
+	if len(cell) < 3 || cell[0] != '+' && cell[0] != '-' || cell[1] != ' ' {
+		return cell, false
+	}
+	digits = bytes.TrimLeft(cell[1:], " ")
+	return digits, len(digits) > 0 && digits[0] != '+' && digits[0] != '-'
 }
 
 // Float reads a cell as a value, which is NaN if it is missing.
@@ -222,6 +236,7 @@ func ungroup(cell []byte, mark byte) (_ []byte, grouped bool) {
 
 // couldGroup reports whether the cell is like 1,234: a number whichever job its one mark has.
 func couldGroup(cell []byte, mark byte) bool {
+	cell, _ = afterPaddedSign(cell)
 	_, grouped := ungroup(cell, mark)
 	_, isNumber := decimal.Parse(cell, mark)
 	return grouped && isNumber

@@ -86,6 +86,9 @@ func (r row) namesTime() bool {
 
 // unitShare is the share of the row's cells that are units.
 func (r row) unitShare() float64 {
+	if r.isLoggersUnits() {
+		return 1
+	}
 	var units, filled float64
 	for _, cell := range r.cells {
 		bare := label.Unbracket(string(cell))
@@ -130,7 +133,22 @@ func findHeader(rows []row, hints Hints) (h header, _ error) {
 			h.units = &rows[i]
 		}
 	}
+	if h.units == nil && names >= 0 && names+1 < h.data && rows[names+1].couldBeUnitsOf(rows[names]) {
+		h.units = &rows[names+1]
+	}
 	return h, nil
+}
+
+// couldBeUnitsOf accepts a row of single words that are mostly not known as units, so that they can
+// be reported. A second row of names would have a word under the time too.
+func (r row) couldBeUnitsOf(names row) bool {
+	for i, cell := range r.cells {
+		_, known := unit.Parse(string(cell))
+		if !known && !IsMissing(cell) && (bytes.Contains(cell, []byte(" ")) || label.IsTime(string(cellAt(names.cells, i)))) {
+			return false
+		}
+	}
+	return names.namesTime() && !isComment(r.cells) && r.count(Text) > 0 && r.count(Number, Stamp) == 0 && len(r.cells) > 1
 }
 
 // isFaultyData keeps a bad first row from passing for a title, so that it is reported.
@@ -217,8 +235,8 @@ func (l *Layout) nameColumns(h header, data []row) error {
 		if i < len(names) {
 			l.Columns[i].Label = names[i]
 		}
-		if i < len(units) && !IsMissing([]byte(label.Unbracket(units[i]))) {
-			l.Columns[i].Unit = label.Unbracket(units[i])
+		if i < len(units) {
+			l.Columns[i].Unit = unitIn(units[i])
 		}
 	}
 	return nil

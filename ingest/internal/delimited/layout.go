@@ -19,6 +19,7 @@ type Hints struct {
 // Column is one column of a table. Label and Unit are in the file's encoding.
 type Column struct {
 	Label, Unit string
+	Alias       string // a second name, where the header gives the channel both a number and a name
 	Kind        Kind
 	Notation
 	// Cells are the column's first cells that hold something.
@@ -32,6 +33,8 @@ type Layout struct {
 	Titles    []string // the lines above the data
 	// The data starts at this byte and line.
 	DataOffset, DataLine int
+	// FirstIsUnnamed means that the header has its keys above the first column, which may be the time.
+	FirstIsUnnamed bool
 
 	eol     byte     // the byte that counts lines
 	headers []string // the rows of names and units, which joined files repeat
@@ -80,21 +83,33 @@ func sniff(head []byte, hints Hints) (*Layout, error) {
 		return nil, err
 	}
 	classify(rows)
-	h, err := findHeader(rows, hints)
+	first, err := l.readHeader(rows, hints)
 	if err != nil {
 		return nil, err
 	}
-	data := rows[h.data:]
+	data := rows[first:]
 	l.DataOffset, l.DataLine = data[0].offset, data[0].line
-	for _, r := range rows[:h.data] {
+	for _, r := range rows[:first] {
 		l.Titles = append(l.Titles, string(trim(r.text)))
-	}
-	if err := l.nameColumns(h, data); err != nil {
-		return nil, err
 	}
 	l.sampleColumns(data)
 	l.findNotation(hints.Point)
 	return l, nil
+}
+
+// readHeader names the columns, and returns the index of the first row of data.
+func (l *Layout) readHeader(rows []row, hints Hints) (data int, _ error) {
+	if hints.HeaderLine == 0 {
+		if data = l.readKeyedHeader(rows); data > 0 {
+			return data, nil
+		}
+	}
+	h, err := findHeader(rows, hints)
+	if err == nil {
+		err = l.nameColumns(h, rows[h.data:])
+		l.readAmplifiers(rows[:h.data])
+	}
+	return h.data, err
 }
 
 func (l *Layout) rows(head []byte, delimiter byte) (rows []row, _ error) {
@@ -175,7 +190,7 @@ func scoreRows(rows []row, delimiter byte) (score int, parted bool) {
 		// A stamp counts for more, since spaces or a decimal comma break it into several numbers.
 		values := r.count(Number) + 3*r.count(Stamp)
 		for i, kind := range r.kinds {
-			if delimiter == ',' && kind == Number && bytes.Contains(r.cells[i], []byte(" ")) {
+			if delimiter == ',' && kind == Number && bytes.Contains(bytes.TrimLeft(r.cells[i], "+- "), []byte(" ")) {
 				values-- // the middle of "0,5 100,5"
 			}
 		}

@@ -43,6 +43,21 @@ func (r *Rows) SetLine(i, line int) {
 	r.lines[i] = int32(line - r.firstLine)
 }
 
+// Keep removes the rows for which keep is false. It asks in order, before it moves that row.
+func (r *Rows) Keep(keep func(row int) bool) {
+	n := 0
+	for row := range r.Len() {
+		if keep(row) {
+			for _, values := range r.Values {
+				values[n] = values[row]
+			}
+			r.StampsNs[n], r.lines[n] = r.StampsNs[row], r.lines[row]
+			n++
+		}
+	}
+	r.Resize(len(r.Values), n)
+}
+
 // Resize makes room for n rows. Their content is undefined.
 func (r *Rows) Resize(columns, n int) {
 	r.Values = resize(r.Values, columns)
@@ -88,7 +103,7 @@ func newParser(l *Layout, plan Plan) *parser {
 		s := step{slices.Index(plan.Columns, i), c.Point}
 		if plan.Time != nil && plan.Time.Column == i {
 			if s.slot = slotTime; plan.Time.Form != stamp.None {
-				s.slot, p.fast = slotStamp, plan.Time.DateColumn < 0 && plan.Time.Form != stamp.TwoPart
+				s.slot, p.fast = slotStamp, plan.Time.DateColumn < 0 && plan.Time.FractionNs == 0 && plan.Time.Form != stamp.TwoPart
 			}
 		}
 		if s.point == l.Delimiter {
@@ -161,9 +176,11 @@ func (p *parser) fastRows(c *chunk, at int, line int32) int {
 			} else {
 				n, length := decimal.Scan(text[i:], s.point)
 				if length == 0 {
-					return at
-				}
-				if s.slot == slotTime {
+					// A time elsewhere in the row shows that it is not a blank row.
+					if ok = s.slot >= 0 && p.Time != nil && delimiter != ' ' && (text[i] == delimiter || isEOL(text[i])); ok {
+						c.Values[s.slot][c.n] = math.NaN()
+					}
+				} else if s.slot == slotTime {
 					c.StampsNs[c.n], ok = p.Time.scale(n)
 				} else if c.Values[s.slot][c.n], ok = n.Short(); !ok {
 					c.Values[s.slot][c.n], ok = longFloat(n, text[i:i+length], s.point)
@@ -273,7 +290,7 @@ func (p *parser) readCells(c *chunk, line int) (_ *LineError, taken bool) {
 		}
 		return nil, false
 	}
-	ns, fault := p.Time.parse(c.cells, p.Layout.Columns[p.Time.Column].Notation)
+	ns, fault := p.Time.parse(c.cells, p.Layout.Columns)
 	if fault != "" {
 		return &LineError{line, fault}, false
 	}

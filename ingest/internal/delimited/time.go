@@ -14,9 +14,12 @@ const MaxTimeNs = 1<<62 - 1
 // Time says how to read each row's time.
 type Time struct {
 	Column     int
-	DateColumn int        // where the day stands apart from the time of day, or -1
-	Form       stamp.Form // None for numbers
-	Order      stamp.Order
+	DateColumn int // where the day stands apart from the time of day, or -1
+	// FractionColumn counts the part of a second that the stamps lack, in steps of FractionNs. Both are 0 for none.
+	FractionColumn int
+	FractionNs     float64
+	Form           stamp.Form // None for numbers
+	Order          stamp.Order
 	// A number counts Multiple × 10^Shift nanoseconds from EpochNs. Multiple also scales a TwoPart.
 	Shift             int
 	Multiple, EpochNs int64
@@ -25,7 +28,7 @@ type Time struct {
 func (t *Time) scale(n decimal.Number) (int64, bool) {
 	if t.Multiple == 1 {
 		ns, ok := n.Scaled(t.Shift)
-		return ns, ok && ns < MaxTimeNs && ns > -MaxTimeNs
+		return ns + t.EpochNs, ok && ns < MaxTimeNs-t.EpochNs && ns > -MaxTimeNs-t.EpochNs
 	}
 	// Minutes and days are never exact in decimals, and a spreadsheet's date is good to a millisecond.
 	stepNs := 1e3
@@ -37,8 +40,8 @@ func (t *Time) scale(n decimal.Number) (int64, bool) {
 }
 
 // parse returns a row's time, or what is wrong with it.
-func (t *Time) parse(cells [][]byte, notation Notation) (ns int64, fault string) {
-	cell := cellAt(cells, t.Column)
+func (t *Time) parse(cells [][]byte, columns []Column) (ns int64, fault string) {
+	cell, notation := cellAt(cells, t.Column), columns[t.Column].Notation
 	if t.Form == stamp.None {
 		n, ok := notation.Parse(cell)
 		if !ok {
@@ -62,6 +65,14 @@ func (t *Time) parse(cells [][]byte, notation Notation) (ns int64, fault string)
 		if ns += dayNs; form != stamp.Date || ns >= MaxTimeNs {
 			return 0, fmt.Sprintf("%.40q is not a date%s", cellAt(cells, t.DateColumn), t.orderHint(true))
 		}
+	}
+	if t.FractionNs > 0 {
+		cell = cellAt(cells, t.FractionColumn)
+		steps, _ := columns[t.FractionColumn].Float(cell)
+		if !(steps >= 0 && steps*t.FractionNs < 1e9) {
+			return 0, fmt.Sprintf("%.40q in column %d is not a part of a second: set time_column", cell, t.FractionColumn+1)
+		}
+		ns += int64(math.Round(steps * t.FractionNs))
 	}
 	return ns, ""
 }

@@ -7,16 +7,20 @@ import (
 	"io"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/shaftwatch/shaftwatch/ingest"
+	"github.com/shaftwatch/shaftwatch/internal/format/unit"
 )
 
 // Result is what `inspect` shows.
 type Result struct {
-	Format     string    `json:"format"`
-	TimeColumn string    `json:"time_column,omitempty"`
-	StartS     *float64  `json:"start_s"`
-	Channels   []Channel `json:"channels"`
+	Format     string   `json:"format"`
+	TimeColumn string   `json:"time_column,omitempty"`
+	StartS     *float64 `json:"start_s"`
+	// StartedAt is the date of the first sample, if the header or the stamps tell it.
+	StartedAt time.Time `json:"started_at,omitzero"`
+	Channels  []Channel `json:"channels"`
 }
 
 // Channel sums up one column of numbers.
@@ -43,9 +47,12 @@ func Recording(ctx context.Context, r *ingest.Recording) (Result, error) {
 		// A file of edge times has nothing but its time to show.
 		switch {
 		case c.IsTime && len(r.Channels()) > 1:
-			result.TimeColumn = c.Name
+			// A column such as "ms" only adds the fraction to the one before it.
+			if _, isUnit := unit.Parse(c.Name); !isUnit || result.TimeColumn == "" {
+				result.TimeColumn = c.Name
+			}
 		case !c.IsText:
-			tallies = append(tallies, &tally{Channel: Channel{Column: i + 1, Name: c.Name, Unit: c.Unit}, timed: c.IsTimed})
+			tallies = append(tallies, &tally{Channel: Channel{Column: i + 1, Name: c.Name, Unit: c.Unit}, timed: c.IsTimed, originNs: c.OriginNs})
 			selections = append(selections, ingest.Selection{Channel: i, Untimed: !c.IsTimed})
 		}
 	}
@@ -60,6 +67,9 @@ func Recording(ctx context.Context, r *ingest.Recording) (Result, error) {
 		result.Channels = append(result.Channels, t.result())
 		if startS := float64(t.firstNs) / 1e9; t.timed && t.Samples > 0 && (result.StartS == nil || startS < *result.StartS) {
 			result.StartS = &startS
+		}
+		if at := t.startedAt(); !at.IsZero() && (result.StartedAt.IsZero() || at.Before(result.StartedAt)) {
+			result.StartedAt = at
 		}
 	}
 	return result, nil
@@ -93,6 +103,7 @@ type tally struct {
 	timed                  bool
 	first, low, high       float64
 	blanks                 int64 // since the last sample
+	originNs               int64
 	firstNs, lastNs, endNs int64
 	rateHz                 float64
 	even, irregular        int
@@ -129,6 +140,18 @@ func (t *tally) add(b ingest.Block) {
 		t.Gaps++
 	}
 	t.even, t.endNs = t.even+b.Len(), b.TimeNs(b.Len())
+}
+
+func (t *tally) startedAt() time.Time {
+	const datedNs = 1e18 // in 2001
+	switch {
+	case !t.timed || t.Samples == 0:
+	case t.firstNs > datedNs:
+		return time.Unix(0, t.firstNs).UTC()
+	case t.originNs != 0:
+		return time.Unix(0, t.originNs+t.firstNs).UTC()
+	}
+	return time.Time{}
 }
 
 func (t *tally) result() Channel {

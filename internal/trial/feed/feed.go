@@ -1,7 +1,7 @@
 // Package feed reads a vessel's signals out of recordings, interleaved in the order of time.
 //
-// Files with different signals were recorded together, and form a take. Files with the same
-// signals are successive takes, each on its own clock unless it starts where the last one ended.
+// Files with different signals were recorded together, and form a take. They are joined by their own start times.
+// Files with the same signals are successive takes, each on its own clock unless it starts where the last one ended.
 package feed
 
 import (
@@ -31,14 +31,25 @@ type Feed struct {
 	takes    []take // yet to be started
 	cursors  []cursor
 	warnings []string
+
+	originNs      int64 // the calendar time at which the present clock reads 0
+	ignoresStarts bool
 }
 
 // cursor is a place in one input's column.
 type cursor struct {
-	input  int
-	stream *ingest.Stream // nil at its end
-	block  ingest.Block
-	next   int // in block
+	input, file int
+	stream      *ingest.Stream // nil at its end
+	block       ingest.Block
+	next        int // in block
+	// originNs is the calendar time of the block's zero, if hasStart. shiftNs leads from the block's
+	// times to those handed out. The monitor takes delayNs off those, so here it only sets the order.
+	hasStart                   bool
+	originNs, shiftNs, delayNs int64
+	shiftedNs                  []int64
+	// The times of the first and the last sample handed out, once started.
+	started         bool
+	firstNs, lastNs int64
 	// endNs and periodNs describe the evenly spaced samples handed out last.
 	endNs    int64
 	periodNs float64
@@ -50,7 +61,7 @@ type cursor struct {
 
 // Open opens the recordings and finds the inputs in them.
 func Open(paths []string, inputs []monitor.Input, options ingest.Options) (*Feed, error) {
-	f := &Feed{inputs: inputs}
+	f := &Feed{inputs: inputs, ignoresStarts: options.StartTimes == "ignore"}
 	for i, path := range paths {
 		if slices.Contains(paths[:i], path) {
 			return nil, errors.Join(fmt.Errorf("%s is named twice, and would be counted twice", path), f.Close())
@@ -77,7 +88,7 @@ func (f *Feed) Next() (input int, b ingest.Block, err error) {
 			if err := c.fill(); err != nil {
 				return 0, b, err
 			}
-			if c.stream != nil && (first == nil || c.timeNs() < first.timeNs()) {
+			if c.stream != nil && (first == nil || c.timeNs()-c.delayNs < first.timeNs()-first.delayNs) {
 				first = c
 			}
 		}
@@ -91,6 +102,9 @@ func (f *Feed) Next() (input int, b ingest.Block, err error) {
 }
 
 func (f *Feed) startTake() error {
+	if err := f.checkOverlap(); err != nil {
+		return err
+	}
 	if len(f.takes) == 0 {
 		return io.EOF
 	}
@@ -101,7 +115,7 @@ func (f *Feed) startTake() error {
 			return err
 		}
 	}
-	if len(before) == 0 || f.continues(before) {
+	if f.join(before) || len(before) == 0 {
 		return nil
 	}
 	return ErrNewClock
@@ -123,10 +137,11 @@ func (f *Feed) startFile(file int, t take) error {
 		return err
 	}
 	for i, stream := range streams {
-		c := cursor{input: inputs[i], stream: stream}
+		c := cursor{input: inputs[i], file: file, stream: stream, delayNs: int64(f.inputs[inputs[i]].Signal.Delay)}
 		if err := c.fill(); err != nil {
 			return err
 		}
+		c.place(f.files[file].Channels()[selections[i].Channel])
 		f.examine(&c, f.files[file].Name())
 		f.cursors = append(f.cursors, c)
 	}
@@ -192,7 +207,7 @@ func (f *Feed) continues(before []cursor) bool {
 	return matched
 }
 
-func (c *cursor) timeNs() int64 { return c.block.TimeNs(c.next) }
+func (c *cursor) timeNs() int64 { return c.block.TimeNs(c.next) + c.shiftNs }
 
 func (c *cursor) fill() (err error) {
 	for err == nil && c.stream != nil && c.next >= c.block.Len() {
@@ -209,7 +224,8 @@ func (c *cursor) fill() (err error) {
 // cut hands out the next samples, up to maxSpan of them.
 func (c *cursor) cut() ingest.Block {
 	from, startNs := c.next, c.timeNs()
-	c.next += 1 + sort.Search(c.block.Len()-from-1, func(i int) bool { return c.block.TimeNs(from+1+i)-startNs >= int64(maxSpan) })
+	c.next += 1 + sort.Search(c.block.Len()-from-1, func(i int) bool { return c.block.TimeNs(from+1+i)+c.shiftNs-startNs >= int64(maxSpan) })
+	c.started, c.lastNs = true, c.block.TimeNs(c.next-1)+c.shiftNs
 	part := ingest.Block{StartNs: startNs, RateHz: c.block.RateHz}
 	if c.block.Values != nil {
 		part.Values = c.block.Values[from:c.next]
@@ -217,7 +233,11 @@ func (c *cursor) cut() ingest.Block {
 	if part.RateHz > 0 {
 		c.endNs, c.periodNs = c.timeNs(), 1e9/part.RateHz
 	} else {
-		part.TimesNs = c.block.TimesNs[from:c.next]
+		c.shiftedNs = c.shiftedNs[:0]
+		for _, ns := range c.block.TimesNs[from:c.next] {
+			c.shiftedNs = append(c.shiftedNs, ns+c.shiftNs)
+		}
+		part.TimesNs = c.shiftedNs
 	}
 	return part
 }

@@ -79,7 +79,7 @@ func TestSlowColumnsAndUnevenStamps(t *testing.T) {
 	}{
 		"a speed in every fiftieth row": {func(i int) string {
 			return fmt.Sprintf("%.3f,1,%s", float64(i)/1000, map[bool]string{true: "80"}[i%50 == 7])
-		}, 600, "main/speed has blank cells"},
+		}, 600, `"rpm" has blank cells`},
 		"a dropout": {func(i int) string {
 			return fmt.Sprintf("%.3f,1,%s", float64(i)/1000, map[bool]string{true: "80"}[i%50 < 2])
 		}, 30000, ""},
