@@ -55,7 +55,7 @@ func newDrive(l *line, o Options, rng *rand.Rand) *drive {
 	}
 	var total float64
 	for range l.cylinders {
-		d.strengths = append(d.strengths, 1+unbalance*rng.NormFloat64())
+		d.strengths = append(d.strengths, 1+cmp.Or(o.Physics.Unbalance, unbalance)*rng.NormFloat64())
 		total += d.strengths[len(d.strengths)-1]
 	}
 	for c := range d.strengths {
@@ -74,7 +74,7 @@ func newDrive(l *line, o Options, rng *rand.Rand) *drive {
 		d.tones = append(d.tones, tone{1, 0, motorRipple * d.ratedNm})
 	}
 	if d.propeller {
-		d.tones = append(d.tones, tone{float64(sh.Propeller.Blades) * sh.Propeller.SpeedRatio, l.load, bladeShare * d.ratedNm})
+		d.tones = append(d.tones, tone{float64(sh.Propeller.Blades) * sh.Propeller.SpeedRatio, l.load, cmp.Or(d.BladeShare, bladeShare) * d.ratedNm})
 	}
 	if len(sh.Sections) > 0 {
 		d.watched = l.stressPerMode(&sh.Sections[0])

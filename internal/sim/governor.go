@@ -23,6 +23,10 @@ type Physics struct {
 	HullS float64
 	// Vibration multiplies every vibratory torque. 0: 1, or what Options.PeakMPa asks for.
 	Vibration float64
+	// Unbalance is the standard deviation of the cylinders' strength. 0: 0.015.
+	Unbalance float64
+	// BladeShare is the torque at blade rate over the propeller's mean torque. 0: 0.03.
+	BladeShare float64
 	// Watch, if set, is given the true state of the first shaft after every step of the integration.
 	Watch func(State)
 }

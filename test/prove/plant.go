@@ -64,6 +64,7 @@ type plant struct {
 	diameterMM, tensileMPa float64
 	barred                 band
 	vibration              float64 // the factor on the simulator's vibratory torques
+	unbalance, bladeShare  float64 // as in sim.Physics
 	intent                 string  // what the draw aimed at; the truth is worked out afterwards
 
 	// calculatedShare is the vessel file's natural frequencies over the true ones. With 0 the file has no model.
@@ -122,7 +123,7 @@ func (p *plant) place(order, shareOfRated float64) {
 
 func (p *plant) drawTwoStroke(d dice) {
 	p.ratedRPM, p.powerKW = math.Round(d.spread(70, 170)), math.Round(d.spread(4000, 25000))
-	p.strokes, p.cylinders, p.damping = 2, pick(d, 5, 6, 6, 6, 7, 8), d.spread(0.01, 0.06)
+	p.strokes, p.cylinders, p.damping = 2, pick(d, 5, 6, 6, 6, 7, 8), d.spread(0.007, 0.06)
 	engine := d.between(0.4, 0.65)
 	p.addEngine("engine", engine, 0.45, d.between(5, 12), 0)
 	p.addMass("propeller", 1-engine, 1, "engine")
@@ -151,6 +152,7 @@ func (p *plant) drawGeared(d dice) {
 		p.place(p.firingOrder(), d.between(0.36, 0.7))
 	} else {
 		p.place(p.bladeOrder(), d.between(0.45, 1))
+		p.bladeShare = d.spread(0.2, 0.6)
 	}
 }
 
@@ -158,10 +160,11 @@ func (p *plant) drawGeneratingSet(d dice) {
 	p.ratedRPM, p.powerKW = pick(d, 720.0, 750, 900, 1000, 1200, 1500), math.Round(d.spread(500, 4000))
 	p.strokes, p.cylinders, p.damping = 4, pick(d, 6, 6, 7, 8, 9), d.spread(0.015, 0.08)
 	p.blades, p.section, p.rules, p.load = 0, rotorShaft, pick(d, "kr", "rina"), pick(d, 0.25, 0.5, 0.75, 1)
+	p.runUpS += 1.2 // the rules keep the rise of speed under 10 % when the load is thrown off
 	engine, crank := d.between(0.35, 0.6), d.between(4, 10)
 	p.place(p.firingOrder(), pick(d, d.between(0.7, 0.93), d.between(0.93, 1.07), d.between(1.07, 1.3)))
 	if d.chance(0.4) { // a flexible coupling puts the mode below order 1, or even below order 0.5
-		crank = d.between(40, 100)
+		crank, p.unbalance = d.between(40, 100), d.between(0.05, 0.12)
 		p.place(0.5, d.between(0.5, 1.7))
 	}
 	p.addEngine("engine", engine, 0.2, crank, 0)
@@ -180,6 +183,9 @@ func (p *plant) drawElectric(d dice) {
 	p.addMass("propeller", 1-motor, 1, "motor")
 	p.place(p.bladeOrder(), d.between(0.45, 1))
 }
+
+// mostVibration bounds the factor on an engine's vibratory torque. More would shake the speed as no flywheel allows.
+const mostVibration = 3
 
 func drawPlant(seed uint64) (*plant, error) {
 	d := newDice(seed, plantDice)
@@ -206,7 +212,9 @@ func drawPlant(seed uint64) (*plant, error) {
 	if err := p.tune(); err != nil {
 		return nil, err
 	}
-	p.aim(d)
+	if p.aim(d); p.kind != electric {
+		p.vibration = min(p.vibration, mostVibration)
+	}
 	return p, p.solve()
 }
 
@@ -237,7 +245,7 @@ func (p *plant) simulator(s signalKeys, o sim.Options, physics sim.Physics) (*si
 	if err != nil {
 		return nil, err
 	}
-	physics.Vibration = p.vibration
+	physics.Vibration, physics.Unbalance, physics.BladeShare = p.vibration, p.unbalance, p.bladeShare
 	o.Seed, o.Damping, o.Physics = p.seed, p.damping, &physics
 	return sim.New(vessel, o)
 }
@@ -295,6 +303,9 @@ func (p *plant) aim(d dice) {
 func (p *plant) worstShare() (worst float64) {
 	for _, rpm := range p.speeds() {
 		worst = max(worst, p.steadyMPa(rpm)/p.steadyLimitMPa(rpm))
+	}
+	if p.kind == generatingSet { // its load steps go up to the rating
+		worst = max(worst, p.steady.SteadyStressMPa(p.steady.Running(p.ratedRPM, 1, false))/p.tau1MPa(p.ratedRPM))
 	}
 	return worst
 }

@@ -241,7 +241,7 @@ func drawProgramme(d dice, p *plant) *programme {
 	g := &programme{plant: p}
 	// The hull is quicker than a real one, because these trials are shorter than real ones.
 	g.physics = sim.Physics{Loads: []sim.LoadStep{{Load: p.load}}, FuelLimit: d.between(1.2, 1.4), HullS: d.between(8, 25)}
-	if d.chance(0.35) {
+	if d.chance(0.35) || p.damping < 0.01 && d.chance(0.6) { // a narrow resonance under a wandering speed is easily missed
 		g.event("hunting")
 		g.physics.Hunting, g.physics.HuntingS = d.spread(0.002, 0.012), d.between(4, 15)
 	}

@@ -117,9 +117,9 @@ func findTruth(p *plant, g *programme, s *sensors, cycles []cycle) (t truth) {
 }
 
 func (w *witness) steady(r sim.Running) finding {
-	what := "steady stress over τ1"
+	what := "steady stress against τ1"
 	if w.plant.passesThrough(r.RPM) {
-		what = "steady stress over τ2"
+		what = "steady stress against τ2"
 	}
 	if r.CutOut {
 		what += " with a cylinder cut out"
@@ -163,7 +163,7 @@ func (w *witness) recorded(c cycle) bool {
 // of a change of mean torque is taken for vibration.
 func (w *witness) transient(i int) (least, most finding) {
 	c, before := w.cycles[i], w.cycles[max(i-1, 0)]
-	what := "stress over τ2 in a " + string(w.programme.legAt(c.fromS).role)
+	what := "stress against τ2 in a " + string(w.programme.legAt(c.fromS).role)
 	least = finding{what, c.rpm, 0, max(w.plant.transientMPa(c.rpm), w.plant.transientMPa(before.rpm))}
 	if math.Abs(c.rpm) > turningFrom*w.plant.ratedRPM {
 		least.mpa = min(c.whole.half(), c.vibration.half(), before.whole.half(), before.vibration.half())
