@@ -133,6 +133,13 @@ func TestAMissedSparkplugBirthGivesAGapAndNoWrongStress(t *testing.T) {
 			d.AwaitTrend(rig.At(50))
 			wantStress(t, d, 20, 40)
 			d.Await("the problem to end", func(h record.Health) bool { return !named(h) })
+
+			dir := t.TempDir()
+			d.Command("export", "--raw", dir)
+			exported, _ := os.ReadFile(filepath.Join(dir, "main.line.csv"))
+			if rows := bytes.Count(exported, []byte("\n")) - 1; rows < 30*500 || rows > 40*500 {
+				t.Errorf("export gives %d samples, and up to 40 s of them were readable", rows)
+			}
 		})
 	}
 }
