@@ -2,6 +2,7 @@ package monitor
 
 import (
 	"math"
+	"slices"
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
@@ -60,7 +61,7 @@ func (sh *shaft) addEncoder(c *config.Encoder) (err error) {
 	buffer(m, spec.name()+"/angle", &e.angle.State)
 	buffer(m, spec.name()+"/encoder", &e.state)
 	if c.Toothed() {
-		e.wheel, e.edges = newWheel(m, spec.name(), &c.Speed, sh.plan.TopOrder/c.SpeedRatio)
+		e.wheel, e.edges = newWheel(m, spec.name(), &c.Speed, sh.plan.TopOrder/c.SpeedRatio, true)
 	}
 	return nil
 }
@@ -73,6 +74,13 @@ func (sh *shaft) encoder(id string) *encoder {
 		}
 	}
 	return nil
+}
+
+// awaitsWheel reports whether a probe's samples are held back while an encoder's wheel is measured.
+func (p *probe) awaitsWheel() bool {
+	return slices.ContainsFunc(p.shaft.encoders, func(e *encoder) bool {
+		return e.wheel != nil && e.wheel.Measuring() && (e.input == p.input || e.input == p.second)
+	})
 }
 
 // topOrder is the highest order of the shaft that the pulses or samples resolve at a speed.

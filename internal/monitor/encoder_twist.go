@@ -12,6 +12,14 @@ import (
 // maxWaiting bounds the samples of one encoder that wait for the other's.
 const maxWaiting = 1 << 20
 
+const (
+	// usualBreakingMPa stands in for a tensile strength that is not given. The project chose it above that of any
+	// usual shaft steel.
+	usualBreakingMPa = 1000
+	// backwardPitches is how far below its zero a twist may lie. The project gives most of the pitch to running ahead.
+	backwardPitches = 0.25
+)
+
 const faultDrift = "drifts_from_the_other_encoder"
 
 // twist gives a section its stress from the angle between two encoders.
@@ -42,7 +50,7 @@ func (sh *shaft) addTwistedSection(c *config.Section) error {
 	}
 	t := &twist{ends: [2]*encoder{sh.encoder(c.Twist.From), sh.encoder(c.Twist.To)}}
 	t.mpaPerRev = 2 * math.Pi * c.SpeedRatio * c.Twist.StiffnessNmRad / 1e3 / s.torqueKNm(1)
-	t.breakingMPa = cmp.Or(c.Material.TensileMPa, 1000)
+	t.breakingMPa = cmp.Or(c.Material.TensileMPa, usualBreakingMPa)
 	t.repeatRevs = min(t.ends[0].config.RepeatRevs(), t.ends[1].config.RepeatRevs())
 	if deg := c.Twist.ZeroDeg; deg != nil {
 		t.zeroRevs = new(*deg / 360 / c.SpeedRatio)
@@ -115,7 +123,7 @@ func (t *twist) stressMPa(apartRevs float64) float64 {
 	if !st.Locked {
 		st.Locked, st.OffsetRevs = true, apartRevs-st.LastRevs
 		if t.zeroRevs != nil { // the twist lies from a quarter of a pitch behind to three quarters ahead
-			st.OffsetRevs = *t.zeroRevs + t.repeatRevs*math.Floor((apartRevs-*t.zeroRevs)/t.repeatRevs+0.25)
+			st.OffsetRevs = *t.zeroRevs + t.repeatRevs*math.Floor((apartRevs-*t.zeroRevs)/t.repeatRevs+backwardPitches)
 		}
 	}
 	st.LastRevs = apartRevs - st.OffsetRevs

@@ -189,7 +189,7 @@ func (p *probe) follow(marks []resample.Mark, giveUp bool) {
 func (p *probe) watch() (changed bool) {
 	st := &p.state
 	silent := p.input.state.Silent || p.second != nil && p.second.state.Silent
-	abandoned := silent || st.Stuck && p.shaft.monitor.uptime-st.StuckAt > max(maxStall, p.input.patience())
+	abandoned := silent || st.Stuck && p.shaft.monitor.uptime-st.StuckAt > max(maxStall, p.input.patience()) && !p.awaitsWheel()
 	if abandoned == st.Abandoned {
 		return false
 	}

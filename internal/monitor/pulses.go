@@ -49,15 +49,18 @@ type pulsesState struct {
 func newPulses(sh *shaft, grid *resample.Grid, report func(resample.Fault)) *pulses {
 	speed, name := sh.config.Speed, sh.config.ID+"/"+SpeedID
 	p := &pulses{shaft: sh, grid: grid, report: report}
-	p.wheel, p.edges = newWheel(sh.monitor, name, speed, sh.plan.TopOrder/speed.SpeedRatio)
+	p.wheel, p.edges = newWheel(sh.monitor, name, speed, sh.plan.TopOrder/speed.SpeedRatio, false)
 	p.patienceNs = pulsePatienceNs(speed, sh.config.StoppedRPM*speed.SpeedRatio)
 	buffer(sh.monitor, name+"/pulses", &p.state)
 	return p
 }
 
-// newWheel returns a pick-up's wheel, and for a waveform what finds its edges.
-func newWheel(m *Monitor, name string, s *config.Speed, topOrder float64) (wheel *tacho.Wheel, edges *tacho.Edges) {
-	wheel = tacho.NewWheel(tacho.WheelParams{PulsesPerRev: s.PulsesPerRev, MissingTeeth: s.MissingTeeth, PitchDeg: s.PitchDeg, TopOrder: topOrder})
+// newWheel returns a pick-up's wheel, and for a waveform what finds its edges. Only an encoder waits for its wheel to be
+// measured: a joint hardly changes the speed, and the alarms on speed must not wait.
+func newWheel(m *Monitor, name string, s *config.Speed, topOrder float64, encoder bool) (wheel *tacho.Wheel, edges *tacho.Edges) {
+	wheel = tacho.NewWheel(tacho.WheelParams{
+		PulsesPerRev: s.PulsesPerRev, MissingTeeth: s.MissingTeeth, PitchDeg: s.PitchDeg, TopOrder: topOrder, MeasureFirst: encoder,
+	})
 	buffer(m, name+"/wheel", &wheel.State)
 	if t := s.Trigger; s.Kind == "waveform" {
 		edges = tacho.NewEdges(tacho.EdgeParams{Falling: t.Edge == "falling", Level: t.Level, Hysteresis: t.Hysteresis, MinSwing: t.MinSwing})
