@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -39,3 +40,8 @@ func rateOfStamps(stampsNs []int64) float64 {
 
 // sameRate allows for a rate that a person has rounded.
 func sameRate(aHz, bHz float64) bool { return math.Abs(aHz/bHz-1) <= 0.01 }
+
+// unitlessTimeDoubt is the warning on a time that steps too slowly for seconds to be likely.
+func unitlessTimeDoubt(name string, step float64) string {
+	return fmt.Sprintf("the time %q has no unit and steps by %.6g; it was read as seconds: if it counts milliseconds, set time_unit to ms", name, step)
+}

@@ -11,6 +11,8 @@ import (
 // signatureBytes is how much of a file's start tells its format.
 const signatureBytes = 512
 
+const saveAsLevel5 = "export it as MATLAB version 5, or load it in MATLAB and save it again with the option -v7"
+
 // foreignFormats are the files that engineers are likely to bring, and that cannot be read. Several
 // begin with enough text to pass for a table. Each signature is matched at the file's start.
 var foreignFormats = []struct {
@@ -18,9 +20,9 @@ var foreignFormats = []struct {
 	advice    string
 }{
 	{regexp.MustCompile(`^\|(CF,\d|imc3,)`), "this is an imc binary file: export it from FAMOS or imc STUDIO as MATLAB or as ASCII text"},
-	{regexp.MustCompile(`^MULTI_STREAM_FILE`), "this is a Dewesoft data file: export it from DewesoftX as MATLAB, UNV or text"},
+	{regexp.MustCompile(`^MULTI_STREAM_FILE`), "this is a Dewesoft data file: export it from DewesoftX as MATLAB version 5, UNV or text"},
 	{regexp.MustCompile(`^(MDF     |UnFinMF )\d`), "this is an ASAM MDF file: export it from CANape or asammdf as CSV, or as MATLAB version 5"},
-	{regexp.MustCompile(`^MATLAB 7\.3`), "this is a MATLAB 7.3 file, which is HDF5: load it in MATLAB, and save it again with the option -v7"},
+	{regexp.MustCompile(`(?s)^MATLAB (7\.3|.{117}\x00\x02IM)`), "this is a MATLAB 7.3 file, which is HDF5: " + saveAsLevel5},
 	{regexp.MustCompile(`^.HDF\r\n\x1a\n`), "this is an HDF5 file: export it from the program that wrote it as CSV, or as MATLAB version 5"},
 	{regexp.MustCompile(`^PAR1\x15`), "this is a Parquet file: export it as CSV, for example with to_csv in pandas"},
 	{regexp.MustCompile(`^"TOB[123]",`), "this is a Campbell Scientific binary table: convert it to TOA5 with CardConvert"},
@@ -39,6 +41,8 @@ func refuseForeign(head []byte) error {
 	switch {
 	case bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
 		return errors.New("this is an old or password-protected Excel workbook: save it as xlsx or CSV")
+	case isMATLevel4(head):
+		return errors.New("this is a MATLAB level 4 file: " + saveAsLevel5)
 	case isCatmanBinary(head):
 		return errors.New("this is an HBM catman binary file: export it from catman as ASCII with channel information, or as MATLAB")
 	}
@@ -53,6 +57,17 @@ func isCatmanBinary(head []byte) bool {
 	}
 	version := binary.LittleEndian.Uint16(head)
 	return version >= 5000 && version <= 5020 && head[5] == 0
+}
+
+// isMATLevel4 looks for the header of a little-endian matrix: its type, its rows, its columns, a
+// flag for complex numbers, and the length of the name that follows.
+func isMATLevel4(head []byte) bool {
+	const lastType, longestName = 52, 64
+	if len(head) < 20 {
+		return false
+	}
+	kind, isComplex, nameBytes := binary.LittleEndian.Uint32(head), binary.LittleEndian.Uint32(head[12:]), binary.LittleEndian.Uint32(head[16:])
+	return kind <= lastType && isComplex <= 1 && nameBytes <= longestName && nameBytes > 1 && bytes.IndexByte(head[20:], 0) == int(nameBytes)-1
 }
 
 var errBinary = errors.New("this is a binary file in a format that cannot be read: export it as CSV, xlsx, MATLAB, WAV, TDMS, UFF or LVM")

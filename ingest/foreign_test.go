@@ -11,15 +11,16 @@ func TestForeignFilesAreNamedWithTheExportToUse(t *testing.T) {
 	for start, want := range map[string]string{
 		"|CF,2,1,1;|CK,1,3,1,1;": "imc binary file: export it from FAMOS",
 		"|imc3,1;":               "imc binary file",
-		string(pack(little, int16(5012), int32(4000))): "catman binary file: export it from catman",
-		"MULTI_STREAM_FILE_VER02105":                   "Dewesoft",
-		"MDF     4.10    ":                             "MDF",
-		"UnFinMF 4.11    ":                             "MDF",
-		"\x89HDF\r\n\x1a\n":                            "HDF5",
-		"MATLAB 7.3 MAT-file":                          "-v7",
-		"PAR1\x15\x04":                                 "Parquet",
-		`"TOB1","station"`:                             "TOA5",
-		"# Created by Octave 9\n# name: stress":        "save -v7",
+		string(pack(little, int16(5012), int32(4000))):        "catman binary file: export it from catman",
+		"MULTI_STREAM_FILE_VER02105":                          "Dewesoft",
+		"MDF     4.10    ":                                    "MDF",
+		"UnFinMF 4.11    ":                                    "MDF",
+		"\x89HDF\r\n\x1a\n":                                   "HDF5",
+		"MATLAB 7.3 MAT-file":                                 "-v7",
+		string(pack(little, []int32{0, 9, 1, 0, 2}, "x\x00")): "MATLAB level 4",
+		"PAR1\x15\x04":                                        "Parquet",
+		`"TOB1","station"`:                                    "TOA5",
+		"# Created by Octave 9\n# name: stress":               "save -v7",
 	} {
 		for _, file := range [][]byte{[]byte(start + "\n" + clean), gzipped([]byte(start + "\n" + clean))} {
 			_, err := load(file, Options{}, "1", Selection{Untimed: true})

@@ -98,6 +98,14 @@ func FuzzTDMS(f *testing.F) {
 	f.Fuzz(readEveryWay)
 }
 
+func FuzzMAT(f *testing.F) {
+	for name := range matVariants {
+		f.Add(matFixture(f, name))
+	}
+	f.Add(matFile(big, matVector(big, "x", 3, 3, pack(big, []int16{1, -2, 300}))))
+	f.Fuzz(readEveryWay)
+}
+
 func FuzzWAV(f *testing.F) {
 	for _, w := range wavVariants {
 		w.channels = 2

@@ -13,6 +13,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/ingest/internal/delimited"
 	"github.com/shaftwatch/shaftwatch/ingest/internal/label"
+	"github.com/shaftwatch/shaftwatch/ingest/internal/mat"
 )
 
 // ErrNoColumn means that a file has no column of that name or number.
@@ -86,6 +87,8 @@ func (r *Recording) identify() error {
 		openBinary = r.openWAV
 	case starts("TDSm"):
 		openBinary = r.openTDMS
+	case mat.Is(head):
+		openBinary = r.openMAT
 	case starts("PK\x03\x04"):
 		openBinary = r.openWorkbook
 	default:

@@ -310,7 +310,7 @@ func (f *textFormat) scaleTime(t *delimited.Time, unitName string) (doubt string
 	case isDate && step > 0 && (step < 1.2e-5 || step < 0.9e-3 && len(column.Cells[1]) >= len("46377.41666667")):
 		return "", fmt.Errorf("the time %s could be seconds or a spreadsheet's date: set time_unit to s or d", column.Cells[0])
 	case step >= 1 && first < 1e9:
-		return fmt.Sprintf("the time %q has no unit and steps by %.6g; it was read as seconds: if it counts milliseconds, set time_unit to ms", c.Name, step), nil
+		return unitlessTimeDoubt(c.Name, step), nil
 	}
 	return "", nil
 }
