@@ -56,6 +56,8 @@ var loggerVariants = func() map[string]variant {
 		"Yokogawa":                  {file: yokogawaHeader + loggerRows(",", "-4.0E-03,", "-2.0E-03,", "0.0E+00,", "2.0E-03,"), unit: "V"},
 		"Yokogawa without the time": {file: yokogawaHeader + loggerRows(",", ",", ",", ",", ","), unit: "V"},
 		"a start in a title":        {file: "Start time: 12/21/2025 10:00:00.250\n" + clean, startNs: 250e6},
+		"Dewesoft's text": {file: "Data info\nFile name: C:\\run.dxd\nStart time: 12/21/2025 10:00:00.000\nNumber of channels: 2\nSample rate: 500\n\nEvents\n" +
+			"Event Type\tEvent\tTime\tComment\n1\tstoring started\t0\t\n2\tstoring stopped\t0.008\t\n\nData1\n" + swap(clean, ",", "\t", "time", "Time (s)", "stress", "stress (MPa)"), unit: "MPa"},
 		"a date above clock times":  {file: "Started;21.12.2025 10:00:00;;\n" + swap(dated("time", "15:04:05.000", tenOClock), ",", ";")},
 		"an interval in a title":    {file: "Date,2025-12-21\nTime,10:00:00\nSampling interval [ms],2\nstress,rpm\n" + loggerRows("", "", "", "", "")},
 		"a row of unknown units":    {file: "Start: 2025-12-21T10:00:00Z\ntime,stress,rpm\n,digits,ticks\n" + cleanRows, unit: "digits"},

@@ -173,6 +173,7 @@ func TestFaultyOrAmbiguousTextNamesItsCause(t *testing.T) {
 	}{
 		"empty":                 {file: " \n", want: "file: the file is empty"},
 		"header only":           {file: "time,stress\n", want: "no row of numbers"},
+		"logger's header only":  {file: kyowaHeader, want: "no samples under it"},
 		"absent column":         {file: swap(clean, "stress", "torque"), want: `no column "stress"; the columns are 1 "time", 2 "torque", 3 "rpm"`},
 		"no names":              {file: cleanRows, want: "give a number from 1 to 3"},
 		"twin columns":          {file: swap(clean, "stress", "stress [MPa]", "rpm", "stress [psi]"), want: "could be column 2 (stress [MPa]) or 3"},

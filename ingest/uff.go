@@ -168,8 +168,9 @@ func (f *uffFormat) addFunction(id []string, records [11]string, lines *lineRead
 		}
 	}
 	c := f.addChannel(name, uffField(records[8], 47, 80), rateHz)
-	// The third record says when the function was created. The functions of one file share their x axis.
-	if c.OriginNs = f.channels[0].OriginNs; len(f.sets) == 0 {
+	// The third record holds the date of the function, unless the second says that it is that of the
+	// export, as catman's does. The functions of one file share their x axis.
+	if c.OriginNs = f.channels[0].OriginNs; len(f.sets) == 0 && !strings.Contains(records[1], "file created") {
 		if ns, form := leadingStamp(uffField(records[2], 0, 80), stamp.Order(f.options.DateOrder)); form == stamp.DateTime {
 			c.OriginNs = ns
 		}

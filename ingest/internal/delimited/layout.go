@@ -100,7 +100,9 @@ func sniff(head []byte, hints Hints) (*Layout, error) {
 // readHeader names the columns, and returns the index of the first row of data.
 func (l *Layout) readHeader(rows []row, hints Hints) (data int, _ error) {
 	if hints.HeaderLine == 0 {
-		if data = l.readKeyedHeader(rows); data > 0 {
+		if data = l.readKeyedHeader(rows); data == len(rows) {
+			return 0, errors.New("the file has a logger's header, but no samples under it")
+		} else if data > 0 {
 			return data, nil
 		}
 	}

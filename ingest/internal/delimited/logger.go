@@ -21,11 +21,11 @@ var (
 func (r row) key() string { return label.Fold(strings.TrimSuffix(string(r.cells[0]), ":")) }
 
 // readKeyedHeader names the columns from a keyed header, and returns the index of the first row of
-// data. It returns 0 if the header is not of that kind.
+// data, or len(rows) if there is none. It returns 0 if the header is not of that kind.
 func (l *Layout) readKeyedHeader(rows []row) (data int) {
 	data = slices.IndexFunc(rows, func(r row) bool { return r.kinds[0] != Text && r.count(Number) > 0 })
-	if data < 2 {
-		return 0
+	if data < 0 {
+		data = len(rows)
 	}
 	keyed := func(key *regexp.Regexp) (found row) {
 		if i := slices.IndexFunc(rows[:data], func(r row) bool { return key.MatchString(r.key()) }); i >= 0 {
