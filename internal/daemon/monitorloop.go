@@ -15,6 +15,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/store"
+	storehistory "github.com/shaftwatch/shaftwatch/internal/store/history"
 )
 
 const (
@@ -80,7 +81,7 @@ func (l *monitorLoop) adopt(s *settings, before *history) error {
 		if !whole {
 			l.log.Info("the vessel file or the release has changed; alarms and lifetime totals go on, and the signals start afresh")
 		}
-		if list := changes(before.vessel, s.vessel); len(list) > 0 {
+		if list := storehistory.Changes(before.vessel, s.vessel); len(list) > 0 {
 			_, text := s.vessel.Source()
 			records = append(records, record.Settings{Time: l.now(), SHA256: fmt.Sprintf("%x", sha256.Sum256(text)), Changes: list})
 			for _, c := range list {

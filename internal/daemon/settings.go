@@ -9,6 +9,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/store"
+	storehistory "github.com/shaftwatch/shaftwatch/internal/store/history"
 )
 
 // settings is a vessel file with everything loaded that could fail, so that adopting it cannot.
@@ -75,7 +76,7 @@ func (d *Daemon) switchTo(ctx context.Context, v *config.Vessel) error {
 }
 
 func needingRestart(running, wanted *config.Vessel) (keys []string) {
-	for _, c := range changes(running, wanted) {
+	for _, c := range storehistory.Changes(running, wanted) {
 		section, _, _ := strings.Cut(c.Key, ".")
 		if slices.Contains([]string{"mqtt", "http", "data_dir"}, section) || c.Key == "vessel.id" {
 			keys = append(keys, c.Key)

@@ -5,6 +5,7 @@ package monitor
 func features() []func(*Monitor) error {
 	return []func(*Monitor) error{
 		addInference, // first: it adds sections
+		addJudgements,
 		addStandstillChecks,
 		addBandChecks,
 		addLifeless,

@@ -20,32 +20,25 @@ type Window struct {
 	Condition    string
 }
 
-// trendState is the windows merged so far.
+// maxSpectra bounds the size of a record, however long the trend interval is.
+const maxSpectra = 512
+
+// trendState is the record being made.
 type trendState struct {
-	Open   bool
+	Open   bool // it has a window
 	FromNs int64
-	Worst  record.Trend
+	Worst  record.Trend // the windows merged so far
+	// Spectra and Judged are every window and every cycle since the last record.
+	Spectra []record.Spectrum
+	Judged  record.Judgement
+	Highest resample.Window // the cycle with the most stress, as a window with no spectrum
+	Failed  bool            // the last record had a cycle over its limit
 }
 
 func (s *section) window(raw *resample.Window) {
 	sh := s.shaft
-	w := &Window{FromNs: raw.FromNs, ToNs: raw.ToNs, Condition: sh.conditionAt(raw.MidNs())}
+	w := &Window{Trend: s.trendOf(raw), FromNs: raw.FromNs, ToNs: raw.ToNs, Condition: sh.conditionAt(raw.MidNs())}
 	w.Limit = s.limitAt(raw.RPM, w.Condition)
-	torqueKNm := s.torqueKNm(raw.Mean)
-	w.Trend = record.Trend{
-		Time: record.Time(raw.MidNs()), Shaft: sh.config.ID, Section: s.config.ID, RPM: raw.RPM, Astern: raw.Astern,
-		StressMPa: raw.Amplitude, PeakRPM: raw.PeakRPM, MeanStressMPa: raw.Mean,
-		Tau1MPa: record.Optional(w.Limit.Tau1MPa), Tau2MPa: record.Optional(w.Limit.Tau2MPa),
-		TorqueKNm: torqueKNm, PowerKW: torsion.PowerKW(math.Abs(torqueKNm), raw.RPM*s.config.SpeedRatio),
-		Orders:     make([]record.Order, len(raw.Lines)),
-		Unresolved: raw.TopOrder < sh.plan.RuleTopOrder, Inferred: s.inferred(),
-	}
-	if s.noMean || w.Inferred {
-		w.NoMean, w.MeanStressMPa, w.TorqueKNm, w.PowerKW = true, 0, 0, 0
-	}
-	for i, line := range raw.Lines {
-		w.Orders[i] = record.Order{Order: line.Order, StressMPa: cmplx.Abs(line.Phasor), PhaseDeg: cmplx.Phase(line.Phasor) * 180 / math.Pi}
-	}
 	s.state.Window, s.state.HasWindow = w.Trend, true
 	for _, hook := range s.onWindow {
 		hook(w)
@@ -55,11 +48,45 @@ func (s *section) window(raw *resample.Window) {
 	if trend.Open {
 		trend.Worst = merged(trend.Worst, w.Trend)
 	} else {
-		*trend = trendState{Open: true, FromNs: w.FromNs, Worst: w.Trend}
+		trend.Open, trend.FromNs, trend.Worst = true, w.FromNs, w.Trend
 	}
-	if time.Duration(w.ToNs-trend.FromNs) >= sh.config.TrendInterval {
+	trend.Spectra = append(trend.Spectra, storedSpectrum(raw))
+	// The start of an excess does not wait for the interval, because a restart drops an open record.
+	if time.Duration(w.ToNs-trend.FromNs) >= sh.config.TrendInterval || len(trend.Spectra) >= maxSpectra || !trend.Failed && trend.Judged.Fails() {
 		s.flushTrend()
 	}
+}
+
+func storedSpectrum(raw *resample.Window) record.Spectrum {
+	spectrum := record.Spectrum{
+		From: record.Time(raw.FromNs), Until: record.Time(raw.ToNs),
+		RPM: record.Rounded(raw.RPM), StressMPa: record.Rounded(raw.Amplitude), MeanMPa: record.Rounded(raw.Mean),
+	}
+	for _, line := range raw.Lines {
+		spectrum.OrdersMPa = append(spectrum.OrdersMPa, record.Rounded(cmplx.Abs(line.Phasor)))
+	}
+	return spectrum
+}
+
+// trendOf returns the record of one window.
+func (s *section) trendOf(raw *resample.Window) record.Trend {
+	sh := s.shaft
+	limit, torqueKNm := s.limitAt(raw.RPM, sh.conditionAt(raw.MidNs())), s.torqueKNm(raw.Mean)
+	t := record.Trend{
+		Time: record.Time(raw.MidNs()), Shaft: sh.config.ID, Section: s.config.ID, RPM: raw.RPM, Astern: raw.Astern,
+		StressMPa: raw.Amplitude, PeakRPM: raw.PeakRPM, MeanStressMPa: raw.Mean,
+		Tau1MPa: record.Optional(limit.Tau1MPa), Tau2MPa: record.Optional(limit.Tau2MPa),
+		TorqueKNm: torqueKNm, PowerKW: torsion.PowerKW(math.Abs(torqueKNm), raw.RPM*s.config.SpeedRatio),
+		Orders:     make([]record.Order, len(raw.Lines)),
+		Unresolved: raw.TopOrder < sh.plan.RuleTopOrder, Inferred: s.inferred(),
+	}
+	if s.noMean || t.Inferred {
+		t.NoMean, t.MeanStressMPa, t.TorqueKNm, t.PowerKW = true, 0, 0, 0
+	}
+	for i, line := range raw.Lines {
+		t.Orders[i] = record.Order{Order: line.Order, StressMPa: cmplx.Abs(line.Phasor), PhaseDeg: cmplx.Phase(line.Phasor) * 180 / math.Pi}
+	}
+	return t
 }
 
 // merged returns the window with the higher stress, with the larger amplitude of each order.
@@ -81,11 +108,21 @@ func merged(a, b record.Trend) record.Trend {
 	return a
 }
 
+// flushTrend emits a record of all the cycles since the last one.
 func (s *section) flushTrend() {
-	if trend := &s.state.Trend; trend.Open {
-		s.shaft.monitor.emit(trend.Worst)
-		*trend = trendState{}
+	trend := &s.state.Trend
+	if !trend.Open && len(trend.Judged) == 0 {
+		return
 	}
+	r := trend.Worst
+	if !trend.Open {
+		r = s.trendOf(&trend.Highest)
+	}
+	if r.Judged, r.Spectra = trend.Judged, trend.Spectra; len(r.Spectra) == 1 {
+		r.Spectra[0] = record.Spectrum{From: r.Spectra[0].From, Until: r.Spectra[0].Until}
+	}
+	s.shaft.monitor.emit(r)
+	*trend = trendState{Failed: r.Judged.Fails()}
 }
 
 // dropWindow ends the run of windows.

@@ -25,6 +25,12 @@ type Periodic interface {
 	Score() float64
 }
 
+// Summarised is a Periodic record that a roll-up keeps in a shorter form, which has the same score.
+type Summarised interface {
+	Periodic
+	Summary() Record
+}
+
 // ReportUse says how a report over stored time reads a kind.
 type ReportUse uint8
 
@@ -69,6 +75,7 @@ var kinds = []KindInfo{
 	kind[Speed](SeriesShelf, "speed", Queried),
 	kind[Staircase](ArchiveShelf, NoRoute, NotReported),
 	kind[Trend](SeriesShelf, "trend", Queried),
+	kind[Unjudged](QualityShelf, NoRoute, Queried),
 }
 
 func kind[T Record](shelf Shelf, route string, report ReportUse) KindInfo {

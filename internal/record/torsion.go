@@ -11,6 +11,7 @@ const (
 
 // Trend is one section's spectrum window, or several merged over the trend interval. A merged
 // one is the window with the highest stress, with the largest amplitude that each order reached.
+// The last cycles before a stop or a fault may fill no window. They make a Trend with no Orders.
 type Trend struct {
 	Time          Time     `json:"time"` // the middle of the window
 	Shaft         string   `json:"shaft"`
@@ -31,6 +32,10 @@ type Trend struct {
 	Inferred bool `json:"inferred,omitempty"`
 	// NoMean: it is inferred, or from a twist with no zero, so MeanStressMPa, TorqueKNm and PowerKW do not exist.
 	NoMean bool `json:"no_mean,omitempty"`
+	// Judged is the monitor's judgement of every cycle since the record before, and Spectra are the windows
+	// that were merged. A live window, and a record of the first release, have neither.
+	Judged  Judgement  `json:"judged,omitempty"`
+	Spectra []Spectrum `json:"spectra,omitempty"`
 }
 
 // Order is the peak amplitude of one order. The stress is StressMPa·cos(Order·θ + PhaseDeg),
@@ -47,21 +52,41 @@ func OrderName(order float64) string { return strconv.FormatFloat(order, 'f', -1
 // Head implements Record.
 func (t Trend) Head() Head { return Head{KindTrend, t.Shaft + "/" + t.Section, t.Time} }
 
-// Score implements Periodic: the window nearest its limit is kept.
+// Score implements Periodic: the record with the cycle nearest the limit that applied to it is kept.
+// A record of the first release does not say which limit applied, and is ranked by the lower one.
 func (t Trend) Score() float64 {
+	if worst, found := t.Judged.Worst(); found {
+		return worst.Score()
+	}
 	for _, limit := range []*float64{t.Tau1MPa, t.Tau2MPa} {
 		if limit != nil && *limit > 0 {
 			return t.StressMPa / *limit
 		}
 	}
-	return t.StressMPa * 1e-6 // with no limit: below any that has one
+	return t.StressMPa * noLimitScale
 }
 
-// Points implements Record.
+// Summary implements Summarised: of all the cycles, a roll-up keeps the one that gave the score.
+func (t Trend) Summary() Record {
+	worst, found := t.Judged.Worst()
+	if t.Judged, t.Spectra = nil, nil; found {
+		t.Judged.Add(worst)
+	}
+	return t
+}
+
+// Points implements Record. Cycles that filled no window give a point only if they broke a limit.
 func (t Trend) Points() []Point {
+	worst, judged := t.Judged.Worst()
+	if judged && len(t.Spectra) == 0 && !worst.Stands().Fails() {
+		return nil
+	}
 	torsion := NewPoint("torsion", t.Time).Tag("section", t.Section).Tag("shaft", t.Shaft).
 		Float("rpm", t.RPM).Float("stress_mpa", t.StressMPa).Optional("peak_rpm", Optional(t.PeakRPM)).
 		Optional("tau1_mpa", t.Tau1MPa).Optional("tau2_mpa", t.Tau2MPa)
+	if _, limitMPa := worst.Running().Limit(); limitMPa > 0 {
+		torsion = torsion.Float("share_of_limit", worst.Score())
+	}
 	if t.Unresolved {
 		torsion = torsion.Bool("unresolved", true)
 	}

@@ -130,6 +130,12 @@ func (s *Store) insert(r record.Record) error {
 		if best, ok := s.worst[key]; ok && best.startNs == startNs && best.score >= score {
 			break // nor is it the worst of any longer step
 		}
+		if long, ok := r.(record.Summarised); ok && i == 0 {
+			if text, err = json.Marshal(long.Summary()); err != nil {
+				return err
+			}
+			body, size = string(text), len(text)+rowBytes
+		}
 		s.worst[key] = rollupBest{startNs, score}
 		s.writer.exec(insertInto(l.table)+` ON CONFLICT (kind, subject, time_ns)
 			DO UPDATE SET score = excluded.score, body = excluded.body WHERE excluded.score > score`,

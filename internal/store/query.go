@@ -3,12 +3,9 @@ package store
 import (
 	"cmp"
 	"context"
-	"database/sql"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"math"
-	"time"
 
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
@@ -34,9 +31,13 @@ func List[T any](ctx context.Context, s *Store, q Query) ([]T, error) {
 
 // Each is List in flat memory. It holds no read open while f runs.
 func Each[T any](ctx context.Context, s *Store, q Query, f func(T) error) error {
+	return eachIn(ctx, s, tableOf(q.Kind), q, func(row decoded[T]) error { return f(row.record) })
+}
+
+func eachIn[T any](ctx context.Context, s *Store, table string, q Query, f func(decoded[T]) error) error {
 	const pageRows = 256
 	from, to := cmp.Or(int64(q.From), math.MinInt64), cmp.Or(int64(q.To), math.MaxInt64)
-	query := `SELECT id, time_ns, body FROM ` + tableOf(q.Kind) + ` WHERE kind = ?1 AND time_ns >= ?2 AND time_ns < ?3`
+	query := `SELECT ` + decodedColumns + ` FROM ` + table + ` WHERE kind = ?1 AND time_ns >= ?2 AND time_ns < ?3`
 	if q.Subject != "" {
 		query += ` AND subject = ?6`
 	}
@@ -57,7 +58,7 @@ func Each[T any](ctx context.Context, s *Store, q Query, f func(T) error) error 
 			return err
 		}
 		for _, row := range page {
-			if err := f(row.record); err != nil {
+			if err := f(row); err != nil {
 				return err
 			}
 			if lastID = row.id; q.Newest {
@@ -73,56 +74,15 @@ func Each[T any](ctx context.Context, s *Store, q Query, f func(T) error) error 
 	return nil
 }
 
-// Series thins one subject's periodic records to at most q.Limit, one for each step: the trend
-// or reading nearest its limit, the highest speed, the last of any other kind. A step with no record had no
-// data. It reads a roll-up close to the step, so its cost does not depend on the range. Steps lie
-// on a fixed grid, so the first and last record may be up to a step outside the range.
-func Series[T any](ctx context.Context, s *Store, q Query) (records []T, step time.Duration, err error) {
-	if !Periodic(q.Kind) || q.To <= q.From || q.To.Sub(q.From) < 0 || q.Limit < 2 {
-		return nil, 0, errors.New("a series needs a periodic kind, a time range and a limit of 2 or more")
-	}
-	step = q.To.Sub(q.From)/time.Duration(q.Limit-1) + 1
-	chosen := 0
-	for chosen+1 < len(levels) && levels[chosen+1].step <= step {
-		chosen++
-	}
-	for ; chosen+1 < len(levels); chosen++ {
-		if covers, err := s.covers(ctx, levels[chosen], q); err != nil {
-			return nil, 0, err
-		} else if covers {
-			break
-		}
-	}
-	l, from := levels[chosen], int64(q.From)
-	if l.step > 0 {
-		step = (step + l.step - 1) / l.step * l.step
-		from = floorTo(from, l.step)
-	}
-	// Beside max(), SQLite takes a bare column from the row that has the maximum.
-	page, err := decodeRows[T](ctx, s, `SELECT id, time_ns, body FROM `+l.table+` WHERE id IN (SELECT id FROM (
-		SELECT id, max(score) FROM `+l.table+` WHERE kind = ? AND subject = ? AND time_ns >= ? AND time_ns < ?
-		GROUP BY (time_ns - ?) / ?)) ORDER BY time_ns`,
-		string(q.Kind), q.Subject, from, int64(q.To), floorTo(from, step), int64(step))
-	records = make([]T, len(page))
-	for i, row := range page {
-		records[i] = row.record
-	}
-	return records, step, err
-}
+// lazy is a record that is decoded only if it is needed.
+type lazy = json.RawMessage
 
-// covers reports whether a level still holds all that was ever stored from q.From on.
-func (s *Store) covers(ctx context.Context, l level, q Query) (bool, error) {
-	if !s.snapshot().Trimmed[l.table] {
-		return true, nil
-	}
-	var oldest sql.NullInt64
-	err := s.readers.QueryRowContext(ctx, `SELECT min(time_ns) FROM `+l.table+` WHERE kind = ? AND subject = ?`,
-		string(q.Kind), q.Subject).Scan(&oldest)
-	return oldest.Valid && oldest.Int64 <= int64(q.From), s.noteDamage(err)
-}
+// decodedColumns are what a query selects for decodeRows.
+const decodedColumns = `id, time_ns, score, body`
 
 type decoded[T any] struct {
 	id, timeNs int64
+	score      float64
 	record     T
 }
 
@@ -136,7 +96,7 @@ func decodeRows[T any](ctx context.Context, s *Store, query string, args ...any)
 	for rows.Next() {
 		var row decoded[T]
 		var body []byte
-		if err := rows.Scan(&row.id, &row.timeNs, &body); err != nil {
+		if err := rows.Scan(&row.id, &row.timeNs, &row.score, &body); err != nil {
 			return nil, err
 		}
 		if err := json.Unmarshal(body, &row.record); err != nil {

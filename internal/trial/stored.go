@@ -6,13 +6,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/store"
+	"github.com/shaftwatch/shaftwatch/internal/store/history"
 )
 
 // ErrNoData says that the store has no stress for a time range.
@@ -26,18 +26,52 @@ type reader struct {
 	*collector
 	ctx      context.Context
 	store    *store.Store
+	past     *history.Past
 	from, to record.Time
 }
 
-// FromStore analyses the daemon's records from one time up to another; 0 leaves that end open. The
-// records hold the worst cycle of each window, not every cycle. The caller closes the result.
+// FromStore reports on the daemon's records from one time up to another; 0 leaves that end open. Each
+// cycle keeps the judgement that the monitor gave it, and the verdict follows as it does for analyze.
+// The caller closes the result.
 func FromStore(ctx context.Context, v *config.Vessel, s *store.Store, from, to record.Time) (*Result, error) {
-	r := reader{newCollector(v), ctx, s, from, to}
-	r.result.stored = true
-	return r.finish(r.read())
+	past, err := history.OpenEdited(ctx, s, v)
+	if err != nil {
+		return nil, err
+	}
+	r := reader{ctx: ctx, store: s, past: past, from: from, to: to}
+	end, err := r.end(v)
+	if err != nil {
+		return nil, err
+	}
+	r.collector = newCollector(past.At(end))
+	r.result.stored, r.noWindows = true, true // trendReplay lists the windows itself
+	return r.finish(r.read(end))
 }
 
-func (r reader) read() (err error) {
+// end returns the time of the last trend in the range. The report draws the limits of that time.
+func (r reader) end(v *config.Vessel) (end record.Time, err error) {
+	for _, sh := range v.Shafts {
+		for _, s := range sh.Sections {
+			trend, _, lastErr := last[record.Trend](r, r.query(record.KindTrend, sh.ID+"/"+s.ID))
+			if err = errors.Join(err, lastErr); trend != nil {
+				end = max(end, trend.Time)
+			}
+		}
+	}
+	return cmp.Or(end, r.to), err
+}
+
+// last returns the last periodic record that is left in a range, or nil, and the step of its roll-up.
+func last[T any](r reader, q store.Query) (found *T, step time.Duration, err error) {
+	q.Newest, q.Limit = true, 1
+	err = store.EachKept(r.ctx, r.store, q, func(record T, of time.Duration) error {
+		found, step = &record, of
+		return nil
+	})
+	return found, step, err
+}
+
+func (r reader) read(end record.Time) (err error) {
 	if r.result.Inputs, err = checksums(r.ctx, r.vessel, nil); err != nil {
 		return err
 	}
@@ -54,28 +88,82 @@ func (r reader) read() (err error) {
 	if !r.result.period.known {
 		return ErrNoData
 	}
-	return errors.Join(r.alarms(), r.collect())
+	r.stateChanges(end)
+	return errors.Join(r.alarms(), r.collect(), r.doubtTrimmed())
 }
 
 func (r reader) query(kind record.Kind, subject string) store.Query {
 	return store.Query{Kind: kind, Subject: subject, From: r.from, To: r.to}
 }
 
+// stateChanges names each change of limits during the report's time, or since.
+func (r reader) stateChanges(end record.Time) {
+	for _, sh := range r.result.Shafts {
+		for _, c := range r.past.ChangesSince(sh.ID, cmp.Or(r.result.period.from, r.from)) {
+			at, effect := "at "+when(c.Time), "this report uses the limits from before that change"
+			if c.Time == history.NotYet {
+				at = "in the vessel file since the daemon last loaded it"
+			} else if c.Time <= end {
+				effect = "each cycle keeps the limits of its time, and the charts draw those at the end of the range"
+			}
+			r.result.Warnings = append(r.result.Warnings, fmt.Sprintf("%s: the limits were changed %s (%s); %s", sh.ID, at, c.Text, effect))
+		}
+	}
+}
+
 // collect hands the collector the records that it takes as they are.
 func (r reader) collect() error {
 	for _, info := range record.Kinds() {
-		if info.Report != record.Collected {
-			continue
-		}
-		err := store.Each(r.ctx, r.store, r.query(info.Kind, ""), func(body json.RawMessage) error {
+		take := func(body json.RawMessage) error {
 			stored, err := info.Decode(body)
 			if err == nil {
 				r.record(stored)
 			}
 			return err
-		})
+		}
+		var err error
+		switch q := r.query(info.Kind, ""); {
+		case info.Report != record.Collected:
+		case info.Kind == record.KindQuality:
+			err = overlapping(r, q, func(q record.Quality) record.Time { return q.Until }, func(q record.Quality) error {
+				r.record(q)
+				return nil
+			})
+		case store.Periodic(info.Kind):
+			err = r.eachSubject(q, take)
+		default:
+			err = store.Each(r.ctx, r.store, q, take)
+		}
 		if err != nil {
 			return err
+		}
+	}
+	return nil
+}
+
+// eachSubject reads all that is left of a periodic kind. A roll-up keeps the worst reading, so no excess is lost.
+func (r reader) eachSubject(q store.Query, take func(json.RawMessage) error) error {
+	subjects, err := r.store.Subjects(r.ctx, q.Kind)
+	for _, subject := range subjects {
+		if q.Subject = subject; err == nil {
+			err = store.EachKept(r.ctx, r.store, q, func(body json.RawMessage, _ time.Duration) error { return take(body) })
+		}
+	}
+	return err
+}
+
+// doubtTrimmed doubts a time whose faults or alarms may have been deleted. They have no roll-up.
+func (r reader) doubtTrimmed() error {
+	for _, shelf := range []struct {
+		kind record.Kind
+		what string
+	}{{record.KindQuality, "faulty data"}, {record.KindAlarm, "alarms and passages"}} {
+		before, err := r.store.TrimmedBefore(r.ctx, shelf.kind)
+		if err != nil {
+			return err
+		}
+		if before != 0 && cmp.Or(r.from, r.result.period.from) < before {
+			r.result.Doubts = append(r.result.Doubts, fmt.Sprintf("the records of %s from before %s have been trimmed", shelf.what, when(before)))
 		}
 	}
 	return nil
@@ -117,25 +205,34 @@ func (r reader) holes(sh *Shaft) error {
 
 // fatigue is the growth of the lifetime totals from the last record before the range to the last in it.
 func (r reader) fatigue(sh *Shaft, s *Section) error {
-	last := func(from, to record.Time) ([]record.Fatigue, error) {
-		return store.List[record.Fatigue](r.ctx, r.store, store.Query{
-			Kind: record.KindFatigue, Subject: sh.ID + "/" + s.ID, From: from, To: to, Newest: true, Limit: 1,
-		})
-	}
-	ends, err := last(r.from, r.to)
-	if len(ends) == 0 {
+	q := r.query(record.KindFatigue, sh.ID+"/"+s.ID)
+	f, endStep, err := last[record.Fatigue](r, q)
+	if f == nil {
 		return err
 	}
-	s.Fatigue, s.lifetime = &ends[0], new(ends[0].Damage)
-	f := s.Fatigue
+	s.Fatigue, s.lifetime = f, new(f.Damage)
 	f.Damage, f.InitialDamage, f.BarredRanges, f.Histogram = f.Damage-f.InitialDamage, 0, nil, nil
-	if r.from == 0 {
-		return nil
+	var was *record.Fatigue
+	var step time.Duration
+	if r.from != 0 {
+		if was, step, err = last[record.Fatigue](r, store.Query{Kind: q.Kind, Subject: q.Subject, To: r.from}); err != nil {
+			return err
+		}
 	}
-	starts, err := last(math.MinInt64, r.from)
-	for _, was := range starts {
+	since := "the start of the count"
+	if was != nil {
 		f.Cycles, f.Damage = max(0, f.Cycles-was.Cycles), max(0, f.Damage-(was.Damage-was.InitialDamage))
 		f.CountedHours, f.MissedHours = f.CountedHours-was.CountedHours, f.MissedHours-was.MissedHours
+		since = when(was.Time)
+	}
+	earlier, err := r.store.Tiers(r.ctx, store.Query{Kind: q.Kind, Subject: q.Subject, To: r.from})
+	if was == nil && r.from != 0 && len(earlier) > 0 && earlier[0].Step > 0 {
+		// The totals at the start are gone, and the lifetime's damage must not pass for the range's.
+		s.Fatigue = nil
+		r.result.Warnings = append(r.result.Warnings, fmt.Sprintf("%s/%s: the fatigue totals before this range have been trimmed, so its damage is unknown", sh.ID, s.ID))
+	} else if step > 0 || endStep > 0 {
+		r.result.Warnings = append(r.result.Warnings, fmt.Sprintf("%s/%s: the fatigue totals have been trimmed, so the damage given is that from %s to %s",
+			sh.ID, s.ID, since, when(f.Time)))
 	}
 	return err
 }
