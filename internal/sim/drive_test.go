@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
@@ -167,22 +166,24 @@ func TestPeakMPaScalesAPhysicalPlant(t *testing.T) {
 
 func TestALoadStepRingsAsTwoMassesDo(t *testing.T) {
 	// A torque T on the second mass twists the spring by T·J1/(J1 + J2)·(1 − exp(−ζωt)·cos ωt), until the governor acts.
-	// The governor is kept out of it by a fuel limit that it has already reached, and that stays put: the power is small.
-	const ratedMPa = 5e6 / (900 * math.Pi / 30) / (math.Pi * 1e6 / 16)
+	// The governor is kept out of it by a fuel limit that it has already reached.
+	const ratedMPa = 5e8 / (900 * math.Pi / 30) / (math.Pi * 1e6 / 16)
 	o := Options{Programme: From(900).Hold(2), Damping: 0.05}
-	_, all := states(t, parsed(t, strings.Replace(generatorYAML, "kw: 500", "kw: 5", 1)), o, Physics{Loads: []LoadStep{{0, 0.2}, {1, 1.1}}, FuelLimit: 0.2, Vibration: 1e-9})
+	_, all := states(t, parsed(t, generatorYAML), o, Physics{Loads: []LoadStep{{0, 0.2}, {1, 1.1}}, FuelLimit: 0.2, Vibration: 1e-9})
 	_, _, high := extent(all, 1, 1.1, stressOf)
 	overshoot := math.Exp(-0.05 * math.Pi / math.Sqrt(1-0.05*0.05))
 	near(t, "the first crest", high, ratedMPa*(0.2+0.9/3*(1+overshoot)), 0.002)
 	// The whole line then slows by 0.9·T/J.
 	low, _, _ := extent(all, 1, 1.1, speedOf)
-	near(t, "the loss of speed", 900-low, 0.1*0.9*5e3/(900*math.Pi/30)/90*30/math.Pi, 0.005)
+	near(t, "the loss of speed", 900-low, 0.1*0.9*5e5/(900*math.Pi/30)/90*30/math.Pi, 0.005)
 }
 
 func TestTheGovernorRestoresTheSpeedUnlessTheFuelIsLimited(t *testing.T) {
 	_, all := states(t, parsed(t, generatorYAML), Options{Programme: From(900).Hold(8)}, Physics{Loads: []LoadStep{{0, 0}, {1, 0.5}}})
 	_, mean, _ := extent(all, 7, 8, speedOf)
 	near(t, "speed after a load step", mean, 900, 1e-4)
+	_, all = states(t, parsed(t, generatorYAML), Options{Programme: From(300).Hold(8)}, Physics{})
+	near(t, "a low speed at full load", all[len(all)-1].RPM, 300, 1e-4)
 
 	// The limit 0.8·(0.35 + 0.65·n²) meets the load and friction, n² + 0.08, at n² = 0.2/0.48.
 	_, all = states(t, Vessel(), Options{Programme: From(60).Ramp(100, 1).Hold(100)}, Physics{FuelLimit: 0.8, HullS: 3})

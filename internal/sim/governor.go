@@ -13,7 +13,7 @@ type Physics struct {
 	// Loads sets the load from given times on; before the first, it is 1. With a propeller, a load is the torque that
 	// the propeller law gives at rated speed. Without one, it is the torque at any speed.
 	Loads []LoadStep
-	// FuelLimit is the most torque that the governor allows at rated speed; it allows less below. 0: 1.2.
+	// FuelLimit is the most torque that the governor allows at rated speed; with a propeller it allows less below. 0: 1.2.
 	FuelLimit float64
 	// Hunting is the amplitude with which the governor swings about the order, and HuntingS its period. 0 s: 8 s.
 	Hunting, HuntingS float64
@@ -175,7 +175,10 @@ func (p *prime) demand(order, stepS float64) float64 {
 	if order != 0 {
 		behind += p.hunt
 	}
-	high := cmp.Or(p.FuelLimit, 1.2) * (limitAtRest + (1-limitAtRest)*p.speed*p.speed)
+	high := cmp.Or(p.FuelLimit, 1.2)
+	if p.propeller {
+		high *= limitAtRest + (1-limitAtRest)*p.speed*p.speed
+	}
 	low := -high
 	if p.engine {
 		low = 0
