@@ -109,6 +109,7 @@ func (l *Layout) readHeader(rows []row, hints Hints) (data int, _ error) {
 	h, err := findHeader(rows, hints)
 	if err == nil {
 		err = l.nameColumns(h, rows[h.data:])
+		l.readKeyedTitles(rows[:h.data])
 		l.readAmplifiers(rows[:h.data])
 	}
 	return h.data, err

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/shaftwatch/shaftwatch/ingest/internal/label"
+	"github.com/shaftwatch/shaftwatch/internal/format/unit"
 )
 
 // Kyowa's and Yokogawa's instruments write a keyed header. The first cell of each row says what the
@@ -59,9 +60,28 @@ func (l *Layout) readKeyedHeader(rows []row) (data int) {
 	return data
 }
 
-// placeholder matches what Campbell's and Graphtec's loggers write in the row of units above a
-// time, a row number or a set of alarm flags.
-var placeholder = regexp.MustCompile(`^(TS|RN|NO\.|Time|A\d{4,})$`)
+// readKeyedTitles takes units and second names from keyed rows that stand above an ordinary row of
+// names. Such a row must have a cell for each column, and the units must include a known one.
+func (l *Layout) readKeyedTitles(titles []row) {
+	isUnit := func(cell []byte) bool {
+		_, known := unit.Parse(string(cell))
+		return known
+	}
+	for _, r := range titles {
+		isUnits, isNames := unitsKey.MatchString(r.key()) && slices.ContainsFunc(r.cells, isUnit), namesKey.MatchString(r.key())
+		for i := 1; len(r.cells) == len(l.Columns) && i < len(r.cells); i++ {
+			if c := &l.Columns[i]; isUnits {
+				c.Unit = cmp.Or(c.Unit, unitIn(string(r.cells[i])))
+			} else if isNames {
+				c.Alias = Unquote(r.cells[i])
+			}
+		}
+	}
+}
+
+// placeholder matches what loggers write in the row of units above a time, a row number or a set
+// of alarm flags.
+var placeholder = regexp.MustCompile(`^(TS|RN|NO\.|Time|Units?|A\d{4,})$`)
 
 // unitIn returns the unit in a cell of the row of units, or "".
 func unitIn(cell string) string {
