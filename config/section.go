@@ -6,6 +6,7 @@ type Section struct {
 	SectionRules    `mapstructure:",squash"`
 	SectionFatigue  `mapstructure:",squash"`
 	ID              string   `mapstructure:"id"`
+	RenamedFrom     string   `mapstructure:"renamed_from"` // its former id, whose lifetime totals it takes over
 	Kind            string   `mapstructure:"kind"`
 	Feature         string   `mapstructure:"feature"`
 	OuterDiameterMM float64  `mapstructure:"outer_diameter_mm"`

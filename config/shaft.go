@@ -6,6 +6,10 @@ import (
 	"github.com/shaftwatch/shaftwatch/assess/rules"
 )
 
+// maxExtraOrders bounds the work and the stored size of each spectrum. It is the project's choice, and
+// allows every half order up to the highest that can be tracked.
+const maxExtraOrders = 512
+
 // Shaft is one shaft line: a prime mover and what it drives. Its speeds and orders are the
 // engine's; whatever turns at another speed has a SpeedRatio.
 type Shaft struct {
@@ -13,6 +17,7 @@ type Shaft struct {
 	ShaftRules    `mapstructure:",squash"`
 	Components    `mapstructure:",squash"`
 	ID            string        `mapstructure:"id"`
+	RenamedFrom   string        `mapstructure:"renamed_from"` // its former id, whose lifetime totals it takes over
 	RatedRPM      float64       `mapstructure:"rated_rpm"`
 	RatedPowerKW  float64       `mapstructure:"rated_power_kw"`
 	Engine        *Engine       `mapstructure:"engine"`
@@ -83,6 +88,10 @@ func (s *Shaft) check(c checker, v *Vessel) {
 	if s.RatedRPM > 0 {
 		c.between("stopped_rpm", s.StoppedRPM, 0.005*s.RatedRPM, 0.5*s.RatedRPM)
 	}
+	if len(s.ExtraOrders) > maxExtraOrders {
+		c.errorf("extra_orders", "has %d orders; write at most %d", len(s.ExtraOrders), maxExtraOrders)
+	}
+	s.checkFormerIDs(c, v)
 	for i, order := range s.ExtraOrders {
 		c.item("extra_orders", i).between("", order, 0.01, 256)
 	}

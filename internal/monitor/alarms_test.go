@@ -201,5 +201,6 @@ func TestAlarmsOutliveAChangeOfTheVesselFile(t *testing.T) {
 	v.section = "renamed"
 	r.vessel = v.vessel(t)
 	r.restart()
-	r.send(posts[300:]...).wantAlarms(change{"raised " + tau1Alarm, 3, 6}, change{"cleared " + tau1Alarm, 15, 15.2})
+	r.send(posts[300:]...).wantAlarms(change{"raised " + tau1Alarm, 3, 6},
+		change{"raised totals_unclaimed/main/line", 15, 15.2}, change{"cleared " + tau1Alarm, 15, 15.2})
 }

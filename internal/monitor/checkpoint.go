@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"strings"
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/internal/buildinfo"
@@ -39,6 +40,8 @@ type keptValue struct {
 	name   string
 	encode func() ([]byte, error)
 	decode func([]byte) error
+	// merge, if set, adds what was kept under a former name to the restored value.
+	merge func([]byte) error
 }
 
 type bufferedValue struct {
@@ -103,6 +106,7 @@ func (m *Monitor) Checkpoint() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	runAll(m.onSave)
 	head := header{Version: checkpointVersion, Uptime: m.uptime, Setup: setup, Kept: map[string]json.RawMessage{}}
 	for _, a := range m.alarms {
 		if a.Event != "" || a.Count != 0 {
@@ -131,13 +135,9 @@ func (m *Monitor) Checkpoint() ([]byte, error) {
 // Restore loads a checkpoint into a new monitor. Alarms and totals always carry over. whole is
 // false if the work in progress does not, and the signals start afresh.
 func (m *Monitor) Restore(checkpoint []byte) (whole bool, err error) {
-	line, rest, _ := bytes.Cut(checkpoint, []byte("\n"))
-	var head header
-	if err := json.Unmarshal(line, &head); err != nil {
-		return false, fmt.Errorf("the checkpoint is damaged: %w", err)
-	}
-	if head.Version != checkpointVersion {
-		return false, fmt.Errorf("the checkpoint has version %d, and this release reads version %d", head.Version, checkpointVersion)
+	head, rest, err := readHeader(checkpoint)
+	if err != nil {
+		return false, err
 	}
 	m.uptime, m.saved.unclaimed = head.Uptime, maps.Clone(head.Kept)
 	for _, k := range m.saved.kept {
@@ -148,19 +148,66 @@ func (m *Monitor) Restore(checkpoint []byte) (whole bool, err error) {
 			delete(m.saved.unclaimed, k.name)
 		}
 	}
+	if err := m.claimRenamed(head.Kept); err != nil {
+		return false, err
+	}
+	runAll(m.onRestore)
 	for _, stored := range head.Alarms {
 		known := len(m.alarms)
 		a := m.newAlarm(stored.AlarmKey)
 		*a = stored
 		a.monitor, a.orphan = m, len(m.alarms) > known && !stored.System
 	}
+	m.moveRenamedAlarms()
 	setup, err := m.setup()
 	if whole = err == nil && head.Setup == setup && m.restoreBuffers(rest); !whole {
 		for _, in := range m.inputs {
 			in.state.HeardAt = m.uptime
 		}
+		runAll(m.onFreshStart)
 	}
 	return whole, err
+}
+
+func readHeader(checkpoint []byte) (head header, rest []byte, err error) {
+	line, rest, _ := bytes.Cut(checkpoint, []byte("\n"))
+	if err := json.Unmarshal(line, &head); err != nil {
+		return head, nil, fmt.Errorf("the checkpoint is damaged: %w", err)
+	}
+	if head.Version != checkpointVersion {
+		return head, nil, fmt.Errorf("the checkpoint has version %d, and this release reads version %d", head.Version, checkpointVersion)
+	}
+	return head, rest, nil
+}
+
+// Lasting returns a checkpoint without its work in progress. It still holds the alarms and the totals.
+func Lasting(checkpoint []byte) []byte {
+	line, _, _ := bytes.Cut(checkpoint, []byte("\n"))
+	return line
+}
+
+// Further tells whether one checkpoint has come further than another: it has counted more running time,
+// or as much and was made later. An unreadable checkpoint has come nowhere.
+func Further(checkpoint, other []byte) bool {
+	progress := func(checkpoint []byte) (running, uptime time.Duration) {
+		head, _, _ := readHeader(checkpoint)
+		for name, data := range head.Kept {
+			var life wearLife
+			if strings.HasPrefix(name, wearPrefix) && json.Unmarshal(data, &life) == nil {
+				running += life.Counted + life.Missed
+			}
+		}
+		return running, head.Uptime
+	}
+	running, uptime := progress(checkpoint)
+	otherRunning, otherUptime := progress(other)
+	return running > otherRunning || running == otherRunning && uptime > otherUptime
+}
+
+func runAll(hooks []func()) {
+	for _, hook := range hooks {
+		hook()
+	}
 }
 
 // restoreBuffers restores all or none.

@@ -276,7 +276,7 @@ func TestGatewaysOnDifferentClocksAreNoticed(t *testing.T) {
 			}
 		}
 		r := newRig(t, calm.vessel(t), false).send(posts...)
-		if r.wantAlarms(change{"raised data_gap/main/line", 0, 2}); len(r.windows) > 0 {
+		if r.wantAlarms(change{"raised data_gap/main/line", 0, 10}); len(r.windows) > 0 {
 			t.Errorf("%d windows from signals %v apart", len(r.windows), shift)
 		}
 	}

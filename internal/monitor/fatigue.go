@@ -17,6 +17,8 @@ import (
 const (
 	fatigueEvery   = 10 * time.Second
 	histogramEvery = time.Hour
+	// wearPrefix starts the name under which a section's wearLife is kept.
+	wearPrefix = "fatigue/"
 )
 
 // wear sums one section's fatigue damage.
@@ -24,9 +26,12 @@ type wear struct {
 	section *section
 	series  *series // that gives the knee, if one does
 	assumed fatigue.CurveAt
-	alarm   *alarmState
-	life    wearLife
-	state   wearState
+	// inUse is the curve that the open ranges lie on, and basis says what it is.
+	inUse fatigue.CurveAt
+	basis record.Basis
+	alarm *alarmState
+	life  wearLife
+	state wearState
 }
 
 // wearLife lasts the section's life.
@@ -37,6 +42,8 @@ type wearLife struct {
 	Missed  time.Duration `json:"missed_ns"`
 	Ranges  []rangeLife   `json:"ranges"`
 	Time    record.Time   `json:"time"` // the end of the last cycle
+	// Saved is the totals at the checkpoint, with the open ranges on the curve of that time.
+	Saved *fatigue.Totals `json:"saved,omitempty"`
 }
 
 type wearState struct {
@@ -65,7 +72,8 @@ func addFatigue(m *Monitor) error {
 func (w *wear) hookIn() {
 	s, m := w.section, w.section.shaft.monitor
 	w.alarm = m.newAlarm(s.alarmKey(record.FatigueDamage))
-	keep(m, "fatigue/"+s.name(), &w.life)
+	w.inUse, w.basis = w.wantedCurve()
+	w.keepLife()
 	buffer(m, s.name()+"/fatigue", &w.state)
 	s.onCycle = append(s.onCycle, w.cycle)
 	s.onStill = append(s.onStill, w.still)
@@ -77,6 +85,12 @@ func (w *wear) hookIn() {
 
 // curve returns the S-N curve now in use.
 func (w *wear) curve() (fatigue.CurveAt, record.Basis) {
+	w.followSeries()
+	return w.inUse, w.basis
+}
+
+// wantedCurve returns the S-N curve that the vessel file and the staircase series now give.
+func (w *wear) wantedCurve() (fatigue.CurveAt, record.Basis) {
 	c := w.section.config.SNCurve
 	var basis record.Basis
 	switch {

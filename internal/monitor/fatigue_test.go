@@ -213,10 +213,7 @@ func TestTotalsOutliveAChangeOfTheVesselFile(t *testing.T) {
 	before := s.totals()
 	s.restartWith(wearVessel(t, givenCurve, ""), s.options)
 	after := s.totals()
-	for i := range min(len(before.Histogram), len(after.Histogram)) {
-		after.Histogram[i].Damage = before.Histogram[i].Damage // open ranges now lie on the new curve
-	}
-	if after.Cycles != before.Cycles || !reflect.DeepEqual(after.Histogram, before.Histogram) || after.BarredRanges[0].Passages != 1 {
+	if after.Damage != before.Damage || after.Cycles != before.Cycles || !reflect.DeepEqual(after.Histogram, before.Histogram) || after.BarredRanges[0].Passages != 1 {
 		t.Errorf("before %+v\nafter %+v", before, after)
 	}
 	if f := s.run(30).totals(); f.Curve != record.CurveGiven || !f.Assumed || !strings.Contains(f.Note, "in part") || f.BarredRanges[0].Passages != 2 {

@@ -19,6 +19,7 @@ const (
 	faultStandstill  = "vibration_at_standstill"
 )
 
+// These limits are the project's choice.
 const (
 	// Faults of one cause share a record while they are this close, up to maxStretchNs.
 	repairsApartNs = int64(10 * time.Second)
@@ -34,12 +35,13 @@ const (
 type faultLog struct {
 	input       *input
 	gap, sensor *alarmState
+	stretches   []record.Quality // those that may still grow
 	state       faultState
 }
 
 type faultState struct {
-	Open    []record.Quality // stretches that may still grow
-	Silence bool             // the watchdog raised data_gap, and nothing has come since
+	Held    bool // data_gap has a cause that good samples do not end
+	Silence bool // the watchdog raised data_gap, and nothing has come since
 }
 
 func (l *faultLog) open(in *input) {
@@ -51,6 +53,7 @@ func (l *faultLog) open(in *input) {
 	key.Kind = record.SensorFault
 	l.sensor = in.monitor.newAlarm(key)
 	buffer(in.monitor, in.name()+"/faults", &l.state)
+	keep(in.monitor, "faults/"+in.name(), &l.stretches)
 }
 
 // bad takes a fault. Faults and calls of good come in the order of time.
@@ -83,7 +86,7 @@ func (l *faultLog) bad(f resample.Fault) {
 	alarm.ClearNs = f.ToNs + l.holdNs()
 	if f.Cause == faultAboveOrders {
 		// The speed runs up to three cycles ahead of the section, and must not clear this between two of them.
-		alarm.ClearNs += 4 * (f.ToNs - f.FromNs)
+		alarm.ClearNs += overdueCycles * (f.ToNs - f.FromNs)
 	}
 }
 
@@ -95,11 +98,13 @@ func (l *faultLog) good(timeNs int64) {
 
 // present is good for a signal whose samples come, but cannot be checked.
 func (l *faultLog) present(timeNs int64) {
-	l.clearIfDue(l.gap, timeNs)
-	if len(l.state.Open) == 0 {
+	if !l.state.Held {
+		l.clearIfDue(l.gap, timeNs)
+	}
+	if len(l.stretches) == 0 {
 		return
 	}
-	l.state.Open = slices.DeleteFunc(l.state.Open, func(q record.Quality) bool {
+	l.stretches = slices.DeleteFunc(l.stretches, func(q record.Quality) bool {
 		over := timeNs-int64(q.Until) > apartNs(q.Repaired) || int64(q.Time)-timeNs > otherClockNs
 		if over {
 			l.input.monitor.emit(q)
@@ -123,14 +128,14 @@ func (l *faultLog) clearIfDue(a *alarmState, timeNs int64) {
 
 // note adds a fault to its stretch, and reports whether it is apart from the faults before it.
 func (l *faultLog) note(f resample.Fault) (isNew bool) {
-	in, open := l.input, l.state.Open
+	in, open := l.input, l.stretches
 	next := record.Quality{
 		Time: record.Time(f.FromNs), Until: record.Time(f.ToNs), Shaft: in.Shaft, Signal: in.ID,
 		Cause: f.Cause, Count: 1, Repaired: f.Repaired,
 	}
 	i := slices.IndexFunc(open, func(q record.Quality) bool { return q.Cause == f.Cause && q.Repaired == f.Repaired })
 	if i < 0 {
-		l.state.Open = append(open, next)
+		l.stretches = append(open, next)
 		return true
 	}
 	q := &open[i]
@@ -155,10 +160,10 @@ func apartNs(repaired bool) int64 {
 }
 
 func (l *faultLog) flush() {
-	for _, q := range l.state.Open {
+	for _, q := range l.stretches {
 		l.input.monitor.emit(q)
 	}
-	l.state.Open = nil
+	l.stretches = nil
 }
 
 func (l *faultLog) silence(timeNs int64, message string) {
@@ -166,6 +171,25 @@ func (l *faultLog) silence(timeNs int64, message string) {
 	l.gap.raise(timeNs, l.gapCause(message))
 	l.gap.ClearNs = math.MaxInt64
 }
+
+// hold keeps data_gap active for as long as there is a cause, and reports whether that began or ended.
+func (l *faultLog) hold(cause *record.Cause) (changed bool) {
+	in := l.input
+	if changed = l.state.Held != (cause != nil); !changed {
+		return false
+	}
+	if l.state.Held = cause != nil; l.state.Held {
+		l.gap.raise(in.monitor.nowNs(in.Shaft), *cause)
+		l.gap.Cause = *cause // An alarm that was active for a silence now has this cause.
+	}
+	if l.gap.ClearNs != math.MaxInt64 {
+		l.gap.ClearNs = in.state.UntilNs + l.holdNs()
+	}
+	return true
+}
+
+// alarmed tells whether either of the signal's alarms is active.
+func (l *faultLog) alarmed() bool { return l.gap.Active || l.sensor.Active }
 
 // resume starts the wait for good data again when samples come after a silence.
 func (l *faultLog) resume(timeNs int64) {

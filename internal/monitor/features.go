@@ -16,5 +16,7 @@ func features() []func(*Monitor) error {
 		addComponents,
 		addJacks,
 		addCaptures,
+		addLookouts,
+		addUnclaimed,
 	}
 }

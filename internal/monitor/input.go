@@ -17,16 +17,8 @@ import (
 // SpeedID is the ID of a shaft's speed signal.
 const SpeedID = "speed"
 
-const (
-	// startGrace is how long a gateway may take to come up after the daemon.
-	startGrace = 30 * time.Second
-	// unknownPaceGrace is the wait for a signal's second sample.
-	unknownPaceGrace = 150 * time.Second
-	// maxMessageSpan bounds what is learned of a slow signal's pace.
-	maxMessageSpan = 10 * time.Minute
-	// arrivalJitter is max_jitter for messages stamped on arrival, which one TCP retransmission delays by 200 ms.
-	arrivalJitter = 500 * time.Millisecond
-)
+// arrivalJitter is max_jitter for messages stamped on arrival, which one TCP retransmission delays by 200 ms.
+const arrivalJitter = 500 * time.Millisecond
 
 // Input is a signal that the monitor needs.
 type Input struct {
@@ -56,6 +48,7 @@ type input struct {
 	monitor   *Monitor
 	sequencer *sequence.Sequencer
 	state     inputState
+	timing    timing
 	counts    inputCounts
 	faults    faultLog
 	scratch   []float64
@@ -63,17 +56,21 @@ type input struct {
 
 	// excused, if set, tells whether silence is normal just now.
 	excused func() bool
+	// affordable refuses a message's block that would cost too much work.
+	affordable func(ingest.Block) error
+	// unexplained, if set, gives the cause of an alarm while the samples come and nothing is judged.
+	unexplained func(*input) *record.Cause
 }
 
 type inputState struct {
 	Heard   bool
 	HeardAt time.Duration // uptime of the last new samples, or of the start
+	BackAt  time.Duration // uptime of the first samples after the start, or after a silence
 	Silent  bool
 
 	Started bool
 	FirstNs int64
 	UntilNs int64 // while a piece is consumed, still the end of the one before
-	SpanNs  int64 // how much one message usually brings
 	SkewNs  int64 // the data's clock less the host's
 	Lead    clockLead
 }
@@ -82,7 +79,7 @@ type inputCounts struct{ Messages, Rejects, Gaps, Repairs int64 }
 
 // addInput adds a signal whose raw samples go to consume, in order. With even, they are evenly spaced.
 func (m *Monitor) addInput(spec Input, even bool, consume func(*sequence.Piece)) (*input, error) {
-	in := &input{Input: spec, monitor: m}
+	in := &input{Input: spec, monitor: m, affordable: func(ingest.Block) error { return nil }}
 	params := sequence.Params{Offline: m.options.Offline, Even: even, RateHz: spec.Signal.RateHz, Jitter: spec.Signal.MaxJitter}
 	format := plant.PayloadFormat(spec.Signal, spec.Edges)
 	if params.Jitter == 0 && !m.options.Offline && !hasOwnClock(format) {
@@ -97,12 +94,17 @@ func (m *Monitor) addInput(spec Input, even bool, consume func(*sequence.Piece))
 	if m.options.Offline {
 		return in, nil
 	}
+	keep(m, "history/"+in.name(), &in.sequencer.History)
+	keep(m, "timing/"+in.name(), &in.timing)
 	return in, in.listen(format)
 }
 
 func (in *input) push(b ingest.Block) {
 	st, now := &in.state, in.monitor.uptime
-	if in.sequencer.Push(in.undelayed(b), now) {
+	if away := !st.Heard || st.Silent; in.sequencer.Push(in.undelayed(b), now) {
+		if away {
+			st.BackAt = now
+		}
 		st.Heard, st.HeardAt, st.Silent = true, now, false
 	}
 }
@@ -126,16 +128,8 @@ func (in *input) take(p *sequence.Piece, consume func(*sequence.Piece)) {
 	if p.Break == sequence.Start {
 		st.Started, st.FirstNs, st.UntilNs = true, fromNs, fromNs
 	}
-	spanNs := p.UntilNs - fromNs
-	if !p.Even() && p.Break == sequence.None {
-		spanNs = p.UntilNs - st.UntilNs
-		if st.SpanNs > 0 {
-			spanNs = min(spanNs, 2*st.SpanNs) // a gap is not the usual pace
-		}
-	} else if p.Even() {
-		spanNs += int64(p.Clock.PeriodNs)
-	}
-	st.SpanNs = min(max(spanNs, st.SpanNs-st.SpanNs/8), int64(maxMessageSpan))
+	in.learnPace(p)
+	in.measureLag(p)
 	st.SkewNs = p.UntilNs - in.monitor.wallNs
 	st.Lead.note(p.UntilNs, in.monitor.uptime)
 	in.faults.resume(fromNs)
@@ -160,18 +154,6 @@ func firstTimeNs(p *sequence.Piece) int64 {
 	return p.UntilNs
 }
 
-// patience is how long the signal may stay away.
-func (in *input) patience() time.Duration {
-	silence := in.monitor.vessel.Alarms.Silence
-	if !in.state.Heard {
-		return max(silence, startGrace)
-	}
-	if in.state.SpanNs == 0 {
-		return max(silence, unknownPaceGrace)
-	}
-	return max(silence, time.Duration(in.state.SpanNs)*5/2)
-}
-
 // expire gives up on late blocks, and on a signal that stays away. It reports whether it changed anything.
 func (in *input) expire() (changed bool) {
 	st, now := &in.state, in.monitor.uptime
@@ -183,8 +165,21 @@ func (in *input) expire() (changed bool) {
 	return changed
 }
 
-// watch raises data_gap for a silence with no excuse, and reports whether it did.
+// watch raises data_gap for a signal that is late, of no use or silent. It reports whether it changed anything.
 func (in *input) watch() bool {
+	if in.monitor.brokerAway() {
+		return false // The broker's alarm says it once for all signals.
+	}
+	cause := in.lateCause()
+	if cause == nil && in.unexplained != nil {
+		cause = in.unexplained(in)
+	}
+	held := in.faults.hold(cause)
+	return in.watchSilence() || held
+}
+
+// watchSilence raises data_gap for a silence with no excuse, and reports whether it did.
+func (in *input) watchSilence() bool {
 	st, m := &in.state, in.monitor
 	if !st.Silent || in.faults.state.Silence || in.excused != nil && in.excused() {
 		return false
@@ -214,12 +209,12 @@ func (in *input) restart() {
 func (in *input) live() record.LiveSignal {
 	left := in.sequencer.State.Counts
 	signal := record.LiveSignal{
-		Shaft: in.Shaft, ID: in.ID, Topic: in.Signal.Topic, Stale: in.state.Silent || !in.state.Heard,
+		Shaft: in.Shaft, ID: in.ID, Topic: in.Signal.Topic, Stale: in.stale() || !in.state.Heard,
 		Messages: in.counts.Messages, Rejects: in.counts.Rejects + left.Misplaced, Duplicates: left.Duplicates,
 		Gaps: in.counts.Gaps, Repairs: in.counts.Repairs,
 	}
 	if in.state.Heard {
-		signal.AgeS = new((in.monitor.uptime - in.state.HeardAt).Seconds())
+		signal.AgeS = new(in.age().Seconds())
 	}
 	return signal
 }

@@ -34,6 +34,9 @@ func (sh *shaft) live() record.LiveShaft {
 		live.RPM, live.Astern = new(sh.state.RPM), sh.state.Astern
 		live.Barred = plant.Barred(sh.config, sh.state.RPM, sh.condition())
 	}
+	if sh.lookout != nil {
+		live.Watch, live.Unseen = sh.lookout.live()
+	}
 	for _, s := range sh.sections {
 		live.Sections = append(live.Sections, s.live())
 	}

@@ -14,6 +14,9 @@ import (
 // HoleWait is how long a late message is waited for.
 const HoleWait = sequence.HoleWait
 
+// sameClockNs: data that is behind the host's clock by less than this is only delayed. It is the project's choice.
+const sameClockNs = int64(time.Minute)
+
 // Options says how a Monitor is used.
 type Options struct {
 	// Offline is for recordings, which come through Push in the order of time.
@@ -49,6 +52,10 @@ type Monitor struct {
 	onLive    []func(*record.Live)
 	// onFinish runs at the end of a recording, after the last cycle.
 	onFinish []func()
+	// onSave runs before a checkpoint is made, and onRestore after one is loaded.
+	onSave, onRestore []func()
+	// onFreshStart runs after a checkpoint is loaded without its work in progress.
+	onFreshStart []func()
 }
 
 // New builds the monitor for a vessel file.
@@ -117,7 +124,7 @@ func (m *Monitor) emit(r record.Record) { m.records = append(m.records, r) }
 func (m *Monitor) nowNs(shaftID string) int64 {
 	for _, sh := range m.shafts {
 		if sh.config.ID == shaftID && sh.pickup != nil {
-			if skewNs := sh.pickup.input.state.SkewNs; skewNs > 0 || skewNs < -int64(time.Minute) {
+			if skewNs := sh.pickup.input.state.SkewNs; skewNs > 0 || skewNs < -sameClockNs {
 				return m.wallNs + skewNs
 			}
 		}

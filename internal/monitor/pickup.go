@@ -14,6 +14,8 @@ type pickup struct {
 	// One of these two is set.
 	sampled *resample.Sampled
 	pulses  *pulses
+	// knownNs is the time up to which the shaft's motion is on record, or a gap is.
+	knownNs int64
 }
 
 func newPickup(sh *shaft) (p *pickup, err error) {
@@ -24,7 +26,8 @@ func newPickup(sh *shaft) (p *pickup, err error) {
 	if p.input, err = m.addInput(spec, false, p.take); err != nil {
 		return nil, err
 	}
-	p.input.excused = p.resting
+	p.input.excused, p.input.affordable = p.resting, p.affordable
+	keep(m, "known/"+sh.config.ID, &p.knownNs)
 	buffer(m, spec.name()+"/grid", &p.grid.State)
 	if spec.Unit == "" {
 		p.pulses = newPulses(sh, p.grid, p.input.faults.bad)
@@ -42,6 +45,7 @@ func speedUnit(s *config.Speed) string {
 
 func (p *pickup) take(piece *sequence.Piece) {
 	sh, speed, fromNs := p.shaft, p.shaft.config.Speed, firstTimeNs(piece)
+	p.accountFor(piece, true)
 	switch piece.Break {
 	case sequence.Gap:
 		p.end()
@@ -77,7 +81,7 @@ func (p *pickup) end() {
 // resting tells whether silence means a stopped shaft. Some gateways send pulses only when there
 // are any; that is believed while another signal of the shaft shows that the gateway is alive.
 func (p *pickup) resting() bool {
-	if !p.input.Edges || !p.input.state.Heard || !p.pulses.slow() {
+	if !p.mayRest() {
 		return false
 	}
 	for _, probe := range p.shaft.probes {

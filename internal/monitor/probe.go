@@ -74,6 +74,7 @@ func (sh *shaft) newProbe(spec probeSpec) *probe {
 
 func (p *probe) take(piece *sequence.Piece) {
 	st := &p.state
+	p.shaft.pickup.othersHeard(piece)
 	if piece.Break != sequence.None {
 		p.flush()
 		if piece.Break == sequence.Jump {

@@ -44,6 +44,8 @@ type pulsesState struct {
 	KnotNs     int64
 	Ragged     bool // there has been an unrepaired fault since the last knot
 	RaggedNs   int64
+	RestNs     int64 // the start of a standstill that only a lack of messages showed, until the next speed is known
+	Reports    bool  // the gateway sends messages with no pulses while the shaft stands
 }
 
 func newPulses(sh *shaft, grid *resample.Grid, report func(resample.Fault)) *pulses {
@@ -100,10 +102,14 @@ func (p *pulses) push(piece *sequence.Piece) {
 			p.quietUntil(edgeNs)
 			from = i
 		}
+		if st.Quiet && !st.Reports {
+			st.RestNs = st.EdgeNs
+		}
 		st.EdgeNs, st.Quiet = edgeNs, false
 	}
 	p.follow(p.wheel.Push(edges[from:]))
 	p.quietUntil(untilNs)
+	st.Reports = st.Reports || st.Quiet && len(edges) == 0
 }
 
 // quietUntil says that there is no edge after the last one and before a time.
@@ -169,6 +175,7 @@ func (p *pulses) knot(k tacho.Knot) {
 		if k.TimeNs > grid.TimeNs && grid.Known {
 			st.EarlierRPM, st.RPM = st.RPM, (k.Revs-grid.Revs)*60e9/float64(k.TimeNs-grid.TimeNs)
 			p.shaft.state.FirstRPM = cmp.Or(p.shaft.state.FirstRPM, st.RPM)
+			p.doubtRest(k.TimeNs)
 		}
 	case p.slow():
 		if grid.Direction != 0 {

@@ -95,6 +95,8 @@ func (in *input) listen(format ingest.PayloadFormat) error {
 		for _, part := range parts {
 			if part.Historical && in.state.Started && part.StartNs < in.state.UntilNs {
 				err = errOvertaken // it would pass for a clock that has gone back
+			} else if refusal := in.affordable(part.Block); refusal != nil {
+				err = refusal
 			} else if !msg.Retained || ownClock && in.recent(part.Block) {
 				in.push(part.Block)
 			}

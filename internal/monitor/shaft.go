@@ -14,6 +14,8 @@ import (
 const (
 	// maxMarks bounds the marks that wait for a probe's samples.
 	maxMarks = 1 << 18
+	// mostMarks bounds them within one long message too. Past it, a pump lets go of more than half.
+	mostMarks = 2*maxMarks + 1
 	// standingEvery is the interval between Speed records of a stopped shaft.
 	standingEvery = time.Minute
 )
@@ -30,6 +32,7 @@ type shaft struct {
 	sections []*section
 	tuning   *tuning // nil without a model
 	ranges   rangeWatch
+	lookout  *lookout
 	state    shaftState
 	// conditions holds the last changes of operating condition. Sections judge a little behind the
 	// speed, so they may still need the one before.
@@ -48,6 +51,7 @@ type shaftState struct {
 	Marks    []resample.Mark // those that a probe has yet to take
 	Pace     resample.Pace
 	MarkNs   int64
+	MarkedAt time.Duration // the uptime of the last mark
 	Motion   record.Motion // empty if unknown
 	RPM      float64
 	Astern   bool
@@ -130,7 +134,7 @@ func (sh *shaft) mark(mark resample.Mark) {
 		st.Marks = append(st.Marks, mark)
 	}
 	fromNs, lastNs := st.Pace.FromNs, st.MarkNs
-	st.MarkNs = mark.TimeNs
+	st.MarkNs, st.MarkedAt = mark.TimeNs, sh.monitor.uptime
 	switch _, rpm, done := st.Pace.Add(sh.layout, mark); {
 	case done:
 		sh.speed(record.Turning, speedSample{fromNs, mark.TimeNs, rpm, st.Pace.Astern})
@@ -142,6 +146,9 @@ func (sh *shaft) mark(mark resample.Mark) {
 	case mark.Kind == resample.Blind:
 		st.Motion = ""
 		sh.ranges.lose()
+	}
+	if len(st.Marks) > mostMarks {
+		sh.pump(false)
 	}
 }
 
@@ -165,7 +172,7 @@ func (sh *shaft) speed(motion record.Motion, s speedSample) {
 
 // motion is what is known of the shaft now.
 func (sh *shaft) motion() record.Motion {
-	if sh.pickup == nil || sh.state.Motion == "" || sh.pickup.input.state.Silent && !sh.pickup.resting() {
+	if sh.pickup == nil || sh.state.Motion == "" || sh.pickup.input.stale() && !sh.pickup.resting() {
 		return record.Unknown
 	}
 	return sh.state.Motion
@@ -205,7 +212,7 @@ func (sh *shaft) watch() (changed bool) {
 			}
 		}
 	}
-	return changed
+	return sh.lookout.advance() || changed
 }
 
 // finish ends a recording.

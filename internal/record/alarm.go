@@ -20,6 +20,7 @@ const (
 	DataGap           AlarmKind = "data_gap"
 	StorageLow        AlarmKind = "storage_low"
 	InfluxUnreachable AlarmKind = "influx_unreachable"
+	BrokerUnreachable AlarmKind = "broker_unreachable"
 )
 
 // Severity ranks alarms.

@@ -9,6 +9,9 @@ const (
 // FatigueDamage is raised when a section's lifetime damage reaches its damage_alarm.
 const FatigueDamage AlarmKind = "fatigue_damage"
 
+// TotalsUnclaimed is raised when lifetime totals belong to a section that the vessel file no longer measures.
+const TotalsUnclaimed AlarmKind = "totals_unclaimed"
+
 // CurveSource says where an S-N curve comes from.
 type CurveSource string
 

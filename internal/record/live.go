@@ -20,11 +20,34 @@ const (
 	Turning Motion = "turning"
 )
 
+// Watch says whether an excess on a shaft would raise an alarm now.
+type Watch string
+
+// The answers.
+const (
+	Watched   Watch = "watched"   // a recent cycle of each section was judged, or the shaft is known to stand
+	Starting  Watch = "starting"  // not yet watched, within the time that gateways have to come up
+	Unwatched Watch = "unwatched" // anything else
+)
+
+// Watch returns the worst answer among the shafts that have a speed signal.
+func (l Live) Watch() Watch {
+	worst := Watched
+	for _, sh := range l.Shafts {
+		if sh.Watch == Unwatched || sh.Watch == Starting && worst == Watched {
+			worst = sh.Watch
+		}
+	}
+	return worst
+}
+
 // LiveShaft is one shaft now.
 type LiveShaft struct {
 	ID           string        `json:"id"`
 	RatedRPM     float64       `json:"rated_rpm"`
 	Time         Time          `json:"time"`
+	Watch        Watch         `json:"watch,omitempty"`  // empty for a shaft with no speed signal
+	Unseen       string        `json:"unseen,omitempty"` // why it is not watched, as a sentence
 	Motion       Motion        `json:"motion"`
 	RPM          *float64      `json:"rpm"` // nil when the motion is unknown
 	Astern       bool          `json:"astern"`
@@ -81,7 +104,7 @@ type LiveSignal struct {
 	Shaft      string   `json:"shaft"`
 	ID         string   `json:"id"`
 	Topic      string   `json:"topic"`
-	AgeS       *float64 `json:"age_s"` // since its last new samples; nil if there have been none
+	AgeS       *float64 `json:"age_s"` // of its newest samples; nil if there have been none
 	Stale      bool     `json:"stale"`
 	Messages   int64    `json:"messages"`
 	Rejects    int64    `json:"rejects"`

@@ -7,7 +7,12 @@ import (
 	"github.com/shaftwatch/shaftwatch/ingest"
 )
 
-const rateSamples = 200
+const (
+	// rateSamples give the rate to about 1 % even if each stamp is off by a whole period.
+	rateSamples = 200
+	// A step this many times the median one has lost a sample, which would make it 2.
+	lostSampleSteps = 1.9
+)
 
 // RateFinder turns samples with a stamp each into evenly spaced ones. The steering takes up
 // what error its estimate of the rate has.
@@ -50,7 +55,7 @@ func rateOf(timesNs []int64) float64 {
 	slices.Sort(steps)
 	var sumNs, count float64
 	for _, step := range steps {
-		if float64(step) < 1.9*float64(steps[len(steps)/2]) {
+		if float64(step) < lostSampleSteps*float64(steps[len(steps)/2]) {
 			sumNs, count = sumNs+float64(step), count+1
 		}
 	}

@@ -19,12 +19,25 @@ const (
 	behind       // from the past, but not known to be a repeat
 )
 
+// These limits are the project's choice.
 const (
+	// A stamp may be off by this much with no max_jitter. It covers a gateway's scheduler, and is under
+	// the span of a usual message.
 	maxLearnedJitterNs = 50e6
-	learningBlocks     = 8
-	tailSamples        = 1024
-	stepEpoch          = 128
-	maxBurst           = 256 // blocks
+	learningBlocks     = 8    // before the mean jitter is trusted
+	jitterBlocks       = 32   // over which that mean is taken
+	jitterSpread       = 6    // an error up to this many times the mean is jitter, not a hole
+	tailSamples        = 1024 // kept to compare with a block that overlaps
+	stepEpoch          = 128  // steps over which the longest is remembered
+	maxBurst           = 256  // blocks that may make up for the delay of their first
+	// A block lies on the run's sample grid if its stamp is within this share of a period.
+	onGridPeriods = 0.05
+	// A step this many times the longest ordinary one is a hole. One lost sample would make it 2.
+	holeSteps = 1.6
+	// A step is ordinary up to this many times the one before. Three missing teeth make it 4.
+	ordinarySteps = 4.5
+	// A sample rate that changes by more than this share starts a new run.
+	rateTolerance = 1e-3
 	// A clock that the steering cannot hold within this has a wrong rate.
 	maxClockErrorNs = 2e9
 )
@@ -80,7 +93,7 @@ func (r *Run) fit(b ingest.Block, p Params) fit {
 		return ahead
 	case len(b.Values) > 1 && errNs >= halfBlockNs:
 		return ahead // could be a whole message
-	case errNs <= 6*r.JitterNs, r.Blocks < learningBlocks && len(b.Values) == r.LastSize && errNs < halfBlockNs:
+	case errNs <= jitterSpread*r.JitterNs, r.Blocks < learningBlocks && len(b.Values) == r.LastSize && errNs < halfBlockNs:
 		return next
 	}
 	return ahead
@@ -103,7 +116,7 @@ func (r *Run) sharesSecond(b ingest.Block, p Params) bool {
 func (r *Run) overlap(b ingest.Block) int {
 	exact := float64(r.NextNs-b.StartNs) * b.RateHz / 1e9
 	count := int(math.Round(min(exact, 1<<40)))
-	if count <= 0 || math.Abs(exact-float64(count)) > 0.05 {
+	if count <= 0 || math.Abs(exact-float64(count)) > onGridPeriods {
 		return 0
 	}
 	from, to := max(0, count-len(r.Tail)), min(count, len(b.Values))
@@ -158,9 +171,9 @@ func (r *Run) fitStamped(b ingest.Block, p Params) fit {
 		return repeated
 	case p.Offline || len(b.TimesNs) == 0 && r.NextNs > r.LastNs && startNs-r.NextNs < outlierNs:
 		return next // nothing can be missing between two reports of no pulses
-	case r.NextNs > r.LastNs && float64(b.StartNs-r.NextNs) <= 1.6*float64(r.ReportNs):
+	case r.NextNs > r.LastNs && float64(b.StartNs-r.NextNs) <= holeSteps*float64(r.ReportNs):
 		return next // the first pulses after a stop, in place of the next such report
-	case float64(startNs-r.LastNs) > 1.6*float64(longestNs):
+	case float64(startNs-r.LastNs) > holeSteps*float64(longestNs):
 		return ahead
 	}
 	return next
@@ -181,7 +194,7 @@ func (r *Run) extend(b ingest.Block, brk Break, p Params) Piece {
 	case brk == Start || brk == Jump:
 	case r.RateHz > 0 && errNs < -limitNs && r.overlap(b) == 0:
 		brk = Jump // after a gap the clock would stay as far ahead, and every block would be another
-	case math.Abs(b.RateHz-r.RateHz) > 1e-3*r.RateHz, errNs > limitNs && r.overlap(b) == 0:
+	case math.Abs(b.RateHz-r.RateHz) > rateTolerance*r.RateHz, errNs > limitNs && r.overlap(b) == 0:
 		brk = Gap
 	}
 	if brk != None {
@@ -195,7 +208,7 @@ func (r *Run) extend(b ingest.Block, brk Break, p Params) Piece {
 		values = values[overlap:]
 	} else {
 		r.Blocks++
-		r.JitterNs += (math.Abs(float64(b.StartNs-r.NextNs)) - r.JitterNs) / float64(min(r.Blocks, 32))
+		r.JitterNs += (math.Abs(float64(b.StartNs-r.NextNs)) - r.JitterNs) / float64(min(r.Blocks, jitterBlocks))
 		r.Steering.Steer(&r.Clock, r.Count, b.StartNs, periodNs, periodNs*float64(len(values)), float64(p.Jitter))
 	}
 	piece := Piece{Break: brk, Values: values, Clock: r.Clock, First: r.Count}
@@ -249,7 +262,7 @@ func (r *Run) noteStep(stepNs int64) {
 	if r.EpochSteps++; r.EpochSteps > stepEpoch {
 		r.EpochSteps, r.LongestNs = 0, [2]int64{0, r.LongestNs[0]}
 	}
-	if float64(stepNs) <= 4.5*float64(r.StepNs) {
+	if float64(stepNs) <= ordinarySteps*float64(r.StepNs) {
 		r.LongestNs[0] = max(r.LongestNs[0], stepNs)
 	}
 	r.StepNs = stepNs

@@ -16,11 +16,11 @@ const (
 	startWait = time.Second // the first messages may be out of order too
 	// A block this far ahead of a stream that carries on has a wrong stamp.
 	outlierNs = int64(time.Hour)
-	// Past any of these bounds a hole is given up at once.
+	// Past any of these bounds a hole is given up at once. They keep a queue within about 10 MiB.
 	maxHeldBlocks  = 16384
 	maxHeldSamples = 1 << 20
 	maxHeldNs      = int64(30 * time.Second)
-	remembered     = 4096 // blocks, to know a repeat by
+	longBlocks     = 16 // a queue of fewer blocks is never too long, whatever their stamps say
 )
 
 // Params describes a signal.
@@ -37,22 +37,23 @@ type Params struct {
 
 // Sequencer orders one signal's blocks. Times of type Duration are the daemon's uptime.
 type Sequencer struct {
-	State  State
-	params Params
-	emit   func(*Piece)
+	State   State
+	History History
+	params  Params
+	emit    func(*Piece)
 }
 
-// State is all that a Sequencer remembers.
+// State is a Sequencer's work in progress.
 type State struct {
 	Started  bool
 	Progress time.Duration // the latest arrival of a block that was passed on
 	Ahead    Queue         // blocks beyond a hole
 	Behind   Queue         // unknown blocks from the past: too late, or the clock went back
-	Seen     []uint32      // fingerprints of the last blocks, as a ring
-	SeenNext int
-	Run      Run
-	Rate     RateFinder
-	Counts   Counts
+	// Repeating: a block in Behind lies in time that has been passed on, so they may all be repeats.
+	Repeating bool
+	Run       Run
+	Rate      RateFinder
+	Counts    Counts
 }
 
 // Counts tallies the blocks that were left out.
@@ -99,11 +100,14 @@ func (s *Sequencer) push(b ingest.Block, now time.Duration) bool {
 		return true
 	}
 	h := Held{Block: b, Print: fingerprint(b), Arrived: now}
-	if st.Started && st.Run.overlaps(b) && !st.Run.sharesSecond(b, s.params) && slices.Contains(st.Seen, h.Print) {
-		st.Counts.Duplicates++
-		return false
+	covered := s.History.covers(b)
+	if (covered || st.Started && st.Run.overlaps(b)) && !st.Run.sharesSecond(b, s.params) && s.History.knows(h.Print) {
+		return s.dropRepeat()
 	}
 	fit := s.fit(b)
+	if covered && (fit == next || fit == ahead) && (!st.Started || !s.History.Latest.holds(middleOf(b))) {
+		fit = behind
+	}
 	if held := st.Ahead.Blocks; fit == next && b.RateHz == 0 && len(held) > 0 && startOf(held[0].Block) < startOf(b) {
 		fit = ahead // a report of no pulses must not overtake the pulses before it
 	}
@@ -114,24 +118,44 @@ func (s *Sequencer) push(b ingest.Block, now time.Duration) bool {
 	}
 	switch fit {
 	case repeated:
-		st.Counts.Duplicates++
-		return false
+		return s.dropRepeat()
 	case behind:
-		return s.hold(&st.Behind, h, now)
+		st.Repeating = st.Repeating || covered
+		return s.hold(&st.Behind, h, now) && !st.Repeating
 	case ahead:
+		if st.Repeating && !st.Started {
+			s.dropBehind()
+		}
 		return s.hold(&st.Ahead, h, now)
 	}
-	st.Counts.Misplaced += int64(len(st.Behind.Blocks))
-	st.Behind = Queue{}
+	s.dropBehind()
 	s.accept(h, None)
 	s.release(now)
 	return true
 }
 
+// dropRepeat counts a block that has come before. It shows that the old blocks ahead of it were repeats too.
+func (s *Sequencer) dropRepeat() (news bool) {
+	if s.State.Counts.Duplicates++; s.State.Repeating {
+		s.dropBehind()
+	}
+	return false
+}
+
+func (s *Sequencer) dropBehind() {
+	st := &s.State
+	if count := int64(len(st.Behind.Blocks)); st.Repeating {
+		st.Counts.Duplicates += count
+	} else {
+		st.Counts.Misplaced += count
+	}
+	st.Behind, st.Repeating = Queue{}, false
+}
+
 // continuesBehind tells whether a block of new samples starts where those from the past end.
 func (s *Sequencer) continuesBehind(b ingest.Block) bool {
 	held := s.State.Behind.Blocks
-	if len(held) == 0 || b.RateHz == 0 || held[len(held)-1].RateHz == 0 || s.State.Run.overlap(b) > 0 {
+	if len(held) == 0 || !s.State.Started || b.RateHz == 0 || held[len(held)-1].RateHz == 0 || s.State.Run.overlap(b) > 0 {
 		return false
 	}
 	last := held[len(held)-1].Block
@@ -146,8 +170,12 @@ func (s *Sequencer) Jump(now time.Duration) {
 		return
 	}
 	s.Flush()
-	st.Ahead, st.Behind = st.Behind, Queue{}
-	s.accept(st.Ahead.pop(), Jump)
+	st.Ahead, st.Behind, st.Repeating = st.Behind, Queue{}, false
+	if st.Started {
+		s.accept(st.Ahead.pop(), Jump)
+	} else {
+		s.accept(st.Ahead.pop(), Start)
+	}
 	s.release(now)
 }
 
@@ -195,7 +223,14 @@ func (s *Sequencer) hold(q *Queue, h Held, now time.Duration) bool {
 func (s *Sequencer) Expire(now time.Duration) bool {
 	st := &s.State
 	// A clock that went back shows as a steady flow of old blocks and no new ones.
-	jumped := len(st.Behind.Blocks) >= 3 && now-st.Behind.Blocks[0].Arrived >= HoleWait || st.Behind.full()
+	old := &st.Behind
+	jumped := len(old.Blocks) >= flowBlocks && now-old.Blocks[0].Arrived >= HoleWait || old.full()
+	if st.Repeating {
+		// So does a second delivery, but that does not come in real time.
+		if jumped = old.inRealTime(); !jumped && (old.full() || old.long()) {
+			s.dropBehind()
+		}
+	}
 	if jumped {
 		s.Jump(now)
 	}
@@ -244,12 +279,7 @@ func (s *Sequencer) accept(h Held, brk Break) {
 	st := &s.State
 	st.Started, st.Progress = true, max(st.Progress, h.Arrived)
 	if !s.params.Offline {
-		if len(st.Seen) < remembered {
-			st.Seen = append(st.Seen, h.Print)
-		} else {
-			st.Seen[st.SeenNext] = h.Print
-			st.SeenNext = (st.SeenNext + 1) % remembered
-		}
+		s.History.add(h, brk)
 	}
 	piece := st.Run.extend(h.Block, brk, s.params)
 	s.emit(&piece)
@@ -268,7 +298,7 @@ func (q *Queue) full() bool { return len(q.Blocks) > maxHeldBlocks || q.Samples 
 // long tells whether the queue spans too much of the signal. A backlog brings hours in a second, and
 // the shaft's other signals cannot wait that long for this one. The middle block is proof against wrong stamps.
 func (q *Queue) long() bool {
-	return len(q.Blocks) >= 16 && startOf(q.Blocks[len(q.Blocks)/2].Block)-startOf(q.Blocks[0].Block) > maxHeldNs/2
+	return len(q.Blocks) >= longBlocks && startOf(q.Blocks[len(q.Blocks)/2].Block)-startOf(q.Blocks[0].Block) > maxHeldNs/2
 }
 
 func sizeOf(b ingest.Block) int { return max(len(b.Values), len(b.TimesNs)) }
