@@ -78,6 +78,8 @@ Exit status: 0 done or passed, 1 a limit is exceeded, 2 bad input or usage,
 		simulateCommand(),
 		replayCommand(),
 		exportCommand(),
+		backupCommand(),
+		restoreCommand(),
 		versionCommand(),
 	)
 	return root

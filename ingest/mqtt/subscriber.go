@@ -27,6 +27,9 @@ const (
 	queueBytes    = 16 << 20
 )
 
+// answerLimit is long, since an answer queues behind a resumed session's backlog. The keepalive ends a dead link.
+const answerLimit = time.Hour
+
 // Options says how to reach a broker.
 type Options struct {
 	// URL starts with tcp://, ssl://, ws:// or wss://, as in "tcp://127.0.0.1:1883".
@@ -85,12 +88,14 @@ type Subscriber struct {
 	messages chan Message
 	room     *semaphore.Weighted
 	changed  chan struct{}
+	pinged   chan struct{}
 	ready    chan struct{}
 
 	mu      sync.Mutex
 	topics  []string
 	dropped []string // to unsubscribe from
 	status  Status
+	pings   []chan struct{} // not yet sent
 }
 
 // NewSubscriber prepares a subscriber. Nothing is connected until Run is called.
@@ -104,6 +109,7 @@ func NewSubscriber(o Options, topics []string, log *slog.Logger) *Subscriber {
 		messages: make(chan Message, queueMessages),
 		room:     semaphore.NewWeighted(queueBytes),
 		changed:  make(chan struct{}, 1),
+		pinged:   make(chan struct{}, 1),
 		ready:    make(chan struct{}),
 		status:   Status{Problem: "connecting"},
 	}
@@ -130,6 +136,35 @@ func (s *Subscriber) SetTopics(topics []string) {
 	s.topics = slices.Clone(topics)
 	s.mu.Unlock()
 	connection.Wake(s.changed)
+}
+
+// Ping asks the broker for a sign of life, and returns a channel that is closed when it has answered.
+// That finds a cut link sooner than the keepalive does. If the connection ends first, no answer comes.
+func (s *Subscriber) Ping() <-chan struct{} {
+	answered := make(chan struct{})
+	s.mu.Lock()
+	s.pings = append(s.pings, answered)
+	s.mu.Unlock()
+	connection.Wake(s.pinged)
+	return answered
+}
+
+// pingFilter is never subscribed to. A broker must confirm an UNSUBSCRIBE all the same (MQTT 3.1.1,
+// 3.10.4), and paho gives no access to PINGREQ.
+const pingFilter = "shaftwatch-ping"
+
+func (s *Subscriber) ping(c *connection.Conn) error {
+	s.mu.Lock()
+	pings := s.pings
+	s.pings = nil
+	s.mu.Unlock()
+	if err := c.Wait(c.Unsubscribe(pingFilter), answerLimit); err != nil {
+		return err
+	}
+	for _, answered := range pings {
+		close(answered)
+	}
+	return nil
 }
 
 // Run keeps the subscription until ctx ends. Call it once. A failure does not end it: the cause
@@ -179,6 +214,10 @@ func (s *Subscriber) session(ctx context.Context) error {
 		select {
 		case <-c.Context.Done():
 			return context.Cause(c.Context)
+		case <-s.pinged:
+			if err := s.ping(c); err != nil {
+				return err
+			}
 		case <-s.changed:
 			if err := s.subscribe(c); err != nil {
 				return err
@@ -207,10 +246,8 @@ func (s *Subscriber) subscribe(c *connection.Conn) error {
 	topics, dropped := s.topics, s.dropped
 	s.dropped = nil
 	s.mu.Unlock()
-	// The answer queues behind a resumed session's backlog, which takes as long as it takes.
-	const limit = time.Hour
 	if len(dropped) > 0 {
-		if err := c.Wait(c.Unsubscribe(dropped...), limit); err != nil {
+		if err := c.Wait(c.Unsubscribe(dropped...), answerLimit); err != nil {
 			return fmt.Errorf("unsubscribe: %w", err)
 		}
 	}
@@ -221,7 +258,7 @@ func (s *Subscriber) subscribe(c *connection.Conn) error {
 			filters[topic] = 1
 		}
 		token := c.SubscribeMultiple(filters, nil)
-		if err := c.Wait(token, limit); err != nil {
+		if err := c.Wait(token, answerLimit); err != nil {
 			return fmt.Errorf("subscribe: %w", err)
 		}
 		problem = grantProblem(topics, token.(*paho.SubscribeToken).Result())

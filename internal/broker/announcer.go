@@ -15,8 +15,9 @@ import (
 
 // The payloads of the status topic.
 const (
-	Online  = "online"
-	Offline = "offline"
+	Online    = "online"
+	Unwatched = "unwatched" // connected, but a shaft could not raise an alarm
+	Offline   = "offline"
 )
 
 // maxChanges bounds the changes kept for a slow link. Past it only the latest states are sent.
@@ -38,6 +39,7 @@ type Announcer struct {
 	resend  bool
 	once    map[string][]byte // what Send has left, by topic
 	status  AnnouncerStatus
+	word    string // for the status topic while there is a connection
 }
 
 // AnnouncerStatus says whether the states reach the broker.
@@ -64,7 +66,7 @@ func (a *Announcer) setStatus(s AnnouncerStatus) {
 
 // NewAnnouncer prepares an announcer.
 func NewAnnouncer(o Options, statusTopic string, log *slog.Logger) *Announcer {
-	return &Announcer{options: o, statusTopic: statusTopic, log: log, wake: make(chan struct{}, 1), states: map[string][]byte{}, once: map[string][]byte{}}
+	return &Announcer{options: o, statusTopic: statusTopic, word: Online, log: log, wake: make(chan struct{}, 1), states: map[string][]byte{}, once: map[string][]byte{}}
 }
 
 // Set publishes a topic's state, now and after every reconnection. It never blocks.
@@ -72,6 +74,14 @@ func (a *Announcer) Set(topic string, payload []byte) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.set(topic, payload)
+}
+
+// Say sets the word on the status topic, in place of "online". It never blocks.
+func (a *Announcer) Say(word string) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.word = word
+	connection.Wake(a.wake)
 }
 
 // Send publishes a message once, at QoS 0 and not retained. It never blocks, and reports false
@@ -148,9 +158,12 @@ func (a *Announcer) session(ctx context.Context) error {
 	if a.filter != "" {
 		c.Subscribe(a.filter, 0, a.found) // a broker may refuse this, and the rest still works
 	}
-	// States go first: whoever sees "online" can trust them.
-	batch := append(a.take(true), outgoing{topic: a.statusTopic, payload: []byte(Online)})
-	for {
+	for said := ""; ; {
+		// States go first: whoever sees "online" can trust them.
+		batch, word := a.take(said == "")
+		if word != said {
+			batch, said = append(batch, outgoing{topic: a.statusTopic, payload: []byte(word)}), word
+		}
 		for part := range slices.Chunk(batch, publishWindow) {
 			for i, m := range part {
 				part[i].token = c.Publish(m.topic, 1, true, m.payload)
@@ -169,13 +182,12 @@ func (a *Announcer) session(ctx context.Context) error {
 		case <-c.Context.Done():
 			return context.Cause(c.Context)
 		case <-a.wake:
-			batch = a.take(false)
 		}
 	}
 }
 
-// take returns the changes since the last call, or every state.
-func (a *Announcer) take(all bool) []outgoing {
+// take returns the changes since the last call, or every state, and the word for the status topic.
+func (a *Announcer) take(all bool) ([]outgoing, string) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	batch := a.changes
@@ -186,5 +198,5 @@ func (a *Announcer) take(all bool) []outgoing {
 		}
 	}
 	a.changes, a.resend = nil, false
-	return batch
+	return batch, a.word
 }

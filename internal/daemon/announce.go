@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/shaftwatch/shaftwatch/internal/broker"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
@@ -19,17 +20,25 @@ type summary struct {
 	Active         int              `json:"active"`
 	Unacknowledged int              `json:"unacknowledged"`
 	Severity       *record.Severity `json:"severity"` // the highest that is active
+	Watched        bool             `json:"watched"`  // every shaft is
 }
 
-// announce publishes the alarms that changed, then the summary of the whole board.
+// announce publishes the alarms that changed, then the summary of the whole board and the status.
 func (l *link) announce(changed []record.Alarm, live record.Live) {
 	for _, a := range changed {
 		payload, _ := json.Marshal(alarmState{a.ID(), a}) // the monitor keeps its numbers finite
 		// The embedded broker cannot route a topic with a space.
 		l.announcer.Set(l.config.StatePrefix+"/alarm/"+strings.Join(strings.Fields(a.ID()), "_"), payload)
 	}
-	payload, _ := json.Marshal(summarise(live.Alarms)) // counts and a name
+	s := summarise(live.Alarms)
+	s.Watched = live.Watch() == record.Watched
+	payload, _ := json.Marshal(s) // counts and a name
 	l.announcer.Set(l.config.StatePrefix+"/summary", payload)
+	if live.Watch() == record.Unwatched {
+		l.announcer.Say(broker.Unwatched)
+	} else {
+		l.announcer.Say(broker.Online)
+	}
 }
 
 func summarise(board []record.Alarm) (s summary) {

@@ -19,6 +19,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/broker"
+	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/store"
 )
@@ -45,8 +46,10 @@ type Daemon struct {
 	link        *link
 	monitorLoop *monitorLoop
 	storeWriter *storeWriter
+	quarantine  *quarantine
 
 	reloadProblem atomic.Pointer[string]
+	startProblems []string // what the start found; fixed once Open returns
 }
 
 var errStopping = errors.New("the daemon is stopping")
@@ -76,10 +79,20 @@ func Open(ctx context.Context, v *config.Vessel, o Options) (*Daemon, error) {
 }
 
 func (d *Daemon) start(ctx context.Context, s *settings, o Options) error {
-	d.storeWriter = newStoreWriter(s, d.log)
-	before, err := d.storeWriter.open(func(st *store.Store) (*history, error) { return recall(ctx, st, s.vessel, d.log) })
+	d.storeWriter, d.quarantine = newStoreWriter(s, d.log), openQuarantine(s.vessel.DataDir, d.log)
+	before, err := d.storeWriter.open(func(st *store.Store) (*history, error) { return recall(ctx, st, s.vessel, d.quarantine, d.log) })
 	if err != nil {
 		return err
+	}
+	d.quarantine.recalled = true
+	if before != nil && before.problem != "" {
+		d.startProblems = append(d.startProblems, before.problem)
+	}
+	if d.quarantine.convicted() {
+		d.startProblems = append(d.startProblems, "The daemon died twice on the same input, and has set that input aside. Please report this.")
+		if before != nil {
+			before.state = monitor.Lasting(before.state) // The input may be waiting in the work in progress.
+		}
 	}
 	if err := d.link.open(ctx, s.monitor.Topics()); err != nil {
 		return err
@@ -128,9 +141,14 @@ func (d *Daemon) Live() record.Live { return *d.monitorLoop.live.Load() }
 // Store returns the store, for queries. It is another one after a damaged store was set aside.
 func (d *Daemon) Store() *store.Store { return d.storeWriter.store.Load() }
 
-// Command applies an operator's action, and returns once it is stored and Live shows it.
+// Command applies an operator's action, and returns once it is stored and Live shows it. If it is in
+// force but could not be stored, the error is store.ErrNotStored.
 func (d *Daemon) Command(ctx context.Context, c record.Command) error {
-	return d.ask(ctx, func() error { return d.monitorLoop.command(c) })
+	err := d.ask(ctx, func() error { return d.monitorLoop.command(c) })
+	if err == nil && d.storeWriter.interrupted.Load() {
+		return store.ErrNotStored
+	}
+	return err
 }
 
 // ask runs f on the goroutine of the monitor loop, and waits until the store writer has dealt with

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/store"
 )
 
@@ -28,7 +29,9 @@ func (w *storeWriter) open(read func(*store.Store) (*history, error)) (*history,
 	before, err := attempt()
 	if errors.Is(err, store.ErrDamaged) {
 		if st := w.store.Load(); st != nil {
-			if w.last, _ = st.Checkpoint(); w.last != nil { // the damage may lie elsewhere
+			c, _ := st.Checkpoint() // The damage may lie elsewhere.
+			if spare := store.Spare(w.dir); c != nil && (spare == nil || monitor.Further(c.Monitor, spare.Monitor)) {
+				w.last = c
 				w.saveSpare()
 			}
 		}

@@ -34,7 +34,7 @@ func (l *monitorLoop) recoverFrom(fault error, e store.Entry, acks []mqtt.Messag
 }
 
 func (l *monitorLoop) rebuild() (*monitor.Monitor, error) {
-	before, err := recall(context.Background(), l.Store(), l.Vessel(), l.log)
+	before, err := recall(context.Background(), l.Store(), l.Vessel(), l.quarantine, l.log)
 	if err != nil {
 		return nil, err
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
+// stalledAfter allows for a slow disk, and is well within the watchdog of the shipped unit.
 const stalledAfter = 20 * time.Second
 
 // pulse is when a goroutine last came round its loop, on the monotonic clock.
@@ -53,7 +54,7 @@ func (d *Daemon) Health() record.Health {
 }
 
 func (d *Daemon) problems(h record.Health, kept writerStatus) []string {
-	list := []string{}
+	list := append([]string{}, d.startProblems...)
 	if h.Stalled {
 		list = append(list, "The pipeline has stalled.")
 	}

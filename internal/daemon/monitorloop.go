@@ -18,6 +18,7 @@ import (
 	storehistory "github.com/shaftwatch/shaftwatch/internal/store/history"
 )
 
+// These limits are the project's choice.
 const (
 	tick        = 250 * time.Millisecond
 	healthEvery = 10 * time.Second
@@ -28,6 +29,10 @@ const (
 	// A checkpoint is saved after this much time or input. That limits the work of a restart.
 	checkpointEvery = 30 * time.Second
 	checkpointBytes = 32 << 20
+	// A small store gets one for each such part of its size.
+	checkpointsPerStore = 8
+	// While the store cannot be written, a checkpoint is offered to it this often.
+	retryStoreEvery = time.Second
 
 	// One entry holds no more messages or bytes than this. Alarms are announced after each entry,
 	// so these limit the delay of an alarm.
@@ -50,6 +55,10 @@ type monitorLoop struct {
 	ticked   time.Time
 	fatal    error
 	complain rate.Sometimes
+
+	broker         brokerWatch
+	brokerAnswer   <-chan struct{} // of the ping that is under way
+	brokerConnects int64           // the connection on which it was sent
 
 	checkpointed  time.Time
 	sinceBytes    int64 // the input that has come since the last checkpoint
@@ -81,6 +90,7 @@ func (l *monitorLoop) adopt(s *settings, before *history) error {
 		if !whole {
 			l.log.Info("the vessel file or the release has changed; alarms and lifetime totals go on, and the signals start afresh")
 		}
+		records = before.records
 		if list := storehistory.Changes(before.vessel, s.vessel); len(list) > 0 {
 			_, text := s.vessel.Source()
 			records = append(records, record.Settings{Time: l.now(), SHA256: fmt.Sprintf("%x", sha256.Sum256(text)), Changes: list})
@@ -90,12 +100,13 @@ func (l *monitorLoop) adopt(s *settings, before *history) error {
 		}
 	}
 	l.monitor, l.uptime, l.ticked = s.monitor, s.monitor.Uptime(), time.Now()
+	l.broker = brokerWatch{heardAt: l.uptime, awayAt: l.uptime}
 	l.vessel.Store(s.vessel)
 	l.gate.setTopics(l.monitor.Topics())
 	l.link.setTopics(l.monitor.Topics())
 	records = append(records, l.monitor.Drain()...)
 	l.show(records)
-	l.link.announce(l.Live().Alarms, l.Live())
+	l.refresh(l.monitor.Live().Alarms)
 	l.storeWriter.steps <- step{settings: s, records: records, checkpoint: l.checkpoint()}
 	return l.fatal
 }
@@ -132,12 +143,13 @@ func (l *monitorLoop) receive(m mqtt.Message) {
 			entry.Messages = append(entry.Messages, store.Message{Topic: m.Topic, Payload: m.Payload, Retained: m.Retained})
 			size += len(m.Payload) + len(m.Topic)
 		}
-		if len(l.link.subscriber.Messages()) == 0 || len(acks) == entryMessages || size >= entryBytes {
+		if len(l.link.subscriber.Messages()) == 0 || len(acks) == entryMessages || l.quarantine.careful() || size >= entryBytes {
 			l.sinceBytes += int64(size)
 			break
 		}
 	}
 	_ = l.step(entry, acks) // Only a command can be refused, and this entry has none.
+	l.broker.heardAt = l.uptime
 }
 
 func (l *monitorLoop) command(c record.Command) error {
@@ -148,9 +160,9 @@ func (l *monitorLoop) tick() {
 	l.pulse.beat()
 	l.gate.refill(time.Now(), l.link.subscriber.Status().Connected)
 	_ = l.step(store.Entry{}, nil)
-	l.live.Store(new(l.monitor.Live()))
+	l.refresh(nil)
 	l.link.requestBirths(l.monitor.BirthsWanted())
-	for _, change := range systemAlarmChanges(l.Live().Alarms, l.storeWriter.status(), l.Vessel(), time.Now()) {
+	for _, change := range append(systemAlarmChanges(l.Live().Alarms, l.storeWriter.status(), l.Vessel(), time.Now()), l.watchBroker()...) {
 		if err := l.command(record.Command{System: &change}); err != nil {
 			l.complain.Do(func() { l.log.Error("cannot set an alarm", "alarm", change.ID(), "cause", err) })
 		}
@@ -167,7 +179,13 @@ func (l *monitorLoop) step(e store.Entry, acks []mqtt.Message) error {
 	clock := time.Now()
 	l.uptime, l.ticked = l.uptime+min(clock.Sub(l.ticked), longestTick), clock
 	e.Uptime, e.Wall = l.uptime, l.now()
-	o := l.play(l.monitor, e)
+	if l.quarantine.barsMessages(e) {
+		e.Unjudged = true
+		l.storeWriter.steps <- step{entry: &e, acks: acks}
+		return nil
+	}
+	var o outcome
+	l.quarantine.during(&e, false, func() { o = l.play(l.monitor, e) })
 	if o.fault != nil {
 		l.recoverFrom(o.fault, e, acks)
 		return errFault
@@ -200,8 +218,7 @@ func (l *monitorLoop) show(records []record.Record) {
 		}
 	}
 	if len(alarms) > 0 || l.live.Load() == nil {
-		l.live.Store(new(l.monitor.Live()))
-		l.link.announce(alarms, l.Live())
+		l.refresh(alarms)
 	}
 	for _, a := range alarms {
 		l.log.Info("alarm "+string(a.Event), "alarm", a.ID(), "message", a.Message)
@@ -211,13 +228,21 @@ func (l *monitorLoop) show(records []record.Record) {
 	}
 }
 
+// refresh updates the live state. It announces the alarms that changed, and a change in what is watched.
+func (l *monitorLoop) refresh(changed []record.Alarm) {
+	live := l.monitor.Live()
+	if before := l.live.Swap(&live); len(changed) > 0 || before == nil || before.Watch() != live.Watch() {
+		l.link.announce(changed, live)
+	}
+}
+
 func (l *monitorLoop) checkpointDue() bool {
 	age := time.Since(l.checkpointed)
 	if l.storeWriter.interrupted.Load() {
-		return age >= time.Second
+		return age >= retryStoreEvery
 	}
 	// Input cannot be deleted until a checkpoint covers it, so a small store needs checkpoints sooner.
-	return l.sinceBytes > 0 && age >= checkpointEvery || l.sinceBytes >= min(checkpointBytes, l.Vessel().Storage.MaxSizeMiB<<20/8)
+	return l.sinceBytes > 0 && age >= checkpointEvery || l.sinceBytes >= min(checkpointBytes, l.Vessel().Storage.MaxSizeMiB*mib/checkpointsPerStore)
 }
 
 func (l *monitorLoop) checkpoint() *store.Checkpoint {

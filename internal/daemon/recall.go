@@ -17,21 +17,51 @@ import (
 type history struct {
 	vessel *config.Vessel
 	state  []byte
+	shafts []record.LiveShaft // as they were at its end
+
+	// If the database was behind the state, these say so, and put the time that it lacks on record.
+	problem string
+	records []record.Record
 }
 
-// recall works out the monitor's state at the end of the raw log; nil for a new data directory.
-// The log is judged under the vessel file of its own time, which need not be the present one.
-func recall(ctx context.Context, st *store.Store, present *config.Vessel, log *slog.Logger) (*history, error) {
+// recall works out the monitor's last state; nil for a new data directory. That is the state at the end
+// of the raw log, unless the spare checkpoint has come further.
+func recall(ctx context.Context, st *store.Store, present *config.Vessel, q *quarantine, log *slog.Logger) (*history, error) {
 	c, err := st.Checkpoint()
 	if err != nil {
 		return nil, err
 	}
-	if c == nil {
-		if c = st.Spare(); c == nil {
-			return nil, nil
-		}
-		log.Warn("the store is new; alarms and lifetime totals go on from the spare checkpoint")
+	var logged *history
+	if c != nil {
+		logged, err = revive(c, present, log, func(m *monitor.Monitor) error { return replay(ctx, st, m, q, log) })
 	}
+	spare := store.Spare(st.Dir())
+	if err != nil || spare == nil || logged != nil && !monitor.Further(spare.Monitor, logged.state) {
+		return logged, err
+	}
+	spared, err := revive(spare, present, log, func(*monitor.Monitor) error { return nil })
+	if err != nil {
+		return nil, err
+	}
+	if logged == nil {
+		log.Warn("the store is new; alarms and lifetime totals go on from the spare checkpoint")
+		return spared, nil
+	}
+	spared.problem = "The database was older than the spare checkpoint. The alarms and lifetime totals go on from the spare, but the results of the time between are missing."
+	log.Warn(spared.problem)
+	for _, now := range spared.shafts {
+		for _, was := range logged.shafts {
+			if was.ID == now.ID && was.Time != 0 && was.Time < now.Time {
+				spared.records = append(spared.records, record.Quality{Time: was.Time, Until: now.Time, Shaft: now.ID, Signal: monitor.SpeedID, Cause: "gap", Count: 1})
+			}
+		}
+	}
+	return spared, nil
+}
+
+// revive loads a checkpoint under the vessel file of its own time, which need not be the present one,
+// and lets goOn bring the monitor up to date.
+func revive(c *store.Checkpoint, present *config.Vessel, log *slog.Logger, goOn func(*monitor.Monitor) error) (*history, error) {
 	path, _ := present.Source()
 	v, err := config.Parse(path, c.VesselFile)
 	var m *monitor.Monitor
@@ -48,24 +78,32 @@ func recall(ctx context.Context, st *store.Store, present *config.Vessel, log *s
 	if _, err := m.Restore(c.Monitor); err != nil {
 		return nil, fmt.Errorf("cannot restore the alarms and lifetime totals in %s: %w", present.DataDir, err)
 	}
+	if err := goOn(m); err != nil {
+		return nil, err
+	}
+	state, err := m.Checkpoint()
+	return &history{vessel: v, state: state, shafts: m.Live().Shafts}, err
+}
+
+// replay passes the input since the checkpoint through the monitor again.
+func replay(ctx context.Context, st *store.Store, m *monitor.Monitor, q *quarantine, log *slog.Logger) error {
 	entries := 0
-	err = st.SinceCheckpoint(ctx, func(e store.Entry) error {
-		if !e.Unjudged {
-			entries++
+	err := st.SinceCheckpoint(ctx, func(e store.Entry) error {
+		if e.Unjudged || q.barsStored(e) {
+			return nil
+		}
+		entries++
+		q.during(&e, true, func() {
 			if fault := play(m, e).fault; fault != nil {
 				log.Error("the monitor failed on stored input", "cause", fault)
 			}
-		}
+		})
 		return nil
 	})
-	if err != nil {
-		return nil, err
-	}
 	if entries > 0 {
 		log.Info("judged the input since the last checkpoint again", "entries", entries)
 	}
-	state, err := m.Checkpoint()
-	return &history{v, state}, err
+	return err
 }
 
 // outcome is what one entry did to the monitor.

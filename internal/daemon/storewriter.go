@@ -11,16 +11,26 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/ingest/mqtt"
+	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/store"
 )
 
+// These limits are the project's choice.
 const (
 	queuedSteps = 1024
 	trimEvery   = time.Second
 	spareEvery  = 10 * time.Minute
+	// While the store cannot be written, the spare checkpoint is all that a power cut would leave.
+	spareAloneEvery = 10 * time.Second
+	// At a stop, the InfluxDB targets have this long to take the last results.
+	flushFor = 3 * time.Second
+	// The embedded broker needs this much of the disk for its own files.
+	brokerRoomBytes = 16 * mib
 	// While the store cannot be written, this many results wait in memory.
 	heldRecords = 20000
+	// Past that, this many are dropped at once, so that it is not done at every step.
+	droppedRecords = heldRecords / 10
 )
 
 // step is what the monitor loop hands to the store writer. Any part may be absent.
@@ -149,6 +159,9 @@ func (w *storeWriter) commit(b store.Batch) (stored bool) {
 		w.log.Error("a result was left out, which is a bug; please report it", "cause", err)
 	} else if err != nil {
 		w.failed(err)
+		if b.Checkpoint != nil && time.Since(w.spared) >= spareAloneEvery {
+			w.saveSpare()
+		}
 		return false
 	}
 	if w.interrupted.Swap(false) {
@@ -165,7 +178,7 @@ func (w *storeWriter) commit(b store.Batch) (stored bool) {
 // many, it drops the oldest periodic results first.
 func (w *storeWriter) hold(b store.Batch) {
 	if w.held = b.Records; len(w.held) > heldRecords {
-		excess := len(w.held) - heldRecords*9/10
+		excess := len(w.held) - heldRecords + droppedRecords
 		w.held = slices.DeleteFunc(w.held, func(r record.Record) bool {
 			drop := excess > 0 && store.Periodic(r.Head().Kind)
 			if drop {
@@ -183,6 +196,9 @@ func (w *storeWriter) hold(b store.Batch) {
 
 func (w *storeWriter) trim() {
 	usage, err := w.store.Load().Trim()
+	if err == nil {
+		err = w.store.Load().ReportUnreadable()
+	}
 	setAside := store.SetAsideBefore(w.dir)
 	w.update(func(s *storageState) {
 		if s.setAside, s.Behind = setAside, false; err == nil {
@@ -194,14 +210,21 @@ func (w *storeWriter) trim() {
 
 func (w *storeWriter) saveSpare() {
 	w.spared = time.Now()
-	if err := w.store.Load().SaveSpare(w.last); err != nil {
+	if w.last == nil {
+		return
+	}
+	err := store.SaveSpare(w.dir, w.last)
+	if err != nil { // The work in progress may have outgrown the room that was kept.
+		err = store.SaveSpare(w.dir, &store.Checkpoint{Monitor: monitor.Lasting(w.last.Monitor), VesselFile: w.last.VesselFile})
+	}
+	if err != nil {
 		w.log.Warn("cannot save the spare checkpoint", "cause", err)
 	}
 }
 
 // finish gives the InfluxDB targets a moment to take the last results, and stores how far they got.
 func (w *storeWriter) finish() {
-	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Second)
+	ctx, cancel := context.WithTimeout(context.Background(), flushFor)
 	defer cancel()
 	var flushing sync.WaitGroup
 	for _, s := range w.senders {
@@ -217,7 +240,7 @@ func (w *storeWriter) finish() {
 // writable reports whether the data directory takes writes, and has room for more.
 func (w *storeWriter) writable() bool {
 	free, known := store.FreeBytes(w.dir)
-	return w.status().storage.problem == "" && (!known || free >= 16*mib)
+	return w.status().storage.problem == "" && (!known || free >= brokerRoomBytes)
 }
 
 func (w *storeWriter) update(change func(*storageState)) {

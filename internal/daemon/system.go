@@ -7,9 +7,13 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/store"
 )
 
 const mib = 1 << 20
+
+// lowHysteresis keeps storage_low from flickering as the store is trimmed. It is the project's choice.
+const lowHysteresis = 1.1
 
 // systemAlarmChanges returns what must change for the board to show the daemon's own troubles.
 func systemAlarmChanges(board []record.Alarm, s writerStatus, v *config.Vessel, now time.Time) (list []record.SystemAlarm) {
@@ -52,7 +56,7 @@ func systemAlarmChanges(board []record.Alarm, s writerStatus, v *config.Vessel, 
 func (s storageState) low(c config.Storage, active bool) *record.Cause {
 	margin := 1.0
 	if active {
-		margin = 1.1
+		margin = lowHysteresis
 	}
 	kept, keptLimit, freeLimit := float64(s.KeptBytes)/mib, float64(c.MaxSizeMiB)/2, 2*float64(c.MinFreeMiB)
 	switch {
@@ -79,6 +83,12 @@ func (s storageState) low(c config.Storage, active bool) *record.Cause {
 func (s storageState) damaged() *record.Cause {
 	if len(s.setAside) == 0 {
 		return nil
+	}
+	if folder := s.setAside[len(s.setAside)-1]; store.OnlyRecords(folder) {
+		return &record.Cause{
+			Severity: record.Major, Message: "Some stored records are damaged and are left out; they are listed in " + folder,
+			Action: "Check the disk, and make a backup. Move that folder elsewhere to clear this alarm.",
+		}
 	}
 	return &record.Cause{
 		Severity: record.Major, Message: "A damaged store was set aside in " + s.setAside[len(s.setAside)-1],

@@ -62,15 +62,15 @@ func (in *input) measureLag(p *sequence.Piece) {
 	t, m := &in.timing, in.monitor
 	elapsed, advanced := m.uptime-t.At, time.Duration(p.UntilNs-t.UntilNs)
 	t.Lag = max(0, t.Lag+elapsed-elapsed/slowestClock-advanced)
-	newClock := t.UntilNs == 0 || p.Break == sequence.Jump || p.Break == sequence.Start && advanced < 0
-	if newClock || time.Duration(m.wallNs-p.UntilNs).Abs() <= promptWithin {
-		t.Lag = 0
+	if t.UntilNs == 0 || p.Break == sequence.Jump || p.Break == sequence.Start && advanced < 0 {
+		t.Lag = 0 // The clock is a new one.
+	}
+	// Data that is stamped close to the host's time is not late, whatever came before.
+	if skew := time.Duration(m.wallNs - p.UntilNs).Abs(); skew <= m.vessel.Alarms.Silence {
+		t.Lag = min(t.Lag, skew)
 	}
 	t.At, t.UntilNs = m.uptime, p.UntilNs
 }
-
-// promptWithin: data that is stamped this close to the host's time is not late, whatever came before.
-const promptWithin = time.Second
 
 // patience is how long the signal may stay away, and how late it may be.
 func (in *input) patience() time.Duration {

@@ -28,8 +28,8 @@ type lookoutState struct {
 
 // sighting is when a section was last judged, or seen to stand.
 type sighting struct {
-	Ever   bool
-	At     time.Duration // uptime
+	Ever bool
+	At   time.Duration // uptime
 	// Spoiled: a later cycle could not be judged. Cycles that are still in the filters do not count as that.
 	Spoiled bool
 }

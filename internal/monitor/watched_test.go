@@ -112,9 +112,9 @@ func TestSamplesThatAreNeverJudgedAreAnAlarm(t *testing.T) {
 		}
 		return ns
 	})
-	r := newRig(t, calm.vessel(t), false).send(posts[:2*90]...)
+	r := newRig(t, calm.vessel(t), false).send(posts[:2*100]...)
 	if r.wantWatch(record.Unwatched); len(r.active(record.DataGap)) != 1 {
-		t.Errorf("after 9 s: %+v", r.Live().Alarms)
+		t.Errorf("after 10 s: %+v", r.Live().Alarms)
 	}
 }
 

@@ -74,8 +74,10 @@ func (s *Store) snapshot() state {
 	next := s.state
 	next.Cursors = map[string]position{}
 	maps.Copy(next.Cursors, s.state.Cursors)
+	next.Dropped = map[string]int64{}
+	maps.Copy(next.Dropped, s.state.Dropped)
 	for id, q := range s.queues {
-		next.Cursors[id] = q.cursor
+		next.Cursors[id], next.Dropped[id] = q.cursor, q.dropped
 	}
 	return next
 }

@@ -52,7 +52,7 @@ func (s *Store) SetTargets(ids []string) ([]*Queue, error) {
 	next := s.snapshot()
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.state.Cursors = next.Cursors
+	s.state.Cursors, s.state.Dropped = next.Cursors, next.Dropped
 	for id := range s.queues {
 		if !slices.Contains(ids, id) {
 			delete(s.queues, id)
@@ -61,9 +61,12 @@ func (s *Store) SetTargets(ids []string) ([]*Queue, error) {
 	queues := make([]*Queue, len(ids))
 	for i, id := range ids {
 		if s.queues[id] == nil {
-			q := &Queue{store: s, id: id, added: make(chan struct{}, 1)}
+			q := &Queue{store: s, id: id, added: make(chan struct{}, 1), dropped: next.Dropped[id]}
+			stored, known := next.Cursors[id]
 			for lane := range q.cursor {
-				q.cursor[lane] = max(next.Cursors[id][lane], oldest[lane])
+				if q.cursor[lane] = max(stored[lane], oldest[lane]); known {
+					q.dropped += q.cursor[lane] - stored[lane] // deleted since the cursor was last stored
+				}
 			}
 			s.queues[id] = q
 		}
@@ -126,7 +129,7 @@ func (q *Queue) signal() {
 	}
 }
 
-// Counts returns the points still to send, and those that this process deleted unsent.
+// Counts returns the points still to send, and those that have ever been deleted unsent.
 func (q *Queue) Counts() (backlog, dropped int64) {
 	q.store.mu.Lock()
 	defer q.store.mu.Unlock()

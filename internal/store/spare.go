@@ -8,37 +8,80 @@ import (
 	"path/filepath"
 )
 
-// The spare checkpoint lies outside the database, so that lifetime totals outlive damage to it.
-// The file holds the checksum and the vessel file's length (uint32, little-endian), the vessel file
-// and the monitor's state.
-const spareName = "checkpoint.spare"
+// The spare checkpoint lies outside the database, so that lifetime totals outlive damage to it and a
+// disk that has filled. It is written in place, into room that was taken while there was some. A power
+// cut can spoil the file that is being written, so there are two with the same content.
+//
+// A file holds spareMagic, then the checksum and the lengths of the vessel file and of the monitor's
+// state (uint32, little-endian), then those two, and then padding. The first release wrote only the first
+// file, with no magic, no second length and no padding.
+var spareNames = [...]string{"checkpoint.spare", "checkpoint.spare2"}
 
-// SaveSpare replaces the spare checkpoint.
-func (s *Store) SaveSpare(c *Checkpoint) error {
-	head := binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(nil, c.crc()), uint32(len(c.VesselFile)))
-	path := filepath.Join(s.dir, spareName)
-	f, err := os.OpenFile(path+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o640)
+const (
+	spareMagic = "shaftwatch spare 2\n"
+	// spareRoom is added to twice the present size. The totals of a section take a few kilobytes.
+	spareRoom = 256 << 10
+)
+
+// SaveSpare replaces the spare checkpoint in a data directory.
+func SaveSpare(dir string, c *Checkpoint) error {
+	data := []byte(spareMagic)
+	for _, number := range []uint32{c.crc(), uint32(len(c.VesselFile)), uint32(len(c.Monitor))} {
+		data = binary.LittleEndian.AppendUint32(data, number)
+	}
+	data = append(append(data, c.VesselFile...), c.Monitor...)
+	// If only one file is sound, it goes last.
+	names := spareNames
+	if readSpare(filepath.Join(dir, names[1])) == nil {
+		names[0], names[1] = names[1], names[0]
+	}
+	for _, name := range names {
+		if err := overwrite(filepath.Join(dir, name), data); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func overwrite(path string, data []byte) error {
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o640)
 	if err != nil {
 		return err
 	}
-	_, err = f.Write(bytes.Join([][]byte{head, c.VesselFile, c.Monitor}, nil))
-	if err := errors.Join(err, f.Sync(), f.Close()); err != nil {
-		return errors.Join(err, os.Remove(f.Name()))
+	if _, err = f.Write(data); err == nil {
+		// Zeros are written, since a file that is only extended takes no room. There may be none to take.
+		if info, err := f.Stat(); err == nil && info.Size() < int64(len(data)*3/2+spareRoom/2) {
+			_, _ = f.WriteAt(make([]byte, int64(2*len(data)+spareRoom)-info.Size()), info.Size())
+		}
 	}
-	return os.Rename(f.Name(), path)
+	return errors.Join(err, f.Sync(), f.Close())
 }
 
-// Spare returns the spare checkpoint, or nil if there is no sound one.
-func (s *Store) Spare() *Checkpoint {
-	data, err := os.ReadFile(filepath.Join(s.dir, spareName))
-	if err != nil || len(data) < 8 {
+// Spare returns the spare checkpoint in a data directory, or nil if there is no sound one.
+func Spare(dir string) *Checkpoint {
+	for _, name := range spareNames {
+		if c := readSpare(filepath.Join(dir, name)); c != nil {
+			return c
+		}
+	}
+	return nil
+}
+
+func readSpare(path string) *Checkpoint {
+	data, err := os.ReadFile(path)
+	data, padded := bytes.CutPrefix(data, []byte(spareMagic))
+	if err != nil || len(data) < 12 {
 		return nil
 	}
-	crc, size, body := binary.LittleEndian.Uint32(data), binary.LittleEndian.Uint32(data[4:]), data[8:]
-	if uint64(size) > uint64(len(body)) {
+	crc, vesselBytes, body := binary.LittleEndian.Uint32(data), uint64(binary.LittleEndian.Uint32(data[4:])), data[8:]
+	if padded {
+		size := vesselBytes + uint64(binary.LittleEndian.Uint32(body))
+		body = body[4:][:min(size, uint64(len(body)-4))]
+	}
+	if vesselBytes > uint64(len(body)) {
 		return nil
 	}
-	if c := (&Checkpoint{VesselFile: body[:size], Monitor: body[size:]}); c.crc() == crc {
+	if c := (&Checkpoint{VesselFile: body[:vesselBytes], Monitor: body[vesselBytes:]}); c.crc() == crc {
 		return c
 	}
 	return nil

@@ -16,7 +16,6 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/gofrs/flock"
 	"modernc.org/sqlite"
@@ -28,6 +27,9 @@ const FileName = "shaftwatch.db"
 
 // ErrDamaged marks a store whose content cannot be trusted.
 var ErrDamaged = errors.New("the store is damaged")
+
+// ErrNotStored marks an operator's action that is in force, but would be lost at a restart.
+var ErrNotStored = errors.New("this is in force, but the store cannot be written, so a restart may undo it")
 
 // Options configures a store that is opened for writing.
 type Options struct {
@@ -41,15 +43,17 @@ type Store struct {
 	options Options
 	writer  *writer // nil when read-only
 	readers *sql.DB
+	scratch string // a temporary folder with the copy that is being read, if there is one
 
 	worst  map[rollupKey]rollupBest
 	buffer []byte
 	closed bool
 
-	mu     sync.Mutex
-	state  state // as committed
-	queues map[string]*Queue
-	damage error // the first that a reader met
+	mu         sync.Mutex
+	state      state // as committed
+	queues     map[string]*Queue
+	damage     error // the first that a reader met
+	unreadable []Unreadable
 }
 
 // state is the one row that every commit rewrites. It is JSON, and a stored format.
@@ -59,7 +63,9 @@ type state struct {
 	UptimeNs     int64               `json:"uptime_ns"`
 	OutboxEnd    position            `json:"outbox_end"`
 	Cursors      map[string]position `json:"cursors"`
-	Trimmed      map[string]bool     `json:"trimmed"` // tables that have lost their oldest rows
+	Trimmed      map[string]bool     `json:"trimmed"`            // tables that have lost their oldest rows
+	Dropped      map[string]int64    `json:"dropped,omitempty"`  // points deleted unsent, by target
+	Reported     []int64             `json:"reported,omitempty"` // the ids of unreadable records that have raised an alarm
 }
 
 // Lock takes a data directory for this process alone, making it if need be.
@@ -96,18 +102,8 @@ func Open(dir string, o Options) (*Store, error) {
 	return s, nil
 }
 
-// OpenReadOnly opens a store for queries, whether or not a daemon is running on it.
-func OpenReadOnly(dir string) (*Store, error) {
-	s := &Store{dir: dir}
-	if _, err := os.Stat(s.path()); err != nil {
-		return nil, fmt.Errorf("no store to read: %w", err)
-	}
-	if err := s.open(false); err != nil {
-		s.Close()
-		return nil, fmt.Errorf("%s: %w", s.path(), classify(err))
-	}
-	return s, nil
-}
+// Dir returns the data directory.
+func (s *Store) Dir() string { return s.dir }
 
 func (s *Store) path() string { return filepath.Join(s.dir, FileName) }
 
@@ -125,6 +121,10 @@ func (s *Store) open(write bool) (err error) {
 	}
 	s.readers.SetMaxOpenConns(4)
 	s.readers.SetMaxIdleConns(4)
+	return s.readState()
+}
+
+func (s *Store) readState() error {
 	if _, err := schemaVersion(s.readers); err != nil {
 		return err
 	}
@@ -141,15 +141,23 @@ func (s *Store) open(write bool) (err error) {
 }
 
 func openDB(path, mode string, pragmas ...string) (*sql.DB, error) {
-	absolute, err := filepath.Abs(path)
+	name, err := databaseURL(path, mode, pragmas...)
 	if err != nil {
 		return nil, err
+	}
+	return sql.Open("sqlite", name)
+}
+
+func databaseURL(path, mode string, pragmas ...string) (string, error) {
+	absolute, err := filepath.Abs(path)
+	if err != nil {
+		return "", err
 	}
 	u := url.URL{
 		Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/"),
 		RawQuery: url.Values{"mode": {mode}, "_pragma": append(pragmas, "busy_timeout(5000)")}.Encode(),
 	}
-	return sql.Open("sqlite", u.String())
+	return u.String(), nil
 }
 
 // Close releases the database.
@@ -161,6 +169,9 @@ func (s *Store) Close() {
 	}
 	if s.writer != nil {
 		_ = s.writer.db.Close()
+	}
+	if s.scratch != "" {
+		_ = os.RemoveAll(s.scratch)
 	}
 }
 
@@ -199,26 +210,16 @@ func (s *Store) Verify(ctx context.Context) error {
 }
 
 // SetAside moves a closed store's files into a new folder in dir, and returns that folder.
-func SetAside(dir string) (string, error) {
-	folder, err := os.MkdirTemp(dir, "damaged-"+time.Now().UTC().Format("20060102T150405Z")+"-")
-	if err != nil {
-		return "", err
-	}
-	// The database goes last: its log must never meet a new one.
-	for _, name := range []string{FileName + "-shm", FileName + "-wal", FileName} {
-		if err := os.Rename(filepath.Join(dir, name), filepath.Join(folder, name)); err != nil && !errors.Is(err, os.ErrNotExist) {
-			return "", err
-		}
-	}
-	return folder, nil
-}
+func SetAside(dir string) (string, error) { return moveAside(dir, damagedPrefix) }
+
+const damagedPrefix = "damaged-"
 
 // SetAsideBefore lists the folders that SetAside has made in dir and nobody has removed.
 func SetAsideBefore(dir string) []string {
 	entries, _ := os.ReadDir(dir) // an unreadable directory is reported by whatever writes to it
 	var folders []string
 	for _, e := range entries {
-		if e.IsDir() && strings.HasPrefix(e.Name(), "damaged-") {
+		if e.IsDir() && strings.HasPrefix(e.Name(), damagedPrefix) {
 			folders = append(folders, filepath.Join(dir, e.Name()))
 		}
 	}

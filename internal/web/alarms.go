@@ -117,6 +117,9 @@ func (r *request) command(c record.Command) error {
 	if errors.Is(err, monitor.ErrNoAlarm) { // another screen was quicker
 		return refuse(http.StatusNotFound, "%v", err)
 	}
+	if errors.Is(err, store.ErrNotStored) {
+		return refuse(http.StatusServiceUnavailable, "%v", err)
+	}
 	if err != nil && ctx.Err() != nil {
 		return refuse(http.StatusServiceUnavailable, "the daemon did not confirm this in time; look at the alarm's state")
 	}

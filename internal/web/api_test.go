@@ -207,6 +207,14 @@ func TestHealthzAndMetrics(t *testing.T) {
 		t.Error("a section with no data has a sample")
 	}
 
+	f.locked(func() {
+		f.live.Shafts, f.health.Problems = []record.LiveShaft{{Watch: record.Watched}, {Watch: record.Starting}}, nil
+	})
+	f.expect(200, "starting", "/healthz", "")
+	f.locked(func() {
+		f.live.Shafts = []record.LiveShaft{{ID: "port", Watch: record.Unwatched}, {Watch: record.Starting}}
+	})
+	f.expect(503, "unwatched", "/healthz", "")
 	f.locked(func() { f.health.Broker.Connected = false })
 	f.expect(503, "disconnected", "/healthz", "")
 	f.locked(func() { f.health.Stalled = true })

@@ -49,8 +49,12 @@ func staleLooksStale(f *fixture, b *browser, link *testenv.Link) {
 		}
 	}
 	well()
-	f.locked(func() { f.live.Shafts = turning(nil) })
-	b.await("#banner", "Waiting for data")
+	for watch, heading := range map[record.Watch]string{record.Starting: "Waiting for data", record.Unwatched: "Not watched"} {
+		shafts := turning(nil)
+		shafts[0].Watch, shafts[0].Unseen = watch, "No recent reading of the stress at intermediate."
+		f.locked(func() { f.live.Shafts = shafts })
+		b.await("#banner", heading)
+	}
 	b.await(".stress.nodata .now", "—")
 	// An alarm that is over must not cover that up.
 	cleared := tau1Alarm

@@ -116,13 +116,17 @@ func findLimits(r *request) (limitCurve, error) {
 // raised from the shaft's data; a shore link that is down for days is no reason for a restart.
 func (a *api) serveHealthz(w http.ResponseWriter, _ *http.Request) {
 	status, word := http.StatusOK, "ok"
-	switch h := a.daemon.Health(); {
+	switch h, watch := a.daemon.Health(), a.daemon.Live().Watch(); {
 	case h.Stalled:
 		status, word = http.StatusServiceUnavailable, "stalled"
 	case !h.Broker.Connected:
 		status, word = http.StatusServiceUnavailable, "disconnected"
+	case watch == record.Unwatched:
+		status, word = http.StatusServiceUnavailable, "unwatched"
 	case len(h.Problems) > 0:
 		word = "degraded"
+	case watch == record.Starting:
+		word = "starting"
 	}
 	_ = writeJSON(w, status, struct {
 		Status string `json:"status"`

@@ -1,13 +1,13 @@
 // The strip at the top of every view. It says the one thing that matters most.
 import {h} from '../dom.js';
-import {clock, duration, plural, sentence, speedRange, stamp, words} from '../format.js';
+import {clock, duration, plural, sentence, speedRange, stamp, title, words} from '../format.js';
 import * as horn from '../horn.js';
 import {acknowledge} from './dialog.js';
 import {alarmID, alarmName, alarmPlace, alarmState, byUrgency, needsAnswer, rank} from './naming.js';
 
 /** @import {Alarm} from '#api' */
 /** @import {Child} from '../dom.js' */
-/** @import {Live, NoState, State, Vessel} from '../feed.js' */
+/** @import {Live, NoState, State} from '../feed.js' */
 
 // A restart of the daemon is over before the horn starts.
 const HORN_AFTER_S = 15;
@@ -51,7 +51,7 @@ const strip = (kind, heading, lines, ...actions) =>
   );
 
 /** @param {State | NoState} state */
-export function banner({vessel, live, lost, stalled}) {
+export function banner({live, lost, stalled}) {
   const shown = (live?.alarms ?? []).filter(a => !a.shelved_until).sort(byUrgency);
   if (lost) {
     return strip('blind alarm', 'No connection to shaftwatch', [
@@ -73,7 +73,7 @@ export function banner({vessel, live, lost, stalled}) {
   const link = alarmsLink(live, shown);
   return (
     barredStrip(live, link) ??
-    (shown.some(standing) ? null : waitingStrip(vessel, live, link)) ??
+    (top && explainsSilence(top) ? null : waitingStrip(live, link)) ??
     (top ? alarmStrip(queue) : quietStrip(live, link))
   );
 }
@@ -83,6 +83,9 @@ export function banner({vessel, live, lost, stalled}) {
  * @param {Alarm} alarm
  */
 const standing = alarm => alarm.active && alarm.acknowledged && !callsForManoeuvre(alarm);
+
+/** @param {Alarm} alarm */
+const explainsSilence = alarm => alarm.active && ['data_gap', 'sensor_fault', 'broker_unreachable'].includes(alarm.kind);
 
 /** @param {Alarm} alarm */
 const callsForManoeuvre = ({kind, severity}) =>
@@ -153,23 +156,16 @@ function barredStrip(live, link) {
 }
 
 /**
- * @param {Vessel} vessel
  * @param {Live} live
  * @param {Child} link
  */
-function waitingStrip(vessel, live, link) {
-  const unseen = live.shafts
-    .filter(s => vessel.shafts.find(d => d.id === s.id)?.has_speed)
-    .flatMap(s =>
-      s.motion === 'unknown'
-        ? [`the speed of ${words(s.id)}`]
-        : s.sections
-            .filter(c => s.motion === 'turning' && c.stress_mpa == null && !c.withheld)
-            .map(c => `the stress at ${words(s.id)} · ${words(c.id)}`),
-    );
-  return unseen.length > 0
-    ? strip('waiting', 'Waiting for data', [`No usable reading of ${unseen.join(', or of ')}.`], link)
-    : null;
+function waitingStrip(live, link) {
+  const unseen = live.shafts.filter(s => s.unseen);
+  const lines = [unseen.map(s => `${title(s.id)}: ${s.unseen}`).join(' ')];
+  if (unseen.length === 0) return null;
+  return unseen.some(s => s.watch === 'unwatched')
+    ? strip('waiting', 'Not watched', lines, link)
+    : strip('waiting', 'Waiting for data', lines, link);
 }
 
 /**

@@ -16,6 +16,8 @@ const NAMES = {
   storage_damaged: 'The store was damaged',
   storage_low: 'Storage is running out',
   influx_refused: 'InfluxDB has refused results',
+  broker_unreachable: 'The broker is unreachable',
+  totals_unclaimed: 'Fatigue totals have lost their section',
   influx_unreachable: 'InfluxDB is unreachable',
 };
 

@@ -1,0 +1,75 @@
+package store
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/shaftwatch/shaftwatch/internal/record"
+)
+
+// maxUnreadable bounds the list. With this many, the whole store counts as damaged.
+const maxUnreadable = 100
+
+// Unreadable is a stored record that cannot be decoded, though the database around it is sound.
+// Queries leave it out.
+type Unreadable struct {
+	Time  record.Time
+	ID    int64
+	Body  string
+	Cause string
+}
+
+// noteUnreadable remembers such a record. It returns an error if there are too many to go on.
+func (s *Store) noteUnreadable(id, timeNs int64, body []byte, cause error) error {
+	s.mu.Lock()
+	u := Unreadable{record.Time(timeNs), id, string(body), cause.Error()}
+	known := slices.ContainsFunc(s.unreadable, func(other Unreadable) bool { return other.ID == u.ID && other.Time == u.Time })
+	full := len(s.unreadable) >= maxUnreadable
+	if !known && !full {
+		s.unreadable = append(s.unreadable, u)
+	}
+	s.mu.Unlock()
+	if !known && full {
+		return s.noteDamage(fmt.Errorf("%w: over %d records are unreadable", ErrDamaged, maxUnreadable))
+	}
+	return nil
+}
+
+// Unreadable lists the records that queries have left out, from one time up to another. 0 leaves an end open.
+func (s *Store) Unreadable(from, to record.Time) []Unreadable {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return slices.DeleteFunc(slices.Clone(s.unreadable), func(u Unreadable) bool { return from != 0 && u.Time < from || to != 0 && u.Time >= to })
+}
+
+// ReportUnreadable copies each newly found unreadable record to a folder like that of a damaged store,
+// and so raises the same alarm. A record is reported once in the store's life.
+func (s *Store) ReportUnreadable() error {
+	next := s.snapshot()
+	fresh := slices.DeleteFunc(s.Unreadable(0, 0), func(u Unreadable) bool { return slices.Contains(next.Reported, u.ID) })
+	if len(fresh) == 0 {
+		return nil
+	}
+	folder, err := newFolder(s.dir, damagedPrefix)
+	if err != nil {
+		return err
+	}
+	text, _ := json.MarshalIndent(fresh, "", "  ") // integers and strings
+	if err := os.WriteFile(filepath.Join(folder, unreadableName), text, 0o640); err != nil {
+		_ = os.RemoveAll(folder) // or a full disk would leave one for each attempt
+		return err
+	}
+	for _, u := range fresh {
+		next.Reported = append(slices.Clip(next.Reported), u.ID)
+	}
+	s.adopt(next) // The next commit stores it.
+	return nil
+}
+
+const unreadableName = "unreadable-records.json"
+
+// OnlyRecords tells whether a folder of SetAsideBefore holds single records, and not a whole store.
+func OnlyRecords(folder string) bool { return exists(filepath.Join(folder, unreadableName)) }
