@@ -103,6 +103,9 @@ func (f *exportFlags) results(cmd *cobra.Command, s *store.Store, q store.Query)
 		write = export.JSON
 	}
 	count, err := write(cmd.Context(), cmd.OutOrStdout(), s, q)
+	if damaged := s.Unreadable(0, 0); len(damaged) > 0 {
+		printWarnings(cmd, []string{fmt.Sprintf("%d stored records are damaged and are left out, the first at %s", len(damaged), damaged[0].Time.RFC3339())})
+	}
 	if err == nil && count == 0 {
 		printWarnings(cmd, []string{fmt.Sprintf("no %s record matches", q.Kind)})
 	}
