@@ -1,0 +1,115 @@
+package faults_test
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/sim"
+	"github.com/shaftwatch/shaftwatch/internal/store"
+	"github.com/shaftwatch/shaftwatch/internal/testenv"
+	"github.com/shaftwatch/shaftwatch/internal/testenv/rig"
+)
+
+// shuttle passes the barred range once a minute.
+func shuttle(t *testing.T, d *rig.Daemon, minutes int) []sim.Message {
+	programme := sim.From(40)
+	for range minutes / 2 {
+		programme = programme.Ramp(70, 60).Ramp(40, 60)
+	}
+	return rig.Simulate(t, d.Vessel, sim.Options{Programme: programme})
+}
+
+// deliver returns the totals once the daemon has stored the messages.
+func deliver(t *testing.T, d *rig.Daemon, messages []sim.Message) record.Fatigue {
+	t.Helper()
+	before := d.Health().Messages
+	d.Publish(messages...)
+	d.Await("the messages", func(h record.Health) bool { return h.Messages >= before+int64(len(messages)) })
+	d.Stop()
+	return totals(t, d.Start())
+}
+
+func totals(t *testing.T, d *rig.Daemon) record.Fatigue {
+	t.Helper()
+	f := d.Live().Shafts[0].Sections[0].Fatigue
+	if f == nil {
+		t.Fatal("there are no totals")
+	}
+	return *f
+}
+
+func sameTotals(t *testing.T, when string, got, want record.Fatigue) {
+	t.Helper()
+	if got.Cycles != want.Cycles || got.Damage != want.Damage || got.BarredRanges[0].Passages != want.BarredRanges[0].Passages {
+		t.Errorf("%s: %g cycles and damage %g, want %g and %g", when, got.Cycles, got.Damage, want.Cycles, want.Damage)
+	}
+}
+
+func TestASecondDeliveryAddsNothing(t *testing.T) {
+	t.Parallel()
+	vessel := sim.VesselYAML + rig.Unhurried(testenv.StartMosquitto(t))
+	d := rig.New(t, vessel).Start()
+	messages := shuttle(t, d, 26)
+	want := deliver(t, d, messages)
+	sameTotals(t, "after a second delivery", deliver(t, d, messages), want)
+	d.Stop()
+	d.Rewrite(strings.Replace(vessel, "tensile_mpa: 600", "tensile_mpa: 560", 1))
+	sameTotals(t, "after an edit and a third", deliver(t, d.Start(), messages), want)
+	if passages := rig.Stored[record.Passage](d, store.Query{Kind: record.KindPassage}); len(passages) != 26 {
+		t.Errorf("%d passages, want 26", len(passages))
+	}
+}
+
+func TestBackupAndRestore(t *testing.T) {
+	t.Parallel()
+	d := rig.New(t, sim.VesselYAML+rig.Unhurried(testenv.StartMosquitto(t))).Start()
+	messages, file := shuttle(t, d, 4), filepath.Join(t.TempDir(), "ship.backup")
+	run := func(d *rig.Daemon, wantStatus int, name string, args ...string) string {
+		t.Helper()
+		out, status := d.Command(name, args...)
+		if status != wantStatus {
+			t.Fatalf("%s %v: exit status %d, want %d", name, args, status, wantStatus)
+		}
+		return string(out)
+	}
+	early := deliver(t, d, messages[:len(messages)/2])
+	run(d, 0, "backup", file) // while the daemon runs
+	run(d, 2, "backup", file)
+	run(d, 2, "restore", file)
+	late := deliver(t, d, messages[len(messages)/2:])
+	d.Stop()
+
+	// On the same computer, an older database does not take the totals back, and the daemon says what is missing.
+	if out := run(d, 0, "restore", file); !strings.Contains(out, "--roll-back") {
+		t.Errorf("restore says %q", out)
+	}
+	sameTotals(t, "with an older database", totals(t, d.Start()), late)
+	if problems := d.Health().Problems; len(problems) != 1 || !strings.Contains(problems[0], "older") {
+		t.Errorf("problems: %q", problems)
+	}
+	d.Stop()
+	if got := gaps(d); len(got) != 1 || got[0].Time.Sub(rig.At(120)).Seconds() < -5 || got[0].Until < rig.At(235) {
+		t.Errorf("gaps %+v, want one from 120 s to 240 s", got)
+	}
+	run(d, 0, "restore", "--roll-back", file)
+	sameTotals(t, "rolled back", totals(t, d.Start()), early)
+	d.Stop()
+
+	// A new computer has nothing but the backup.
+	path, _ := d.Vessel.Source()
+	for _, name := range []string{path, d.Vessel.DataDir} {
+		if err := os.RemoveAll(name); err != nil {
+			t.Fatal(err)
+		}
+	}
+	run(d, 2, "restore", testenv.WriteFile(t, t.TempDir(), "notes.txt", "not a backup"))
+	run(d, 0, "restore", file)
+	sameTotals(t, "on a new computer", totals(t, d.Start()), early)
+	if passages := rig.Stored[record.Passage](d, store.Query{Kind: record.KindPassage}); len(passages) != 2 || len(d.Health().Problems) > 0 {
+		t.Errorf("%d passages, and the problems %q", len(passages), d.Health().Problems)
+	}
+	sameTotals(t, "and the rest of the voyage", deliver(t, d, messages[len(messages)/2:]), late)
+}
