@@ -195,8 +195,8 @@ func (v *voyager) wantNoSilentBlindness(secondsBehind int) {
 	}
 	alarmed := slices.ContainsFunc(live.Alarms, func(a record.Alarm) bool { return a.Active && a.Kind == record.DataGap })
 	if !alarmed || sh.Watch == record.Watched && v.now-v.judgedAt > silence+slowestWindow+time.Second {
-		v.t.Fatalf("at %v the data is %d s behind, and nothing has been judged for %v: the shaft is %s, with the alarms %+v",
-			v.now, secondsBehind, v.now-v.judgedAt, sh.Watch, live.Alarms)
+		v.t.Fatalf("at %v the data is %d s behind, and nothing has been judged for %v: the shaft is %s, and data_gap is active: %t",
+			v.now, secondsBehind, v.now-v.judgedAt, sh.Watch, alarmed)
 	}
 }
 

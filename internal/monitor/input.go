@@ -67,6 +67,7 @@ type inputState struct {
 	HeardAt time.Duration // uptime of the last new samples, or of the start
 	BackAt  time.Duration // uptime of the first samples after the start, or after a silence
 	Silent  bool
+	Lapsed  bool // it has been silent, and what has come since is still waiting for its turn
 
 	Started bool
 	FirstNs int64
@@ -124,7 +125,7 @@ func (in *input) undelayed(b ingest.Block) ingest.Block {
 
 func (in *input) take(p *sequence.Piece, consume func(*sequence.Piece)) {
 	st, fromNs := &in.state, firstTimeNs(p)
-	st.Silent = false
+	st.Silent, st.Lapsed = false, false
 	if p.Break == sequence.Start {
 		st.Started, st.FirstNs, st.UntilNs = true, fromNs, fromNs
 	}
@@ -159,7 +160,7 @@ func (in *input) expire() (changed bool) {
 	st, now := &in.state, in.monitor.uptime
 	changed = in.sequencer.Expire(now)
 	if !st.Silent && now-st.HeardAt > in.patience() && len(in.sequencer.State.Ahead.Blocks) == 0 {
-		st.Silent, changed = true, true
+		st.Silent, st.Lapsed, changed = true, true, true
 		in.faults.flush()
 	}
 	return changed

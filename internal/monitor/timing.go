@@ -75,14 +75,13 @@ func (in *input) measureLag(p *sequence.Piece) {
 // patience is how long the signal may stay away, and how late it may be.
 func (in *input) patience() time.Duration {
 	silence := in.monitor.vessel.Alarms.Silence
-	usual := max(silence, time.Duration(patientIntervals*float64(in.timing.Usual)))
 	switch {
+	case in.timing.Usual > 0: // also after an edit of the vessel file, which stops no gateway
+		return max(silence, time.Duration(patientIntervals*float64(in.timing.Usual)))
 	case !in.state.Heard:
-		return max(usual, startGrace)
-	case in.timing.Usual == 0:
-		return max(silence, unknownPaceGrace)
+		return max(silence, startGrace)
 	}
-	return usual
+	return max(silence, unknownPaceGrace)
 }
 
 // late tells whether samples still come, but too long after they were taken.
@@ -91,7 +90,7 @@ func (in *input) late() bool {
 }
 
 // stale tells whether the signal's last samples no longer describe the shaft.
-func (in *input) stale() bool { return in.state.Silent || in.late() }
+func (in *input) stale() bool { return in.state.Lapsed || in.late() }
 
 // age is the time since the newest samples were taken, as far as it can be known.
 func (in *input) age() time.Duration { return in.monitor.uptime - in.state.HeardAt + in.timing.Lag }

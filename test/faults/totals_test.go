@@ -29,16 +29,7 @@ func deliver(t *testing.T, d *rig.Daemon, messages []sim.Message) record.Fatigue
 	d.Publish(messages...)
 	d.Await("the messages", func(h record.Health) bool { return h.Messages >= before+int64(len(messages)) })
 	d.Stop()
-	return totals(t, d.Start())
-}
-
-func totals(t *testing.T, d *rig.Daemon) record.Fatigue {
-	t.Helper()
-	f := d.Live().Shafts[0].Sections[0].Fatigue
-	if f == nil {
-		t.Fatal("there are no totals")
-	}
-	return *f
+	return *totals(d.Start())
 }
 
 func sameTotals(t *testing.T, when string, got, want record.Fatigue) {
@@ -86,7 +77,7 @@ func TestBackupAndRestore(t *testing.T) {
 	if out := run(d, 0, "restore", file); !strings.Contains(out, "--roll-back") {
 		t.Errorf("restore says %q", out)
 	}
-	sameTotals(t, "with an older database", totals(t, d.Start()), late)
+	sameTotals(t, "with an older database", *totals(d.Start()), late)
 	if problems := d.Health().Problems; len(problems) != 1 || !strings.Contains(problems[0], "older") {
 		t.Errorf("problems: %q", problems)
 	}
@@ -95,7 +86,7 @@ func TestBackupAndRestore(t *testing.T) {
 		t.Errorf("gaps %+v, want one from 120 s to 240 s", got)
 	}
 	run(d, 0, "restore", "--roll-back", file)
-	sameTotals(t, "rolled back", totals(t, d.Start()), early)
+	sameTotals(t, "rolled back", *totals(d.Start()), early)
 	d.Stop()
 
 	// A new computer has nothing but the backup.
@@ -107,7 +98,7 @@ func TestBackupAndRestore(t *testing.T) {
 	}
 	run(d, 2, "restore", testenv.WriteFile(t, t.TempDir(), "notes.txt", "not a backup"))
 	run(d, 0, "restore", file)
-	sameTotals(t, "on a new computer", totals(t, d.Start()), early)
+	sameTotals(t, "on a new computer", *totals(d.Start()), early)
 	if passages := rig.Stored[record.Passage](d, store.Query{Kind: record.KindPassage}); len(passages) != 2 || len(d.Health().Problems) > 0 {
 		t.Errorf("%d passages, and the problems %q", len(passages), d.Health().Problems)
 	}
