@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -174,6 +175,7 @@ func sail(t *testing.T, days [][][]sim.Message, seed uint64, disturbed bool) (v 
 			if s%40 == 0 {
 				v.commit(s%120 == 0)
 			}
+			v.step(now) // the next tick
 			v.wantNoSilentBlindness(len(queue))
 		}
 	}
@@ -208,7 +210,7 @@ func TestAMonthOfFaultsChangesNoTotalAndHidesNoBlindness(t *testing.T) {
 	for day := range days {
 		days[day] = dayAtSea(t, vessel, day)
 	}
-	for seed := range uint64(3) {
+	for seed := range monthSeeds() {
 		calm, _ := sail(t, days, seed, false)
 		rough, done := sail(t, days, seed, true)
 		got, want := rough.totals(), calm.totals()
@@ -227,4 +229,11 @@ func TestAMonthOfFaultsChangesNoTotalAndHidesNoBlindness(t *testing.T) {
 			t.Errorf("seed %d: %d passages, want %d at the same times", seed, len(got), len(want))
 		}
 	}
+}
+
+func monthSeeds() uint64 {
+	if os.Getenv("SHAFTWATCH_SOAK") != "" {
+		return 20
+	}
+	return 1
 }

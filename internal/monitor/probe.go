@@ -176,7 +176,8 @@ func (p *probe) follow(marks []resample.Mark, giveUp bool) {
 		st.Stuck, st.StuckAt = true, m.uptime
 	}
 	due := len(marks) - maxMarks
-	if st.Abandoned && st.Taken < len(marks) {
+	// A backlog can end the absence before the next Advance, and its samples must then be waited for.
+	if st.Abandoned && p.absent() && st.Taken < len(marks) {
 		// The newest marks still wait, so that nothing is lost when all signals are late together.
 		beforeNs := marks[len(marks)-1].TimeNs - int64(m.vessel.Alarms.Silence)
 		due = st.Taken + sort.Search(len(marks)-st.Taken, func(i int) bool { return marks[st.Taken+i].TimeNs > beforeNs })
@@ -186,11 +187,19 @@ func (p *probe) follow(marks []resample.Mark, giveUp bool) {
 	}
 }
 
+// absent tells whether the marks should stop waiting for the signal. A silence is no part of a stall.
+func (p *probe) absent() bool {
+	sinceAt, silent := max(p.state.StuckAt, p.input.state.BackAt), p.input.state.Silent
+	if p.second != nil {
+		sinceAt, silent = max(sinceAt, p.second.state.BackAt), silent || p.second.state.Silent
+	}
+	return silent || p.state.Stuck && p.shaft.monitor.uptime-sinceAt > max(maxStall, p.input.patience()) && !p.awaitsWheel()
+}
+
 // watch is the probe's part of Advance.
 func (p *probe) watch() (changed bool) {
 	st := &p.state
-	silent := p.input.state.Silent || p.second != nil && p.second.state.Silent
-	abandoned := silent || st.Stuck && p.shaft.monitor.uptime-st.StuckAt > max(maxStall, p.input.patience()) && !p.awaitsWheel()
+	abandoned := p.absent()
 	if abandoned == st.Abandoned {
 		return false
 	}

@@ -91,7 +91,7 @@ func (l *lookout) speedOverdue() bool {
 
 // stuck tells whether the turning shaft's cycles have long been waiting for a probe's samples.
 func (l *lookout) stuck(p *probe) bool {
-	return p.state.Stuck && l.shaft.motion() == record.Turning && l.overdue(max(p.state.StuckAt, p.input.state.BackAt), p.input)
+	return p.state.Stuck && !p.awaitsWheel() && l.shaft.motion() == record.Turning && l.overdue(max(p.state.StuckAt, p.input.state.BackAt), p.input)
 }
 
 // unseen names what keeps the shaft from being watched. It is empty while the shaft is watched.
