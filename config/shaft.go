@@ -33,6 +33,8 @@ type Shaft struct {
 	Alignment     *Alignment    `mapstructure:"alignment"`
 	Bearings      []Bearing     `mapstructure:"bearings"`
 	Model         *Model        `mapstructure:"model"`
+	Axial         *Axial        `mapstructure:"axial"`
+	Lateral       *Lateral      `mapstructure:"lateral"`
 	Load          ShaftLoad     `mapstructure:"load"`
 	Misfire       Misfire       `mapstructure:"misfire"`
 
@@ -122,6 +124,7 @@ func (s *Shaft) check(c checker, v *Vessel) {
 	s.checkGearing(c)
 	s.checkComponents(c, v, seen)
 	s.checkBearings(c)
+	s.checkAxialAndLateral(c)
 	if s.Model != nil {
 		s.Model.check(c.at("model"), s)
 		s.checkModelGearing(c.at("model"))

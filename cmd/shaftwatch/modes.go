@@ -11,6 +11,7 @@ func modesCommand() *cobra.Command {
 		Use:   "modes -c FILE",
 		Short: "Natural frequencies, mode shapes and critical speeds",
 		Long: `Natural frequencies, mode shapes and critical speeds of each shaft's mass-elastic model.
+A shaft with the keys axial or lateral gets its axial and whirling frequencies too.
 
 --report adds the Campbell diagram and a chart of the mode shapes.`,
 		Example: "  shaftwatch modes -c vessel.yaml --report modes.pdf",

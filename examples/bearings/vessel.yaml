@@ -3,6 +3,24 @@
 vessel: {id: example, name: Example shaft line}
 shafts:
   - id: main
+    rated_rpm: 105
+    propeller: {blades: 4}
+    # These two keys are for `shaftwatch modes`.
+    axial:
+      masses:
+        - {id: propeller, mass_kg: 20000, water_percent: 45}   # with half of the propeller shaft
+        - {id: flange, mass_kg: 10500}
+        - {id: thrust, mass_kg: 18000}
+        - {id: crankshaft, mass_kg: 23000}
+      springs:
+        - {from: propeller, to: flange, stiffness_kn_mm: 6900}
+        - {from: flange, to: thrust, stiffness_kn_mm: 3800}
+        - {from: thrust, to: crankshaft, stiffness_kn_mm: 450}
+      thrust_bearing: {mass: thrust, stiffness_kn_mm: 2000}
+    lateral:
+      propeller_mass_kg: 14300
+      polar_inertia_kgm2: 24000
+      water_percent: {mass: 15, polar: 25, diametral: 60}
     alignment:
       segments:
         - {length_mm: 1500, outer_diameter_mm: 520, fluid_density_kg_m3: 1025}

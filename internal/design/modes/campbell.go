@@ -1,5 +1,5 @@
 // Package modes is the result of `modes`: the natural frequencies of each shaft's model, its mode
-// shapes, and the speeds at which the plant's orders meet them.
+// shapes, and the speeds at which the plant's orders meet them, in torsion, along the shaft and across it.
 package modes
 
 import (
@@ -17,17 +17,19 @@ import (
 // topShare of the rated speed is as far as critical speeds are sought.
 const topShare = 1.2
 
-// Result holds the shafts that have a model.
+// Result holds the shafts that have a torsional, axial or lateral model.
 type Result struct {
 	Shafts []Shaft `json:"shafts"`
 	name   string
 }
 
-// Shaft is one solved model.
+// Shaft is one shaft's solved models. Modes and Criticals are torsional.
 type Shaft struct {
 	ID        string     `json:"id"`
 	Modes     []Mode     `json:"modes"`
 	Criticals []Critical `json:"criticals"` // by speed; none without rated_rpm
+	Axial     *Vibration `json:"axial,omitempty"`
+	Lateral   *Vibration `json:"lateral,omitempty"`
 	config    *config.Shaft
 	orders    []order
 }
@@ -78,7 +80,7 @@ func (c Critical) Major() bool { return c.Source == major }
 func Solve(v *config.Vessel) (*Result, error) {
 	r := &Result{name: v.Identity.Name}
 	for i := range v.Shafts {
-		shaft, err := SolveShaft(&v.Shafts[i])
+		shaft, err := solveAll(&v.Shafts[i])
 		if err != nil {
 			return nil, err
 		}
@@ -87,12 +89,34 @@ func Solve(v *config.Vessel) (*Result, error) {
 		}
 	}
 	if len(r.Shafts) == 0 {
-		return nil, v.Errorf("shafts", "has no shaft with a model; write its masses and springs under the key model")
+		return nil, v.Errorf("shafts", "has no shaft with a model; write its masses and springs under the key model, or write axial or lateral")
 	}
 	return r, nil
 }
 
-// SolveShaft returns nil for a shaft with no model.
+// solveAll returns nil for a shaft with no model of any kind.
+func solveAll(sh *config.Shaft) (*Shaft, error) {
+	s, err := SolveShaft(sh)
+	if err != nil || sh.Axial == nil && sh.Lateral == nil {
+		return s, err
+	}
+	if s == nil {
+		s = &Shaft{ID: sh.ID, Modes: []Mode{}, Criticals: []Critical{}, config: sh}
+	}
+	if sh.Axial != nil {
+		if s.Axial, err = solveAxial(sh); err != nil {
+			return nil, err
+		}
+	}
+	if sh.Lateral != nil {
+		if s.Lateral, err = solveLateral(sh); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+// SolveShaft solves the torsional model. It returns nil for a shaft with none.
 func SolveShaft(sh *config.Shaft) (*Shaft, error) {
 	model, err := plant.Model(sh)
 	if model == nil {

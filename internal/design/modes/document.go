@@ -22,19 +22,28 @@ func (r *Result) Document() *report.Document {
 	}
 	for i := range r.Shafts {
 		s := &r.Shafts[i]
-		d.Add(report.Heading{Text: "Shaft " + s.ID}, s.frequencies(),
-			report.Heading{Text: "Mode shapes, referred to the shaft's speed", Minor: true}, s.shapes(), s.shapeFigure(),
-			report.Heading{Text: "Critical speeds up to 120 % of the rated speed", Minor: true})
-		switch {
-		case s.config.RatedRPM == 0:
-			d.Add(report.Paragraph{Text: "None listed: the shaft has no rated_rpm."})
-		case len(s.Criticals) == 0:
-			d.Add(report.Paragraph{Text: "None."}, s.Diagram(nil))
-		default:
-			d.Add(s.Diagram(nil), s.criticals())
+		d.Add(report.Heading{Text: "Shaft " + s.ID})
+		if len(s.Modes) > 0 {
+			s.addTorsion(d)
 		}
+		d.Add(s.Axial.blocks("Axial", s.config.RatedRPM)...)
+		d.Add(s.Lateral.blocks("Lateral", s.config.RatedRPM)...)
 	}
 	return d
+}
+
+func (s *Shaft) addTorsion(d *report.Document) {
+	d.Add(report.Heading{Text: "Torsional natural frequencies", Minor: true}, s.frequencies(),
+		report.Heading{Text: "Mode shapes, referred to the shaft's speed", Minor: true}, s.shapes(), s.shapeFigure(),
+		report.Heading{Text: "Critical speeds up to 120 % of the rated speed", Minor: true})
+	switch {
+	case s.config.RatedRPM == 0:
+		d.Add(report.Paragraph{Text: "None listed: the shaft has no rated_rpm."})
+	case len(s.Criticals) == 0:
+		d.Add(report.Paragraph{Text: "None."}, s.Diagram(nil))
+	default:
+		d.Add(s.Diagram(nil), s.criticals())
+	}
 }
 
 func (s *Shaft) frequencies() report.Table {

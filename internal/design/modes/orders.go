@@ -12,10 +12,11 @@ import (
 type source string
 
 const (
-	major  source = "major" // all cylinders of a bank in phase
-	minor  source = "minor"
-	blades source = "propeller"
-	other  source = "other"
+	major   source = "major" // all cylinders of a bank in phase
+	minor   source = "minor"
+	blades  source = "propeller"
+	turning source = "shaft" // once in a turn of the propeller shaft
+	other   source = "other"
 )
 
 type order struct {
