@@ -2,10 +2,10 @@ package plant
 
 import (
 	"cmp"
-	"math"
 
 	"github.com/shaftwatch/shaftwatch/assess/torsion"
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/signal/bridge"
 )
 
 // Gauge turns a sensor's raw readings into its section's nominal stress: MPa = raw × Scale + Offset.
@@ -18,18 +18,22 @@ type Gauge struct {
 // strongestMPa stands in for the tensile strength of a section that states none.
 const strongestMPa = 2500
 
+// SensorScale returns how many of the sensor's own units one raw unit stands for.
+func SensorScale(s *config.Sensor) float64 {
+	if s.Shunt == nil {
+		return s.Scale
+	}
+	simulated := bridge.ShuntMVPerV(s.Shunt.ResistorOhm, s.Shunt.GaugeOhm)
+	if s.Unit == "gauge_microstrain" {
+		simulated = bridge.GaugeMicrostrain(simulated, s.GaugeFactor)
+	}
+	return bridge.Scale(simulated, s.Zero, s.Shunt.Reading)
+}
+
 // Calibrate returns the gauge of a section with a sensor.
 func Calibrate(sec *config.Section) Gauge {
 	s := sec.Sensor
-	scale := s.Scale
-	if s.Shunt != nil {
-		// A resistor across one arm unbalances a full bridge by Rg/(4·Rs + 2·Rg).
-		simulated := 1000 * s.Shunt.GaugeOhm / (4*s.Shunt.ResistorOhm + 2*s.Shunt.GaugeOhm)
-		if s.Unit == "gauge_microstrain" {
-			simulated *= 1000 / s.GaugeFactor
-		}
-		scale = simulated / math.Abs(s.Shunt.Reading-s.Zero)
-	}
+	scale := SensorScale(s)
 	perUnit := newtonMMPerUnit(sec) / torsion.SectionModulusMM3(sec.OuterDiameterMM, sec.InnerDiameterMM)
 	g := Gauge{Scale: scale * perUnit, Offset: (s.Offset - s.Zero*scale) * perUnit}
 	g.HighMPa = cmp.Or(sec.Material.TensileMPa, strongestMPa)
