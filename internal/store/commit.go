@@ -122,7 +122,7 @@ func (s *Store) insert(r record.Record) error {
 	if err != nil {
 		return err
 	}
-	head, body, size, score := r.Head(), string(text), len(text)+rowBytes, scoreOf(r)
+	head, body, size, score := r.Head(), seal(text), len(text)+rowBytes, scoreOf(r)
 	s.writer.exec(insertInto(tableOf(head.Kind)), size, string(head.Kind), head.Subject, int64(head.Time), score, body)
 	if !Periodic(head.Kind) {
 		return nil
@@ -136,7 +136,7 @@ func (s *Store) insert(r record.Record) error {
 			if text, err = json.Marshal(long.Summary()); err != nil {
 				return err
 			}
-			body, size = string(text), len(text)+rowBytes
+			body, size = seal(text), len(text)+rowBytes
 		}
 		s.worst[key] = rollupBest{startNs, score}
 		s.writer.exec(insertInto(l.table)+` ON CONFLICT (kind, subject, time_ns)

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"fmt"
 	"math"
 
 	"github.com/shaftwatch/shaftwatch/internal/record"
@@ -58,8 +57,10 @@ func eachIn[T any](ctx context.Context, s *Store, table string, q Query, f func(
 			return err
 		}
 		for _, row := range page {
-			if err := f(row); err != nil {
-				return err
+			if !row.unreadable {
+				if err := f(row); err != nil {
+					return err
+				}
 			}
 			if lastID = row.id; q.Newest {
 				to = row.timeNs + 1
@@ -84,6 +85,7 @@ type decoded[T any] struct {
 	id, timeNs int64
 	score      float64
 	record     T
+	unreadable bool // it keeps its place in a page, and is left out of the result
 }
 
 func decodeRows[T any](ctx context.Context, s *Store, query string, args ...any) ([]decoded[T], error) {
@@ -99,8 +101,14 @@ func decodeRows[T any](ctx context.Context, s *Store, query string, args ...any)
 		if err := rows.Scan(&row.id, &row.timeNs, &row.score, &body); err != nil {
 			return nil, err
 		}
-		if err := json.Unmarshal(body, &row.record); err != nil {
-			return nil, fmt.Errorf("stored record %d: %w", row.id, err)
+		text, err := unseal(body)
+		if err == nil {
+			err = json.Unmarshal(text, &row.record)
+		}
+		if row.unreadable = err != nil; row.unreadable {
+			if err := s.noteUnreadable(row.id, row.timeNs, body, err); err != nil {
+				return nil, err
+			}
 		}
 		page = append(page, row)
 	}

@@ -124,7 +124,11 @@ func (h *thinner[T]) whole(ctx context.Context, t Tier, level int) error {
 		GROUP BY (time_ns - ?) / ?)) ORDER BY time_ns`,
 		string(h.kind), h.subject, int64(t.From), int64(t.To), int64(StepStart(t.From, h.step)), int64(h.step))
 	for _, row := range rows {
-		sound, err := h.offer(row, Tier{From: t.From, To: t.To})
+		var sound bool
+		var err error
+		if !row.unreadable {
+			sound, err = h.offer(row, Tier{From: t.From, To: t.To})
+		}
 		if err == nil && !sound {
 			start, part := StepStart(record.Time(row.timeNs), h.step), t
 			part.From, part.To = max(start, t.From), min(start.Add(h.step), t.To)

@@ -1,14 +1,42 @@
 package store
 
 import (
+	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"hash/crc32"
 	"os"
 	"path/filepath"
 	"slices"
 
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
+
+// SQLite has no checksums, and a flipped digit is still good JSON. So the store adds the CRC-32C of a
+// record's JSON to it as a last key, which older releases ignore. Their records have none.
+const (
+	sealFormat = `,"crc":"%08x"}`
+	sealStart  = `,"crc":"`
+	sealBytes  = len(sealStart) + len(`00000000"}`)
+)
+
+func seal(object []byte) string {
+	return string(object[:len(object)-1]) + fmt.Sprintf(sealFormat, crc32.Checksum(object, castagnoli))
+}
+
+// unseal checks a stored body, and returns the record's own JSON.
+func unseal(body []byte) ([]byte, error) {
+	at := len(body) - sealBytes
+	if at < 0 || !bytes.HasPrefix(body[at:], []byte(sealStart)) {
+		return body, nil
+	}
+	object := append(slices.Clone(body[:at]), '}')
+	if string(body[at:]) != fmt.Sprintf(sealFormat, crc32.Checksum(object, castagnoli)) {
+		return nil, errors.New("it fails its checksum")
+	}
+	return object, nil
+}
 
 // maxUnreadable bounds the list. With this many, the whole store counts as damaged.
 const maxUnreadable = 100

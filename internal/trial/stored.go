@@ -89,7 +89,11 @@ func (r reader) read(end record.Time) (err error) {
 		return ErrNoData
 	}
 	r.stateChanges(end)
-	return errors.Join(r.alarms(), r.collect(), r.doubtTrimmed())
+	err = errors.Join(r.alarms(), r.collect(), r.doubtTrimmed())
+	if damaged := r.store.Unreadable(r.from, r.to); len(damaged) > 0 {
+		r.result.Doubts = append(r.result.Doubts, fmt.Sprintf("%d stored records are damaged and are left out, one of them from %s", len(damaged), when(damaged[0].Time)))
+	}
+	return err
 }
 
 func (r reader) query(kind record.Kind, subject string) store.Query {

@@ -1,6 +1,7 @@
 package faults_test
 
 import (
+	"bytes"
 	"os"
 	"path/filepath"
 	"strings"
@@ -103,4 +104,28 @@ func TestBackupAndRestore(t *testing.T) {
 		t.Errorf("%d passages, and the problems %q", len(passages), d.Health().Problems)
 	}
 	sameTotals(t, "and the rest of the voyage", deliver(t, d, messages[len(messages)/2:]), late)
+}
+
+func TestAFlippedBitCostsOneRecordAndRaisesAnAlarm(t *testing.T) {
+	t.Parallel()
+	d := rig.New(t, sim.VesselYAML+rig.Unhurried(testenv.StartMosquitto(t))).Start()
+	deliver(t, d, shuttle(t, d, 2))
+	d.Stop()
+	path := filepath.Join(d.Vessel.DataDir, store.FileName)
+	data, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	// The first quote becomes #. Free pages may hold older copies, so each is changed.
+	if err := os.WriteFile(path, bytes.ReplaceAll(data, []byte(`"direction":"up"`), []byte(`#direction":"up"`)), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	passages := rig.Get[struct{ Records []record.Passage }](d.Start(), "passages?shaft=main&from="+rig.Epoch.RFC3339()+"&to="+rig.At(200).RFC3339())
+	if len(passages.Records) != 1 || passages.Records[0].Direction != "down" {
+		t.Errorf("got %+v", passages)
+	}
+	d.AwaitAlarm("storage_damaged", true)
+	if out, status := d.Command("export", "--json", "--report", filepath.Join(t.TempDir(), "report.html")); status == 2 || !bytes.Contains(out, []byte("records are damaged")) {
+		t.Errorf("exit status %d, output %.2000s", status, out)
+	}
 }

@@ -14,5 +14,5 @@ bench-channels: ## the most channels that the daemon sustains
 bench-month: ## a simulated month on one shaft
 	$(LOAD_BENCH) 'Month$$'
 
-soak: ## 100 kills with each broker, and InfluxDB away for a simulated week
-	SHAFTWATCH_SOAK=1 go test ./test/faults ./test/pressure -v -count 1 -timeout 60m -run 'TestKills|TestABacklogDrains'
+soak: ## 100 kills with each broker, and InfluxDB away for a simulated week, and 20 months of faults
+	SHAFTWATCH_SOAK=1 go test ./test/faults ./test/pressure ./internal/daemon -v -count 1 -timeout 60m -run 'TestKills|TestABacklogDrains|TestAMonth'
