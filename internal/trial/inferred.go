@@ -14,37 +14,53 @@ import (
 
 // These shares of an inferred stress say when the tuning of the model matters. They are the project's choice.
 const (
-	retuneShare   = 0.015 // the recordings are analysed again
-	mistunedShare = 0.05  // a stress that could not be worked out again gets a warning
+	retuneShare   = 0.01 // the recordings are analysed again
+	mistunedShare = 0.05 // a stress that could not be worked out again gets a warning
 )
+
+// mostRetunings is two, because a model that is off also shifts the peak that it is first tuned to, by up to about 0.3 %.
+const mostRetunings = 2
 
 // withTunedModels runs an analysis. If an inferred stress rests on a model that misses a measured frequency, it
 // tunes the model and runs the analysis again: near a resonance, 1 % in frequency can be 7 % in stress.
-func withTunedModels(v *config.Vessel, analyse func(*config.Vessel) (*Result, error)) (*Result, error) {
-	first, err := analyse(v)
+func withTunedModels(given *config.Vessel, analyse func(*config.Vessel) (*Result, error)) (*Result, error) {
+	v := given
+	r, err := analyse(v)
+	for pass := 0; err == nil && pass < mostRetunings; pass++ {
+		tuned := r.retuned(v)
+		if tuned == nil {
+			break
+		}
+		r.Close()
+		v = tuned
+		r, err = analyse(v)
+	}
 	if err != nil {
 		return nil, err
 	}
-	tuned, notes := *v, []string{}
-	tuned.Shafts = slices.Clone(v.Shafts)
-	for i, sh := range first.Shafts {
-		if hz := sh.betterHz(); hz != nil {
-			model := *sh.config.Model
-			model.MeasuredHz, tuned.Shafts[i].Model = hz, &model
-			notes = append(notes, fmt.Sprintf("%s: the model was tuned to the measured frequency for all that is inferred; write measured_hz: [%s] under model, "+
-				"so that the daemon starts from it too", sh.ID, digitsOf(hz)))
+	for i := range v.Shafts {
+		if sh := &v.Shafts[i]; sh.Model != given.Shafts[i].Model {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("%s: the model was tuned to the measured frequency for all that is inferred; "+
+				"write measured_hz: [%s] under model, so that the daemon starts from it too", sh.ID, digitsOf(sh.Model.MeasuredHz)))
 		}
 	}
-	if len(notes) == 0 {
-		return first, nil
+	return r, nil
+}
+
+// retuned returns a copy of the analysed vessel with better measured frequencies, or nil if it needs none.
+func (r *Result) retuned(v *config.Vessel) *config.Vessel {
+	tuned, changed := *v, false
+	tuned.Shafts = slices.Clone(v.Shafts)
+	for i, sh := range r.Shafts {
+		if hz := sh.betterHz(); hz != nil {
+			model := *sh.config.Model
+			model.MeasuredHz, tuned.Shafts[i].Model, changed = hz, &model, true
+		}
 	}
-	first.Close()
-	second, err := analyse(&tuned)
-	if err != nil {
-		return nil, err
+	if !changed {
+		return nil
 	}
-	second.Warnings = append(second.Warnings, notes...)
-	return second, nil
+	return &tuned
 }
 
 func digitsOf(values []float64) string {
