@@ -52,7 +52,7 @@ func (sh *shaft) addEncoder(c *config.Encoder) (err error) {
 	if e.input, err = m.addInput(spec, false, e.take); err != nil {
 		return err
 	}
-	e.input.excused = sh.stopped
+	e.input.excused, e.input.affordable = sh.stopped, sh.affordableSpan
 	e.speed.open(sh, c.ID, e.input, e.sink())
 	e.onJump = append(e.onJump, e.speed.restart)
 	e.speed.lagNs = e.speed.periodNs / 2
@@ -216,6 +216,9 @@ func (e *encoder) sample(index int64, revs float64) {
 	e.speed.add(index, rpm)
 	for _, hook := range e.onAngle {
 		hook(index, revs)
+	}
+	if len(e.speed.values) >= maxDerivedSamples {
+		e.pass()
 	}
 }
 

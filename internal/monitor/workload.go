@@ -16,6 +16,8 @@ const (
 	maxMessageSteps = 1 << 24
 	// maxSpeedPeriod is the longest time between evenly spaced samples of speed or angle.
 	maxSpeedPeriod = time.Minute
+	// maxDerivedSamples of an encoder are handed on at a time, however long its message is.
+	maxDerivedSamples = 1 << 16
 )
 
 // affordable refuses a block of the speed signal that could stand for too many turns.
@@ -27,6 +29,11 @@ func (p *pickup) affordable(b ingest.Block) error {
 		}
 		return nil
 	}
+	return p.shaft.affordableSpan(b)
+}
+
+// affordableSpan refuses a block of speed or angle that covers too much time.
+func (sh *shaft) affordableSpan(b ingest.Block) error {
 	if b.Len() == 0 {
 		return nil
 	}
@@ -34,7 +41,7 @@ func (p *pickup) affordable(b ingest.Block) error {
 		return fmt.Errorf("the sample rate %g Hz is too low for a speed; send at least one sample in %.0f s", b.RateHz, maxSpeedPeriod.Seconds())
 	}
 	spanS := float64(b.TimeNs(b.Len()-1)-b.TimeNs(0)) / 1e9
-	if mostS := maxMessageSteps / perRev / (resample.MaxSpeedRatio * c.RatedRPM) * 60; spanS > mostS {
+	if mostS := maxMessageSteps / float64(sh.layout.PerRev) / (resample.MaxSpeedRatio * sh.config.RatedRPM) * 60; spanS > mostS {
 		return fmt.Errorf("the message holds %.0f s of speed, and the limit for this shaft is %.0f s; send shorter messages", spanS, mostS)
 	}
 	return nil

@@ -12,6 +12,8 @@ const (
 	// longestFillNs is the longest stretch of unknown angle that is filled with NaN. A longer one is skipped, so that a
 	// long stop or a jump of the clock costs no work.
 	longestFillNs = 10e9
+	// longestStepNs is the longest time between knots that is interpolated, for the same reason. It is the project's choice.
+	longestStepNs = 60e9
 )
 
 // AngleState is all that an Angle remembers. The zero value is the initial state.
@@ -40,7 +42,7 @@ func NewAngle(periodNs int64, emit func(index int64, revs float64)) *Angle {
 // Knot takes the next known angle.
 func (a *Angle) Knot(k Knot) {
 	s := &a.State
-	if k.Break {
+	if k.Break || s.Knots > 0 && k.TimeNs-s.TimesNs[s.Knots-1] > longestStepNs {
 		s.Knots = 0
 	}
 	if s.Knots == angleKnots {
