@@ -14,6 +14,8 @@ type Model struct {
 	// Table names a CSV or xlsx file that Masses and Springs were read from, and Sheet its sheet.
 	Table string `mapstructure:"table"`
 	Sheet string `mapstructure:"sheet"`
+	// MakerCurves names a table of the stress that the maker has calculated, as written in the file.
+	MakerCurves string `mapstructure:"maker_curves"`
 	// DampingRatio is the share of critical damping in every elastic mode, beside that of the masses and springs.
 	DampingRatio float64 `mapstructure:"damping_ratio"`
 	// MeasuredHz are natural frequencies that a trial has found. Inference tunes the model to them.
@@ -95,6 +97,14 @@ func (m *Model) MassOfDamper(id string) int {
 	return slices.IndexFunc(m.Masses, func(m Mass) bool { return m.ViscousDamper != nil && m.ViscousDamper.Component == id })
 }
 
+// The most that the keys for damping accept. Each is several times what a real part has, and catches a value in percent.
+const (
+	MostDampingRatio    = 0.2
+	MostLossFactor      = 1
+	MostRelativeDamping = 6
+	MostArcherFactor    = 200
+)
+
 // maxMasses bounds the cost of solving; calculations for class have a few dozen.
 const maxMasses = 500
 
@@ -106,7 +116,7 @@ func (m *Model) check(c checker, shaft *Shaft) {
 		c.errorf("masses", "lists %d; write from 2 to %d", len(m.Masses), maxMasses)
 	}
 	c.required("springs", "[{from: engine, to: propeller, stiffness_nm_rad: 1.9e+7}]")
-	c.between("damping_ratio", m.DampingRatio, 0, 0.2)
+	c.between("damping_ratio", m.DampingRatio, 0, MostDampingRatio)
 	for i, hz := range m.MeasuredHz {
 		c.item("measured_hz", i).positive("", hz)
 	}
@@ -167,8 +177,8 @@ func (c checker) notNegative(key string, value float64) {
 }
 
 func (s *Spring) checkDamping(c checker, shaft *Shaft) {
-	c.between("loss_factor", s.LossFactor, 0, 1)
-	c.between("relative_damping", s.RelativeDamping, 0, 6)
+	c.between("loss_factor", s.LossFactor, 0, MostLossFactor)
+	c.between("relative_damping", s.RelativeDamping, 0, MostRelativeDamping)
 	c.notNegative("damping_nms_rad", s.DampingNmsRad)
 	if c.has("loss_factor") && c.has("relative_damping") {
 		c.errorf("relative_damping", "and loss_factor say the same thing; keep one")

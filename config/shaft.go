@@ -148,7 +148,7 @@ func (p *Propeller) check(c checker) {
 	c.between("blades", float64(p.Blades), 2, 12)
 	unlessGiven(c, "speed_ratio", &p.SpeedRatio, 1)
 	c.between("speed_ratio", p.SpeedRatio, 0.005, 10)
-	c.between("archer_factor", p.ArcherFactor, 5, 100)
+	c.between("archer_factor", p.ArcherFactor, 0, MostArcherFactor)
 	if p.ExcitationPercent != nil {
 		for i, percent := range *p.ExcitationPercent {
 			c.item("excitation_percent", i).between("", percent, 0, 100)

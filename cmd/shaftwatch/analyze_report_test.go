@@ -109,7 +109,11 @@ func TestTrialExamplesRunAsWritten(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			text := readText(t, "../../examples/trial/"+name+".yaml")
-			t.Chdir(filepath.Dir(tempFile(t, name+".yaml", text)))
+			folder := t.TempDir()
+			if err := os.CopyFS(folder, os.DirFS("../../examples/trial")); err != nil {
+				t.Fatal(err)
+			}
+			t.Chdir(folder)
 			var args []string
 			for _, line := range regexp.MustCompile(`(?m)^#   shaftwatch (.*)$`).FindAllStringSubmatch(text, -1) {
 				args = nil

@@ -1,6 +1,7 @@
 # An invented bulk carrier: a six-cylinder two-stroke engine, direct coupled.
 # One gauge on the intermediate shaft; the propeller shaft's stress is inferred through the model.
 #
+#   shaftwatch response -c bulk-carrier.yaml --report calculation.pdf
 #   shaftwatch simulate -c bulk-carrier.yaml -o bulk
 #   shaftwatch analyze -c bulk-carrier.yaml bulk/*.csv --report bulk.pdf
 vessel: {id: bulk, name: Bulk carrier (simulated)}
@@ -12,12 +13,20 @@ shafts:
   - id: main
     rated_rpm: 100
     rated_power_kw: 9000
-    engine: {strokes: 2, cylinders: 6}
-    propeller: {blades: 4}
+    engine:
+      strokes: 2
+      cylinders: 6
+      bore_mm: 500
+      stroke_mm: 2200
+      connecting_rod_mm: 2300
+      reciprocating_mass_kg: 3100
+      rated_mip_mpa: 2.2
+      harmonics: bulk-carrier-harmonics.csv  # invented, from a simple model of the cylinder's pressure
+    propeller: {blades: 4, excitation_percent: [3, 1], archer_factor: 25}
     tachometer_tolerance_rpm: 1
     barred_ranges:
       - {from_rpm: 47, to_rpm: 59}
-      - {from_rpm: 75, to_rpm: 79, conditions: [misfire]}
+      - {from_rpm: 75, to_rpm: 120, conditions: [misfire]}  # orders 3 and 4 limit the speed
     speed: {kind: pulses, pulses_per_rev: 60, topic: bulk/main/speed, column: tacho}
     sections:
       - id: intermediate
@@ -31,6 +40,7 @@ shafts:
         outer_diameter_mm: 520
         material: {steel: carbon, tensile_mpa: 600}
     model:
+      damping_ratio: 0.008
       masses:  # firing order 1-5-3-4-2-6
         - {id: cyl1, inertia_kgm2: 6000, firing_angles_deg: [0]}
         - {id: cyl2, inertia_kgm2: 6000, firing_angles_deg: [240]}

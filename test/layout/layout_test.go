@@ -47,6 +47,7 @@ var layers = [][]string{
 	// The work of the commands.
 	{"internal/design"},
 	{"internal/design/...", "internal/trial/feed"},
+	{"internal/design/response/..."}, // its report shows the modes too
 	{"internal/trial", "internal/daemon"},
 	{"internal/web"},
 	{"internal/command/...", "internal/sim/..."},

@@ -18,6 +18,9 @@ type Table struct {
 	names []string
 }
 
+// Name returns a heading as the name of its column.
+func Name(heading string) string { return strings.Join(strings.Fields(strings.ToLower(heading)), "_") }
+
 // Read reads a table. sheetName may be empty for a text file, or for a workbook with one table.
 func Read(path, sheetName string) (*Table, error) {
 	table, err := ingest.ReadTable(path, ingest.Options{Sheet: sheetName, TimeColumn: "none"})
@@ -26,7 +29,7 @@ func Read(path, sheetName string) (*Table, error) {
 	}
 	t := &Table{path: path, table: table}
 	for column, channel := range table.Channels() {
-		name := strings.Join(strings.Fields(strings.ToLower(channel.Name)), "_")
+		name := Name(channel.Name)
 		// A heading such as "mip (MPa)" names the column mip_mpa.
 		if unit := "_" + strings.ToLower(channel.Unit); channel.Unit != "" && !strings.HasSuffix(name, unit) {
 			name += unit
