@@ -14,29 +14,29 @@ import (
 
 // These shares of an inferred stress say when the tuning of the model matters. They are the project's choice.
 const (
-	retuneShare   = 0.01 // the recordings are analysed again
-	mistunedShare = 0.05 // a stress that could not be worked out again gets a warning
+	retuneShare   = 0.01  // the recordings are analysed again
+	refineShare   = 0.005 // and once more, because a model that is off also shifts the peak that it is first tuned to
+	mistunedShare = 0.05  // a stress that could not be worked out again gets a warning
 )
-
-// mostRetunings is two, because a model that is off also shifts the peak that it is first tuned to, by up to about 0.3 %.
-const mostRetunings = 2
 
 // withTunedModels runs an analysis. If an inferred stress rests on a model that misses a measured frequency, it
 // tunes the model and runs the analysis again: near a resonance, 1 % in frequency can be 7 % in stress.
 func withTunedModels(given *config.Vessel, analyse func(*config.Vessel) (*Result, error)) (*Result, error) {
 	v := given
 	r, err := analyse(v)
-	for pass := 0; err == nil && pass < mostRetunings; pass++ {
-		tuned := r.retuned(v)
+	if err != nil {
+		return nil, err
+	}
+	for _, share := range []float64{retuneShare, refineShare} {
+		tuned := r.retuned(v, share)
 		if tuned == nil {
 			break
 		}
 		r.Close()
 		v = tuned
-		r, err = analyse(v)
-	}
-	if err != nil {
-		return nil, err
+		if r, err = analyse(v); err != nil {
+			return nil, err
+		}
 	}
 	for i := range v.Shafts {
 		if sh := &v.Shafts[i]; sh.Model != given.Shafts[i].Model {
@@ -48,11 +48,11 @@ func withTunedModels(given *config.Vessel, analyse func(*config.Vessel) (*Result
 }
 
 // retuned returns a copy of the analysed vessel with better measured frequencies, or nil if it needs none.
-func (r *Result) retuned(v *config.Vessel) *config.Vessel {
+func (r *Result) retuned(v *config.Vessel, share float64) *config.Vessel {
 	tuned, changed := *v, false
 	tuned.Shafts = slices.Clone(v.Shafts)
 	for i, sh := range r.Shafts {
-		if hz := sh.betterHz(); hz != nil {
+		if hz := sh.betterHz(share); hz != nil {
 			model := *sh.config.Model
 			model.MeasuredHz, tuned.Shafts[i].Model, changed = hz, &model, true
 		}
@@ -71,8 +71,9 @@ func digitsOf(values []float64) string {
 	return strings.Join(words, ", ")
 }
 
-// betterHz returns the measured frequency of each mode, or nil if tuning the model to them would change nothing that is inferred.
-func (sh *Shaft) betterHz() []float64 {
+// betterHz returns the measured frequency of each mode, or nil if tuning the model to them would change nothing that is
+// inferred by more than a share.
+func (sh *Shaft) betterHz(share float64) []float64 {
 	if sh.config.Model == nil {
 		return nil
 	}
@@ -95,7 +96,7 @@ func (sh *Shaft) betterHz() []float64 {
 			continue
 		}
 		for _, gain := range plant.TuningGains(sh.config, hz, c.FrequencyHz, c.Order) {
-			if math.Abs(gain-1) > retuneShare {
+			if math.Abs(gain-1) > share {
 				return hz
 			}
 		}
