@@ -98,6 +98,11 @@ func (f *exportFlags) query() (q store.Query, err error) {
 }
 
 func (f *exportFlags) results(cmd *cobra.Command, s *store.Store, q store.Query) error {
+	if trimmed, err := export.Trimmed(cmd.Context(), s, q); err != nil {
+		return err
+	} else if trimmed != "" {
+		printWarnings(cmd, []string{trimmed})
+	}
 	write := export.CSV
 	if *f.asJSON {
 		write = export.JSON

@@ -30,7 +30,7 @@ func routes() []route {
 		get("health", "The broker, the store and the InfluxDB targets.", findHealth),
 		get("limits", "A section's permissible stresses over speed.", findLimits, shaftParam, sectionParam, conditionParam),
 
-		get("trend", "A section's trend: in each step, the window nearest its limit.", findTrend, shaftParam, sectionParam, from, to, pointsParam, orderParam),
+		trendRoute(),
 		get("speed", "A shaft's speed: in each step, the highest.", findSpeed, shaftParam, from, to, pointsParam),
 		get("reading", "A component's trend: in each step, the reading nearest its limit.",
 			series[record.Reading](record.KindReading, shaftParam, componentParam, quantityParam), shaftParam, componentParam, quantityParam, from, to, pointsParam),

@@ -27,20 +27,16 @@ func writeCSV(w http.ResponseWriter, name string, t table) error {
 	return nil
 }
 
-func download(w http.ResponseWriter, name, mediaType string, content []byte) {
+// attach makes the answer a file to save.
+func attach(w http.ResponseWriter, name, mediaType string) {
 	w.Header().Set("Content-Type", mediaType)
 	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
-	w.Header().Set("Content-Length", strconv.Itoa(len(content)))
-	_, _ = w.Write(content)
 }
 
-func (t sectionTrend) writeRows(w *csvout.Writer) {
-	w.Header("time", "rpm", "peak_rpm", "stress_mpa", "mean_stress_mpa", "tau1_mpa", "tau2_mpa", "torque_knm", "power_kw", "order_mpa", "astern", "unresolved", "inferred")
-	for _, p := range t.Points {
-		w.Raw(p.Time.RFC3339()).
-			Float(p.RPM, orBlank(p.PeakRPM), p.StressMPa, orBlank(p.MeanStressMPa), orBlank(p.Tau1MPa), orBlank(p.Tau2MPa), orBlank(p.TorqueKNm), orBlank(p.PowerKW), orBlank(p.OrderMPa)).
-			Raw(strconv.FormatBool(p.Astern)).Raw(strconv.FormatBool(p.Unresolved)).Raw(strconv.FormatBool(p.Inferred)).EndRow()
-	}
+func download(w http.ResponseWriter, name, mediaType string, content []byte) {
+	attach(w, name, mediaType)
+	w.Header().Set("Content-Length", strconv.Itoa(len(content)))
+	_, _ = w.Write(content)
 }
 
 func (l captureList) writeRows(w *csvout.Writer) {

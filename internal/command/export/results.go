@@ -138,6 +138,13 @@ func (r *row) add(name string, value []byte) (err error) {
 		var t record.Time
 		err = t.UnmarshalJSON(value)
 		text = t.RFC3339()
+	case name == "spectra":
+		return nil // the JSON has them
+	case name == "judged":
+		var judged record.Judgement
+		err = json.Unmarshal(value, &judged)
+		r.addWorst(judged)
+		return err
 	case name == "orders":
 		var orders []record.Order
 		err = json.Unmarshal(value, &orders)
@@ -148,4 +155,44 @@ func (r *row) add(name string, value []byte) (err error) {
 	}
 	*r = append(*r, cell{name, text})
 	return err
+}
+
+// addWorst gives a trend's cycle that came nearest its limit, in the columns that the page's CSV has for it.
+func (r *row) addWorst(judged record.Judgement) {
+	worst, _ := judged.Worst()
+	number := func(value float64) string { return strconv.FormatFloat(value, 'g', -1, 64) }
+	limit, share := "", ""
+	name, limitMPa := worst.Running().Limit()
+	if limitMPa > 0 {
+		limit, share = number(limitMPa), number(worst.Score())
+	}
+	*r = append(*r, cell{"worst_time", worst.Time().RFC3339()}, cell{"worst_rpm", number(worst.RPM)}, cell{"worst_stress_mpa", number(worst.StressMPa)},
+		cell{"limit", string(name)}, cell{"limit_mpa", limit}, cell{"share_of_limit", share}, cell{"standing", worst.Standing})
+}
+
+// Trimmed says in a sentence that some of a query's records may have been deleted. It is empty if none were.
+func Trimmed(ctx context.Context, s *store.Store, q store.Query) (string, error) {
+	if !store.Periodic(q.Kind) || q.Kind == record.KindHealth {
+		before, err := s.TrimmedBefore(ctx, q.Kind)
+		if before == 0 || q.From >= before {
+			return "", err
+		}
+		return fmt.Sprintf("%s records from before %s have been trimmed", q.Kind, before.RFC3339()), err
+	}
+	subjects, err := s.Subjects(ctx, q.Kind)
+	if err != nil {
+		return "", err
+	}
+	for _, subject := range subjects {
+		if q.Subject != "" && subject != q.Subject {
+			continue
+		}
+		tiers, err := s.Tiers(ctx, store.Query{Kind: q.Kind, Subject: subject, From: q.From, To: q.To})
+		if err != nil {
+			return "", err
+		} else if len(tiers) > 0 && tiers[0].Step > 0 {
+			return fmt.Sprintf("the oldest %s records of this range have been trimmed, and are left out; the page and --report still have the worst of them", q.Kind), nil
+		}
+	}
+	return "", nil
 }

@@ -192,7 +192,7 @@ func (s *Section) judged(r record.Trend) record.Trend {
 	if len(r.Judged) > 0 {
 		return r
 	}
-	j := record.Judged{Manner: record.Manner{Astern: r.Astern, Condition: s.conditionAt(r.Time)}, RPM: r.RPM, StressMPa: r.StressMPa, MeanMPa: r.MeanStressMPa}
+	j := record.Judged{Manner: record.Manner{Astern: r.Astern, Condition: s.ConditionAt(r.Time)}, RPM: r.RPM, StressMPa: r.StressMPa, MeanMPa: r.MeanStressMPa}
 	if r.PeakRPM > 0 {
 		j.RPM = r.PeakRPM
 	}
@@ -223,7 +223,8 @@ func moved(storedMPa *float64, fromMPa, toMPa float64) float64 {
 	return *storedMPa * toMPa / fromMPa
 }
 
-func (s *Section) conditionAt(t record.Time) string {
+// ConditionAt returns the operating condition of the shaft at a time.
+func (s *Section) ConditionAt(t record.Time) string {
 	if i, _ := slices.BinarySearchFunc(s.conditions, t, func(c record.Condition, t record.Time) int {
 		if c.Time <= t {
 			return -1

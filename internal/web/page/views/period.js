@@ -22,13 +22,22 @@ const SPANS = [
   [366 * DAY, '1 y'],
 ];
 
-let spanS = 600;
+const USUAL_SPAN_S = 600;
+
+// The range is kept in the page's address, so that it outlasts a reload and can be sent to a colleague.
+const address = new URLSearchParams(location.search);
+
+/** @param {string} name */
+const given = name =>
+  Number(address.get(name)) > 0 && Number(address.get(name)) < 8e9 ? Number(address.get(name)) : null;
+
+let spanS = given('span') ?? USUAL_SPAN_S;
 
 /**
  * The end of the range. It is null while the range follows the present.
  * @type {number | null}
  */
-let end = null;
+let end = given('to');
 
 /**
  * The range that the date boxes opened with. It is null while they are closed.
@@ -43,9 +52,43 @@ export const range = state => ({from: (end ?? state.dataNow) - spanS, to: end ??
  * @param {number} from
  * @param {number} to
  */
-export function zoom(from, to) {
-  [spanS, end] = [Math.max(5, to - from), to];
+export const zoom = (from, to) => choose(Math.max(5, to - from), to);
+
+/**
+ * @param {number} newSpanS
+ * @param {number | null} newEnd
+ */
+function choose(newSpanS, newEnd) {
+  [spanS, end, draft] = [newSpanS, newEnd, null];
+  const url = new URL(location.href);
+  url.searchParams.delete('span');
+  url.searchParams.delete('to');
+  if (spanS !== USUAL_SPAN_S) url.searchParams.set('span', String(spanS));
+  if (end != null) url.searchParams.set('to', String(end));
+  try {
+    history.replaceState(null, '', url);
+  } catch {
+    // A browser may refuse an address that holds a login. The range then lasts until the page is reloaded.
+  }
   redraw();
+}
+
+/**
+ * settledRange first shows the dates that are typed and not yet shown, so that a download is for
+ * the range that the user sees. It gives null if they are incomplete; the browser then says so.
+ * @param {State} state
+ */
+export function settledRange(state) {
+  const form = /** @type {HTMLFormElement | null} */ (document.getElementById('dates'));
+  if (form && !form.reportValidity()) return null;
+  if (form && [...form.querySelectorAll('input')].some(box => box.value !== box.defaultValue)) showDates(form);
+  return range(state);
+}
+
+/** @param {HTMLFormElement} form */
+function showDates(form) {
+  const [a, b] = ['from', 'to'].map(name => Date.parse(`${formText(form, name)}Z`) / 1000);
+  zoom(Math.min(a, b), Math.max(a, b));
 }
 
 /**
@@ -73,10 +116,7 @@ export function periodControls(state) {
       {
         type: 'button',
         disabled,
-        onclick() {
-          end = to + byS < state.dataNow ? to + byS : null;
-          redraw();
-        },
+        onclick: () => choose(spanS, to + byS < state.dataNow ? to + byS : null),
       },
       text,
     );
@@ -87,9 +127,7 @@ export function periodControls(state) {
   return [
     h(
       'div.controls',
-      choice('Time range', SPANS, end == null ? spanS : null, seconds => {
-        [spanS, end] = [seconds, null];
-      }),
+      choice('Time range', SPANS, end == null ? spanS : null, seconds => choose(seconds, null)),
       h(
         'div.actions',
         move('Earlier', -spanS),
@@ -121,13 +159,11 @@ function dateForm(opened) {
   /** @param {FormSubmission} event */
   function onsubmit(event) {
     event.preventDefault();
-    const [a, b] = ['from', 'to'].map(name => Date.parse(`${formText(event.target, name)}Z`) / 1000);
-    draft = null;
-    zoom(Math.min(a, b), Math.max(a, b));
+    showDates(event.target);
   }
   return h(
     'form.controls',
-    {onsubmit},
+    {id: 'dates', onsubmit},
     box('From', 'from'),
     box('To', 'to'),
     h('span.note', 'UTC'),

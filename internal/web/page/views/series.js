@@ -18,13 +18,13 @@ import {columnsOf, timeplot} from '../timeplot.js';
  * @typedef {Line & {value: (row: Row) => MaybeNumber}} Series
  */
 
-/** @typedef {Pick<Speed, 'time' | 'rpm'>} SpeedPoint */
+/** @typedef {Pick<Speed, 'time' | 'rpm' | 'astern'>} SpeedPoint */
 
 /** @type {Series<TrendPoint>} */
-const TAU1 = {value: p => p.tau1_mpa, label: 'τ1', colour: 'tau1', width: 1.5};
+const TAU1 = {value: p => p.worst.tau1_mpa, label: 'τ1', colour: 'tau1', width: 1.5};
 
 /** @type {Series<TrendPoint>} */
-const TAU2 = {value: p => p.tau2_mpa, label: 'τ2', colour: 'tau2', width: 1.5, dash: [8, 4]};
+const TAU2 = {value: p => p.worst.tau2_mpa, label: 'τ2', colour: 'tau2', width: 1.5, dash: [8, 4]};
 
 /**
  * seriesPlot breaks the line where points lie much further apart than spacingS(point) or the step.
@@ -58,13 +58,14 @@ export const windowSpacing =
     Math.max(described.trend_interval_s, rpm != null && rpm > 0 ? (60 * described.window_turns) / rpm : 60);
 
 /**
+ * stressPlot draws each step's cycle that came nearest its limit, with the limits of its own speed and time.
  * @param {Loaded<SectionTrend>} trend
  * @param {ShaftOutline} described
  * @param {Partial<Options>} options
  */
 export function stressPlot(trend, described, options) {
   /** @type {Series<TrendPoint>[]} */
-  const series = [{value: p => p.stress_mpa, label: 'Stress', colour: 'data'}];
+  const series = [{value: p => p.worst.stress_mpa, label: 'Stress', colour: 'data'}];
   if (trend.query?.order)
     series.push({value: p => p.order_mpa, label: `Order ${trend.query.order}`, colour: 'second', width: 1.5});
   series.push(TAU1);
@@ -72,17 +73,24 @@ export function stressPlot(trend, described, options) {
   return seriesPlot(trend, 'MPa', series, windowSpacing(described), options);
 }
 
+// A standing shaft is recorded once a minute, and a stop is noticed within STOP_NOTICE_S.
+const STANDING_S = 60;
+const STOP_NOTICE_S = 30;
+
 /**
- * A standing shaft is recorded once a minute. withStarts keeps its line at zero until it is seen to turn,
- * so that the chart shows no ramp that did not happen.
+ * withStops joins the line through a stop and a start. It keeps the line at zero while the shaft stands,
+ * so that the chart shows no ramp that did not happen. A step shows its highest speed, which can hide
+ * the first record of a stop.
  * @type {(points: SpeedPoint[], stepS: number) => SpeedPoint[]}
  */
-const withStarts = (points, stepS) =>
+const withStops = (points, stepS) =>
   points.flatMap((p, i) => {
     const last = points[i - 1];
-    if (last?.rpm !== 0) return [p];
+    if (!last || last.rpm > 0 === p.rpm > 0) return [p];
     const waitS = p.time - last.time;
-    return p.rpm > 0 && waitS < 2.5 * Math.max(60, stepS) ? [{time: p.time - Math.min(1, waitS / 2), rpm: 0}, p] : [p];
+    const soonS = Math.min(1, waitS / 2);
+    if (p.rpm > 0) return waitS < 2.5 * Math.max(STANDING_S, stepS) ? [{time: p.time - soonS, rpm: 0}, p] : [p];
+    return waitS < STANDING_S + STOP_NOTICE_S + 2 * stepS ? [{time: last.time + soonS, rpm: 0}, p] : [p];
   });
 
 /**
@@ -91,10 +99,15 @@ const withStarts = (points, stepS) =>
  * @param {ShaftOutline} described
  * @param {Partial<Options>} options
  */
-export const speedPlot = (speed, shaft, described, options) =>
-  seriesPlot(speed, 'rpm', [{value: p => p.rpm, label: 'Speed', colour: 'second'}], windowSpacing(described), {
+export function speedPlot(speed, shaft, described, options) {
+  /** @type {Series<SpeedPoint>[]} */
+  const series = [{value: p => p.rpm, label: 'Speed', colour: 'second'}];
+  if (speed.data?.points?.some(p => p.astern && p.rpm > 0))
+    series.push({value: p => (p.astern && p.rpm > 0 ? p.rpm : null), label: 'Astern', colour: 'ink', width: 4});
+  return seriesPlot(speed, 'rpm', series, windowSpacing(described), {
     bands: shaft.barred_ranges.map(r => [r.from_rpm, r.to_rpm]),
     least: shaft.rated_rpm,
-    rows: withStarts,
+    rows: withStops,
     ...options,
   });
+}

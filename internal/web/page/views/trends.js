@@ -1,17 +1,17 @@
-import {load, save, saving} from '../api.js';
+import {save, saving} from '../api.js';
 import {h} from '../dom.js';
 import {duration, figure, fixed, signed, speedRange, stamp, title, withUnit, words} from '../format.js';
 import {badge, card, empty, listed, loaded, menu, table, when} from '../parts.js';
 import {extent, plot} from '../plot.js';
 import {readingName} from './naming.js';
-import {loadRange, periodControls, range, zoom} from './period.js';
+import {loadRange, periodControls, settledRange, zoom} from './period.js';
 import {seriesPlot, speedPlot, stressPlot, windowSpacing} from './series.js';
 import {chosenSection, sectionMenu} from './subject.js';
 
 /** @import {Reading, SectionTrend} from '#api' */
 /** @import {Loaded} from '../api.js' */
 /** @import {Child} from '../dom.js' */
-/** @import {Section, Shaft, State} from '../feed.js' */
+/** @import {Shaft, State} from '../feed.js' */
 /** @import {Series, Thinned} from './series.js' */
 /** @import {Subject} from './subject.js' */
 
@@ -37,7 +37,8 @@ export function trendsView(state) {
     h(
       'section.card',
       periodControls(state),
-      h('div.controls', sectionMenu(state), section && orderMenu(section), downloads(state, subject)),
+      h('div.controls', sectionMenu(state), trend && orderMenu(trend), downloads(state, subject)),
+      trend?.data && remarks(trend.data),
     ),
     trend &&
       chart(`Vibratory stress: ${words(subject.section)}`, worst(trend), trend, () =>
@@ -47,11 +48,15 @@ export function trendsView(state) {
       'Speed',
       speed.data && speed.data.step_s > 2 && `The highest of each ${duration(speed.data.step_s)}`,
       speed,
-      () => speedPlot(speed, shaft, described, {zoom}),
+      () => speedPlot(speed, shaft, described, {zoom, ...pastBands(trend?.data)}),
     ),
     section && h('div.columns', line('torque_knm', 'Torque', 'kN·m'), line('power_kw', 'Power', 'kW')),
     shaft.readings.length > 0 && componentCard(state, shaft, spacing),
-    h('div.columns', shaft.barred_ranges.length > 0 && passagesCard(state, shaft), section && resonanceCard(subject)),
+    h(
+      'div.columns',
+      shaft.barred_ranges.length > 0 && passagesCard(state, shaft),
+      section && resonanceCard(state, subject),
+    ),
   ];
 }
 
@@ -69,28 +74,57 @@ const chart = (heading, aside, entry, draw) =>
     loaded(entry, ({points}) => (points?.length ? draw() : empty('Nothing was measured in this range.'))),
   );
 
+/** @param {SectionTrend | null | undefined} trend */
+const pastBands = trend =>
+  trend?.limit_changes?.length
+    ? {bands: (trend.barred_ranges ?? []).map(r => /** @type {[number, number]} */ ([r.from_rpm, r.to_rpm]))}
+    : {};
+
+/**
+ * remarks says where the charts rest on fewer records, or on other limits, than the reader would assume.
+ * @param {SectionTrend} trend
+ */
+const remarks = ({trimmed, limit_changes: changes}) => [
+  (trimmed ?? []).map(part =>
+    h(
+      'p.note.remark',
+      `From ${stamp(part.from)} to ${stamp(part.to)}, only the worst record of each ${duration(part.step_s)} is still stored.`,
+    ),
+  ),
+  (changes ?? []).map(change =>
+    h(
+      'p.note.remark',
+      `The limits were changed at ${stamp(change.time)}: ${change.text}. Earlier stress is shown against the limits of its time.`,
+    ),
+  ),
+];
+
 /** @param {Loaded<SectionTrend>} trend */
 function worst({data}) {
-  const judged = (data?.points ?? []).flatMap(p => (p.share_of_tau1 == null ? [] : [{...p, share: p.share_of_tau1}]));
-  if (!data || judged.length === 0) return null;
-  const top = judged.reduce((a, b) => (b.share > a.share ? b : a));
+  const top = data?.worst;
+  if (!data || top?.share_of_limit == null) return null;
+  const limit = top.limit === 'tau2' ? 'τ2' : 'τ1';
   return h(
     'span',
     {id: 'worst'},
     data.step_s > 2 && `Each point is the worst of ${duration(data.step_s)}. `,
     'Worst: ',
-    h('b', `${figure(top.stress_mpa)} MPa, ${fixed(100 * top.share)} % of τ1`),
-    ` at ${fixed(top.peak_rpm ?? top.rpm, 1)} rpm, ${stamp(top.time)}`,
+    h('b', `${figure(top.stress_mpa)} MPa, ${fixed(100 * top.share_of_limit)} % of ${limit}`),
+    ` at ${fixed(top.rpm, 1)} rpm${top.astern ? ' astern' : ''}, ${stamp(top.time)} `,
+    top.standing.startsWith('over') && badge(top.standing === 'over_tau2' ? 'critical' : 'alarm', 'Exceeded'),
   );
 }
 
-// The orders on offer outlast the live spectrum, which goes when the shaft stops.
-const knownOrders = new Set(Array.from({length: 16}, (_, i) => String(i + 1)));
+/**
+ * The orders on offer stay while another range loads.
+ * @type {string[]}
+ */
+let knownOrders = [];
 
-/** @param {Section} section */
-function orderMenu(section) {
-  for (const o of section.window?.orders ?? []) knownOrders.add(String(o.order));
-  const options = ['', ...[...knownOrders].sort((a, b) => Number(a) - Number(b))];
+/** @param {Loaded<SectionTrend>} trend */
+function orderMenu({data}) {
+  if (data) knownOrders = (data.orders ?? []).map(String);
+  const options = [...new Set(['', ...knownOrders, order])];
   return menu(
     'Order',
     options.map(o => [o, o || 'None']),
@@ -106,18 +140,22 @@ function orderMenu(section) {
  * @param {Subject} subject
  */
 function downloads(state, subject) {
-  /** @type {(id: string, text: string, onclick: () => void) => Child} */
-  const button = (id, text, onclick) => h('button', {id, type: 'button', disabled: saving.busy, onclick}, text);
+  /** @type {(id: string, text: string, download: (range: {from: number, to: number}) => void) => Child} */
+  const button = (id, text, download) => {
+    const onclick = () => {
+      const range = settledRange(state);
+      if (range) download(range);
+    };
+    return h('button', {id, type: 'button', disabled: saving.busy, onclick}, text);
+  };
   return h(
     'div.actions.downloads',
     saving.error && h('span.failed', {role: 'alert'}, `No download: ${saving.error}.`),
     saving.busy && h('span.note', 'Preparing…'),
-    button('report-pdf', 'Report, PDF', () => save('report', {format: 'pdf', ...range(state)})),
-    button('report-html', 'Report, HTML', () => save('report', {format: 'html', ...range(state)})),
+    button('report-pdf', 'Report, PDF', range => save('report', {format: 'pdf', ...range})),
+    button('report-html', 'Report, HTML', range => save('report', {format: 'html', ...range})),
     subject.section &&
-      button('trend-csv', 'Trend, CSV', () =>
-        save('trend', {...subject, order, points: 5000, format: 'csv', ...range(state)}),
-      ),
+      button('trend-csv', 'Trend, CSV', range => save('trend', {...subject, order, format: 'csv', ...range})),
   );
 }
 
@@ -202,16 +240,17 @@ function passagesCard(state, shaft) {
 
 /**
  * A critical speed that moves, or loses damping, tells of a worn damper or coupling.
+ * @param {State} state
  * @param {Subject} subject
  */
-function resonanceCard(subject) {
+function resonanceCard(state, subject) {
   /** @param {number | null} percent */
   const change = percent => percent != null && h('span.note', ` ${signed(percent, 1)} %`);
   return card(
     '.resonances',
     'Critical speeds, passage by passage',
     null,
-    listed(load('resonances', {...subject, limit: 200}, 10), 'None has been measured yet.', records => {
+    listed(loadRange(state, 'resonances', {...subject, limit: 200}), 'None was measured in this range.', records => {
       const {order: main} = records.reduce((a, b) => (b.stress_mpa > a.stress_mpa ? b : a));
       const same = records.filter(r => r.order === main).reverse();
       const hertz = same.map(r => r.frequency_hz);
