@@ -264,7 +264,7 @@ func (r *Result) inputBlocks() []report.Block {
 		facts = append(facts, [2]string{name, in.Path}, [2]string{"SHA-256", cmp.Or(in.SHA256, "none: it was read from a pipe")})
 	}
 	if r.stored {
-		facts = append(facts, [2]string{"Data", "The monitor's stored records, judged against the limits of this vessel file"})
+		facts = append(facts, [2]string{"Data", "The monitor's stored records, each with the limits of its time"})
 	}
 	return []report.Block{append(facts,
 		[2]string{"Program", "shaftwatch " + buildinfo.Version()},

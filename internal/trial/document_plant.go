@@ -208,8 +208,8 @@ func (r *Result) methodBlocks() []report.Block {
 			"and is as good as that model. It is withheld where the signal's sensor is near a node.")
 	}
 	if r.stored {
-		method = append(method, "This report is made from stored records, which keep the worst cycle of each spectrum window at the window's mean speed. "+
-			"Counts of cycles are counts of those records, and ranges and criticals are coarser than from the raw samples.")
+		method = append(method, "This report is made from stored records, which keep each working cycle with the judgement that the monitor gave it. "+
+			"A record that was trimmed, or that the first release stored, has only one cycle. The first page says if there are such records.")
 	}
 	return []report.Block{method}
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
@@ -92,6 +93,13 @@ func (r reader) read(end record.Time) (err error) {
 	err = errors.Join(r.alarms(), r.collect(), r.doubtTrimmed())
 	if damaged := r.store.Unreadable(r.from, r.to); len(damaged) > 0 {
 		r.result.Doubts = append(r.result.Doubts, fmt.Sprintf("%d stored records are damaged and are left out, one of them from %s", len(damaged), when(damaged[0].Time)))
+	}
+	for _, a := range r.result.Alarms {
+		// A gap is recorded when it ends, so one that goes on has only its alarm.
+		if a.Kind == record.DataGap && a.Cleared == nil {
+			r.result.Warnings = append(r.result.Warnings, fmt.Sprintf("%s: data was missing from %s to the end of the range, and the verdict says nothing of that time",
+				strings.TrimSuffix(a.Shaft+"/"+a.Section, "/"), when(a.Time)))
+		}
 	}
 	return err
 }
@@ -191,11 +199,13 @@ func (r reader) holes(sh *Shaft) error {
 	var seen period
 	var first record.Time
 	var total time.Duration
-	err := store.Each(r.ctx, r.store, r.query(record.KindSpeed, sh.ID), func(s record.Speed) error {
-		if quiet := s.Time.Sub(seen.to); seen.known && quiet > maxQuiet+sh.config.TrendInterval {
+	var thinned time.Duration // The records of two steps of a roll-up may lie that far apart.
+	err := store.EachKept(r.ctx, r.store, r.query(record.KindSpeed, sh.ID), func(s record.Speed, step time.Duration) error {
+		if quiet := s.Time.Sub(seen.to); seen.known && quiet > maxQuiet+sh.config.TrendInterval+thinned {
 			first, total = cmp.Or(first, seen.to), total+quiet
 		}
 		seen.add(s.Time, s.Time)
+		thinned = 2 * step
 		return nil
 	})
 	if total > 0 {

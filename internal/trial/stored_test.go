@@ -2,12 +2,12 @@ package trial
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"math"
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
@@ -15,6 +15,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/report"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
 	"github.com/shaftwatch/shaftwatch/internal/store"
+	"github.com/shaftwatch/shaftwatch/internal/store/history"
 )
 
 // at is a time that many seconds into the voyage.
@@ -23,27 +24,14 @@ func at(seconds int) record.Time { return record.Time(1766311200+seconds) * 1e9 
 // storeVoyage stores what the monitor makes of the built-in ship's runs.
 func storeVoyage(t *testing.T, runs ...sim.Options) *store.Store {
 	t.Helper()
-	s, err := store.Open(t.TempDir(), store.Options{Vessel: "demo"})
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(s.Close)
-	m, err := monitor.New(sim.Vessel(), monitor.Options{Offline: true})
+	s, v := newStore(t), sim.Vessel()
+	m, err := monitor.New(v, monitor.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	for _, o := range runs {
-		o.CriticalRPM, o.RateHz = 53, 200
-		ship, err := sim.New(sim.Vessel(), o)
-		if err != nil {
-			t.Fatal(err)
-		}
-		for !ship.Done() {
-			for _, out := range ship.Next(time.Second) {
-				m.Push(slices.IndexFunc(m.Inputs(), func(in monitor.Input) bool { return in.ID == out.ID }), out.Block)
-			}
-		}
-		m.Finish()
+		o.CriticalRPM, o.RateHz = cmp.Or(o.CriticalRPM, 53), 200
+		play(t, v, m, o)
 	}
 	if err := s.Commit(store.Batch{Records: m.Drain()}); err != nil {
 		t.Fatal(err)
@@ -119,4 +107,69 @@ func TestStoredRecordsOfARenamedSection(t *testing.T) {
 	if _, err := FromStore(t.Context(), v, s, 0, 0); !errors.Is(err, ErrNoData) {
 		t.Errorf("error %v, want ErrNoData", err)
 	}
+}
+
+func wantLine(t *testing.T, lines []string, want string) {
+	t.Helper()
+	if !strings.Contains(strings.Join(lines, "\n"), want) {
+		t.Errorf("%q does not say %q", lines, want)
+	}
+}
+
+// The stress is still above τ1 as the shaft leaves the barred range. The cycles before, in the same window, are higher and permitted.
+func TestAnExcessBesideABarredRangeFailsFromTheStore(t *testing.T) {
+	o := sim.Options{StartNs: int64(at(0)), Programme: sim.From(40).Hold(20).Ramp(70, 60).Hold(20), PeakMPa: 100, CriticalRPM: 55.5, RateHz: 200}
+	direct, stored := bothWays(t, sim.Vessel(), o)
+	if direct.Verdict == Pass || stored.Verdict != direct.Verdict || !slices.Equal(stored.Failures, direct.Failures) {
+		t.Errorf("analyze gives %s %q, and the store %s %q", direct.Verdict, direct.Failures, stored.Verdict, stored.Failures)
+	}
+}
+
+func TestReportOverTrimmedTime(t *testing.T) {
+	s := storeVoyage(t, sim.Options{StartNs: int64(at(0)), PeakMPa: 140, Programme: sim.From(40).Ramp(80, 200).Hold(1500)})
+	damage := func(r *Result) float64 { return r.Shafts[0].Sections[0].Fatigue.Damage }
+	whole, calm := fromStore(t, sim.Vessel(), s, 0, 0, Fail), fromStore(t, sim.Vessel(), s, at(300), 0, Pass)
+	s.SetLimits(store.Limits{MaxBytes: 3 << 20})
+	if _, err := s.Trim(); err != nil {
+		t.Fatal(err)
+	}
+	if trimmed := fromStore(t, sim.Vessel(), s, 0, 0, Fail); trimmed.Failures[0] != whole.Failures[0] || damage(trimmed) != damage(whole) {
+		t.Errorf("after trimming: %q and a damage of %g; before: %q and %g", trimmed.Failures, damage(trimmed), whole.Failures, damage(whole))
+	}
+	trimmed := fromStore(t, sim.Vessel(), s, at(300), 0, Inconclusive)
+	wantLine(t, trimmed.Doubts, "the records from 2025-12-21 10:05:00 to")
+	if math.Abs(damage(trimmed)-damage(calm)) > 1e-6*damage(whole) {
+		t.Errorf("the calm time did a damage of %g, and of %g after trimming; the whole voyage did %g", damage(calm), damage(trimmed), damage(whole))
+	}
+	fromStore(t, sim.Vessel(), s, at(1600), 0, Pass)
+}
+
+func TestThePastKeepsTheLimitsOfItsTime(t *testing.T) {
+	s := storeVoyage(t, sim.Options{StartNs: int64(at(0)), Programme: sim.From(40).Ramp(66, 300), PeakMPa: 85})
+	before := fromStore(t, sim.Vessel(), s, 0, 0, Pass).Shafts[0].Sections[0].Worst
+	weaker := sim.Vessel()
+	weaker.Shafts[0].Sections[0].Material.TensileMPa, weaker.Shafts[0].BarredRanges = 400, nil
+	if err := s.Commit(store.Batch{Records: []record.Record{record.Settings{Time: at(1000), Changes: history.Changes(sim.Vessel(), weaker)}}}); err != nil {
+		t.Fatal(err)
+	}
+	r := fromStore(t, weaker, s, 0, 0, Pass)
+	if after := r.Shafts[0].Sections[0].Worst; *after.PercentOfLimit != *before.PercentOfLimit || after.Tau2Clause != before.Tau2Clause || len(r.Shafts[0].DeclaredRanges) != 1 {
+		t.Errorf("the worst cycle was %+v, and is now %+v, with the ranges %+v", before, after, r.Shafts[0].DeclaredRanges)
+	}
+	wantLine(t, r.Warnings, "material.tensile_mpa from 600 to 400")
+
+	// An edit of which the store knows nothing cannot turn a failure into a pass.
+	s = storeVoyage(t, sim.Options{StartNs: int64(at(0)), Programme: sim.From(40).Ramp(66, 100), PeakMPa: 130})
+	stronger := sim.Vessel()
+	stronger.Shafts[0].Sections[0].OuterDiameterMM = 50
+	wantLine(t, fromStore(t, stronger, s, 0, 0, Fail).Warnings, "judged against other limits")
+}
+
+func TestAGapThatGoesOnIsStated(t *testing.T) {
+	s := storeVoyage(t, sim.Options{StartNs: int64(at(0)), Programme: sim.From(70).Hold(60)})
+	gap := record.Alarm{Time: at(70), Active: true, AlarmKey: record.AlarmKey{Kind: record.DataGap, Shaft: "main", Section: "speed"}}
+	if err := s.Commit(store.Batch{Records: []record.Record{gap}}); err != nil {
+		t.Fatal(err)
+	}
+	wantLine(t, fromStore(t, sim.Vessel(), s, 0, 0, Pass).Warnings, "main/speed: data was missing from 2025-12-21 10:01:10")
 }

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
@@ -110,18 +111,15 @@ func TestMonthsOfTrendKeepTheWorstSecondAndTheGap(t *testing.T) {
 	if gap := got.Points[60].Time.Sub(got.Points[59].Time); gap < 10*day {
 		t.Errorf("the gap is %v", gap)
 	}
-	f.expect(200, "\n2026-02-11T00:07:01.000000Z,80,,61,,45,,,,,false,false,false\n",
+	f.expect(200, "\n2026-02-11T00:07:01.000000Z,80,,61,,45,,,,,false,false,false,,2026-02-11T00:07:01.000000Z,80,61,tau1,45,1.3555555555555556,over_tau1,\n",
 		fmt.Sprintf("%strend?shaft=main&section=intermediate&from=%d&to=%d&format=csv", apiRoot, peak/1e9-5, peak/1e9+5), "")
 }
 
 func TestAPassageIsSlowByItsOwnRange(t *testing.T) {
 	f := start(t, "")
-	f.locked(func() {
-		f.live.Shafts = []record.LiveShaft{
-			{ID: "main", BarredRanges: []record.LiveRange{{FromRPM: 20, MaxDwellS: 5}, {FromRPM: 48, MaxDwellS: 30}}},
-			{ID: "other", BarredRanges: []record.LiveRange{{FromRPM: 48, MaxDwellS: 1}}},
-		}
-	})
+	// The second range allowed 5 s until after these passages.
+	f.vessel.Shafts[0].BarredRanges = append(f.vessel.Shafts[0].BarredRanges, config.BarredRange{FromRPM: 20, ToRPM: 25, MaxDwell: time.Minute})
+	f.commit(record.Settings{Time: epoch + 1, Changes: []record.Change{{Key: "shafts[main].barred_ranges[1].max_dwell", From: "5s", To: "1m0s"}}})
 	cases := []struct {
 		fromRPM, durationS float64
 		slow               bool
