@@ -138,6 +138,10 @@ func (r reader) collect() error {
 		case info.Report != record.Collected:
 		case info.Kind == record.KindQuality:
 			err = overlapping(r, q, func(q record.Quality) record.Time { return q.Until }, func(q record.Quality) error {
+				if r.from != 0 {
+					q.Time = max(q.Time, r.from)
+				}
+				q.Until = min(q.Until, cmp.Or(r.to, q.Until))
 				r.record(q)
 				return nil
 			})

@@ -22,10 +22,10 @@ import (
 func at(seconds int) record.Time { return record.Time(1766311200+seconds) * 1e9 }
 
 // storeVoyage stores what the monitor makes of the built-in ship's runs.
-func storeVoyage(t *testing.T, runs ...sim.Options) *store.Store {
+func storeVoyage(t *testing.T, options monitor.Options, runs ...sim.Options) *store.Store {
 	t.Helper()
 	s, v := newStore(t), sim.Vessel()
-	m, err := monitor.New(v, monitor.Options{})
+	m, err := monitor.New(v, options)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -58,7 +58,7 @@ func fromStore(t *testing.T, v *config.Vessel, s *store.Store, from, to record.T
 }
 
 func TestReportFromStoredRecords(t *testing.T) {
-	s := storeVoyage(t,
+	s := storeVoyage(t, monitor.Options{Offline: true},
 		sim.Options{StartNs: int64(at(0)), Programme: sim.From(40).Ramp(66, 300).Ramp(40, 20).Hold(10), PeakMPa: 85},
 		sim.Options{StartNs: int64(at(1000)), Programme: sim.From(40).Ramp(66, 100), PeakMPa: 140},
 		sim.Options{StartNs: int64(at(2000)), Programme: sim.From(70).Hold(90), PeakMPa: 85, Faults: []sim.Fault{{Kind: sim.Flat, Span: sim.Span{FromS: 30, ToS: 45}}}},
@@ -97,7 +97,7 @@ func TestReportFromStoredRecords(t *testing.T) {
 }
 
 func TestStoredRecordsOfARenamedSection(t *testing.T) {
-	s := storeVoyage(t, sim.Options{StartNs: int64(at(0)), Programme: sim.From(40).Ramp(66, 40)})
+	s := storeVoyage(t, monitor.Options{}, sim.Options{StartNs: int64(at(0)), Programme: sim.From(40).Ramp(66, 40)})
 	v := sim.Vessel()
 	renamed := v.Shafts[0].Sections[0]
 	renamed.ID = "new"
@@ -126,7 +126,7 @@ func TestAnExcessBesideABarredRangeFailsFromTheStore(t *testing.T) {
 }
 
 func TestReportOverTrimmedTime(t *testing.T) {
-	s := storeVoyage(t, sim.Options{StartNs: int64(at(0)), PeakMPa: 140, Programme: sim.From(40).Ramp(80, 200).Hold(1500)})
+	s := storeVoyage(t, monitor.Options{}, sim.Options{StartNs: int64(at(0)), PeakMPa: 140, Programme: sim.From(40).Ramp(80, 200).Hold(1500)})
 	damage := func(r *Result) float64 { return r.Shafts[0].Sections[0].Fatigue.Damage }
 	whole, calm := fromStore(t, sim.Vessel(), s, 0, 0, Fail), fromStore(t, sim.Vessel(), s, at(300), 0, Pass)
 	s.SetLimits(store.Limits{MaxBytes: 3 << 20})
@@ -145,7 +145,7 @@ func TestReportOverTrimmedTime(t *testing.T) {
 }
 
 func TestThePastKeepsTheLimitsOfItsTime(t *testing.T) {
-	s := storeVoyage(t, sim.Options{StartNs: int64(at(0)), Programme: sim.From(40).Ramp(66, 300), PeakMPa: 85})
+	s := storeVoyage(t, monitor.Options{}, sim.Options{StartNs: int64(at(0)), Programme: sim.From(40).Ramp(66, 300), PeakMPa: 85})
 	before := fromStore(t, sim.Vessel(), s, 0, 0, Pass).Shafts[0].Sections[0].Worst
 	weaker := sim.Vessel()
 	weaker.Shafts[0].Sections[0].Material.TensileMPa, weaker.Shafts[0].BarredRanges = 400, nil
@@ -159,14 +159,14 @@ func TestThePastKeepsTheLimitsOfItsTime(t *testing.T) {
 	wantLine(t, r.Warnings, "material.tensile_mpa from 600 to 400")
 
 	// An edit of which the store knows nothing cannot turn a failure into a pass.
-	s = storeVoyage(t, sim.Options{StartNs: int64(at(0)), Programme: sim.From(40).Ramp(66, 100), PeakMPa: 130})
+	s = storeVoyage(t, monitor.Options{}, sim.Options{StartNs: int64(at(0)), Programme: sim.From(40).Ramp(66, 100), PeakMPa: 130})
 	stronger := sim.Vessel()
 	stronger.Shafts[0].Sections[0].OuterDiameterMM = 50
 	wantLine(t, fromStore(t, stronger, s, 0, 0, Fail).Warnings, "judged against other limits")
 }
 
 func TestAGapThatGoesOnIsStated(t *testing.T) {
-	s := storeVoyage(t, sim.Options{StartNs: int64(at(0)), Programme: sim.From(70).Hold(60)})
+	s := storeVoyage(t, monitor.Options{}, sim.Options{StartNs: int64(at(0)), Programme: sim.From(70).Hold(60)})
 	gap := record.Alarm{Time: at(70), Active: true, AlarmKey: record.AlarmKey{Kind: record.DataGap, Shaft: "main", Section: "speed"}}
 	if err := s.Commit(store.Batch{Records: []record.Record{gap}}); err != nil {
 		t.Fatal(err)

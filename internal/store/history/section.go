@@ -198,6 +198,9 @@ func (s *Section) judged(r record.Trend) record.Trend {
 	}
 	own, mean := s.Limit(r.Time, j.RPM, j.Condition), s.Limit(r.Time, r.RPM, j.Condition)
 	j.Tau1MPa, j.Tau2MPa = moved(r.Tau1MPa, mean.Tau1MPa, own.Tau1MPa), moved(r.Tau2MPa, mean.Tau2MPa, own.Tau2MPa)
+	if r.Tau1MPa == nil && r.Tau2MPa == nil {
+		j.Tau1MPa, j.Tau2MPa = own.Tau1MPa, own.Tau2MPa
+	}
 	j.Barred = s.Barred(r.Time, j.RPM, j.Condition)
 	j.Standing = record.StandingName(j.Running().Judge(j.StressMPa))
 	if r.Unresolved && len(r.Orders) > 0 {
