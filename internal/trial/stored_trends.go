@@ -158,7 +158,7 @@ func (t *trendReplay) takeThinned(trend history.Trend) {
 		}
 	}
 	t.takeLost(j.From)
-	if t.takeCycle(j); len(trend.Orders) == 0 {
+	if t.takeCycle(j); len(trend.Orders) == 0 && !trend.FirstRelease {
 		return
 	}
 	// The cycle may lie anywhere in its window, so the rate of the sweep comes from the windows' own speeds.
@@ -170,8 +170,8 @@ func (t *trendReplay) takeThinned(trend history.Trend) {
 	})
 }
 
-// sameLimitShare is far more than the rounding of a stored limit, and far less than any edit.
-const sameLimitShare = 1e-3
+// These are far more than the rounding of a stored limit or speed, and far less than any edit.
+const sameLimitShare, sameSpeedRPM = 1e-3, 1e-3
 
 // takeCycle hands over a cycle with its stored judgement. The vessel file adds only the clauses.
 func (t *trendReplay) takeCycle(j record.Judged) {
@@ -187,6 +187,10 @@ func (t *trendReplay) takeCycle(j record.Judged) {
 		t.strange.add(j.Time(), j.Time())
 		c.Limit.Tau1Clause = rules.Clause{Society: "stored", Ref: "with the record"}
 		c.Limit.Tau2Clause = c.Limit.Tau1Clause
+	}
+	barred := func(byRPM float64) bool { return t.stored.Barred(j.Time(), j.RPM+byRPM, j.Condition) }
+	if barred(-sameSpeedRPM) != j.Barred && barred(sameSpeedRPM) != j.Barred {
+		t.strange.add(j.Time(), j.Time())
 	}
 	c.Limit.Tau1MPa, c.Limit.Tau2MPa = j.Tau1MPa, j.Tau2MPa
 	if t.section.isHighest(c) || t.section.isWorst(c) {
