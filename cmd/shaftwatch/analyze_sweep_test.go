@@ -32,30 +32,46 @@ shafts:
 `
 )
 
-// oscillate integrates x″ + 2ζωx′ + ω²x = 2ζω²·peak·cos 6θ along a speed programme, sharing no code with
-// the product. It returns the recording, and half the greatest range of x within one revolution.
+// oscillator is the line of these tests, or one that differs from it.
+type oscillator struct {
+	damping, peakMPa float64
+	// read gives what the gauge and the pick-up show. It may be nil, for a mean of 20 MPa and no error.
+	read func(timeS, rpm, revs, vibrationMPa float64) (shownRevs, shownMPa float64)
+}
+
 func oscillate(t *testing.T, programme sim.Programme) (path string, peakMPa float64) {
+	t.Helper()
+	return oscillator{damping: resonantDamping, peakMPa: resonantMPa}.run(t, programme)
+}
+
+// run integrates x″ + 2ζωx′ + ω²x = 2ζω²·peak·cos 6θ along a speed programme, sharing no code with
+// the product. It returns the recording, and half the greatest range of x within one revolution.
+func (o oscillator) run(t *testing.T, programme sim.Programme) (path string, peakMPa float64) {
 	t.Helper()
 	const rateHz, steps = 400, 10
 	omega, r := 2*math.Pi*6*resonantRPM/60, programme[0].RPM/resonantRPM
-	steady := complex(2*resonantDamping*resonantMPa, 0) / complex(1-r*r, 2*resonantDamping*r)
+	steady := complex(2*o.damping*o.peakMPa, 0) / complex(1-r*r, 2*o.damping*r)
 	x, v, revs := real(steady), -imag(steady)*omega*r, 0.0
 	low, high, turn := x, x, 1.0
 	text := []byte("time,angle,stress\n")
 	const dt = 1.0 / (rateHz * steps)
 	for i := 0; float64(i)*dt < programme.Seconds(); i++ {
 		now := float64(i) * dt
-		if i%steps == 0 {
-			text = fmt.Appendf(text, "%.4f,%.4f,%.4f\n", now, 360*revs, 20+x)
-		}
 		for programme[1].TimeS < now {
 			programme = programme[1:]
 		}
 		a, b := programme[0], programme[1]
-		step := (a.RPM + (b.RPM-a.RPM)*(now-a.TimeS)/(b.TimeS-a.TimeS)) / 60 * dt
-		force := 2 * resonantDamping * resonantMPa * math.Cos(12*math.Pi*(revs+step/2))
+		rpm := a.RPM + (b.RPM-a.RPM)*(now-a.TimeS)/(b.TimeS-a.TimeS)
+		if shownRevs, shownMPa := revs, 20+x; i%steps == 0 {
+			if o.read != nil {
+				shownRevs, shownMPa = o.read(now, rpm, revs, x)
+			}
+			text = fmt.Appendf(text, "%.4f,%.4f,%.4f\n", now, 360*shownRevs, shownMPa)
+		}
+		step := rpm / 60 * dt
+		force := 2 * o.damping * o.peakMPa * math.Cos(12*math.Pi*(revs+step/2))
 		x += v * dt / 2
-		v = (v*(1-resonantDamping*omega*dt) + dt*omega*omega*(force-x)) / (1 + resonantDamping*omega*dt)
+		v = (v*(1-o.damping*omega*dt) + dt*omega*omega*(force-x)) / (1 + o.damping*omega*dt)
 		x += v * dt / 2
 		low, high = min(low, x), max(high, x)
 		if revs += step; revs >= turn {
@@ -82,15 +98,17 @@ func analyticEdge(outsideRPM float64) float64 {
 
 // swept is analyze's JSON, as far as a sweep goes.
 type swept struct {
-	Verdict          string
-	Doubts, Warnings []string
-	Quality          []record.Quality
-	Shafts           []struct {
+	Verdict                    string
+	Failures, Doubts, Warnings []string
+	Quality                    []record.Quality
+	Shafts                     []struct {
 		Sections []struct {
 			ID       string
 			Inferred bool
 			trial.Sweep
 			Highest trial.Cycle
+			Events  []record.Event
+			Rating  *trial.Rating
 			Windows []struct {
 				RPM       float64
 				Direction string

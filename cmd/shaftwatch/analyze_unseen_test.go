@@ -47,15 +47,19 @@ func TestAResonanceThatWasNotSeenInFullDoesNotPass(t *testing.T) {
 
 	fast := runs(t, sim.From(30).Hold(8).Ramp(100, 9).Hold(8))
 	closeTo(t, "passed fast", wantDoubt(t, analyzeSweep(t, tight, 3, fast...), `about (\d+) MPa`), resonantMPa, 0.3*resonantMPa)
+	// In a barred range its steady height is held to τ2, which four cycles cannot show.
 	wide := strings.Replace(sweptVessel, "from_rpm: 48, to_rpm: 58", "from_rpm: 45, to_rpm: 70", 1)
-	if s := analyzeSweep(t, wide, 0, fast...); !s.warns("too fast") {
-		t.Errorf("warnings %q, want that the passage was too fast", s.Warnings)
-	}
+	wantDoubt(t, analyzeSweep(t, wide, 3, fast...), "too fast.*against τ2")
 
-	// With a τ1 of 115 MPa a slow sweep passes. One at ten times the proper rate cannot show that it would.
-	roomy := strings.Replace(unbarredVessel, "material: {", "approved_limits: {source: TVC, points: [{rpm: 20, tau1_mpa: 115}, {rpm: 110, tau1_mpa: 115}]}, material: {", 1)
-	wantDoubt(t, analyzeSweep(t, roomy, 3, runs(t, sim.From(35).Hold(8).Ramp(80, 9).Hold(8))...), "too fast to tell")
-	analyzeSweep(t, roomy, 0, runs(t, sim.From(45).Ramp(61, 60))...)
+	// At ten times the proper rate the steady height is known to about a fifth. That is enough for a τ1 of 115 MPa, and not for one of 95.
+	limited := func(tau1 string) string {
+		points := strings.ReplaceAll("[{rpm: 20, tau1_mpa: T}, {rpm: 110, tau1_mpa: T}]", "T", tau1)
+		return strings.Replace(unbarredVessel, "material: {", "approved_limits: {source: TVC, points: "+points+"}, material: {", 1)
+	}
+	quick := runs(t, sim.From(35).Hold(8).Ramp(80, 9).Hold(8))
+	analyzeSweep(t, limited("115"), 0, quick...)
+	wantDoubt(t, analyzeSweep(t, limited("95"), 3, quick...), "too near τ1")
+	analyzeSweep(t, limited("95"), 0, runs(t, sim.From(45).Ramp(61, 60))...)
 
 	around := runs(t, sim.From(36).Ramp(47, 60), sim.From(59).Ramp(75, 60))
 	wantDoubt(t, analyzeSweep(t, sweptVessel, 3, around...), "skip 46.* the barred range 48.0 to 58.0")

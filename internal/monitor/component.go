@@ -7,6 +7,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/feature/component"
+	"github.com/shaftwatch/shaftwatch/internal/feature/steady"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
@@ -93,7 +94,7 @@ func (ms meters) followSection(s *section) {
 	for _, g := range ms {
 		g.current = s.current
 	}
-	s.onCycle = append(s.onCycle, func(c *Cycle) { ms.cycle(c.Cycle) })
+	s.onCycle = append(s.onCycle, func(c *Cycle) { ms.judgeCycle(c.Cycle, s.manner.state.Last) })
 	s.onWindow = append(s.onWindow, func(w *Window) { ms.window(spectrumOf(w), w.Unresolved) })
 	s.onStill = append(s.onStill, ms.calm)
 	s.onPause = append(s.onPause, func() { ms.flush() })
@@ -108,13 +109,24 @@ func spectrumOf(w *Window) *resample.Window {
 	return raw
 }
 
+// cycle takes a cycle of an input that is no section, and whose speed alone says how it was run.
 func (ms meters) cycle(c *resample.Cycle) {
+	manner := steady.Steady
+	if c.Fault == "" && len(ms) > 0 {
+		course := steadyCycle(c)
+		course.Load, course.StressMPa = math.NaN(), math.NaN()
+		manner = ms[0].state.Course.Next(course, ms[0].shaft.course)
+	}
+	ms.judgeCycle(c, manner)
+}
+
+func (ms meters) judgeCycle(c *resample.Cycle, manner steady.Manner) {
 	if c.Fault != "" {
 		ms.end()
 		return
 	}
 	for _, g := range ms {
-		if g.OfCycle != nil {
+		if g.state.Abrupt = g.state.Abrupt || manner == steady.Abrupt; g.OfCycle != nil {
 			g.turning(c.FromNs, c.ToNs, c.RPM, g.OfCycle(c), c.TopOrder < g.shaft.plan.RuleTopOrder)
 		}
 	}

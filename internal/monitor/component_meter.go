@@ -8,7 +8,9 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/assess/alarm"
+	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/internal/feature/component"
+	"github.com/shaftwatch/shaftwatch/internal/feature/steady"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
@@ -28,6 +30,10 @@ type meterState struct {
 	Primed   bool
 	Detector alarm.Detector
 
+	// Abrupt says that a cycle since the last value was. Course decides that for an input that is no section.
+	Abrupt bool
+	Course steady.State
+
 	Known bool // Last is of the present run
 	Last  measured
 
@@ -42,6 +48,7 @@ type measured struct {
 	RPM        float64 // 0 for a quantity that does not depend on it
 	Value      float64 // NaN if it cannot be resolved
 	Barred     bool
+	Abrupt     bool // it is of a start, a load step or a quick manoeuvre
 	Unresolved bool
 	Withheld   bool // inferred from a signal that is near a node; Value is NaN
 }
@@ -49,7 +56,10 @@ type measured struct {
 // turning judges a value that belongs to whole working cycles.
 func (g *meter) turning(fromNs, toNs int64, rpm, value float64, topOrdersLost bool) {
 	midNs := fromNs + (toNs-fromNs)/2
+	abrupt := g.state.Abrupt
+	g.state.Abrupt = false
 	g.judge(fromNs, toNs, measured{
+		Abrupt: abrupt,
 		TimeNs: midNs, RPM: rpm, Value: value, Unresolved: math.IsNaN(value) || g.Broadband && topOrdersLost,
 		Barred: plant.Barred(g.shaft.config, rpm, g.shaft.conditionAt(midNs)),
 	})
@@ -75,8 +85,16 @@ func (g *meter) judge(fromNs, toNs int64, v measured) {
 	}
 }
 
+// limitOf gives the limit that applies to a value, and whether there is one.
+func (g *meter) limitOf(v measured) (b rules.Bound, limited bool) {
+	if b, limited = g.LimitAt(v.RPM, v.Barred); limited && v.Abrupt && g.Continuous() {
+		b.Note, limited = "in a start, a load step or a quick manoeuvre: the limit for continuous running is not applied", false
+	}
+	return b, limited
+}
+
 func (g *meter) level(v measured) alarm.Level {
-	b, limited := g.LimitAt(v.RPM, v.Barred)
+	b, limited := g.limitOf(v)
 	if !limited {
 		return alarm.Below
 	}
@@ -91,7 +109,7 @@ func (g *meter) score(v measured) float64 {
 	if !math.IsNaN(v.Value) {
 		r.Value = &v.Value
 	}
-	if b, limited := g.LimitAt(v.RPM, v.Barred); limited {
+	if b, limited := g.limitOf(v); limited {
 		r.Limit = &b.Value
 	}
 	return r.Score()
@@ -115,10 +133,13 @@ func (g *meter) observe(level alarm.Level, fromNs, toNs int64) {
 	}
 }
 
-func (g *meter) calm(fromNs, toNs int64) { g.observe(alarm.Below, fromNs, toNs) }
+func (g *meter) calm(fromNs, toNs int64) {
+	g.state.Course.Stand()
+	g.observe(alarm.Below, fromNs, toNs)
+}
 
 func (g *meter) cause(v measured) record.Cause {
-	b, _ := g.LimitAt(v.RPM, v.Barred)
+	b, _ := g.limitOf(v)
 	message := g.Describe(v.Value, b.Value)
 	if v.RPM > 0 && g.Input != component.Speed {
 		message += fmt.Sprintf(", at %.1f rpm", v.RPM)
@@ -140,6 +161,9 @@ func (g *meter) flush() {
 
 func (g *meter) reading(v measured) record.Reading {
 	r := g.Reading(g.shaft.config.ID, v.RPM, v.Barred)
+	if b, limited := g.limitOf(v); !limited {
+		r.Limit, r.Note = nil, b.Note
+	}
 	r.Time, r.RPM, r.Value = record.Time(v.TimeNs), record.Optional(v.RPM), finite(&v.Value)
 	r.Exceeded, r.Unresolved, r.Withheld = g.level(v) == alarm.Above, v.Unresolved, v.Withheld
 	return r

@@ -3,12 +3,10 @@ package monitor
 import (
 	"fmt"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/shaftwatch/shaftwatch/internal/feature/sweep"
 	"github.com/shaftwatch/shaftwatch/internal/record"
-	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
 )
 
 const (
@@ -28,22 +26,11 @@ const (
 // resonanceWatch fits each critical speed that a section passes, and compares it with the first passages.
 type resonanceWatch struct {
 	section   *section
-	params    sweep.Params
 	floorMPa  float64
-	windower  *resample.Windower
 	alarm     *alarmState
-	state     resonanceState
+	lastNs    int64 // of the last spectrum
 	histories []resonanceHistory
-	mpa       []float64
 	onPassage func() // if set, it runs when the histories have changed
-}
-
-type resonanceState struct {
-	Traverse sweep.Traverse
-	// The last cycle, which gives the rate of the sweep.
-	Known bool
-	RPM   float64
-	MidNs int64
 }
 
 // resonanceHistory is one order in one mode. Its JSON form is stored.
@@ -62,52 +49,24 @@ func addResonances(m *Monitor) (err error) {
 				continue // it would repeat its source
 			}
 			w := &resonanceWatch{section: s, floorMPa: resonanceFloorRatio * s.ratedTau1MPa(), alarm: m.newAlarm(s.alarmKey(record.ResonanceShift))}
-			w.params.RatedRPM = sh.config.RatedRPM
-			w.params.Orders = slices.DeleteFunc(slices.Clone(sh.plan.Orders), func(order float64) bool {
-				// One cycle separates only its own harmonics.
-				return math.Mod(order*float64(sh.plan.CycleRevs), 1) != 0
-			})
-			if w.windower, err = resample.NewWindower(sh.layout, w.params.Orders, 1); err != nil {
+			sh.tuning.follow(w)
+			buffer(m, s.name()+"/resonances", &w.lastNs)
+			keep(m, "resonances/"+s.name(), &w.histories)
+			if err := w.listen(); err != nil {
 				return err
 			}
-			sh.tuning.follow(w)
-			buffer(m, s.name()+"/resonances", &w.state)
-			keep(m, "resonances/"+s.name(), &w.histories)
-			s.onCycle, s.onEnd = append(s.onCycle, w.cycle), append(s.onEnd, w.end)
 		}
 	}
 	return nil
-}
-
-func (w *resonanceWatch) cycle(c *Cycle) {
-	st, window := &w.state, w.windower.Add(c.Cycle)
-	if window != nil && st.Known && !c.Astern {
-		w.mpa = w.mpa[:0]
-		for i := range w.params.Orders {
-			if w.mpa = append(w.mpa, math.NaN()); i < len(window.Lines) {
-				w.mpa[i] = cmplx.Abs(window.Lines[i].Phasor)
-			}
-		}
-		w.publish(st.Traverse.Add(sweep.Window{
-			TimeS: record.Time(c.MidNs()).Seconds(), RPM: c.RPM, RateRPMS: (c.RPM - st.RPM) / (float64(c.MidNs()-st.MidNs) / 1e9),
-			DurationS: float64(c.ToNs-c.FromNs) / 1e9, MPa: w.mpa,
-		}, w.params, w.floorMPa))
-	}
-	st.Known, st.RPM, st.MidNs = window != nil, c.RPM, c.MidNs()
-}
-
-func (w *resonanceWatch) end() {
-	w.publish(w.state.Traverse.End(w.params, w.floorMPa))
-	w.state.Known = false
 }
 
 func (w *resonanceWatch) publish(found []sweep.Crossing) {
 	s := w.section
 	for _, c := range found {
 		r := record.Resonance{
-			Time: record.Time(math.Round(c.TimeS*1e3)) * 1e6, Shaft: s.shaft.config.ID, Section: s.config.ID, Order: c.Order,
+			Time: timeOf(c.TimeS), Shaft: s.shaft.config.ID, Section: s.config.ID, Order: c.Order,
 			Direction: string(c.Direction), RPM: c.RPM, FrequencyHz: c.Order * c.RPM / 60, DampingRatio: c.DampingRatio,
-			StressMPa: c.StressMPa, SteadyMPa: c.SteadyMPa, RateRPMS: c.RateRPMS,
+			StressMPa: c.StressMPa, SteadyMPa: c.SteadyMPa, FitDoubtPercent: 100 * c.SteadyDoubt, SpeedExponent: c.Power, RateRPMS: c.RateRPMS,
 		}
 		w.history(r).add(&r)
 		s.shaft.monitor.emit(r)
@@ -179,7 +138,7 @@ func (w *resonanceWatch) judge() {
 	for _, h := range w.histories {
 		if was, now, moved := h.shift(w.alarm.Active); moved {
 			shift := 100 * math.Abs(now/was-1)
-			w.alarm.raise(w.state.MidNs, record.Cause{
+			w.alarm.raise(w.lastNs, record.Cause{
 				Severity: record.Warning, Value: &shift, Limit: new(float64(shiftPercent)), Unit: "%",
 				Message: fmt.Sprintf("The critical speed of order %g in %s has moved from %.1f to %.1f rpm (%.3g to %.3g Hz).",
 					h.Order, w.section.config.ID, 60*was/h.Order, 60*now/h.Order, was, now),
@@ -188,7 +147,7 @@ func (w *resonanceWatch) judge() {
 			return
 		}
 	}
-	w.alarm.clear(w.state.MidNs)
+	w.alarm.clear(w.lastNs)
 }
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }

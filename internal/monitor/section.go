@@ -6,6 +6,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/assess/torsion"
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/feature/steady"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
@@ -35,11 +36,13 @@ type section struct {
 	shaft    *shaft
 	config   *config.Section
 	curves   map[string]rules.Curve // by operating condition
+	ratios   map[string]float64     // τ2/τ1 for a transient at a speed with no τ2, by condition
 	probe    *probe                 // the signal that its stress comes from
 	noMean   bool                   // its signal's mean is arbitrary
 	windower *resample.Windower
 	tau1     *alarmState
 	tau2     *alarmState
+	manner   mannerWatch
 	state    sectionState
 	judged   Cycle
 
@@ -83,13 +86,14 @@ type sectionState struct {
 // addSection adds a section whose cycles the caller supplies, through its sink. The caller sets its probe.
 func (sh *shaft) addSection(c *config.Section) (s *section, err error) {
 	m := sh.monitor
-	s = &section{shaft: sh, config: c, curves: map[string]rules.Curve{}}
+	s = &section{shaft: sh, config: c, curves: map[string]rules.Curve{}, ratios: map[string]float64{}}
 	s.seemsTurning = func(int64, int64, float64) bool { return false }
 	s.dead, s.owes = func() bool { return false }, func(int64) bool { return false }
 	for _, condition := range config.Conditions() {
 		if s.curves[condition], err = plant.ConditionLimits(m.vessel, sh.config, c, condition); err != nil {
 			return nil, err
 		}
+		s.ratios[condition] = plant.LastTau2Ratio(s.curves[condition])
 	}
 	if sh.pickup == nil {
 		return nil, sh.config.Errorf("speed", "is missing, and %s cannot be analysed without it; describe the shaft's speed signal", c.ID)
@@ -101,6 +105,7 @@ func (sh *shaft) addSection(c *config.Section) (s *section, err error) {
 	s.tau2 = m.newAlarm(s.alarmKey(record.Tau2Exceeded))
 	buffer(m, s.name()+"/window", &s.windower.State)
 	buffer(m, s.name()+"/section", &s.state)
+	s.manner.open(s)
 	if m.options.OnCycle != nil {
 		s.onCycle = append(s.onCycle, m.options.OnCycle)
 	}
@@ -161,10 +166,12 @@ func (s *section) limitAt(rpm float64, condition string) rules.Limit {
 	return s.curves[condition].At(rpm / s.shaft.config.RatedRPM)
 }
 
-// runningAt describes running at a speed, for the choice of its limit.
+// runningAt describes steady running at a speed, for the choice of its limit.
 func (s *section) runningAt(rpm float64, condition string) torsion.Running {
 	limit := s.limitAt(rpm, condition)
-	return torsion.Running{Tau1MPa: limit.Tau1MPa, Tau2MPa: limit.Tau2MPa, Barred: plant.Barred(s.shaft.config, rpm, condition)}
+	return torsion.Running{
+		Tau1MPa: limit.Tau1MPa, Tau2MPa: limit.Tau2MPa, Tau2Ratio: s.ratios[condition], Barred: plant.Barred(s.shaft.config, rpm, condition),
+	}
 }
 
 func (s *section) ratedTau1MPa() float64 { return s.curves[config.ConditionNormal].At(1).Tau1MPa }
@@ -182,6 +189,7 @@ func (s *section) cycle(raw *resample.Cycle) {
 	c.VisitNs, c.InVisit = sh.ranges.note(s.config.ID, raw)
 	st.Standing = false
 	if st.Good = raw.Fault == ""; st.Good {
+		s.manner.classify(c)
 		c.Standing = c.Running.Judge(raw.Amplitude)
 		c.Unresolved = raw.TopOrder < sh.plan.RuleTopOrder
 		st.RPM, st.StressMPa = raw.RPM, raw.Amplitude
@@ -253,6 +261,7 @@ func (s *section) live() record.LiveSection {
 	live.Tau2MPa, live.Tau2Clause = record.Optional(limit.Tau2MPa), limit.Tau2Clause.String()
 	running := s.runningAt(rpm, sh.condition())
 	if live.StressMPa != nil {
+		running.Transient = s.manner.state.Last != steady.Steady
 		live.Standing = record.StandingName(running.Judge(*live.StressMPa))
 	}
 	if name, limitMPa := running.Limit(); limitMPa > 0 {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/feature/steady"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
@@ -26,6 +27,7 @@ type shaft struct {
 	config   *config.Shaft
 	plan     plant.OrderPlan
 	layout   *resample.Layout
+	course   steady.Params
 	pickup   *pickup
 	probes   []*probe
 	encoders []*encoder
@@ -81,7 +83,7 @@ func (m *Monitor) addShaft(c *config.Shaft) (err error) {
 	sh.conditions = []conditionChange{{math.MinInt64, m.initialCondition(c)}}
 	buffer(m, c.ID+"/conditions", &sh.conditions)
 	if c.Speed != nil {
-		sh.plan = plant.Orders(c)
+		sh.plan, sh.course = plant.Orders(c), steadyParams(c)
 		sh.layout = resample.NewLayout(sh.plan.TopOrder, sh.plan.CycleRevs, c.RatedRPM)
 		sh.layout.Include(sh.plan.Orders[0], plant.LowestNaturalHz(c))
 		buffer(m, c.ID+"/shaft", &sh.state)

@@ -10,12 +10,20 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
-// soundAlarms judges a good cycle: τ2 at once, τ1 after the delay and only where the shaft may run continuously.
+// soundAlarms judges a good cycle: τ2 at once, and τ1 after the delay, where it applies.
 func (s *section) soundAlarms(c *Cycle) {
 	m, st, limit := s.shaft.monitor, &s.state, c.Limit
 	level1, level2 := alarm.Below, alarm.Below
-	if name, limitMPa := c.Running.Limit(); name == torsion.Tau1 && limitMPa > 0 {
-		level1 = m.level(c.Amplitude, limitMPa)
+	ifSteady := c.Running
+	ifSteady.Transient = false
+	if name, limitMPa := ifSteady.Limit(); name == torsion.Tau1 && limitMPa > 0 {
+		if level1 = m.level(c.Amplitude, limitMPa); c.Running.Transient {
+			level1 = min(level1, alarm.Near) // A transient does not raise it, and does not clear it while the stress is high.
+		}
+	}
+	if c.Running.Extended() {
+		_, limit.Tau2MPa = c.Running.Limit()
+		limit.Tau2Clause, limit.Note = rules.Clause{}, ExtendedNote(c.Running)
 	}
 	if limit.Tau2MPa > 0 {
 		level2 = m.level(c.Amplitude, limit.Tau2MPa)
@@ -66,4 +74,9 @@ func (s *section) stressCause(severity record.Severity, stressMPa, rpm float64, 
 		Severity: severity, Message: strings.TrimSpace(message), Action: action, Clause: clause.String(),
 		Value: &stressMPa, Limit: &limitMPa, Unit: "MPa",
 	}
+}
+
+// ExtendedNote says where the limit of a transient comes from, at a speed that has no τ2.
+func ExtendedNote(r torsion.Running) string {
+	return fmt.Sprintf("The rules give no τ2 at this speed. Holding a transient to %.3g times τ1 is shaftwatch's own choice.", r.Tau2Ratio)
 }

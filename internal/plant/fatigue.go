@@ -16,17 +16,11 @@ func SNCurve(c *config.SNCurve, kneeMPa float64) fatigue.SNCurve {
 
 // DefaultSNCurve returns the curve assumed from a section's limits, over its shaft's speed.
 //
-// Above the speeds that have a τ2, the last ratio τ2/τ1 goes on, as the line shaft formula would.
-// With no τ2 at all it is 1.7, that formula's for a plain flange. It is kept at 1.2 or more,
-// since the slope grows without bound as the two limits meet.
+// Where there is no τ2, LastTau2Ratio stands in. The ratio is kept at 1.2 or more, since the slope
+// grows without bound as the two limits meet.
 func DefaultSNCurve(limits rules.Curve, ratedRPM float64) fatigue.CurveAt {
 	const leastRatio = 1.2
-	lastRatio := 1.7
-	for percent := range 120 {
-		if l := limits.At(float64(percent) / 100); l.Tau2MPa > 0 {
-			lastRatio = l.Tau2MPa / l.Tau1MPa
-		}
-	}
+	lastRatio := LastTau2Ratio(limits)
 	return func(rpm float64) fatigue.SNCurve {
 		l := limits.At(rpm / ratedRPM)
 		ratio := max(cmp.Or(l.Tau2MPa/l.Tau1MPa, lastRatio), leastRatio)

@@ -21,7 +21,11 @@ type Resonance struct {
 	DampingRatio float64 `json:"damping_ratio"`     // of critical damping
 	StressMPa    float64 `json:"stress_mpa"`        // the order's highest reading
 	SteadyMPa    float64 `json:"steady_stress_mpa"` // what running at RPM would give
-	RateRPMS     float64 `json:"sweep_rate_rpm_s"`
+	// FitDoubtPercent is two standard deviations of SteadyMPa, by the scatter about the fit.
+	FitDoubtPercent float64 `json:"fit_doubt_percent,omitzero"`
+	// SpeedExponent says how the excitation grew with the speed: as the speed to this power.
+	SpeedExponent float64 `json:"speed_exponent,omitzero"`
+	RateRPMS      float64 `json:"sweep_rate_rpm_s"`
 	// The changes from the first passages are nil during those.
 	FrequencyChangePercent *float64 `json:"frequency_change_percent"`
 	DampingChangePercent   *float64 `json:"damping_change_percent"`

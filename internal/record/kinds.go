@@ -63,6 +63,7 @@ var kinds = []KindInfo{
 	kind[Angular](SeriesShelf, "angular", Collected),
 	kind[Capture](CapturesShelf, "captures", NotReported),
 	kind[Condition](EventsShelf, NoRoute, Queried),
+	kind[Event](EventsShelf, "events", Collected),
 	kind[Fatigue](SeriesShelf, "fatigue", Queried),
 	kind[Health](SeriesShelf, NoRoute, NotReported),
 	kind[Jackup](ArchiveShelf, "jackups", NotReported),

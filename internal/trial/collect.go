@@ -49,9 +49,10 @@ func (c *collector) section(shaftID, id string) *Section {
 	if s := sh.section(id); s != nil {
 		return s
 	}
-	s := &Section{ID: id, Windows: new(Windows), minRPM: math.Inf(1), lowestTopOrder: math.Inf(1)}
+	s := &Section{ID: id, Windows: new(Windows), Events: []record.Event{}, minRPM: math.Inf(1), lowestTopOrder: math.Inf(1)}
 	s.config = &sh.config.Sections[slices.IndexFunc(sh.config.Sections, func(s config.Section) bool { return s.ID == id })]
 	s.sweeper, s.InferredFrom, s.Inferred = newSweeper(sh.config), s.config.InferFrom, s.config.InferFrom != ""
+	s.plant = newPlantCheck(sh.config, s.config)
 	sh.Sections = append(sh.Sections, s)
 	return s
 }
@@ -63,6 +64,7 @@ func (c *collector) cycle(cycle *monitor.Cycle) {
 		sh.Conditions = append(sh.Conditions, cycle.Condition)
 	}
 	c.result.period.add(record.Time(cycle.FromNs), record.Time(cycle.ToNs))
+	s.dropouts.add(cycle)
 	switch cycle.Fault {
 	case "":
 		s.add(cycle)
@@ -78,7 +80,10 @@ func (c *collector) cycle(cycle *monitor.Cycle) {
 // add takes a good cycle.
 func (s *Section) add(cycle *monitor.Cycle) {
 	s.sweeper.cycle(cycle)
-	s.Cycles++
+	s.plant.cycle(cycle)
+	if s.Cycles++; cycle.Running.Transient {
+		s.TransientCycles++
+	}
 	if cycle.Limit.Note != "" {
 		s.outside, s.outsideNote = s.outside+1, cycle.Limit.Note
 	}
@@ -114,6 +119,9 @@ func describe(c *monitor.Cycle) *Cycle {
 		Tau1MPa: record.Optional(c.Limit.Tau1MPa), Tau1Clause: c.Limit.Tau1Clause.String(),
 		Tau2MPa: record.Optional(c.Limit.Tau2MPa), Tau2Clause: c.Limit.Tau2Clause.String(),
 	}
+	if d.Transient = c.Running.Transient; c.Running.Extended() {
+		d.Note = monitor.ExtendedNote(c.Running)
+	}
 	if d.Applies, d.limitMPa = c.Running.Limit(); d.limitMPa > 0 {
 		d.PercentOfLimit = new(100 * c.Amplitude / d.limitMPa)
 	}
@@ -123,6 +131,7 @@ func describe(c *monitor.Cycle) *Cycle {
 func (c *collector) window(w *monitor.Window) {
 	s := c.section(w.Shaft, w.Section)
 	s.windows++
+	s.plant.window(w)
 	if s.sweeper.window(w); !c.noWindows {
 		c.err = cmp.Or(c.err, s.Windows.add(w, s.sweeper))
 	}
@@ -133,6 +142,7 @@ func (c *collector) restart() {
 	for _, sh := range c.result.Shafts {
 		for _, s := range sh.Sections {
 			s.sweeper.restart()
+			s.dropouts.restart()
 		}
 	}
 }
@@ -146,6 +156,8 @@ func (c *collector) record(r record.Record) (shown bool) {
 		c.onSection(r.Shaft, r.Section, func(s *Section) { s.Fatigue = &r })
 	case record.PassageDamage:
 		c.onSection(r.Shaft, r.Section, func(s *Section) { s.PassageDamage = append(s.PassageDamage, r) })
+	case record.Event:
+		c.onSection(r.Shaft, r.Section, func(s *Section) { s.Events = append(s.Events, r) })
 	case record.Angular:
 		c.onShaft(r.Shaft, func(sh *Shaft) { sh.angular(r) })
 	case record.Reading:

@@ -40,6 +40,7 @@ func (r *Result) Document() *report.Document {
 		{"Waveform at the worst point", r.eachSection(r.waveformBlocks)},
 		{"Critical speeds", r.eachShaft((*Shaft).criticalBlocks)},
 		{"Passages through barred ranges", r.eachShaft((*Shaft).passageBlocks)},
+		{"Starts, stops and other events", r.eachShaft((*Shaft).eventBlocks)},
 		{"Other components", r.eachShaft((*Shaft).componentBlocks)},
 		{"Fatigue", r.fatigueBlocks()},
 		{"Alarms", r.alarmBlocks()},
@@ -57,7 +58,7 @@ func (r *Result) Document() *report.Document {
 	return d
 }
 
-// WriteSweeps writes the criticals, the angular vibration and the barred ranges as plain text, after an empty line.
+// WriteSweeps writes the criticals, the angular vibration, the barred ranges and the events as plain text, after an empty line.
 func (r *Result) WriteSweeps(w io.Writer) error {
 	var d report.Document
 	for _, sh := range r.Shafts {
@@ -69,6 +70,10 @@ func (r *Result) WriteSweeps(w io.Writer) error {
 		}
 		if t := sh.rangeTable(); len(t.Rows) > 0 {
 			d.Add(report.Heading{Text: "Barred ranges of " + sh.ID}, t)
+		}
+		if t := sh.eventTable(); len(t.Rows) > 0 {
+			d.Add(report.Heading{Text: "Events of " + sh.ID})
+			d.Add(capped(t)...)
 		}
 	}
 	if len(d.Blocks) == 0 {
@@ -170,7 +175,7 @@ func (r *Result) banner() report.Banner {
 		return report.Banner{Tone: report.Caution, Title: "INCONCLUSIVE",
 			Text: "No limit was exceeded in the usable data, but the data cannot support a pass."}
 	}
-	text := "At every speed measured, the stress is within τ1, or within τ2 inside a declared barred range."
+	text := "At every speed measured, the stress is within τ1, or within τ2 inside a declared barred range or a transient."
 	banner, partial := report.Banner{Tone: report.Good, Title: "PASS"}, ""
 	for _, sh := range r.Shafts {
 		service := serviceRange(sh.config)
@@ -200,7 +205,7 @@ func (r *Result) summary() report.Table {
 			tone, result := report.Plain, "within"
 			if s.failed {
 				tone, result = report.Bad, "exceeded"
-			} else if s.BadCycles+s.UnresolvedCycles+s.WithheldCycles+s.unjudged > 0 {
+			} else if s.BadCycles-s.harmlessCycles()+s.UnresolvedCycles+s.WithheldCycles+s.unjudged > 0 {
 				tone, result = report.Caution, "incomplete"
 			}
 			limit, mpa, _ := s.Worst.Limit()
@@ -223,6 +228,12 @@ func (r *Result) findings() (out []string) {
 			}
 			out = append(out, text)
 		}
+		for _, s := range sh.Sections {
+			if s.Rating != nil && s.torqueShare == 0 {
+				out = append(out, fmt.Sprintf("The mean torque in %s agrees with the rating: it points to %.0f kW at the rated speed, %.0f %% of the rated power",
+					r.sectionTitle(sh, s), s.Rating.PowerKW, s.Rating.PercentOfRated))
+			}
+		}
 		var measured, declared []sweep.Range
 		for _, s := range sh.Sections {
 			for _, b := range s.BarredRanges {
@@ -236,7 +247,7 @@ func (r *Result) findings() (out []string) {
 			out = append(out, fmt.Sprintf("The measurement calls for shaft %s to be barred from %s, with a tachometer tolerance of %g rpm. Declared: %s",
 				sh.ID, spans(measured), sh.config.TachometerToleranceRPM, cmp.Or(spans(declared), "none")))
 		} else if slices.ContainsFunc(sh.Sections, func(s *Section) bool { return s.Cycles > 0 }) {
-			out = append(out, "The stress in shaft "+sh.ID+" did not exceed τ1 at any speed measured")
+			out = append(out, "The steady stress in shaft "+sh.ID+" did not exceed τ1 at any speed measured")
 		}
 	}
 	return out

@@ -58,7 +58,7 @@ func (r *Result) stressBlocks(sh *Shaft, s *Section) []report.Block {
 	}
 	chart.Bands = append(gaps, chart.Bands...)
 	for _, b := range s.BarredRanges {
-		chart.Bands = append(chart.Bands, report.Band{Name: "Measured above τ1", From: b.FromRPM, To: b.ToRPM, Color: report.Red, Strip: true})
+		chart.Bands = append(chart.Bands, report.Band{Name: "Steady stress above τ1", From: b.FromRPM, To: b.ToRPM, Color: report.Red, Strip: true})
 	}
 	for _, run := range s.runs {
 		var line report.Series
@@ -69,17 +69,47 @@ func (r *Result) stressBlocks(sh *Shaft, s *Section) []report.Block {
 		}
 		chart.Series = append(chart.Series, line)
 	}
+	chart.Series = append(chart.Series, s.transientSeries()...)
 	chart.Series = append(chart.Series, limitLines(r.curve(sh, s), chart.X, sh.config.RatedRPM)...)
 	for _, c := range s.strongestFirst() {
 		if c.StressMPa > c.TotalMPa/3 {
-			chart.Labels = append(chart.Labels, report.Label{Point: report.Point{X: c.RPM, Y: c.TotalMPa}, Text: fmt.Sprintf("order %g, %.1f rpm", c.Order, c.RPM)})
+			chart.Labels = append(chart.Labels, report.Label{Point: report.Point{X: c.RPM, Y: c.labelMPa()}, Text: fmt.Sprintf("order %g, %.1f rpm", c.Order, c.RPM)})
 		}
 	}
-	caption := fmt.Sprintf("Section %s: the highest stress of all orders together at each speed, and the limits.", s.Title())
+	caption := fmt.Sprintf("Section %s: the highest steady stress of all orders together at each speed, and the limits.", s.Title())
+	if s.TransientCycles > 0 {
+		caption += " Transient cycles are held to τ2."
+	}
 	if len(sh.Conditions) > 1 {
 		caption += " The limits drawn are those of the condition " + words(sh.Conditions[0]) + "."
 	}
 	return []report.Block{report.Figure{Chart: chart, Caption: caption}}
+}
+
+// labelMPa is the top of what the chart draws at a critical.
+func (c Critical) labelMPa() float64 {
+	if c.Hurried() {
+		return max(c.TotalMPa, c.SteadyAt(c.RPM))
+	}
+	return c.TotalMPa
+}
+
+// transientSeries marks the transient cycles, and draws the fitted curves whose peaks were not reached.
+func (s *Section) transientSeries() (out []report.Series) {
+	marks := report.Series{Name: "Transient", Color: report.Grey, Marks: true}
+	for _, c := range s.transients.Cycles {
+		marks.Points = append(marks.Points, report.Point{X: c.RPM, Y: c.StressMPa})
+	}
+	fitted := report.Series{Name: "Steady, by the fitted curve", Color: report.Purple, Dashed: true}
+	for _, c := range s.Criticals {
+		for r := 0.85; c.Hurried() && s.notable(c) && r < 1.15; r += 0.002 {
+			fitted.Points = append(fitted.Points, report.Point{X: r * c.RPM, Y: c.SteadyAt(r * c.RPM)})
+		}
+		if len(fitted.Points) > 0 {
+			fitted.Points = append(fitted.Points, report.Gap)
+		}
+	}
+	return slices.DeleteFunc([]report.Series{marks, fitted}, func(line report.Series) bool { return len(line.Points) == 0 })
 }
 
 func limitLines(curve rules.Curve, x report.Axis, ratedRPM float64) []report.Series {
@@ -155,7 +185,7 @@ func (sh *Shaft) orderBlocks(s *Section) []report.Block {
 	chart := sh.speedChart(*s.Covered, stressLabel)
 	chart.Height, chart.Series = 200, sh.orderLines(peaks, s.runs)
 	out := []report.Block{
-		report.Figure{Chart: chart, Caption: fmt.Sprintf("Section %s: the strongest orders. Dashed lines were taken with the speed falling.", s.Title())},
+		report.Figure{Chart: chart, Caption: fmt.Sprintf("Section %s: the strongest orders in steady running. Dashed lines were taken with the speed falling.", s.Title())},
 		peakTable(peaks, "MPa", 2),
 	}
 	if s.Inferred && sh.section(s.InferredFrom) != nil {

@@ -199,9 +199,12 @@ func (r *Result) methodBlocks() []report.Block {
 		"Stress is half of maximum minus minimum of the nominal shear stress over one working cycle, all orders together with their phases. " +
 			"The signal is first low-passed just above the highest order analysed. Every amplitude is a peak value.",
 		"Orders come from resampling at equal shaft angles and a spectrum over whole working cycles. Speeds are means over whole cycles.",
-		"A critical's speed and damping come from a resonance curve fitted to its order, allowing for the rate of the sweep. Damping is a share of critical damping.",
-		"Above τ2 is a failure. So is above τ1 outside the declared barred ranges, or where the rules allow no transient running. " +
-			"Bad or missing data is left out, and makes the verdict inconclusive at best. So does a resonance that was skipped, or passed too fast, and may be over its limit.",
+		"A cycle is steady in a hold, or in a sweep slow enough for the vibration to follow. It is transient while the speed or the load changes faster, " +
+			"and while the ringing then dies away. Coverage and barred ranges rest on steady cycles and on fitted resonances.",
+		"A critical's speed, damping and steady height come from a resonance fitted to its order, along the speeds that the shaft really ran. Damping is a share of critical damping.",
+		"Above τ2 is a failure. So is a steady stress above τ1 outside the declared barred ranges, or where the rules allow no transient running. " +
+			"Bad or missing data is left out, and makes the verdict inconclusive at best, unless it is short and lies in calm running. " +
+			"So does a resonance that was skipped, or whose steady height was not reached and may be over its limit.",
 	}
 	if slices.ContainsFunc(r.Shafts, (*Shaft).infers) {
 		method = append(method, "An inferred stress is not measured. It is another signal's waveform times the ratios of the mass-elastic model, "+

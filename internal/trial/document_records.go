@@ -101,8 +101,8 @@ type faultTotal struct {
 	seconds        float64
 }
 
-func (r *Result) faultTotals() (totals []faultTotal) {
-	for _, q := range r.Quality {
+func faultTotals(faults []record.Quality) (totals []faultTotal) {
+	for _, q := range faults {
 		i := slices.IndexFunc(totals, func(t faultTotal) bool {
 			return t.Shaft == q.Shaft && t.Signal == q.Signal && t.Cause == q.Cause && t.Repaired == q.Repaired
 		})
@@ -135,7 +135,7 @@ func (r *Result) qualityBlocks() (out []report.Block) {
 		out = append(out, cycles.WithoutEmpty())
 	}
 	faults := report.Table{Head: []string{"Signal", "Fault", "Count", "Left out, s", "First at", "Treatment"}}
-	for _, t := range r.faultTotals() {
+	for _, t := range faultTotals(r.Quality) {
 		tone, seconds, treatment := report.Plain, report.Missing, "repaired"
 		if !t.Repaired {
 			tone, seconds, treatment = report.Caution, report.Fixed(t.seconds, 1), "kept out of the verdict and the fatigue count"

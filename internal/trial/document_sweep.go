@@ -23,6 +23,9 @@ func (sh *Shaft) rangeTable() report.Table {
 	for _, s := range sh.Sections {
 		for _, b := range s.BarredRanges {
 			remark := fmt.Sprintf("peak %.1f MPa at %.1f rpm", b.PeakMPa, b.PeakRPM)
+			if b.Fitted {
+				remark = fmt.Sprintf("peak about %.0f MPa at %.1f rpm, by the fitted curve", b.PeakMPa, b.PeakRPM)
+			}
 			if b.FromOpen || b.ToOpen {
 				remark += "; the data ends inside it"
 			}
@@ -89,12 +92,16 @@ func percent(ratio float64) string {
 }
 
 func (sh *Shaft) criticalTable() report.Table {
-	t := report.Table{Head: []string{"Section", "Order", "rpm", "Hz", "Order MPa", "Total MPa", "Damping %", "Calculated Hz", "Difference %", "Remark"}}
+	t := report.Table{Head: []string{"Section", "Order", "rpm", "Hz", "Order MPa", "Total MPa", "Steady total MPa", "Damping %", "Calculated Hz", "Difference %", "Remark"}}
 	for _, s := range sh.ownCriticals() {
 		for _, c := range s.Criticals {
 			tone, calculated, remarks := report.Plain, report.Missing, []string{}
 			if c.Mode > 0 {
 				calculated = report.Digits(c.CalculatedHz, 4)
+			}
+			steady := ""
+			if c.Hurried() {
+				steady = fmt.Sprintf("%.0f ± %.0f", c.SteadyAt(c.RPM), math.Ceil(c.SteadyAt(c.RPM)*c.DoubtAt(c.RPM)))
 			}
 			if c.TooFast {
 				tone, remarks = report.Caution, append(remarks, "swept too fast")
@@ -103,7 +110,7 @@ func (sh *Shaft) criticalTable() report.Table {
 				tone, remarks = report.Caution, append(remarks, fmt.Sprintf("over %d %% off", mismatchPercent))
 			}
 			t.Add(tone, s.Title(), report.Exact(c.Order), report.Fixed(c.RPM, 1), report.Digits(c.FrequencyHz, 4), report.Fixed(c.StressMPa, 1),
-				report.Fixed(c.TotalMPa, 1), percent(c.DampingRatio), calculated, report.Optional(c.DifferencePercent, 1), list(remarks))
+				report.Fixed(c.TotalMPa, 1), steady, percent(c.DampingRatio), calculated, report.Optional(c.DifferencePercent, 1), list(remarks))
 		}
 	}
 	if !slices.ContainsFunc(sh.Sections, func(s *Section) bool {
@@ -137,12 +144,13 @@ func (sh *Shaft) runTable() report.Table {
 func (sh *Shaft) criticalBlocks() (out []report.Block) {
 	if t := sh.criticalTable(); len(t.Rows) > 0 {
 		out = append(capped(t), note("Order MPa is that order alone; Total MPa is all orders together near that speed. "+
+			"Where the peak was not reached, Steady total MPa is what the fitted curve gives for running at that speed. "+
 			"Resonances below 3 % of the strongest order are not listed."))
 	} else {
 		out = append(out, report.Paragraph{Text: "No resonance was found. One shows only where the data passes its peak and both its flanks."})
 	}
 	if t := sh.runTable(); len(t.Rows) > 0 {
-		out = append(append(out, capped(t)...), note("The main criticals, with rising and falling speed apart. Steady MPa is the fitted curve's peak: what running at that speed would give."))
+		out = append(append(out, capped(t)...), note("The main criticals, with rising and falling speed apart. The figures are of that order alone, and Steady MPa is the peak of that one run's fitted curve."))
 	}
 	var measured []report.Point
 	for _, s := range sh.ownCriticals() {

@@ -65,6 +65,12 @@ type Section struct {
 	// WithheldCycles could not be inferred, because the source was near a node at the Withheld speeds.
 	WithheldCycles int64         `json:"withheld_cycles,omitempty"`
 	Withheld       []sweep.Range `json:"withheld,omitempty"`
+	// TransientCycles are those of the judged ones in which the speed or the load was changing fast, or the shaft still rang.
+	TransientCycles int64 `json:"transient_cycles"`
+	// Events are the starts, stops, load steps and astern running, with their peaks.
+	Events []record.Event `json:"events"`
+	// Rating is absent where the mean torque could not be checked against the rated power.
+	Rating *Rating `json:"rating,omitempty"`
 	Sweep
 	// Highest is the cycle with the most stress, and Worst the one nearest or furthest past the
 	// limit that applied to it.
@@ -77,6 +83,9 @@ type Section struct {
 
 	config         *config.Section
 	sweeper        *sweeper
+	plant          *plantCheck
+	torqueShare    float64 // of the rating's, where it is far from that; 0 otherwise
+	dropouts       dropouts
 	lifetime       *float64 // damage, where the daemon has counted it
 	minRPM, maxRPM float64
 	lowestTopOrder float64
@@ -97,7 +106,8 @@ type Cycle struct {
 	Tau1Clause string      `json:"tau1_clause,omitempty"`
 	Tau2Clause string      `json:"tau2_clause,omitempty"`
 	Note       string      `json:"note,omitempty"` // set outside the rule's speed range
-	// Applies is "tau2" while passing through a barred range, and otherwise "tau1".
+	Transient  bool        `json:"transient,omitempty"`
+	// Applies is "tau2" in a barred range or a transient, and otherwise "tau1".
 	Applies        torsion.LimitName `json:"applies"`
 	PercentOfLimit *float64          `json:"percent_of_limit"`
 

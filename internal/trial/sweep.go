@@ -19,14 +19,15 @@ const mismatchPercent = 5
 // Sweep is what a section's data says against speed.
 type Sweep struct {
 	Criticals []Critical `json:"criticals"`
-	// BarredRanges are measured: the speeds at which the stress exceeds τ1.
+	// BarredRanges are measured: the speeds at which the steady stress exceeds τ1.
 	BarredRanges []sweep.Barred `json:"barred_ranges"`
 	Covered      *sweep.Range   `json:"covered"` // the lowest and highest speed judged
 	Uncovered    []sweep.Range  `json:"uncovered"`
 	// Resonances are the criticals of each single passage.
 	Resonances []record.Resonance `json:"resonances,omitempty"`
 
-	runs       []sweep.Run
+	runs       []sweep.Run // of steady cycles
+	transients sweep.Run
 	holds      []sweep.Hold
 	humps      []sweep.Hump
 	skips      []sweep.Skip
@@ -63,7 +64,7 @@ type sweeper struct {
 }
 
 func newSweeper(sh *config.Shaft) *sweeper {
-	p := sweep.Params{RatedRPM: sh.RatedRPM, Orders: plant.Orders(sh).Orders, ToleranceRPM: sh.TachometerToleranceRPM}
+	p := sweep.Params{RatedRPM: sh.RatedRPM, Orders: plant.Orders(sh).Orders, ToleranceRPM: sh.TachometerToleranceRPM, Governed: !sh.Propulsion()}
 	service := serviceRange(sh)
 	p.FromRPM, p.ToRPM = service.FromRPM, service.ToRPM
 	return &sweeper{Sweep: sweep.New(p), orders: p.Orders, mpa: make([]float64, len(p.Orders)), openings: []sweep.Direction{sweep.Steady}}
@@ -79,6 +80,7 @@ func serviceRange(sh *config.Shaft) sweep.Range {
 
 func (s *sweeper) cycle(c *monitor.Cycle) {
 	s.last = sweep.Cycle{TimeS: record.Time(c.MidNs()).Seconds(), RPM: c.RPM, StressMPa: c.Amplitude, Tau1MPa: c.Limit.Tau1MPa, Tau2MPa: c.Limit.Tau2MPa}
+	s.last.Transient = c.Running.Transient
 	if !c.Follows {
 		s.first = s.last
 	}
@@ -109,6 +111,7 @@ func (s *sweeper) window(w *monitor.Window) {
 func (s *sweeper) resonance(r record.Resonance) {
 	s.AddCrossing(sweep.Crossing{Order: r.Order, Peak: sweep.Peak{
 		Direction: sweep.Direction(r.Direction), RPM: r.RPM, StressMPa: r.StressMPa, RateRPMS: r.RateRPMS, DampingRatio: r.DampingRatio, SteadyMPa: r.SteadyMPa,
+		SteadyDoubt: r.FitDoubtPercent / 100, Power: r.SpeedExponent,
 	}})
 }
 
@@ -119,16 +122,21 @@ func (s *sweeper) restart() {
 }
 
 // evaluateSweeps fills in every section's Sweep, and the declared ranges.
-func (sh *Shaft) evaluateSweeps() (err error) {
+func (r *Result) evaluateSweeps(sh *Shaft) (err error) {
 	if sh.model, err = modes.SolveShaft(sh.config); err != nil {
 		return err
 	}
 	var holds []sweep.Hold
 	for _, s := range sh.Sections {
-		found := s.sweeper.Result()
+		s.borrowResonances(sh.section(s.InferredFrom))
+		var curve rules.Curve // It is needed only where there are cycles.
+		if s.Cycles > 0 {
+			curve = r.curve(sh, s)
+		}
+		found := s.sweeper.Result(func(rpm float64) float64 { return curve.At(rpm / sh.config.RatedRPM).Tau1MPa })
 		s.BarredRanges, s.Uncovered = append([]sweep.Barred{}, found.Barred...), append([]sweep.Range{}, found.Uncovered...)
 		s.runs, s.holds, s.Criticals, s.Windows.openings = found.Runs, found.Holds, []Critical{}, s.sweeper.openings
-		s.humps, s.skips, s.risingEnds = found.Humps, found.Skips, found.RisingEnds
+		s.transients, s.humps, s.skips, s.risingEnds = found.Transients, found.Humps, found.Skips, found.RisingEnds
 		for _, c := range found.Criticals {
 			s.Criticals = append(s.Criticals, sh.compare(c, found.Barred))
 		}
@@ -140,16 +148,31 @@ func (sh *Shaft) evaluateSweeps() (err error) {
 	sh.DeclaredRanges = []DeclaredRange{}
 	for _, b := range sh.config.BarredRanges {
 		if slices.ContainsFunc(sh.Conditions, b.AppliesIn) {
-			r := sweep.Range{FromRPM: b.FromRPM, ToRPM: b.ToRPM}
-			sh.DeclaredRanges = append(sh.DeclaredRanges, DeclaredRange{r, sweep.Edges(r, holds, sh.config.RatedRPM)})
+			speeds := sweep.Range{FromRPM: b.FromRPM, ToRPM: b.ToRPM}
+			sh.DeclaredRanges = append(sh.DeclaredRanges, DeclaredRange{speeds, sweep.Edges(speeds, holds, sh.config.RatedRPM)})
 		}
 	}
 	return nil
 }
 
+// borrowResonances gives an inferred section the passages that were fitted in its source, at its own size.
+func (s *Section) borrowResonances(source *Section) {
+	if source == nil {
+		return
+	}
+	for _, r := range source.Resonances {
+		if own, theirs := s.sweeper.Highest(r.Order, r.RPM), source.sweeper.Highest(r.Order, r.RPM); own > 0 && theirs > 0 {
+			r.StressMPa, r.SteadyMPa = r.StressMPa*own/theirs, r.SteadyMPa*own/theirs
+			s.sweeper.resonance(r)
+		}
+	}
+}
+
 func (sh *Shaft) compare(found sweep.Critical, measured []sweep.Barred) Critical {
 	c := Critical{Critical: found}
-	if slices.ContainsFunc(measured, func(b sweep.Barred) bool { return b.Holds(c.RPM, c.ReachRPM()) && c.StressMPa > b.PeakMPa/3 }) {
+	if slices.ContainsFunc(measured, func(b sweep.Barred) bool {
+		return b.Holds(c.RPM, c.ReachRPM()) && max(c.StressMPa, c.SteadyMPa) > b.PeakMPa/3
+	}) {
 		if from, to, err := rules.BarredRange(c.RPM, sh.config.RatedRPM, sh.config.TachometerToleranceRPM); err == nil {
 			c.FormulaRange = &sweep.Range{FromRPM: from, ToRPM: to}
 		}

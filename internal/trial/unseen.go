@@ -11,8 +11,8 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/report"
 )
 
-// roughShare of τ1 is too near it for a rough estimate, which can be a third low.
-const roughShare = 2.0 / 3
+// A fitted curve is trusted up to flankShare from its critical speed. This is the project's choice.
+const flankShare = 0.25
 
 // unseen looks for stress that good data within its limits still does not rule out.
 type unseen struct {
@@ -27,6 +27,9 @@ func (r *Result) doubtUnseen(sh *Shaft, s *Section) {
 		return
 	}
 	u := unseen{r, sh, s, r.curve(sh, s)}
+	if s.TransientCycles == s.Cycles && len(s.Criticals) == 0 {
+		u.doubt("the speed or the load never stopped changing, so the stress of steady running is unknown")
+	}
 	for _, c := range s.Criticals {
 		u.critical(c)
 	}
@@ -48,61 +51,101 @@ func (u unseen) doubt(format string, args ...any) { u.say(&u.result.Doubts, form
 
 func (u unseen) limit(rpm float64) rules.Limit { return u.curve.At(rpm / u.shaft.config.RatedRPM) }
 
+// critical holds a resonance's fitted curve to the limits, at the speeds where steady cycles did not show the stress.
 func (u unseen) critical(c Critical) {
-	if u.mistuned(c) {
+	// A start passes speeds at which the shaft never runs.
+	if u.mistuned(c) || c.DampingRatio == 0 || c.Hurried() && c.RPM < serviceRange(u.shaft.config).FromRPM {
 		return
 	}
-	peakMPa, tau1 := c.SteadyAt(c.RPM), u.limit(c.RPM).Tau1MPa
-	about := fmt.Sprintf("order %g at %.1f rpm", c.Order, c.RPM)
-	if c.Hurried() {
-		if excess := u.excess(c, 1); excess != "" {
-			u.doubt("the measurement missed the peak of %s, and steady running would give %s; measure it slowly", about, excess)
-		} else if c.Rough() && tau1 > 0 && peakMPa > roughShare*tau1 && !u.shaft.declares(sweep.Range{FromRPM: c.RPM, ToRPM: c.RPM}) {
-			u.doubt("%s was passed too fast to tell whether steady running, at roughly %.0f MPa, stays below τ1 = %.1f MPa; measure it slowly", about, peakMPa, tau1)
-		}
+	excess, about := u.excess(c, 1), fmt.Sprintf("order %g at %.1f rpm", c.Order, c.RPM)
+	switch seenMPa := u.seenOverTau1(c); {
+	case excess == "":
+	case seenMPa > 0:
+		u.section.failed = true
+		u.say(&u.result.Failures, "%s gave %.1f MPa in passing, and steady running would give %s", about, seenMPa, excess)
+	case c.Hurried():
+		u.doubt("the measurement missed the peak of %s, and steady running would give %s; measure it slowly", about, excess)
+	default:
+		u.doubt("by the curve fitted to %s, steady running would give %s; measure it at that speed", about, excess)
 	}
 }
 
-// excess words the first limit that a resonance, times gain, would exceed; it is empty if there is none.
+// seenOverTau1 returns the highest transient stress above τ1 at a speed that is not barred, if the
+// fitted curve shows beyond doubt that steady running there is above τ1 too. Otherwise it is 0.
+func (u unseen) seenOverTau1(c Critical) (mpa float64) {
+	for _, seen := range u.section.transients.Cycles {
+		leastMPa := min(seen.StressMPa, c.SteadyAt(seen.RPM)*(1-c.DoubtAt(seen.RPM))) / max(1, u.section.mostGain())
+		if seen.Tau1MPa > 0 && leastMPa > seen.Tau1MPa && u.declaredAt(seen.RPM) == nil {
+			mpa = max(mpa, seen.StressMPa)
+		}
+	}
+	return mpa
+}
+
+// declaredAt returns the declared range that allows passing through a speed, or nil.
+func (u unseen) declaredAt(rpm float64) *DeclaredRange {
+	i := slices.IndexFunc(u.shaft.DeclaredRanges, func(d DeclaredRange) bool { return torsion.SpeedRange(d.Range).Bars(rpm) })
+	if i < 0 || u.limit(rpm).Tau2MPa == 0 {
+		return nil
+	}
+	return &u.shaft.DeclaredRanges[i]
+}
+
+// excess words the first limit that a resonance, times gain, may exceed; it is empty if there is none.
+// τ2 limits its steady height (RINA Pt C Ch 1 Sec 9 3.5.3), and τ1 its flanks outside the barred range.
 func (u unseen) excess(c Critical, gain float64) string {
-	speeds := []float64{c.RPM}
-	tau2 := u.limit(c.RPM).Tau2MPa
-	if i := slices.IndexFunc(u.shaft.DeclaredRanges, func(d DeclaredRange) bool { return torsion.SpeedRange(d.Range).Bars(c.RPM) }); i >= 0 && tau2 > 0 {
-		// τ2 is for passing through, and a quick passage has measured that.
-		peakMPa := gain * c.SteadyAt(c.RPM)
-		if c.TooFast {
-			peakMPa = gain * c.TotalMPa
+	over := func(rpm, limitMPa float64) (text string, is bool) {
+		mpa, doubt := gain*c.SteadyAt(rpm), c.DoubtAt(rpm)
+		if text = fmt.Sprintf("about %.0f MPa", mpa); mpa*doubt >= 1 {
+			text += fmt.Sprintf(" (± %.0f)", math.Ceil(mpa*doubt))
 		}
-		if peakMPa > tau2 {
-			return fmt.Sprintf("about %.0f MPa, above τ2 = %.1f MPa", peakMPa, tau2)
+		return text, limitMPa > 0 && mpa*(1+doubt) > limitMPa
+	}
+	relation := func(rpm, limitMPa float64) string {
+		if gain*c.SteadyAt(rpm) > limitMPa {
+			return "above"
 		}
-		speeds = nil
-		for _, e := range u.shaft.DeclaredRanges[i].Edges {
-			if e.Hold == nil || gain > 1 {
-				speeds = append(speeds, e.EdgeRPM)
+		return "too near"
+	}
+	var speeds []float64
+	peakUnknown := c.Hurried() || gain != 1
+	if tau2 := u.limit(c.RPM).Tau2MPa; peakUnknown && u.declaredAt(c.RPM) == nil {
+		speeds = append(speeds, c.RPM)
+	} else if text, is := over(c.RPM, tau2); peakUnknown && is {
+		return fmt.Sprintf("%s, %s τ2 = %.1f MPa", text, relation(c.RPM, tau2), tau2)
+	}
+	for _, d := range u.shaft.DeclaredRanges {
+		for _, rpm := range []float64{d.FromRPM, d.ToRPM} {
+			if math.Abs(rpm/c.RPM-1) < flankShare && u.declaredAt(rpm) == nil && (gain != 1 || !sweep.RanAt(u.section.runs, rpm, u.shaft.config.RatedRPM)) {
+				speeds = append(speeds, rpm)
 			}
 		}
 	}
 	for _, rpm := range speeds {
-		if mpa, tau1 := gain*c.SteadyAt(rpm), u.limit(rpm).Tau1MPa; tau1 > 0 && mpa > tau1 {
-			return fmt.Sprintf("about %.0f MPa at %.1f rpm, which is not barred, above τ1 = %.1f MPa", mpa, rpm, tau1)
+		tau1 := u.limit(rpm).Tau1MPa
+		if text, is := over(rpm, tau1); is {
+			return fmt.Sprintf("%s at %.1f rpm, which is not barred, %s τ1 = %.1f MPa", text, rpm, relation(rpm, tau1), tau1)
 		}
 	}
 	return ""
 }
 
+// hump is as critical, for a peak that no curve fits.
 func (u unseen) hump(h sweep.Hump) {
-	text := fmt.Sprintf("the sweep through the peak of %.1f MPa at %.1f rpm was too fast for the resonance to build up (%s rpm/s)",
+	text := fmt.Sprintf("the peak of %.1f MPa at %.1f rpm was passed too fast for a resonance to build up (%s rpm/s)",
 		h.StressMPa, h.RPM, report.Digits(h.RateRPMS(), 2))
-	barred := slices.ContainsFunc(u.shaft.DeclaredRanges, func(d DeclaredRange) bool { return d.Overlaps(h.Behind()) })
-	warned := slices.ContainsFunc(u.section.Criticals, func(c Critical) bool {
-		return c.TooFast && u.section.notable(c) && math.Abs(c.RPM-h.RPM) < c.ReachRPM()
-	})
-	if !barred && h.Tau1MPa > 0 && (h.SteadyMPa > h.Tau1MPa || h.Rough() && h.SteadyMPa > roughShare*h.Tau1MPa) {
-		u.doubt("%s; steady running may give about %.0f MPa, against τ1 = %.1f MPa; repeat it below %s rpm/s",
-			text, h.SteadyMPa, h.Tau1MPa, report.Digits(h.MaxRateRPMS, 2))
-	} else if !warned && h.StressMPa > notableShare*h.Tau1MPa && slices.Contains(u.shaft.ownCriticals(), u.section) {
-		u.say(&u.result.Warnings, "%s; steady running there gives more stress", text)
+	symbol, limitMPa := "τ1", h.Tau1MPa
+	if i := slices.IndexFunc(u.shaft.DeclaredRanges, func(d DeclaredRange) bool { return d.Overlaps(h.Behind()) }); i >= 0 {
+		d := u.shaft.DeclaredRanges[i]
+		if tau2 := u.limit(min(max(h.RPM, d.FromRPM), d.ToRPM)).Tau2MPa; tau2 > 0 {
+			symbol, limitMPa = "τ2", tau2
+		}
+	}
+	if limitMPa > 0 && h.MostMPa > limitMPa {
+		u.doubt("%s; steady running may give about %.0f MPa, or %.0f with light damping, against %s = %.1f MPa; repeat it below %s rpm/s",
+			text, h.SteadyMPa, h.MostMPa, symbol, limitMPa, report.Digits(h.MaxRateRPMS, 2))
+	} else if h.StressMPa > notableShare*h.Tau1MPa && h.RateRPMS() > h.MaxRateRPMS && slices.Contains(u.shaft.ownCriticals(), u.section) {
+		u.say(&u.result.Warnings, "%s; steady running there may give more stress", text)
 	}
 }
 

@@ -14,7 +14,7 @@ import (
 func (c *collector) finish(err error) (*Result, error) {
 	for _, sh := range c.result.Shafts {
 		if err == nil {
-			err = sh.evaluateSweeps()
+			err = c.result.evaluateSweeps(sh)
 		}
 	}
 	if err != nil {
@@ -30,6 +30,7 @@ func (c *collector) conclude() {
 	r := c.result
 	judged := false
 	for i, sh := range r.Shafts {
+		r.checkAgainstPlant(sh)
 		for _, s := range sh.Sections {
 			r.judgeSection(sh, s)
 			r.doubtUnseen(sh, s)
@@ -66,7 +67,9 @@ func (r *Result) judgeSection(shaft *Shaft, s *Section) {
 	swung := slices.IndexFunc(r.Alarms, func(a Alarm) bool {
 		return a.AlarmKey == record.AlarmKey{Kind: record.Tau2Exceeded, Shaft: sh.ID, Section: s.ID}
 	})
-	if s.failed {
+	if s.failed && s.readsHigh() {
+		doubt("%s, but not if the stress is corrected as the mean torque suggests", s.Worst.excess())
+	} else if s.failed {
 		r.Failures = append(r.Failures, name+": "+withNote(s.Worst.excess(), s.Worst.Note))
 	} else if swung >= 0 { // across two cycles, or in the last one of the data
 		r.Failures = append(r.Failures, name+": "+r.Alarms[swung].Message+" ("+r.Alarms[swung].Clause+")")
@@ -78,8 +81,8 @@ func (r *Result) judgeSection(shaft *Shaft, s *Section) {
 	} else if s.windows == 0 && s.BadCycles == 0 {
 		doubt("the shaft did not turn long enough for one spectrum of %d working cycles", sh.WindowCycles)
 	}
-	if s.BadCycles > 0 {
-		doubt("%d of %d working cycles had bad or missing data", s.BadCycles, s.BadCycles+s.Cycles)
+	if bad := s.BadCycles - s.harmlessCycles(); bad > 0 {
+		doubt("%d of %d working cycles had bad or missing data", bad, s.BadCycles+s.Cycles)
 	}
 	if s.UnresolvedCycles > 0 {
 		doubt("the sample rate resolves orders only up to %g at %.5g rpm, and the rules need order %g",
@@ -115,6 +118,9 @@ func (r *Result) warnOfMisfires() {
 // excess words a cycle that is over its limit.
 func (c *Cycle) excess() string {
 	name, limit, clause, where := "τ1", c.Tau1MPa, c.Tau1Clause, ", where running is not barred"
+	if c.Tau2MPa == nil && c.Applies == torsion.Tau2 {
+		return fmt.Sprintf("%.1f MPa at %.1f rpm is above %.1f MPa, the limit for a transient", c.StressMPa, c.RPM, c.limitMPa)
+	}
 	if c.Tau2MPa == nil {
 		where = ", where no transient running is allowed"
 	} else if c.standing == torsion.OverTau2 {
@@ -123,11 +129,20 @@ func (c *Cycle) excess() string {
 	return fmt.Sprintf("%.1f MPa at %.1f rpm is above %s = %.1f MPa (%s)%s", c.StressMPa, c.RPM, name, *limit, clause, where)
 }
 
-// doubtQuality adds one doubt for each signal and cause of data that could not be repaired.
+// doubtQuality adds one doubt for each signal and cause of data that could not be repaired, or a
+// note where that data cannot have hidden anything.
 func (r *Result) doubtQuality() {
-	for _, t := range r.faultTotals() {
+	harmful, harmless := slices.DeleteFunc(slices.Clone(r.Quality), r.harmless), slices.DeleteFunc(slices.Clone(r.Quality), func(q record.Quality) bool { return !r.harmless(q) })
+	for _, t := range faultTotals(harmful) {
 		if !t.Repaired {
-			r.Doubts = append(r.Doubts, fmt.Sprintf("%s/%s: %.4g s could not be judged (%s), first at %s", t.Shaft, t.Signal, t.seconds, words(t.Cause), when(t.Time)))
+			r.Doubts = append(r.Doubts, t.words())
 		}
 	}
+	for _, t := range faultTotals(harmless) {
+		r.Warnings = append(r.Warnings, t.words()+"; the running on both sides was steady and well within its limit, so the verdict stands")
+	}
+}
+
+func (t faultTotal) words() string {
+	return fmt.Sprintf("%s/%s: %.4g s could not be judged (%s), first at %s", t.Shaft, t.Signal, t.seconds, words(t.Cause), when(t.Time))
 }

@@ -32,7 +32,7 @@ func (sh *Shaft) sweepWarnings() (out []string) {
 		}
 		for _, b := range s.BarredRanges {
 			if !sh.declares(b.WithTolerance) {
-				add(name, "the stress exceeds τ1 from %s; no declared barred range covers that%s", span(b.Range), sh.toleranceWords(b))
+				add(name, "the steady stress exceeds τ1 from %s; no declared barred range covers that%s", span(b.Range), sh.toleranceWords(b))
 			}
 		}
 		for _, c := range s.strongestFirst() {
@@ -94,8 +94,8 @@ func tooFastWords(c Critical) string {
 		return text + "; steady running there gives more stress, so repeat it slowly"
 	}
 	fitted := slices.MaxFunc(c.Peaks, func(a, b sweep.Peak) int { return cmp.Compare(a.MaxRateRPMS, b.MaxRateRPMS) })
-	return text + fmt.Sprintf("; steady running would give about %.0f MPa in this order, against %.0f measured; repeat it below %s rpm/s",
-		c.SteadyMPa, c.StressMPa, report.Digits(fitted.MaxRateRPMS, 2))
+	return text + fmt.Sprintf("; steady running would give about %.0f MPa, against %.0f measured; a sweep below %s rpm/s would measure it",
+		c.SteadyAt(c.RPM), c.TotalMPa, report.Digits(fitted.MaxRateRPMS, 2))
 }
 
 func span(r sweep.Range) string { return fmt.Sprintf("%.1f to %.1f rpm", r.FromRPM, r.ToRPM) }

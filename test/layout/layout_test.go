@@ -34,7 +34,7 @@ var layers = [][]string{
 	// The sources of samples, the engineering, and the way from samples to cycles.
 	{"ingest", "ingest/mqtt", "assess/..."},
 	{"internal/signal/...", "internal/format/specimenlog", "internal/format/sheet"},
-	{"dsp/order", "internal/feature/infer"},
+	{"dsp/order", "internal/feature/steady", "internal/feature/infer"},
 	// The vessel file, and the results.
 	{"config", "internal/record"},
 	{"internal/plant", "internal/credential", "internal/format/lineprotocol"},

@@ -69,6 +69,16 @@ func (g Gauge) LimitAt(rpm float64, barred bool) (b rules.Bound, limited bool) {
 	return b, limited
 }
 
+// Continuous tells whether the limit is one for continuous running. A start, a load step or a quick
+// manoeuvre is not held to it. A coupling's max_torque is its limit for those.
+func (g Gauge) Continuous() bool {
+	switch g.Alarm { //nolint:exhaustive // The other limits hold at all times.
+	case record.CouplingTorque, record.PowerLoss, record.RotorSwing, record.GearHammering:
+		return true
+	}
+	return false
+}
+
 // Reading returns a reading with its limit, and as yet no value.
 func (g Gauge) Reading(shaft string, rpm float64, barred bool) record.Reading {
 	b, limited := g.LimitAt(rpm, barred)

@@ -3,6 +3,7 @@ package sweep
 import (
 	"cmp"
 	"math"
+	"math/cmplx"
 	"slices"
 )
 
@@ -16,18 +17,42 @@ type Critical struct {
 	TotalMPa     float64 `json:"total_stress_mpa"`
 	DampingRatio float64 `json:"damping_ratio,omitzero"`
 	SteadyMPa    float64 `json:"steady_stress_mpa,omitzero"`
-	TooFast      bool    `json:"too_fast"` // in every direction
-	Peaks        []Peak  `json:"runs"`
+	// SteadyDoubtPercent is how far SteadyMPa may be off, where the readings fell short of it.
+	SteadyDoubtPercent float64 `json:"steady_doubt_percent,omitzero"`
+	TooFast            bool    `json:"too_fast"` // in every direction
+	Peaks              []Peak  `json:"runs"`
+
+	power, doubt float64 // as Peak has them
+	othersMPa    float64 // what the other orders add to the stress
 }
 
-const fastReachShare = 0.12
+// The highest stress of a slow passage lies within nearShare of the critical speed, and that of a fast one within fastReachShare.
+const nearShare, fastReachShare = 0.04, 0.12
 
 // ReachRPM is how far from its speed the critical's highest stress may lie: a fast sweep carries it along.
 func (c Critical) ReachRPM() float64 {
 	if c.TooFast {
 		return fastReachShare * c.RPM
 	}
-	return 0.04 * c.RPM
+	return nearShare * c.RPM
+}
+
+// Hurried tells whether the steady cycles fell short of the peak: the sweep was too fast, its steps
+// were too wide, or the speed wandered across a narrow peak.
+func (c Critical) Hurried() bool { return c.SteadyDoubtPercent > 0 }
+
+// SteadyAt is what the stress of all orders together would settle at, at a speed near the critical.
+func (c Critical) SteadyAt(rpm float64) float64 {
+	damping, r := cmp.Or(c.DampingRatio, usualDamping), rpm/c.RPM
+	return cmp.Or(c.SteadyMPa, c.StressMPa)*2*damping*cmplx.Abs(response(r, damping, 0))*math.Pow(r, c.power) + c.othersMPa
+}
+
+// DoubtAt is the uncertainty of SteadyAt, as a share of it. Damping is the least certain part of a
+// fit, and it matters less on the flanks.
+func (c Critical) DoubtAt(rpm float64) float64 {
+	const flankShare = 0.25
+	height := c.SteadyAt(rpm) / c.SteadyAt(c.RPM)
+	return c.doubt * min(1, max(height*height, flankShare))
 }
 
 // largest returns the highest amplitude of any order.
@@ -43,34 +68,24 @@ func (c Curve) largest() float64 {
 	return top
 }
 
-func criticals(runs []Run, crossings []Crossing, p Params) []Critical {
-	cycles := envelope(runs, p)
-	least := 0.0
-	for _, r := range runs {
+func (s sight) criticals(crossings []Crossing) []Critical {
+	least := leastOfLargest * s.transients.Orders.largest()
+	for _, r := range s.runs {
 		least = max(least, leastOfLargest*r.Orders.largest())
 	}
-	if len(cycles) > 0 {
-		least = max(least, leastOfTau1*cycles[len(cycles)-1].Tau1MPa)
+	if len(s.cycles) > 0 {
+		least = max(least, leastOfTau1*s.cycles[len(s.cycles)-1].Tau1MPa)
 	}
 	var out []Critical
-	for k, order := range p.Orders {
-		var peaks []Peak
-		for _, r := range runs {
-			for _, c := range r.Orders.candidates(k, least) {
-				if peak, ok := c.peak(order, false); ok {
-					peak.Direction = r.Direction
-					peaks = append(peaks, peak)
-				}
-			}
-		}
-		peaks = sharpen(peaks, order, crossings)
+	for k, order := range s.Orders {
+		peaks := s.peaks(k, least, crossings)
 		slices.SortStableFunc(peaks, func(a, b Peak) int { return cmp.Compare(a.RPM, b.RPM) })
 		for len(peaks) > 0 {
 			n := 1
-			for n < len(peaks) && peaks[n].RPM < (1+1.5*aloneShare)*peaks[0].RPM {
+			for n < len(peaks) && sameCritical(peaks[0].RPM, peaks[n].RPM) {
 				n++
 			}
-			out = append(out, combine(order, peaks[:n], cycles))
+			out = append(out, s.combine(k, order, peaks[:n]))
 			peaks = peaks[n:]
 		}
 	}
@@ -96,54 +111,125 @@ func dropLeakage(all []Critical) []Critical {
 	})
 }
 
-// combine averages the best kind of peak there is: fitted before unfitted, slow before fast.
-func combine(order float64, peaks []Peak, cycles []Cycle) Critical {
-	rank := func(p Peak) int {
-		r := 0
-		if p.DampingRatio > 0 {
-			r += 2
+// peaks returns the order's resonances in each direction. A passage that was fitted in time is
+// better than the steady readings sorted by speed, which serve where there is none.
+func (s sight) peaks(k int, leastMPa float64, crossings []Crossing) (out []Peak) {
+	for _, c := range crossings {
+		if c.Order == s.Orders[k] {
+			out = append(out, c.Peak)
 		}
-		if !p.TooFast {
-			r++
-		}
-		return r
 	}
-	best := rank(slices.MaxFunc(peaks, func(a, b Peak) int { return rank(a) - rank(b) }))
+	passed := len(out)
+	for _, r := range s.runs {
+		var unfitted []Peak
+		for _, c := range r.Orders.candidates(k, leastMPa) {
+			known := func(p Peak) bool { return p.Direction == r.Direction && sameCritical(p.RPM, c.top.rpm) }
+			if slices.ContainsFunc(out, known) || s.besideTransient(c) {
+				continue
+			}
+			peak, ok := c.peak(s.Orders[k])
+			// A fit by speed alone knows nothing of a wandering speed, so beside a passage only what it measured counts.
+			if slices.ContainsFunc(out[:passed], func(p Peak) bool { return sameCritical(p.RPM, peak.RPM) }) && (peak.DampingRatio == 0 || peak.shortfall() > 0) {
+				continue
+			}
+			if peak.Direction = r.Direction; ok && peak.DampingRatio > 0 {
+				out, unfitted = append(out, peak), slices.DeleteFunc(unfitted, known)
+			} else if ok && !slices.ContainsFunc(unfitted, known) {
+				unfitted = append(unfitted, peak)
+			}
+		}
+		out = append(out, unfitted...)
+	}
+	return s.addSwept(out, k, leastMPa)
+}
+
+// addSwept adds the resonances of manoeuvres that were too weak or too brief for a fit in time.
+// Only a curve that fits tells them from the ringing of a change of load.
+func (s sight) addSwept(peaks []Peak, k int, leastMPa float64) []Peak {
+	// A fit by speed takes the sweep for an even one, which has cost up to this share of what was not measured.
+	const unevenShare = 0.5
+	sure := len(peaks)
+	for _, r := range s.whole {
+		for _, c := range r.Orders.candidates(k, leastMPa) {
+			near := func(p Peak) bool { return sameCritical(p.RPM, c.top.rpm) }
+			swept := func(m manoeuvre) bool { return m.Holds(c.top.rpm, -nearShare*c.top.rpm) }
+			if slices.ContainsFunc(peaks[:sure], near) || !slices.ContainsFunc(s.manoeuvres, swept) ||
+				slices.ContainsFunc(peaks, func(p Peak) bool { return p.Direction == r.Direction && near(p) }) {
+				continue
+			}
+			if peak, _ := c.peak(s.Orders[k]); peak.DampingRatio > 0 {
+				peak.Direction, peak.SteadyDoubt = r.Direction, max(peak.SteadyDoubt, unevenShare*peak.shortfall())
+				peaks = append(peaks, peak)
+			}
+		}
+	}
+	return peaks
+}
+
+// besideTransient tells whether a candidate's top is only where the steady readings end, and a transient goes on.
+func (s sight) besideTransient(c candidate) bool {
+	at := slices.Index(c.points, c.top)
+	return slices.ContainsFunc([]Range{{c.points[at-1].rpm, c.top.rpm}, {c.top.rpm, c.points[at+1].rpm}}, func(gap Range) bool {
+		return gap.ToRPM-gap.FromRPM > 2*gapShare*s.RatedRPM && slices.ContainsFunc(s.transients.Cycles, func(t Cycle) bool { return gap.Holds(t.RPM, 0) })
+	})
+}
+
+// combine averages the fitted peaks, each by how sure it is. Peaks that no curve fits count only where there is no other.
+func (s sight) combine(k int, order float64, peaks []Peak) Critical {
 	c := Critical{Order: order, TooFast: true, Peaks: slices.Clone(peaks)}
 	slices.SortStableFunc(c.Peaks, func(a, b Peak) int { return cmp.Compare(b.Direction, a.Direction) })
-	n := 0.0
+	best := peaks[0]
 	for _, p := range peaks {
-		c.StressMPa, c.TooFast = max(c.StressMPa, p.StressMPa), c.TooFast && p.TooFast
-		if rank(p) == best {
-			n++
-			c.RPM += (p.RPM - c.RPM) / n
-			c.DampingRatio += (p.DampingRatio - c.DampingRatio) / n
-			c.SteadyMPa = max(c.SteadyMPa, p.SteadyMPa)
+		if c.StressMPa, c.TooFast = max(c.StressMPa, p.StressMPa), c.TooFast && p.TooFast; p.outranks(best) {
+			best = p
 		}
 	}
-	c.FrequencyHz = order * c.RPM / 60
-	c.TotalMPa = c.StressMPa
-	for _, cycle := range cycles {
-		if math.Abs(cycle.RPM-c.RPM) < c.ReachRPM() {
-			c.TotalMPa = max(c.TotalMPa, cycle.StressMPa)
+	total := 0.0
+	for _, p := range peaks {
+		if (p.DampingRatio > 0) != (best.DampingRatio > 0) || p.doubt() > 3*best.doubt() || best.clearlyAbove(p) {
+			continue
 		}
+		weight := 1 / (p.doubt() * p.doubt())
+		total += weight
+		c.RPM += weight / total * (p.RPM - c.RPM)
+		c.DampingRatio += weight / total * (p.DampingRatio - c.DampingRatio)
+		c.SteadyMPa += weight / total * (p.SteadyMPa - c.SteadyMPa)
+		c.power += weight / total * (p.Power - c.power)
+	}
+	c.FrequencyHz, c.TotalMPa, c.othersMPa = order*c.RPM/60, c.StressMPa, s.others(k, c.RPM)
+	highest := func(cycles []Cycle) (mpa float64) {
+		for _, cycle := range cycles {
+			if math.Abs(cycle.RPM-c.RPM) < c.ReachRPM() {
+				mpa = max(mpa, cycle.StressMPa)
+			}
+		}
+		return mpa
+	}
+	// The passages share the errors of the model, so their mean is no surer than the best of them.
+	steadyMPa := highest(s.cycles)
+	c.TotalMPa, c.doubt = max(c.TotalMPa, steadyMPa), best.doubt()
+	// A spectrum of several cycles may blunt a peak that single cycles did reach.
+	reached := best.shortfall() == 0 && steadyMPa >= reachedShare*c.SteadyMPa || !c.TooFast && steadyMPa >= reachedShare*c.SteadyAt(c.RPM)
+	if c.DampingRatio > 0 && !reached {
+		c.SteadyDoubtPercent, c.TotalMPa = 100*c.doubt, max(c.TotalMPa, highest(s.transients.Cycles))
 	}
 	return c
 }
 
-// sharpen puts what single cycles showed in place of the peaks that passed too fast for whole windows.
-func sharpen(peaks []Peak, order float64, crossings []Crossing) []Peak {
-	for _, c := range crossings {
-		if c.Order != order {
-			continue
-		}
-		i := slices.IndexFunc(peaks, c.same)
-		if i < 0 && c.TooFast {
-			peaks = append(peaks, c.Peak)
-		} else if i >= 0 && (peaks[i].TooFast || peaks[i].DampingRatio == 0) {
-			c.StressMPa = max(c.StressMPa, peaks[i].StressMPa)
-			peaks[i] = c.Peak
+// others is what the other orders add to the one at index k near a speed, by the steady readings around it.
+func (s sight) others(k int, rpm float64) float64 {
+	var added []float64
+	for _, r := range s.runs {
+		for _, b := range r.Orders.Bins {
+			i, _ := slices.BinarySearchFunc(r.Cycles, b.RPM, func(c Cycle, rpm float64) int { return cmp.Compare(c.RPM, rpm) })
+			if math.Abs(b.RPM/rpm-1) < reachShare && i < len(r.Cycles) && !math.IsNaN(b.MPa[k]) {
+				added = append(added, r.Cycles[i].StressMPa-b.MPa[k])
+			}
 		}
 	}
-	return peaks
+	if len(added) == 0 {
+		return 0
+	}
+	slices.Sort(added)
+	return max(0, added[len(added)/2])
 }

@@ -19,6 +19,10 @@ type Peak struct {
 	// resonance curve fits the readings.
 	DampingRatio float64 `json:"damping_ratio,omitzero"`
 	SteadyMPa    float64 `json:"steady_stress_mpa,omitzero"`
+	// SteadyDoubt is the fit's own uncertainty of SteadyMPa, as a share of it. The excitation grows
+	// with the speed to the Power.
+	SteadyDoubt float64 `json:"-"`
+	Power       float64 `json:"-"`
 	// TooFast says that the resonance had no time to build up. MaxRateRPMS would have left it time.
 	TooFast     bool    `json:"too_fast"`
 	MaxRateRPMS float64 `json:"max_sweep_rate_rpm_s,omitzero"`
@@ -35,6 +39,7 @@ const (
 	leastOfTau1    = 0.01
 	// maxSweepParameter bounds η = Q²·ḟ/f². At 0.5 a sweep reaches 98 % of the steady peak.
 	maxSweepParameter = 0.5
+	reachedShare      = 0.97 // of its steady height: a peak that read this much was measured
 	usualDamping      = 0.02 // of a direct-coupled line; stands in where none was measured
 )
 
@@ -42,40 +47,66 @@ const (
 type candidate struct {
 	top    point
 	points []point
+	// highestMPa is the highest single reading, where the points are means of several.
+	highestMPa float64
+	smoothed   bool
 }
 
-// candidates finds the humps of the order at index k that stand above leastMPa.
-func (c Curve) candidates(k int, leastMPa float64) []candidate {
-	if !slices.ContainsFunc(c.Bins, func(b Bin) bool { return b.MPa[k] > leastMPa }) {
-		return nil
-	}
-	points := c.points(k)
-	leastMPa = max(leastMPa, noiseCeiling(points))
-	var out []candidate
+// sameCritical tells whether two peaks of one order are so close that they are one resonance.
+func sameCritical(aRPM, bRPM float64) bool { return math.Abs(bRPM/aRPM-1) < 1.5*aloneShare }
+
+// peaksOf finds the humps above leastMPa in points that ascend by speed.
+func peaksOf(points []point, leastMPa float64) (out []candidate) {
 	for i, top := range points {
 		if top.mpa <= leastMPa {
 			continue
 		}
 		if from, ok := flank(points, i, -1); ok {
 			if to, ok := flank(points, i, +1); ok {
-				out = append(out, candidate{top, points[from : to+1]})
+				out = append(out, candidate{top: top, points: points[from : to+1], highestMPa: top.mpa})
 			}
 		}
 	}
 	return out
 }
 
-// peak reports whether the candidate is a resonance. Windows are taken to have a Hann taper unless flat is set.
-func (c candidate) peak(order float64, flat bool) (Peak, bool) {
-	peak := Peak{TimeS: c.top.timeS, RPM: c.top.rpm, StressMPa: c.top.mpa, RateRPMS: typicalRate(c.points, c.top)}
-	fit, ok := fitResonance(c.points, c.top, order, flat)
+// peak reports whether the candidate is a resonance.
+func (c candidate) peak(order float64) (Peak, bool) {
+	peak := Peak{TimeS: c.top.timeS, RPM: c.top.rpm, StressMPa: c.highestMPa, RateRPMS: typicalRate(c.points, c.top)}
+	fit, ok := fitResonance(c.points, c.top, order)
 	if !ok {
 		peak.TooFast = math.Abs(peak.RateRPMS) > maxRateRPMS(order, peak.RPM, usualDamping)
-		return peak, standsOut(c.points, c.top)
+		return peak, !c.smoothed && standsOut(c.points, c.top)
 	}
-	peak.RPM, peak.DampingRatio, peak.SteadyMPa = fit.rpm, fit.damping, fit.steadyMPa
+	peak.RPM, peak.DampingRatio, peak.SteadyMPa, peak.Power = fit.rpm, fit.damping, fit.steadyMPa, fit.power
+	peak.SteadyDoubt = 2 * fit.misfit
 	peak.judgeRate(order)
 	return peak, true
+}
+
+// shortfall is the share of its steady height that a fitted peak did not reach, or 0 if that is too little to matter.
+func (p Peak) shortfall() float64 {
+	if p.DampingRatio == 0 || p.StressMPa >= reachedShare*p.SteadyMPa && !p.TooFast {
+		return 0
+	}
+	return max(1-p.StressMPa/p.SteadyMPa, 1-reachedShare)
+}
+
+// doubt is the uncertainty of the steady height, as a share of it. A real line is not quite one
+// linear mode, so a part of what was not measured is added to the fit's own uncertainty.
+func (p Peak) doubt() float64 {
+	const leastDoubt, modelShare = 0.02, 0.2
+	return math.Hypot(leastDoubt, math.Hypot(p.SteadyDoubt, modelShare*p.shortfall()))
+}
+
+// clearlyAbove tells whether the two peaks cannot be of one height, as with and without a misfiring cylinder.
+func (p Peak) clearlyAbove(other Peak) bool {
+	return p.SteadyMPa*(1-p.doubt()) > other.SteadyMPa*(1+other.doubt())
+}
+
+// outranks tells whether a peak says more of its resonance than another does: it is higher beyond doubt, or surer.
+func (p Peak) outranks(other Peak) bool {
+	return p.clearlyAbove(other) || !other.clearlyAbove(p) && p.doubt() < other.doubt()
 }
 
 // judgeRate is for a peak whose damping is known.
@@ -87,21 +118,6 @@ func (p *Peak) judgeRate(order float64) {
 // maxRateRPMS is the fastest sweep that lets a resonance build up.
 func maxRateRPMS(order, rpm, damping float64) float64 {
 	return maxSweepParameter * 4 * damping * damping * order * rpm * rpm / 60
-}
-
-// noiseCeiling is an amplitude that the scatter of the readings does not reach. A smooth curve has many
-// small second differences, and a stepped one many small first differences; noise has few of either.
-func noiseCeiling(points []point) float64 {
-	if len(points) < 20 {
-		return 0
-	}
-	bends := make([]float64, len(points)-2)
-	for i := range bends {
-		step, next := points[i+1].mpa-points[i].mpa, points[i+2].mpa-points[i+1].mpa
-		bends[i] = min(math.Abs(next-step), 2*math.Abs(step))
-	}
-	slices.Sort(bends)
-	return 24 * bends[len(bends)/4]
 }
 
 // flank walks away from a candidate peak, and returns the last point that belongs to it.
@@ -144,7 +160,13 @@ func standsOut(points []point, top point) bool {
 	for j := 1; j < len(points); j++ {
 		travel += math.Abs(points[j].mpa - points[j-1].mpa)
 	}
-	return top.mpa > 2.5*base && shoulder > 0.4*top.mpa && travel < 4*top.mpa
+	return top.mpa > 2.5*base && shoulder > 0.4*top.mpa && travel < 4*top.mpa && hasSkirt(points[:i], top) && hasSkirt(points[i+1:], top)
+}
+
+// hasSkirt tells a resonance's flank from the edge of a hold at which something else changed, such as the firing.
+func hasSkirt(side []point, top point) bool {
+	const leastAwayShare = 0.02
+	return slices.ContainsFunc(side, func(p point) bool { return p.mpa > top.mpa/8 && math.Abs(p.rpm/top.rpm-1) > leastAwayShare })
 }
 
 // typicalRate is the weighted median rate near the top, so that the steps between holds do not count.

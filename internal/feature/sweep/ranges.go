@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"cmp"
+	"math"
 	"slices"
 )
 
@@ -11,7 +12,7 @@ type Range struct {
 	ToRPM   float64 `json:"to_rpm"`
 }
 
-// Barred is a span of speeds in which the measured stress exceeds τ1 in any direction.
+// Barred is a span of speeds in which the steady stress exceeds τ1 in any direction.
 type Barred struct {
 	Range
 	// An open edge is where the data ends: the range may reach farther.
@@ -21,6 +22,8 @@ type Barred struct {
 	WithTolerance Range   `json:"with_tolerance"`
 	PeakMPa       float64 `json:"peak_stress_mpa"`
 	PeakRPM       float64 `json:"peak_rpm"`
+	// Fitted says that the peak was not reached, and comes from a fitted resonance.
+	Fitted bool `json:"fitted,omitempty"`
 }
 
 // joinShare of the rated speed is too narrow a gap between two barred ranges to run in.
@@ -28,16 +31,44 @@ const joinShare = 0.01
 
 func exceeds(c Cycle) bool { return c.Tau1MPa > 0 && c.StressMPa > c.Tau1MPa }
 
-func barred(runs []Run, settled []Cycle, p Params) []Barred {
-	var spans []Barred
-	for _, run := range runs {
-		cycles := run.Cycles
-		if run.Direction == Steady {
-			cycles = envelope(runs, p) // steps recorded one to a file have their neighbours elsewhere
-		}
-		spans = append(spans, exceeding(cycles)...)
+// ranAt tells whether some cycles, sorted by speed, lie at a speed or close to it on both sides.
+func ranAt(cycles []Cycle, rpm, ratedRPM float64) bool {
+	const closeShare = 0.01
+	i, _ := slices.BinarySearchFunc(cycles, rpm, func(c Cycle, rpm float64) int { return cmp.Compare(c.RPM, rpm) })
+	below, above := math.Inf(1), math.Inf(1)
+	if i > 0 {
+		below = rpm - cycles[i-1].RPM
 	}
-	slices.SortFunc(spans, func(a, b Barred) int { return cmp.Compare(a.FromRPM, b.FromRPM) })
+	if i < len(cycles) {
+		above = cycles[i].RPM - rpm
+	}
+	return min(below, above) <= binShare*ratedRPM || below+above <= closeShare*ratedRPM
+}
+
+// RanAt tells whether steady cycles show the stress at a speed.
+func RanAt(runs []Run, rpm, ratedRPM float64) bool {
+	return slices.ContainsFunc(runs, func(r Run) bool { return ranAt(r.Cycles, rpm, ratedRPM) })
+}
+
+// withFitted returns the steady cycles, and points of the fitted curves where there are none, or where they fell short.
+func (s sight) withFitted(criticals []Critical, tau1MPa func(rpm float64) float64) []Cycle {
+	var all run
+	for _, c := range s.cycles {
+		all.keep(binOf(c.RPM, s.RatedRPM), c)
+	}
+	for _, c := range criticals {
+		speeds := s.fittedSpeeds(c)
+		for rpm := speeds.FromRPM; rpm < speeds.ToRPM; rpm += binShare * s.RatedRPM {
+			if c.Hurried() || !ranAt(s.cycles, rpm, s.RatedRPM) && c.SteadyAt(rpm) < c.TotalMPa {
+				all.keep(binOf(rpm, s.RatedRPM), Cycle{RPM: rpm, StressMPa: c.SteadyAt(rpm), Tau1MPa: tau1MPa(rpm), fitted: true})
+			}
+		}
+	}
+	return all.cycles()
+}
+
+func (s sight) barred(criticals []Critical, settled []Cycle, tau1MPa func(rpm float64) float64) []Barred {
+	p, spans := s.Params, exceeding(s.withFitted(criticals, tau1MPa))
 	var out []Barred
 	for _, b := range spans {
 		if len(out) == 0 || b.FromRPM > out[len(out)-1].ToRPM+joinShare*p.RatedRPM {
@@ -49,7 +80,7 @@ func barred(runs []Run, settled []Cycle, p Params) []Barred {
 			last.ToRPM, last.ToOpen = b.ToRPM, b.ToOpen
 		}
 		if b.PeakMPa > last.PeakMPa {
-			last.PeakMPa, last.PeakRPM = b.PeakMPa, b.PeakRPM
+			last.PeakMPa, last.PeakRPM, last.Fitted = b.PeakMPa, b.PeakRPM, b.Fitted
 		}
 	}
 	for i := range out {
@@ -91,7 +122,7 @@ func exceeding(cycles []Cycle) []Barred {
 		b.FromRPM, b.FromOpen = edge(cycles, i, i-1)
 		for ; i < len(cycles) && exceeds(cycles[i]); i++ {
 			if cycles[i].StressMPa > b.PeakMPa {
-				b.PeakMPa, b.PeakRPM = cycles[i].StressMPa, cycles[i].RPM
+				b.PeakMPa, b.PeakRPM, b.Fitted = cycles[i].StressMPa, cycles[i].RPM, cycles[i].fitted
 			}
 		}
 		b.ToRPM, b.ToOpen = edge(cycles, i-1, i)
@@ -124,23 +155,6 @@ func envelope(runs []Run, p Params) []Cycle {
 		}
 	}
 	return all.cycles()
-}
-
-func uncovered(runs []Run, p Params) []Range {
-	var out []Range
-	reached := p.FromRPM
-	gap := func(to, least float64) {
-		if to = min(to, p.ToRPM); to-reached > least {
-			out = append(out, Range{reached, to})
-		}
-		reached = max(reached, to)
-	}
-	least := gapShare * p.RatedRPM
-	for _, c := range envelope(runs, p) {
-		gap(c.RPM, least)
-	}
-	gap(p.ToRPM, least/2)
-	return out
 }
 
 // Joined reports whether two neighbouring speeds are close enough to draw one line through them.

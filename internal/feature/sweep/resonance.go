@@ -17,25 +17,30 @@ type resonance struct {
 const (
 	maxMisfit    = 0.04
 	maxFitPoints = 80
+	fallShare    = 0.85
 )
 
 // fitResonance fits the readings around a peak. A sweep lowers the peak, widens it and moves it
 // along; modelling that recovers the natural frequency and damping from a passage too fast for the
 // half-power method. Where the readings follow the steady curve better, as the holds of a stepped
 // run do, that is taken.
-func fitResonance(points []point, top point, order float64, flat bool) (resonance, bool) {
+func fitResonance(points []point, top point, order float64) (resonance, bool) {
 	if len(points) < 6 {
 		return resonance{}, false
 	}
 	first, last := points[0].rpm, points[len(points)-1].rpm
-	f := fitter{points: thin(points), top: top, order: order, flat: flat}
+	f := fitter{points: thin(points), top: top, order: order}
 	best := f.solve()
 	f.lagging = true
 	if lagging := f.solve(); lagging.misfit < best.misfit {
 		best = lagging
 	}
-	ok := best.misfit < maxMisfit && best.rpm > first && best.rpm < last &&
-		best.damping > 0.002 && best.damping < 0.25 &&
+	// The curve itself must fall on both sides within the readings, or its peak is a guess.
+	falls := func(rpm float64) bool {
+		return 2*best.damping*cmplx.Abs(response(rpm/best.rpm, best.damping, 0)) < fallShare
+	}
+	ok := best.misfit < maxMisfit && best.rpm > first && best.rpm < last && falls(first) && falls(last) &&
+		best.damping > leastDamping && best.damping < mostDamping &&
 		best.steadyMPa > 0.8*top.mpa && best.steadyMPa < 6*top.mpa
 	return best, ok
 }
@@ -60,10 +65,10 @@ func thin(points []point) []point {
 }
 
 type fitter struct {
-	points        []point
-	top           point
-	order         float64
-	flat, lagging bool
+	points  []point
+	top     point
+	order   float64
+	lagging bool
 }
 
 func (f fitter) solve() resonance {
@@ -97,7 +102,7 @@ func (f fitter) solve() resonance {
 	return try(result.X)
 }
 
-// reading is what a window would read of the resonance: its response averaged under the taper.
+// reading is what a window would read of the resonance: its response averaged under the Hann taper.
 func (f fitter) reading(r resonance, p point) float64 {
 	omega := 2 * math.Pi * f.order * r.rpm / 60
 	chirp := 0.0
@@ -110,10 +115,7 @@ func (f fitter) reading(r resonance, p point) float64 {
 	total := 0.0
 	for i := range steps {
 		u := (float64(i)+0.5)/float64(steps) - 0.5
-		weight := 1.0
-		if !f.flat {
-			weight = 1 + math.Cos(2*math.Pi*u)
-		}
+		weight := 1 + math.Cos(2*math.Pi*u)
 		sum += complex(weight, 0) * response(p.rpm/r.rpm+u*span, r.damping, chirp)
 		total += weight
 	}

@@ -2,6 +2,8 @@
 // sweep: stress and orders against speed, critical speeds, the measured barred range, speed holds and
 // the speeds left uncovered.
 //
+// A transient proves no speed safe, so these results rest on steady cycles and on fitted resonances.
+//
 // Data is sorted into narrow speed bins as it arrives, so memory does not depend on its length.
 package sweep
 
@@ -41,13 +43,18 @@ type Params struct {
 	FromRPM, ToRPM float64
 	// ToleranceRPM is the tachometer's, added on both sides of a measured barred range.
 	ToleranceRPM float64
+	// Governed says that the shaft runs at one speed, which a change of load moves by the governor's droop.
+	Governed bool
+	// Tapered says that a Traverse is given Hann windows, and not single cycles.
+	Tapered bool
 }
 
 // Cycle is one judged working cycle. A limit that does not exist is 0.
 type Cycle struct {
 	TimeS, RPM                  float64
 	StressMPa, Tau1MPa, Tau2MPa float64
-	rateRPMS                    float64 // since the cycle before
+	Transient                   bool
+	fitted                      bool // it is a point of a fitted resonance curve, and was not measured
 }
 
 // Window is one spectrum.
@@ -63,10 +70,13 @@ type Sweep struct {
 	p       Params
 	heading Heading
 	// The data since the last Break whose direction is not known yet.
-	pending   run
-	runs      map[Direction]*run
-	holds     holds
-	crossings []Crossing // the slowest of each resonance and direction
+	pending    run
+	runs       map[Direction]*run
+	holds      holds
+	crossings  []Crossing // the surest of each resonance and direction
+	transients transients
+	// shaken says that a cycle since the last window was transient.
+	shaken bool
 	// The speed has stayed near that of rest ever since.
 	rest    Cycle
 	settled run     // the cycles at a speed held long enough for the vibration to settle
@@ -78,11 +88,12 @@ type Sweep struct {
 type run struct {
 	worst  map[int]Cycle // by speed bin
 	orders Curve
+	whole  Curve // the orders with the transient windows among them
 }
 
 // New returns an empty sweep.
 func New(p Params) *Sweep {
-	return &Sweep{p: p, runs: map[Direction]*run{Up: {}, Down: {}, Steady: {}}, holds: holds{ratedRPM: p.RatedRPM}}
+	return &Sweep{p: p, runs: map[Direction]*run{Up: {}, Down: {}, Steady: {}}, holds: holds{ratedRPM: p.RatedRPM}, transients: transients{p: p}}
 }
 
 func binOf(rpm, ratedRPM float64) int {
@@ -96,7 +107,6 @@ func (s *Sweep) AddCycle(c Cycle) {
 		return
 	}
 	if last := s.last; last.RPM > 0 && c.TimeS > last.TimeS {
-		c.rateRPMS = (c.RPM - last.RPM) / (c.TimeS - last.TimeS)
 		s.crossed = Join(s.crossed, Range{min(c.RPM, last.RPM), max(c.RPM, last.RPM)}, binShare*s.p.RatedRPM)
 	}
 	s.last = c
@@ -105,8 +115,12 @@ func (s *Sweep) AddCycle(c Cycle) {
 	if !known && s.heading.Direction != "" {
 		s.settle(s.heading.Direction)
 	}
-	s.current().keep(binOf(c.RPM, s.p.RatedRPM), c)
 	s.holds.add(c.TimeS, c.RPM)
+	if s.transients.add(c); c.Transient {
+		s.shaken, s.rest = true, c
+		return
+	}
+	s.current().keep(binOf(c.RPM, s.p.RatedRPM), c)
 	if math.Abs(c.RPM-s.rest.RPM) > driftShare*s.p.RatedRPM || c.TimeS < s.rest.TimeS {
 		s.rest = c
 	} else if c.TimeS-s.rest.TimeS > settleS {
@@ -120,14 +134,19 @@ func (s *Sweep) AddCrossing(c Crossing) {
 	i := slices.IndexFunc(s.crossings, func(old Crossing) bool { return old.Order == c.Order && old.same(c.Peak) })
 	if i < 0 {
 		s.crossings = append(s.crossings, c)
-	} else if math.Abs(c.RateRPMS) < math.Abs(s.crossings[i].RateRPMS) {
+	} else if c.outranks(s.crossings[i].Peak) {
 		s.crossings[i] = c
 	}
 }
 
 // AddWindow takes a good spectrum, after the cycles that it spans.
 func (s *Sweep) AddWindow(w Window) {
-	s.current().orders.Add(w, s.p.RatedRPM)
+	into := s.current()
+	if into.whole.Add(w, s.p.RatedRPM); s.shaken {
+		into = &s.transients.all
+	}
+	into.orders.Add(w, s.p.RatedRPM)
+	s.shaken = false
 }
 
 // Break says that what follows does not continue what came before: another file, or a restart.
@@ -135,6 +154,8 @@ func (s *Sweep) Break() {
 	s.settle(Steady)
 	s.heading, s.rest, s.last = Heading{}, Cycle{}, Cycle{}
 	s.holds.restart()
+	s.transients.end(Cycle{})
+	s.shaken = false
 }
 
 func (s *Sweep) current() *run {
@@ -151,6 +172,9 @@ func (s *Sweep) settle(d Direction) {
 	}
 	for _, b := range s.pending.orders.Bins {
 		into.orders.merge(b)
+	}
+	for _, b := range s.pending.whole.Bins {
+		into.whole.merge(b)
 	}
 	s.pending = run{}
 }
@@ -189,12 +213,16 @@ type Heading struct {
 
 // Follow takes the next speed and reports whether the direction has reversed.
 func (h *Heading) Follow(rpm, ratedRPM float64) (reversed bool) {
+	return h.follow(rpm, reversalShare*ratedRPM)
+}
+
+func (h *Heading) follow(rpm, step float64) (reversed bool) {
 	if h.HighRPM == 0 {
 		h.LowRPM, h.HighRPM = rpm, rpm
 	}
 	h.LowRPM, h.HighRPM = min(h.LowRPM, rpm), max(h.HighRPM, rpm)
 	next := h.Direction
-	switch step := reversalShare * ratedRPM; {
+	switch {
 	case h.Direction != Up && rpm > h.LowRPM+step:
 		next = Up
 	case h.Direction != Down && rpm < h.HighRPM-step:
@@ -217,7 +245,8 @@ type Run struct {
 
 // Result is the outcome of a sweep.
 type Result struct {
-	Runs       []Run
+	Runs       []Run // of steady cycles
+	Transients Run
 	Criticals  []Critical // by speed
 	Barred     []Barred
 	Uncovered  []Range
@@ -227,22 +256,48 @@ type Result struct {
 	RisingEnds []Cycle
 }
 
-// Result evaluates the data so far. It implies a Break.
-func (s *Sweep) Result() Result {
+// Result evaluates the data so far. It implies a Break. tau1MPa gives τ1 at a speed, or 0 where there is none.
+func (s *Sweep) Result(tau1MPa func(rpm float64) float64) Result {
 	s.Break()
-	var r Result
+	r := Result{Transients: Run{Cycles: s.transients.all.cycles(), Orders: s.transients.all.orders}, Holds: s.holds.list()}
 	for _, d := range []Direction{Up, Down, Steady} {
 		if run := s.runs[d]; len(run.worst) > 0 {
 			r.Runs = append(r.Runs, Run{Direction: d, Cycles: run.cycles(), Orders: run.orders})
 		}
 	}
-	r.Criticals = criticals(r.Runs, s.crossings, s.p)
-	r.Barred = barred(r.Runs, s.settled.cycles(), s.p)
-	r.Uncovered = uncovered(r.Runs, s.p)
-	r.Holds, r.RisingEnds = s.holds.list(), risingEnds(r.Runs, r.Uncovered, s.p)
-	r.Humps, r.Skips = humps(r.Runs, r.Criticals, s.p), skips(r.Runs, r.Uncovered, s.crossed, s.p)
+	seen := sight{Params: s.p, runs: r.Runs, transients: r.Transients, cycles: envelope(r.Runs, s.p), crossed: s.crossed, manoeuvres: s.transients.found}
+	seen.whole = []Run{{Direction: Up, Orders: s.runs[Up].whole}, {Direction: Down, Orders: s.runs[Down].whole}}
+	r.Criticals = seen.criticals(s.crossings)
+	r.Barred = seen.barred(r.Criticals, s.settled.cycles(), tau1MPa)
+	r.Uncovered = seen.uncovered(r.Criticals)
+	r.Humps = seen.humps(r.Criticals)
+	r.Skips, r.RisingEnds = seen.skips(r.Uncovered), seen.risingEnds(r.Uncovered)
 	return r
+}
+
+// sight is all that a sweep has seen.
+type sight struct {
+	Params
+	runs       []Run
+	transients Run
+	whole      []Run // the orders of steady and transient windows together
+	manoeuvres []manoeuvre
+	cycles     []Cycle // the worst steady one at each speed, in any direction
+	crossed    []Range
 }
 
 // Direction is that of the last cycle; empty while the speed has not moved since the last Break.
 func (s *Sweep) Direction() Direction { return s.heading.Direction }
+
+// Highest returns the highest reading of an order near a speed, in steady running or not.
+func (s *Sweep) Highest(order, rpm float64) (mpa float64) {
+	k := slices.Index(s.p.Orders, order)
+	for _, r := range []*run{s.runs[Up], s.runs[Down], s.runs[Steady], &s.pending, &s.transients.all} {
+		for _, b := range r.orders.Bins {
+			if k >= 0 && math.Abs(b.RPM/rpm-1) < reachShare && b.MPa[k] > mpa {
+				mpa = b.MPa[k]
+			}
+		}
+	}
+	return mpa
+}

@@ -17,6 +17,8 @@ const (
 
 var params = Params{RatedRPM: 100, Orders: []float64{5, 6, 7}, FromRPM: 30, ToRPM: 105, ToleranceRPM: 1}
 
+func flatTau1(float64) float64 { return tau1MPa }
+
 // leg is a straight change of speed.
 type leg struct{ toRPM, seconds float64 }
 
@@ -94,7 +96,7 @@ func TestSlowSweepUpAndDown(t *testing.T) {
 	for _, damping := range []float64{0.02, 0.06} {
 		s := New(params)
 		drive(s, damping, 0.2, 35, leg{75, 1200}, leg{35, 1200})
-		r := s.Result()
+		r := s.Result(flatTau1)
 		c := only(t, r)
 		within(t, "critical speed", c.RPM, criticalRPM, 0.005*criticalRPM)
 		within(t, "stress", c.StressMPa, peakMPa, 0.02*peakMPa)
@@ -123,7 +125,7 @@ func TestFastSweepIsFlaggedAndStillLocated(t *testing.T) {
 			s := New(params)
 			from := criticalRPM - math.Copysign(22, rate)
 			drive(s, 0.015, 0.05, from, leg{2*criticalRPM - from, 44 / math.Abs(rate)})
-			c := only(t, s.Result())
+			c := only(t, s.Result(flatTau1))
 			if !c.TooFast || c.StressMPa > 0.97*peakMPa {
 				t.Errorf("%+v, want too fast with a low peak", c)
 			}
@@ -137,7 +139,7 @@ func TestFastSweepIsFlaggedAndStillLocated(t *testing.T) {
 func TestPassageOfSecondsIsFlagged(t *testing.T) {
 	s := New(params)
 	drive(s, 0.02, 0.05, 30, leg{30, 20}, leg{80, 30}, leg{80, 20})
-	if c := only(t, s.Result()); !c.TooFast {
+	if c := only(t, s.Result(flatTau1)); !c.TooFast {
 		t.Errorf("%+v, want too fast", c)
 	}
 }
@@ -149,7 +151,7 @@ func TestSteppedRun(t *testing.T) {
 	}
 	s := New(params)
 	drive(s, 0.03, 0.1, 44, legs...)
-	r := s.Result()
+	r := s.Result(flatTau1)
 	c := only(t, r)
 	within(t, "critical speed", c.RPM, criticalRPM, 0.005*criticalRPM)
 	within(t, "peak between the steps", c.SteadyMPa, peakMPa, 0.02*peakMPa)
@@ -169,7 +171,7 @@ func TestStepsInSeparateFiles(t *testing.T) {
 		drive(s, 0.03, 0.1, rpm, leg{rpm, 30})
 		s.Break()
 	}
-	r := s.Result()
+	r := s.Result(flatTau1)
 	within(t, "critical speed", only(t, r).RPM, criticalRPM, 0.005*criticalRPM)
 	from, to := analyticEdges(0.03)
 	within(t, "lower edge", r.Barred[0].FromRPM, from, 0.3)
@@ -179,7 +181,7 @@ func TestStepsInSeparateFiles(t *testing.T) {
 func TestSweepEndingInsideTheRange(t *testing.T) {
 	s := New(params)
 	drive(s, 0.03, 0.1, 40, leg{52.5, 300})
-	r := s.Result()
+	r := s.Result(flatTau1)
 	if len(r.Criticals) != 0 || len(r.Barred) != 1 || r.Barred[0].FromOpen || !r.Barred[0].ToOpen {
 		t.Errorf("criticals %+v, barred %+v; want none, and a range open at the top", r.Criticals, r.Barred)
 	}
@@ -197,7 +199,7 @@ func TestNoiseHasNoCriticals(t *testing.T) {
 			}
 			s.AddWindow(w)
 		}
-		if r := s.Result(); len(r.Criticals) != 0 {
+		if r := s.Result(flatTau1); len(r.Criticals) != 0 {
 			t.Errorf("seed %d: criticals in noise: %+v", seed, r.Criticals)
 		}
 	}
@@ -208,7 +210,7 @@ func TestHuntingAtAnEdge(t *testing.T) {
 	for now := 0.0; now < 120; now++ {
 		s.AddCycle(Cycle{TimeS: now, RPM: 59.5 + 2*math.Sin(2*math.Pi*now/8), StressMPa: 10})
 	}
-	edges := Edges(Range{48, 58}, s.Result().Holds, 100)
+	edges := Edges(Range{48, 58}, s.Result(flatTau1).Holds, 100)
 	if edges[0].Stable != nil || edges[1].Stable == nil || *edges[1].Stable {
 		t.Fatalf("edges %+v, want the lower untried and the upper unstable", edges)
 	}
@@ -234,5 +236,19 @@ func BenchmarkAddCycle(b *testing.B) {
 	s := New(params)
 	for i := 0; b.Loop(); i++ {
 		s.AddCycle(Cycle{TimeS: float64(i), RPM: 30 + float64(i%7000)/100, StressMPa: 20, Tau1MPa: tau1MPa})
+	}
+}
+
+// Uneven firing scatters the readings of a coupling's broad resonance by a fifth of its height.
+func TestABroadResonanceIsFoundInScatter(t *testing.T) {
+	for seed := range uint64(5) {
+		random, s := rand.New(rand.NewPCG(seed, 0)), New(params)
+		for rpm := 35.0; rpm < 75; rpm += 0.15 {
+			r := rpm / criticalRPM
+			mpa := 10*0.16/math.Hypot(1-r*r, 0.16*r) + 1.2*random.NormFloat64()
+			s.AddCycle(Cycle{TimeS: 20 * rpm, RPM: rpm, StressMPa: 15})
+			s.AddWindow(Window{RPM: rpm, RateRPMS: 0.05, DurationS: 3, MPa: []float64{0, math.Abs(mpa), 0}})
+		}
+		within(t, "critical speed", only(t, s.Result(flatTau1)).RPM, criticalRPM, 0.03*criticalRPM)
 	}
 }

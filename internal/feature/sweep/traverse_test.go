@@ -13,7 +13,7 @@ func TestAWavesSwingIsNoPassage(t *testing.T) {
 		for i := range 41 {
 			rpm := 70 + float64(i)
 			r := rpm / 90
-			w := Window{TimeS: 1000 + seconds*float64(i)/40, RPM: rpm, RateRPMS: 40 / seconds, MPa: []float64{2 / math.Hypot(1-r*r, 0.1*r)}}
+			w := Window{TimeS: 1000 + seconds*float64(i)/40, RPM: rpm, DurationS: seconds / 40, MPa: []float64{2 / math.Hypot(1-r*r, 0.1*r)}}
 			found += len(traverse.Add(w, p, 1))
 		}
 		if found += len(traverse.End(p, 1)); found != want {

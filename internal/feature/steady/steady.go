@@ -1,0 +1,161 @@
+// Package steady tells steady running from transients, cycle by cycle, and gathers the transients into events.
+//
+// A cycle is steady in a hold, or in a sweep that is slow enough for the vibration to follow the
+// speed. It is transient while speed or load changes faster than that, and while the ringing then
+// dies away. Stress that lasts is steady, however it began.
+package steady
+
+import (
+	"cmp"
+	"math"
+)
+
+// The rules give no figures for this, so these are the project's choice.
+const (
+	// usualDamping is the damping ratio of a direct-coupled line, which rings longer than most others.
+	usualDamping = 0.02
+	// A sweep is brisk when it changes the speed by more than briskFactor·ζ²·f of itself in a second.
+	// At that rate a resonance still reaches 98 % of its steady height.
+	briskFactor = 2
+	// A change of more than these shares of the rated value in a second is abrupt. It starts a free
+	// vibration at any speed.
+	abruptSpeedPerS, abruptGovernedPerS, abruptLoadPerS = 0.03, 0.01, 0.06
+	// A governor keeps the speed within these shares of the rated speed in calm water.
+	propulsionBand, governedBand = 0.01, 0.0025
+	// A load step below this share of the rated load is not worth telling from steady running.
+	loadBand = 0.1
+	// A stress has settled when it changes by less than this share of τ1 in one time constant 1/ζω.
+	settledShare = 0.04
+	// Ringing is over after ringTimeConstants, when 5 % of it is left. It never excuses more than longestS.
+	ringTimeConstants, longestS = 3, 10
+)
+
+// Params describes a section and its shaft.
+type Params struct {
+	RatedRPM float64
+	// Governed says that the shaft runs at one speed, as a generating set does.
+	Governed bool
+	// RatedLoad is in the unit of Cycle.Load.
+	RatedLoad float64
+	// LowestHz is the lowest natural frequency, or 0 if that is unknown.
+	LowestHz float64
+}
+
+// Cycle is a good working cycle. Speeds are negative astern.
+type Cycle struct {
+	FromS, ToS float64
+	RPM        float64
+	// AheadRPM and Load are where the speed and the load are heading. They are 0 and NaN if that is unknown.
+	AheadRPM, Load     float64
+	StressMPa, Tau1MPa float64
+	// Hz is the frequency that the vibration mostly has.
+	Hz float64
+	// Excess says that the stress would break a limit if the cycle were steady.
+	Excess bool
+}
+
+// Manner says how a cycle was run.
+type Manner uint8
+
+// The manners, from the calmest.
+const (
+	Steady Manner = iota
+	Brisk         // a sweep that the vibration lags behind, or the ringing after it
+	Abrupt        // a start, a quick manoeuvre or a load step, or the ringing after it
+)
+
+// State is all that must be remembered between cycles. Its zero value is at the start of a recording.
+type State struct {
+	Known bool
+	LastS float64
+	// Stood says that the shaft has stood since the last cycle.
+	Stood bool
+
+	Brisk, Abrupt, Load, Stress Follower
+	SpeedWander, LoadWander     Wander
+	MeanMPa                     float64
+
+	// The present transient. It was last driven at DrivenS, rings until UntilS, and has had ExcessS of excess.
+	Manner                   Manner
+	DrivenS, UntilS, ExcessS float64
+}
+
+// Stand says that the shaft stands, so that the next cycle begins a start.
+func (s *State) Stand() { *s = State{Stood: true} }
+
+// Next takes the next good cycle, and says how it was run.
+func (s *State) Next(c Cycle, p Params) Manner {
+	if s.Known && c.ToS < s.LastS {
+		*s = State{} // The clock went back.
+	}
+	spanS := c.ToS - c.FromS
+	driven := s.drive(c, p, spanS)
+	hz := min(c.Hz, cmp.Or(p.LowestHz, c.Hz))
+	constantS := min(1/(usualDamping*2*math.Pi*hz), longestS)
+	band := settledShare * c.Tau1MPa
+	// One short cycle differs from the next, so the stress is first averaged over half a time constant.
+	if !s.Known {
+		s.MeanMPa = c.StressMPa
+	}
+	s.MeanMPa += (c.StressMPa - s.MeanMPa) * min(1, 2*spanS/constantS)
+	changing := s.Stress.follow(s.MeanMPa, band*spanS/constantS, band)
+	switch {
+	case driven == Abrupt, driven == Brisk && (changing || s.Manner != Steady && c.StressMPa > c.Tau1MPa):
+		s.Manner, s.DrivenS = max(s.Manner, driven), c.ToS
+		s.UntilS = c.ToS + min(ringTimeConstants*constantS, longestS)
+	case s.Manner != Steady && changing:
+		// A lightly damped line rings for longer than the usual one.
+		s.UntilS = max(s.UntilS, min(c.ToS+constantS, s.DrivenS+longestS))
+	}
+	if (c.FromS+c.ToS)/2 > s.UntilS {
+		s.Manner, s.ExcessS = Steady, 0
+	}
+	s.Known, s.LastS, s.Stood = true, c.ToS, false
+	if s.Manner != Steady && c.Excess {
+		if s.ExcessS += spanS; s.ExcessS > longestS {
+			return Steady
+		}
+	}
+	return s.Manner
+}
+
+// drive says how fast the speed and the load are changing.
+func (s *State) drive(c Cycle, p Params, spanS float64) Manner {
+	stepS := spanS
+	if s.Known {
+		stepS = max(spanS, c.ToS-s.LastS)
+	} else {
+		s.Brisk, s.Abrupt = Follower{c.RPM, true}, Follower{c.RPM, true}
+	}
+	s.SpeedWander.add(c.ToS, c.RPM)
+	s.LoadWander.add(c.ToS, c.Load)
+	band, abruptPerS := propulsionBand, abruptSpeedPerS
+	if p.Governed {
+		band, abruptPerS = governedBand, abruptGovernedPerS
+	}
+	rpm, bandRPM := cmp.Or(c.AheadRPM, c.RPM), max(band*p.RatedRPM, s.SpeedWander.swing())
+	brisk := s.Brisk.follow(rpm, briskFactor*usualDamping*usualDamping*c.Hz*math.Abs(c.RPM)*stepS, bandRPM)
+	abrupt := s.Abrupt.follow(rpm, abruptPerS*p.RatedRPM*stepS, bandRPM)
+	stepped := s.Load.follow(c.Load, abruptLoadPerS*p.RatedLoad*stepS, max(loadBand*p.RatedLoad, s.LoadWander.swing()))
+	switch {
+	case abrupt || stepped || s.Stood:
+		return Abrupt
+	case brisk:
+		return Brisk
+	}
+	return Steady
+}
+
+// DominantHz returns the frequency of a sine that is as steep, for its size, as a cycle's vibration.
+// The samples are evenly spaced over spanS. A cycle with no vibration gives its own frequency.
+func DominantHz(vibration []float64, spanS float64) float64 {
+	var size, slope float64
+	for i := 1; i < len(vibration); i++ {
+		step := vibration[i] - vibration[i-1]
+		size, slope = size+vibration[i]*vibration[i], slope+step*step
+	}
+	if size == 0 {
+		return 1 / spanS
+	}
+	return max(math.Asin(min(math.Sqrt(slope/size)/2, 1))/math.Pi*float64(len(vibration)), 1) / spanS
+}

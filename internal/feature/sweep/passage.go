@@ -1,0 +1,123 @@
+package sweep
+
+import (
+	"math"
+	"math/cmplx"
+)
+
+// Sample is the spectrum of one cycle, or the mean of a few short ones.
+type Sample struct {
+	TimeS, RPM, DurationS float64
+	Cycles                int
+	MPa                   []float32 // by Params.Orders; NaN where an order is absent
+}
+
+// mode is one natural vibration, driven by one order.
+type mode struct {
+	rpm, damping float64
+	// The excitation is force at rpm, in MPa of static stress. It grows with the speed to a power,
+	// and with the torque that accelerates the shaft, as 1 + loadS·ṅ/n.
+	force, power, loadS float64
+}
+
+// passage is one order's readings along the speeds that the shaft really ran. Integrating a mode
+// along them allows for a sweep of any shape: quick, stepped, or wandering in a sea.
+type passage struct {
+	samples []Sample
+	order   float64
+	tapered bool // the readings are Hann windows, and not single cycles
+	// rateRPMS is the change of speed at each sample.
+	rateRPMS []float64
+}
+
+const (
+	// longestGapS of missing samples are bridged. After a longer gap the vibration has settled.
+	longestGapS = 10
+	// The speed is taken as constant in a step, which may shift the phase by phaseErrorRad.
+	phaseErrorRad = 0.03
+	mostSteps     = 12
+	// A sample's cycles are read in at most mostParts, and a taper needs taperSteps.
+	mostParts, taperSteps = 3, 6
+)
+
+func newPassage(samples []Sample, order float64, tapered bool) passage {
+	p := passage{samples: samples, order: order, tapered: tapered, rateRPMS: make([]float64, len(samples))}
+	for i := range samples {
+		a, b := samples[max(i-1, 0)], samples[min(i+1, len(samples)-1)]
+		if b.TimeS > a.TimeS {
+			p.rateRPMS[i] = (b.RPM - a.RPM) / (b.TimeS - a.TimeS)
+		}
+	}
+	return p
+}
+
+// oscillator is a mode's vibration, as a phasor that turns with the order.
+type oscillator struct {
+	mode
+	order, omega, damped float64
+	z                    complex128
+}
+
+// poles returns the two poles as the order sees them at a speed. Only the near one has a memory.
+func (o *oscillator) poles(rpm float64) (near, far complex128) {
+	decay, driven := o.damping*o.omega, o.order*rpm*math.Pi/30
+	return complex(decay, driven-o.damped), complex(decay, driven+o.damped)
+}
+
+// step runs at one speed for a time, and returns the mean phasor of the stress.
+func (o *oscillator) step(rpm, force, seconds float64) complex128 {
+	near, far := o.poles(rpm)
+	settled := complex(force, 0) / near
+	ringing, decay := o.z-settled, near*complex(seconds, 0)
+	left := cmplx.Exp(-decay)
+	o.z = settled + ringing*left
+	return (settled + ringing*(1-left)/decay - complex(force, 0)/far) * complex(o.omega*o.omega/(2*o.damped), 0)
+}
+
+func (o *oscillator) forceAt(rpm, rateRPMS float64) float64 {
+	const leastLoad = 0.3 // Compression and inertia excite an engine that has no fuel.
+	return o.force * math.Pow(rpm/o.rpm, o.power) * max(1+o.loadS*rateRPMS/rpm, leastLoad)
+}
+
+// readings fills in what each sample would read of a mode.
+func (p passage) readings(m mode, out []float64) {
+	o := oscillator{mode: m, order: p.order, omega: p.order * m.rpm * math.Pi / 30}
+	o.damped = o.omega * math.Sqrt(1-m.damping*m.damping)
+	for i, s := range p.samples {
+		force, gapS := o.forceAt(s.RPM, p.rateRPMS[i]), math.Inf(1)
+		if i > 0 {
+			gapS = s.TimeS - p.samples[i-1].TimeS - (s.DurationS+p.samples[i-1].DurationS)/2
+		}
+		if gapS > longestGapS {
+			near, _ := o.poles(s.RPM)
+			o.z = complex(force, 0) / near
+		} else if gapS > s.DurationS/2 {
+			for j := range mostSteps {
+				o.step(s.RPM+(p.samples[i-1].RPM-s.RPM)*(float64(mostSteps-j)-0.5)/mostSteps, force, gapS/mostSteps)
+			}
+		}
+		out[i] = p.read(&o, s, p.rateRPMS[i], force)
+	}
+}
+
+func (p passage) read(o *oscillator, s Sample, rateRPMS, force float64) (mpa float64) {
+	parts := min(s.Cycles, mostParts)
+	partS := s.DurationS / float64(parts)
+	steps := min(1+int(partS*math.Sqrt(math.Abs(p.order*rateRPMS*math.Pi/30)/phaseErrorRad)), mostSteps)
+	if p.tapered {
+		steps = max(steps, taperSteps)
+	}
+	for part := range parts {
+		var sum complex128
+		for j := range steps {
+			along, weight := (float64(j)+0.5)/float64(steps), 1.0
+			if p.tapered {
+				weight -= math.Cos(2 * math.Pi * along)
+			}
+			rpm := s.RPM + rateRPMS*((float64(part)+along)*partS-s.DurationS/2)
+			sum += complex(weight, 0) * o.step(rpm, force, partS/float64(steps))
+		}
+		mpa += cmplx.Abs(sum) / float64(steps*parts)
+	}
+	return mpa
+}
