@@ -14,8 +14,8 @@ type Model struct {
 	// Table names a CSV or xlsx file that Masses and Springs were read from, and Sheet its sheet.
 	Table string `mapstructure:"table"`
 	Sheet string `mapstructure:"sheet"`
-	// MakerCurves names a table of the stress that the maker has calculated, as written in the file.
-	MakerCurves string `mapstructure:"maker_curves"`
+	// ExcitationFactor multiplies the gas torque, the blade orders and the ripples. It is 1 unless tuning has set it.
+	ExcitationFactor float64 `mapstructure:"excitation_factor"`
 	// DampingRatio is the share of critical damping in every elastic mode, beside that of the masses and springs.
 	DampingRatio float64 `mapstructure:"damping_ratio"`
 	// MeasuredHz are natural frequencies that a trial has found. Inference tunes the model to them.
@@ -116,6 +116,8 @@ func (m *Model) check(c checker, shaft *Shaft) {
 		c.errorf("masses", "lists %d; write from 2 to %d", len(m.Masses), maxMasses)
 	}
 	c.required("springs", "[{from: engine, to: propeller, stiffness_nm_rad: 1.9e+7}]")
+	unlessGiven(c, "excitation_factor", &m.ExcitationFactor, 1)
+	c.between("excitation_factor", m.ExcitationFactor, 0.25, 4)
 	c.between("damping_ratio", m.DampingRatio, 0, MostDampingRatio)
 	for i, hz := range m.MeasuredHz {
 		c.item("measured_hz", i).positive("", hz)

@@ -46,9 +46,6 @@ var tableColumns = map[string]tableColumn{
 	"component":              {ofSpring: true, key: "component", words: func(r *tableRow, s string) error { r.spring.Component = s; return nil }},
 }
 
-// remarkColumn is free for the user's own notes. Any other unknown column is refused, as a misspelt one would be lost.
-const remarkColumn = "remark"
-
 func readAngles(r *tableRow, cell string) error {
 	for word := range strings.FieldsSeq(cell) {
 		deg, err := strconv.ParseFloat(strings.Replace(word, ",", ".", 1), 64)
@@ -96,7 +93,8 @@ func (m *Model) fillFrom(c checker, path string) error {
 	if err := table.Need("id", "inertia_kgm2", "stiffness_nm_rad"); err != nil {
 		return err
 	}
-	if err := table.Only(append(slices.Sorted(maps.Keys(tableColumns)), remarkColumn)...); err != nil {
+	// An unknown column is refused, as the values in a misspelt one would be lost.
+	if err := table.Only(slices.Sorted(maps.Keys(tableColumns))...); err != nil {
 		return err
 	}
 	written := func(c checker, key string) { c.src.lines[c.join(key)] = c.src.lineOf(c.path) }
@@ -138,7 +136,7 @@ func readTableRow(table *sheet.Table, i int) (row tableRow, massKeys, springKeys
 			column, cell = tableColumns["rigid"], "yes"
 		}
 		switch {
-		case cell == "" || column.key == "":
+		case cell == "":
 			continue
 		case column.number != nil:
 			if *column.number(&row), err = table.Number(i, name); err != nil {

@@ -1,12 +1,15 @@
 package config
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
+
+	"github.com/xuri/excelize/v2"
 )
 
 const modelVessel = `shafts:
@@ -124,5 +127,29 @@ func TestMistakesInAModelsTable(t *testing.T) {
 		if _, err := loadWithTable(t, strings.Replace(modelTable, tc[0], tc[1], 1)); err == nil || !strings.Contains(err.Error(), tc[2]) {
 			t.Errorf("with %s: error %v, want %q", tc[1], err, tc[2])
 		}
+	}
+}
+
+func TestModelFromAWorkbook(t *testing.T) {
+	book, dir := excelize.NewFile(), t.TempDir()
+	if _, err := book.NewSheet("Ballast"); err != nil {
+		t.Fatal(err)
+	}
+	for name, propeller := range map[string]float64{"Sheet1": 30000, "Ballast": 28500.5} {
+		for i, row := range [][]any{{"ID", "inertia_kgm2", "stiffness_nm_rad", "firing_angles_deg"}, {"engine", 40000, 1.9e7, 0}, {"propeller", propeller}} {
+			if err := book.SetSheetRow(name, fmt.Sprint("A", i+1), &row); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	if err := book.SaveAs(filepath.Join(dir, "model.xlsx")); err != nil {
+		t.Fatal(err)
+	}
+	v, err := Parse(filepath.Join(dir, "v.yaml"), []byte("shafts: [{id: main, model: {table: model.xlsx, sheet: Ballast}}]"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if m := v.Shafts[0].Model; m.Masses[1].InertiaKgM2 != 28500.5 || m.Springs[0].StiffnessNmRad != 1.9e7 || len(m.Masses[0].FiringAnglesDeg) != 1 {
+		t.Errorf("model %+v", m)
 	}
 }

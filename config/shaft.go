@@ -36,6 +36,7 @@ type Shaft struct {
 	Axial         *Axial        `mapstructure:"axial"`
 	Lateral       *Lateral      `mapstructure:"lateral"`
 	Load          ShaftLoad     `mapstructure:"load"`
+	MakerCurves   string        `mapstructure:"maker_curves"` // a table of the stress that the maker has calculated, as written in the file
 	Misfire       Misfire       `mapstructure:"misfire"`
 
 	society *rules.Society

@@ -30,11 +30,16 @@ With --tune-rpm and --tune-order, the model is first tuned to a measured critica
 	flags.Float64Var(&measured.RPM, "tune-rpm", 0, "tune the model to a critical speed measured at `N` rpm")
 	flags.Float64Var(&measured.Order, "tune-order", 0, "the `ORDER` of that critical speed")
 	flags.Float64Var(&measured.DampingRatio, "tune-damping", 0, "the damping `RATIO` measured there, such as 0.03")
+	flags.Float64Var(&measured.StressMPa, "tune-mpa", 0, "the steady `STRESS` of that order, measured there")
+	flags.StringVar(&measured.Section, "tune-section", "", "the `ID` of the section in which that stress was measured")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		var tuneTo *response.Measured
 		if measured != (response.Measured{}) {
 			if tuneTo = &measured; measured.RPM == 0 || measured.Order == 0 {
 				return errors.New("tuning needs both --tune-rpm and --tune-order")
+			}
+			if (measured.StressMPa == 0) != (measured.Section == "") {
+				return errors.New("tuning to a stress needs both --tune-mpa and --tune-section")
 			}
 		}
 		vessel, err := file.load()

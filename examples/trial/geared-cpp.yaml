@@ -18,7 +18,7 @@ shafts:
       connecting_rod_mm: 850
       reciprocating_mass_kg: 130
       rated_mip_mpa: 2.7
-      pressure_curve: geared-cpp-pressure.csv  # invented, from a simple model of the cylinder's pressure
+      pressure_curve: four-stroke-pressure.csv  # invented, from a simple model of the cylinder's pressure
     propeller: {blades: 4, speed_ratio: 0.2, excitation_percent: [5, 1.5], archer_factor: 25}
     load:
       min_rpm: 400

@@ -117,13 +117,16 @@ func (p *Plant) Calculate(o Options) (*Shaft, error) {
 		if len(c.checks) == 0 && len(s.Conditions) == 0 {
 			s.doubts = append(s.doubts, "nothing in the model has a limit; write the shaft's sections, and name them in its springs")
 		}
+		if modes := current.undamped(); len(modes) > 0 && len(s.Conditions) == 0 {
+			s.warnings = append(s.warnings, "mode "+listed(modes)+" has almost no damping, so its peaks are too high; write model.damping_ratio, or the damping of the cylinders")
+		}
 		s.judge(c)
 		if len(o.RPM) > 0 {
-			listed, err := probes.condition(id, current, current.solve(o.RPM))
+			chosen, err := probes.condition(id, current, current.solve(o.RPM))
 			if err != nil {
 				return nil, err
 			}
-			c = c.withPointsOf(listed)
+			c = c.withPointsOf(chosen)
 		}
 		s.Conditions = append(s.Conditions, c)
 	}

@@ -33,8 +33,12 @@ func (s *Shaft) plantBlocks() []report.Block {
 		add("Zero pitch", "%g kW at the rated speed; the propeller's inertia is then %g kg·m²", z.PowerKW, z.PropellerInertiaKgM2)
 	}
 	if e := sh.Engine; e != nil {
-		add("Engine", "%d × %d cylinders, %d-stroke; bore %g mm, stroke %g mm, connecting rod %g mm, reciprocating mass %g kg",
-			len(p.sources.Engines), e.Cylinders, e.Strokes, e.BoreMM, e.StrokeMM, e.ConnectingRodMM, *e.ReciprocatingMassKg)
+		name := "Engine"
+		if count := len(p.sources.Engines); count > 1 {
+			name = fmt.Sprintf("Each of %d engines", count)
+		}
+		add(name, "%d cylinders, %d-stroke; bore %g mm, stroke %g mm, connecting rod %g mm, reciprocating mass %g kg",
+			e.Cylinders, e.Strokes, e.BoreMM, e.StrokeMM, e.ConnectingRodMM, *e.ReciprocatingMassKg)
 		if e.VeeFiringIntervalDeg != 0 {
 			add("Vee", "%g° between the firings of the two banks", e.VeeFiringIntervalDeg)
 		}
@@ -42,7 +46,7 @@ func (s *Shaft) plantBlocks() []report.Block {
 			cmp.Or(e.Harmonics, e.PressureCurve), float64(p.sources.Harmonics)/float64(p.sources.CycleRevs), p.engine.ratedMIPMPa)
 	}
 	if screw := sh.Propeller; screw != nil && len(p.sources.Blades) > 0 {
-		add("Propeller", "%d blades; the blade order and its multiples have %s %% of the mean torque", screw.Blades, listed(*screw.ExcitationPercent))
+		add("Propeller", "%d blades; the blade order and its multiples have %s %% of the mean torque", screw.Blades, strings.ReplaceAll(listed(*screw.ExcitationPercent), ",", " %,"))
 	}
 	for _, m := range sh.Model.Masses {
 		for _, r := range m.Ripple {
@@ -51,6 +55,9 @@ func (s *Shaft) plantBlocks() []report.Block {
 		if d := m.ViscousDamper; d != nil {
 			add("Viscous damper on "+m.ID, "a ring of %g kg·m², with a damping of %g N·m·s/rad", d.RingInertiaKgM2, d.DampingNmsRad)
 		}
+	}
+	if factor := sh.Model.ExcitationFactor; factor != 1 {
+		add("Excitation factor", "%g, on all but the reciprocating masses", factor)
 	}
 	if archer := p.archerFactor(); archer > 0 {
 		add("Propeller's damping", "Archer's, with the factor %g", archer)

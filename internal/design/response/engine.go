@@ -21,11 +21,11 @@ type engine struct {
 	ratedMIPMPa float64
 }
 
-// torqueNm returns one cylinder's torque at a mean indicated pressure and a speed.
-func (e *engine) torqueNm(mipMPa, rpm float64) []complex128 {
+// torqueNm returns one cylinder's torque at a mean indicated pressure and a speed, with a factor on the gas torque.
+func (e *engine) torqueNm(mipMPa, rpm, gasFactor float64) []complex128 {
 	series, radS := e.gas.At(mipMPa), rpm*math.Pi/30
 	for h := range series {
-		series[h] = series[h]*complex(e.nmPerMPa, 0) + e.inertia[h]*complex(radS*radS, 0)
+		series[h] = series[h]*complex(gasFactor*e.nmPerMPa, 0) + e.inertia[h]*complex(radS*radS, 0)
 	}
 	return series
 }

@@ -119,16 +119,16 @@ func (p *Plant) torqueShare(condition string, rpm float64) float64 {
 
 // load returns the excitation and the propeller's damping at a speed.
 func (p *Plant) load(condition string, rpm float64, misfire bool) forced.Load {
-	share := p.torqueShare(condition, rpm)
+	share, factor := p.torqueShare(condition, rpm), p.shaft.Model.ExcitationFactor
 	load, torqueNm := forced.Load{RPM: rpm}, share*p.ratedTorqueNm()
 	if e := p.engine; e != nil {
-		load.Firing = e.torqueNm(share*e.ratedMIPMPa, rpm)
+		load.Firing = e.torqueNm(share*e.ratedMIPMPa, rpm, factor)
 		if misfire {
-			load.Misfiring = e.torqueNm(0, rpm)
+			load.Misfiring = e.torqueNm(0, rpm, factor)
 		}
 	}
 	for _, tone := range p.toneShares {
-		load.TonesNm = append(load.TonesNm, tone*torqueNm)
+		load.TonesNm = append(load.TonesNm, factor*tone*torqueNm)
 	}
 	if archer := p.archerFactor(); archer > 0 {
 		ratio := p.shaft.Model.Masses[p.propeller].SpeedRatio

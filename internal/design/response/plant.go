@@ -1,7 +1,7 @@
 // Package response is the torsional vibration calculation: the steady vibration of each shaft's
 // model at every speed, firing and misfiring, held to the limits that apply to a measurement.
 //
-// Load reads the maker's tables that the vessel file names. Nothing else does any I/O, so a trial can
+// Load and ReadCurves read the maker's tables that the vessel file names. Nothing else does any I/O, so a trial can
 // calculate, tune and compare a Plant as often as it likes. The numerics are in the package forced.
 package response
 
@@ -51,14 +51,25 @@ func Load(v *config.Vessel, sh *config.Shaft) (*Plant, error) {
 	if p.engine == nil && !slices.ContainsFunc(p.toneShares, func(share float64) bool { return share > 0 }) {
 		return nil, sh.Errorf("", "has no excitation; write engine.harmonics, propeller.excitation_percent, or the ripple of a mass")
 	}
-	if sh.Model.MakerCurves != "" {
-		var err error
-		if p.Maker, err = readCurves(v.Path(sh.Model.MakerCurves), sh); err != nil {
-			return nil, sh.Model.Errorf("maker_curves", "cannot be used: %v", err)
-		}
+	var err error
+	if p.Maker, err = ReadCurves(v, sh); err != nil {
+		return nil, err
 	}
 	p.noteGaps()
 	return p, nil
+}
+
+// ReadCurves reads the maker's calculated stress, and returns none if the shaft names no such table.
+// It needs no excitation and no damping.
+func ReadCurves(v *config.Vessel, sh *config.Shaft) ([]Curve, error) {
+	if sh.MakerCurves == "" {
+		return nil, nil
+	}
+	curves, err := readCurves(v.Path(sh.MakerCurves), sh)
+	if err != nil {
+		return nil, sh.Errorf("maker_curves", "cannot be used: %v", err)
+	}
+	return curves, nil
 }
 
 func (p *Plant) doubt(format string, args ...any) {

@@ -42,7 +42,27 @@ func (p *Plant) newSweep(condition string, misfire bool, probes []forced.Probe) 
 	for range mostHalvings {
 		s.add(s.besidePeaks())
 	}
+	for _, point := range s.points {
+		if slices.ContainsFunc(point.Firing, func(v forced.Value) bool { return !(v.Amplitude < math.Inf(1)) }) {
+			return nil, p.shaft.Model.Errorf("", "has a resonance at %.4g rpm that nothing damps; write damping_ratio", point.RPM)
+		}
+	}
 	return s, nil
+}
+
+// leastDamping is less than the steel alone gives to any mode.
+const leastDamping = 5e-4
+
+// undamped lists the modes that an order meets, and that the model leaves almost without damping. They are counted from 1.
+func (s *sweep) undamped() (numbers []float64) {
+	top, orders := topShare*s.plant.shaft.RatedRPM, s.solver.Orders()
+	load := s.plant.load(s.condition, top, false)
+	for i, mode := range s.solver.Modes() {
+		if 60*mode.FrequencyHz <= top*orders[len(orders)-1] && s.solver.ModeDamping(i, &load) < leastDamping {
+			numbers = append(numbers, float64(i+1))
+		}
+	}
+	return numbers
 }
 
 func (s *sweep) solve(speeds []float64) []forced.Point {

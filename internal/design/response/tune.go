@@ -17,6 +17,9 @@ type Measured struct {
 	RPM, Order float64
 	// DampingRatio is the mode's share of critical damping, or 0 to leave the model's damping as it is.
 	DampingRatio float64
+	// StressMPa is the steady amplitude of that order alone in Section at that speed, or 0 to leave the excitation as it is.
+	Section   string
+	StressMPa float64
 }
 
 // Change is one key of the vessel file that tuning gave another value.
@@ -34,18 +37,20 @@ const (
 	// mostWaterFactor covers the water that a propeller carries, which is 25 to 50 % of its dry inertia.
 	mostWaterFactor = 1.25
 	// mostStiffnessFactor covers the tolerance, the heating and the ageing of a rubber coupling.
-	mostStiffnessFactor = 1.6
-	mostDampingFactor   = 5
+	mostStiffnessFactor  = 1.6
+	mostDampingFactor    = 5
+	mostExcitationFactor = 2
 )
 
 // Tune returns a copy of the plant whose nearest mode has the measured frequency and damping, and what it changed.
 //
 // The frequency is met with the least certain part that can do it. That is a flexible coupling if the mode mostly
 // twists one. Otherwise it is the propeller's inertia, and failing that the spring that the mode twists most.
-// The damping is met by one factor on all of it, except that of viscous dampers.
+// The damping is met by one factor on all of it, except that of viscous dampers. The stress is met by one
+// factor on the excitation.
 func (p *Plant) Tune(m Measured) (*Plant, []Change, error) {
-	if !(m.RPM > 0 && m.Order > 0 && m.DampingRatio >= 0 && m.DampingRatio < 1) {
-		return nil, nil, fmt.Errorf("cannot tune to order %g at %g rpm with a damping ratio of %g", m.Order, m.RPM, m.DampingRatio)
+	if !(m.RPM > 0 && m.Order > 0 && m.DampingRatio >= 0 && m.DampingRatio < 1 && m.StressMPa >= 0) {
+		return nil, nil, fmt.Errorf("cannot tune to order %g at %g rpm; each value must be above 0, and the damping ratio below 1", m.Order, m.RPM)
 	}
 	solver, err := p.solver(config.ConditionNormal, nil)
 	if err != nil {
@@ -62,17 +67,52 @@ func (p *Plant) Tune(m Measured) (*Plant, []Change, error) {
 		return nil, nil, fmt.Errorf("the measured %.4g Hz is too far from mode %d at %.4g Hz to tune the model; check the order, the inertias and the stiffnesses",
 			hz, mode+1, natural[mode])
 	}
-	if m.DampingRatio == 0 {
-		return tuned, changes, nil
+	var more []Change
+	if m.DampingRatio > 0 {
+		damping := func(q *Plant, s *forced.Solver) float64 {
+			return s.ModeDamping(mode, new(q.load(config.ConditionNormal, m.RPM, false)))
+		}
+		if tuned, more, met = tuned.fit((*Plant).scaleDamping, mostDampingFactor, damping, m.DampingRatio); !met {
+			return nil, nil, fmt.Errorf("the measured damping ratio of %.3g is too far from the model's %.3g to tune it; check the keys for damping",
+				m.DampingRatio, damping(p, solver))
+		}
+		changes = append(changes, more...)
 	}
-	load := func(q *Plant) *forced.Load { return new(q.load(config.ConditionNormal, m.RPM, false)) }
-	damping := func(q *Plant, s *forced.Solver) float64 { return s.ModeDamping(mode, load(q)) }
-	damped, more, met := tuned.fit((*Plant).scaleDamping, mostDampingFactor, damping, m.DampingRatio)
+	if m.StressMPa > 0 {
+		if tuned, more, err = tuned.tuneExcitation(m); err != nil {
+			return nil, nil, err
+		}
+		changes = append(changes, more...)
+	}
+	return tuned, changes, nil
+}
+
+func (p *Plant) tuneExcitation(m Measured) (*Plant, []Change, error) {
+	spring := p.shaft.Model.SpringOf(m.Section)
+	if spring < 0 {
+		return nil, nil, fmt.Errorf("the stress cannot be tuned to, as no spring of the model names the section %q", m.Section)
+	}
+	solver, err := p.solver(config.ConditionNormal, []forced.Probe{{Quantity: forced.Torque, Index: spring, Orders: true}})
+	if err != nil {
+		return nil, nil, err
+	}
+	order := slices.IndexFunc(solver.Orders(), func(order float64) bool { return orderName(order) == orderName(m.Order) })
+	if order < 0 {
+		return nil, nil, fmt.Errorf("the stress cannot be tuned to, as nothing in the model drives order %g", m.Order)
+	}
+	perNm := mpaPerNm(&p.shaft.Sections[slices.IndexFunc(p.shaft.Sections, func(s config.Section) bool { return s.ID == m.Section })])
+	stress := func(q *Plant, _ *forced.Solver) float64 {
+		return perNm * solver.Solve([]forced.Load{q.load(config.ConditionNormal, m.RPM, false)})[0].Firing[0].Orders[order]
+	}
+	excitation := func(q *Plant, factor float64) []Change {
+		return scale(nil, "model", "excitation_factor", &q.shaft.Model.ExcitationFactor, factor, math.Inf(1))
+	}
+	tuned, changes, met := p.fit(excitation, mostExcitationFactor, stress, m.StressMPa)
 	if !met {
-		return nil, nil, fmt.Errorf("the measured damping ratio of %.3g is too far from the model's %.3g to tune it; check the keys for damping",
-			m.DampingRatio, damping(p, solver))
+		return nil, nil, fmt.Errorf("the measured %.3g MPa is too far from the calculated %.3g MPa to tune the model; check the sensor's scale and the excitation",
+			m.StressMPa, stress(p, nil))
 	}
-	return damped, append(changes, more...), nil
+	return tuned, changes, nil
 }
 
 // knob multiplies some values of a plant's own copy of the vessel file by a factor.
@@ -203,7 +243,7 @@ func Keys(changes []Change) string {
 		case "propeller":
 			propeller = "propeller: {" + pairs + "}\n"
 		case "model":
-			model = "  " + pairs + "\n"
+			model = "  " + strings.Join(keys[part], "\n  ") + "\n"
 		case "mass":
 			masses += "    - {id: " + name + ", " + pairs + "}\n"
 		default:

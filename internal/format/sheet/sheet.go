@@ -18,6 +18,9 @@ type Table struct {
 	names []string
 }
 
+// remarks are the names of columns for the user's own notes, which are left out.
+var remarks = []string{"remark", "remarks", "note", "notes", "comment", "comments"}
+
 // Name returns a heading as the name of its column.
 func Name(heading string) string { return strings.Join(strings.Fields(strings.ToLower(heading)), "_") }
 
@@ -34,7 +37,7 @@ func Read(path, sheetName string) (*Table, error) {
 		if unit := "_" + strings.ToLower(channel.Unit); channel.Unit != "" && !strings.HasSuffix(name, unit) {
 			name += unit
 		}
-		if t.blank(column) && (name == "" || strings.HasPrefix(name, "column")) {
+		if slices.Contains(remarks, name) || t.blank(column) && (name == "" || strings.HasPrefix(name, "column")) {
 			name = ""
 		} else if slices.Contains(t.names, name) {
 			return nil, fmt.Errorf("%s has two columns named %s; keep one", path, name)
