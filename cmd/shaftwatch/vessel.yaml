@@ -57,7 +57,8 @@ shafts:
           scale: 1                        # value = (raw - zero) * scale + offset
           offset: 0
 
-    # For modes, and for the stress in sections with no sensor.
+    # For modes, and for the stress in sections with no sensor. `response` also needs the excitation
+    # and the damping, and names the keys that are missing.
     #model:
     #  masses: [{id: engine, inertia_kgm2: 40000}, {id: propeller, inertia_kgm2: 30000}]
     #  springs: [{from: engine, to: propeller, stiffness_nm_rad: 1.9e+7, section: intermediate}]

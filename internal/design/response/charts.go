@@ -14,6 +14,9 @@ import (
 // orderColors are for the strongest orders. Amber and red are kept for the limits, and black for the synthesis.
 var orderColors = []color.NRGBA{report.Blue, report.Green, report.Purple, report.Sky}
 
+// drawnLimitShare of τ1 is the least stress beside which the limits are drawn. They would flatten a lower curve.
+const drawnLimitShare = 0.25
+
 // speedChart starts a chart over the calculated speeds, with the barred ranges of a condition shaded.
 func (s *Shaft) speedChart(condition, label string) report.Chart {
 	p := s.plant
@@ -59,8 +62,13 @@ func (s *Shaft) stressFigure(c *Condition, section string) report.Figure {
 		draw(report.Series{Name: "Order " + name, Color: orderColors[i], Width: 0.8}, func(p StressPoint) float64 { return p.Orders[name] })
 	}
 	draw(report.Series{Name: "All orders", Color: report.Black, Width: 1.4}, func(p StressPoint) float64 { return p.StressMPa })
-	draw(report.Series{Name: "τ1, continuous", Color: report.Amber, Width: 1.4, Dashed: true}, func(p StressPoint) float64 { return p.Tau1MPa })
-	draw(report.Series{Name: "τ2, passing through", Color: report.Red, Width: 1.4}, func(p StressPoint) float64 { return p.Tau2MPa })
+	caption := fmt.Sprintf("Section %s: the calculated stress %s.", section, conditionWords(c.ID))
+	if slices.ContainsFunc(sec.Points, func(p StressPoint) bool { return p.StressMPa > drawnLimitShare*p.Tau1MPa }) {
+		draw(report.Series{Name: "τ1, continuous", Color: report.Amber, Width: 1.4, Dashed: true}, func(p StressPoint) float64 { return p.Tau1MPa })
+		draw(report.Series{Name: "τ2, passing through", Color: report.Red, Width: 1.4}, func(p StressPoint) float64 { return p.Tau2MPa })
+	} else {
+		caption += fmt.Sprintf(" It stays below %g %% of τ1, so the limits are not drawn.", 100*drawnLimitShare)
+	}
 	for _, theirs := range s.plant.Maker {
 		if theirs.Section == section && s.Condition(theirs.Condition) == s.Condition(c.ID) {
 			line := report.Series{Name: "Maker's calculation", Color: report.Grey, Width: 1.4, Dashed: true}
@@ -81,7 +89,7 @@ func (s *Shaft) stressFigure(c *Condition, section string) report.Figure {
 				Text: fmt.Sprintf("order %s, %.1f rpm", orderName(critical.Order), critical.RPM)})
 		}
 	}
-	return report.Figure{Chart: chart, Caption: fmt.Sprintf("Section %s: the calculated stress %s.", section, conditionWords(c.ID))}
+	return report.Figure{Chart: chart, Caption: caption}
 }
 
 // componentFigure draws one check in every condition.
