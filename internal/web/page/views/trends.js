@@ -48,7 +48,11 @@ export function trendsView(state) {
       'Speed',
       speed.data && speed.data.step_s > 2 && `The highest of each ${duration(speed.data.step_s)}`,
       speed,
-      () => speedPlot(speed, shaft, described, {zoom, ...pastBands(trend?.data)}),
+      // The trend tells which speeds were barred at the time, and a chart is drawn only once for its data.
+      () =>
+        trend && !trend.data && !trend.error
+          ? empty('Loading…')
+          : speedPlot(speed, shaft, described, {zoom, ...pastBands(trend?.data)}),
     ),
     section && h('div.columns', line('torque_knm', 'Torque', 'kN·m'), line('power_kw', 'Power', 'kW')),
     shaft.readings.length > 0 && componentCard(state, shaft, spacing),
@@ -110,7 +114,9 @@ function worst({data}) {
     data.step_s > 2 && `Each point is the worst of ${duration(data.step_s)}. `,
     'Worst: ',
     h('b', `${figure(top.stress_mpa)} MPa, ${fixed(100 * top.share_of_limit)} % of ${limit}`),
-    ` at ${fixed(top.rpm, 1)} rpm${top.astern ? ' astern' : ''}, ${stamp(top.time)} `,
+    ` at ${fixed(top.rpm, 1)} rpm${top.astern ? ' astern' : ''}, `,
+    when(top.time),
+    ' ',
     top.standing.startsWith('over') && badge(top.standing === 'over_tau2' ? 'critical' : 'alarm', 'Exceeded'),
   );
 }
