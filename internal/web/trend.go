@@ -14,7 +14,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/store/history"
 )
 
-var orderParam = param{name: "order", about: "An order whose amplitude each point should carry, such as 6 or 0.5."}
+var orderParam = param{name: "order", about: "An order whose amplitude each point should carry, such as 6 or 0.5. In JSON, all gives the whole spectrum."}
 
 func trendRoute() route {
 	r := get("trend", "A section's trend: in each step, the record with the cycle nearest its limit. As CSV without points, every record.",
@@ -29,21 +29,23 @@ func trendRoute() route {
 	return r
 }
 
-// trendPoint is a record.Trend without its spectrum and its cycles, which would make a long range ten times the size.
+// trendPoint is a record.Trend without its cycles. It has its spectrum only on request, because that
+// makes a long range ten times the size.
 type trendPoint struct {
-	Time          record.Time `json:"time"`
-	RPM           float64     `json:"rpm"`
-	PeakRPM       *float64    `json:"peak_rpm,omitempty"` // of the cycle with the most stress
-	Astern        bool        `json:"astern,omitempty"`
-	StressMPa     float64     `json:"stress_mpa"`
-	MeanStressMPa *float64    `json:"mean_stress_mpa"`
-	Tau1MPa       *float64    `json:"tau1_mpa"`
-	Tau2MPa       *float64    `json:"tau2_mpa"`
-	TorqueKNm     *float64    `json:"torque_knm"`
-	PowerKW       *float64    `json:"power_kw"`
-	OrderMPa      *float64    `json:"order_mpa,omitempty"`
-	Unresolved    bool        `json:"unresolved,omitempty"`
-	Inferred      bool        `json:"inferred,omitempty"`
+	Time          record.Time    `json:"time"`
+	RPM           float64        `json:"rpm"`
+	PeakRPM       *float64       `json:"peak_rpm,omitempty"` // of the cycle with the most stress
+	Astern        bool           `json:"astern,omitempty"`
+	StressMPa     float64        `json:"stress_mpa"`
+	MeanStressMPa *float64       `json:"mean_stress_mpa"`
+	Tau1MPa       *float64       `json:"tau1_mpa"`
+	Tau2MPa       *float64       `json:"tau2_mpa"`
+	TorqueKNm     *float64       `json:"torque_knm"`
+	PowerKW       *float64       `json:"power_kw"`
+	OrderMPa      *float64       `json:"order_mpa,omitempty"`
+	Orders        []record.Order `json:"orders,omitempty"`
+	Unresolved    bool           `json:"unresolved,omitempty"`
+	Inferred      bool           `json:"inferred,omitempty"`
 	// ShareOfTau1 is the stress over τ1, also where τ2 applied.
 	ShareOfTau1 *float64   `json:"share_of_tau1"`
 	Worst       worstCycle `json:"worst"`
@@ -121,10 +123,13 @@ type trendQuery struct {
 	section  *history.Section
 	from, to record.Time
 	order    float64 // 0 for none
+	spectra  bool
 }
 
 func (r *request) trendQuery() (q trendQuery, err error) {
-	if text := r.text(orderParam); text != "" {
+	if text := r.text(orderParam); text == "all" && r.text(tableFormatParam) != "csv" {
+		q.spectra = true
+	} else if text != "" {
 		if q.order, err = strconv.ParseFloat(text, 64); err != nil || !(q.order > 0) {
 			return q, refuse(http.StatusBadRequest, "order is %q; write a number such as 6 or 0.5", text)
 		}
@@ -156,6 +161,9 @@ func findTrend(r *request) (sectionTrend, error) {
 	for i, t := range trends {
 		if answer.Points[i], end = newTrendPoint(t, q.order), t.Time; t.Score() > top {
 			answer.Worst, top = &answer.Points[i].Worst, t.Score()
+		}
+		if q.spectra {
+			answer.Points[i].Orders = t.Orders
 		}
 	}
 	if sh := q.past.ShaftAt(r.text(shaftParam), end); sh != nil && sh.Speed != nil {

@@ -219,6 +219,9 @@ func TestTheCSVHasEveryRecordUnlessItSaysOtherwise(t *testing.T) {
 	if rows := f.trendRows(path); len(rows) != 1500 || rows[0]["worst_of_s"] != "" || rows[0]["order"] != "0.5" || rows[0]["order_mpa"] != "1" {
 		t.Errorf("%d rows, the first %v", len(rows), rows[0])
 	}
+	if got := fetch[sectionTrend](f, trendPath(epoch, epoch+1e9)+"&order=all").Points; len(got) != 1 || len(got[0].Orders) != 2 {
+		t.Errorf("with all orders: %+v", got)
+	}
 	if rows := f.trendRows(path + "&points=290"); len(rows) != 5 || rows[0]["worst_of_s"] != "300" {
 		t.Errorf("%d rows, the first %v", len(rows), rows[0])
 	}
