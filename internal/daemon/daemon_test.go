@@ -263,3 +263,19 @@ func TestABugInTheMonitorCostsOneEntry(t *testing.T) {
 		t.Errorf("problems: %q", problems)
 	}
 }
+
+func TestAnEditLosesNoCycleThatWasJudged(t *testing.T) {
+	t.Parallel()
+	dir, text := t.TempDir(), strings.Replace(ship(t), "    rated_rpm:", "    trend_interval: 10m\n    rated_rpm:", 1)
+	d, _ := start(t, dir, text)
+	publish(t, d, d.Broker(), steady(t, 90, 40))
+	testenv.Eventually(t, "a reading", func() bool { return d.Live().Shafts[0].Sections[0].Window != nil })
+	before := len(stored[record.Trend](t, d, record.KindTrend))
+	load(t, dir, strings.Replace(text, "tensile_mpa: 600", "tensile_mpa: 560", 1))
+	if err := d.Reload(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	if after := len(stored[record.Trend](t, d, record.KindTrend)); after != before+1 {
+		t.Errorf("%d trend records before the edit, and %d after it", before, after)
+	}
+}

@@ -13,6 +13,9 @@ const (
 	sweepEvery   = 5 * time.Second
 )
 
+// restartPause keeps a broker that fails at once from being started in a tight loop. It is the project's choice.
+const restartPause = 3 * time.Second
+
 // tend looks after the embedded broker until ctx ends. A full disk stops that broker for good, so it
 // is then started again somewhere else, and brought back when there is room.
 func (l *link) tend(ctx context.Context, writable func() bool) {
@@ -31,7 +34,7 @@ func (l *link) tend(ctx context.Context, writable func() bool) {
 			return
 		}
 		failure := l.embedded.Failure()
-		if time.Since(restarted) < 3*time.Second || failure == nil && (l.refuge == "" || !writable()) {
+		if time.Since(restarted) < restartPause || failure == nil && (l.refuge == "" || !writable()) {
 			continue
 		}
 		l.embedded.Close()

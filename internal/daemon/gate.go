@@ -13,6 +13,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/format/edgenode"
 )
 
+// These limits are the project's choice.
 const (
 	burstS = 10 // how many seconds' worth of messages may come at once
 	// After each connection a topic may deliver this many as fast as it can: the broker's backlog.

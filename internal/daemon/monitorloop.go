@@ -87,10 +87,10 @@ func (l *monitorLoop) adopt(s *settings, before *history) error {
 		if err != nil {
 			return err
 		}
-		if !whole {
+		if records = before.records; !whole {
+			records = append(records, before.monitor.Retire()...)
 			l.log.Info("the vessel file or the release has changed; alarms and lifetime totals go on, and the signals start afresh")
 		}
-		records = before.records
 		if list := storehistory.Changes(before.vessel, s.vessel); len(list) > 0 {
 			_, text := s.vessel.Source()
 			records = append(records, record.Settings{Time: l.now(), SHA256: fmt.Sprintf("%x", sha256.Sum256(text)), Changes: list})

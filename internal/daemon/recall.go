@@ -15,9 +15,9 @@ import (
 
 // history is a monitor's state, and the vessel file that it ran under.
 type history struct {
-	vessel *config.Vessel
-	state  []byte
-	shafts []record.LiveShaft // as they were at its end
+	vessel  *config.Vessel
+	state   []byte
+	monitor *monitor.Monitor // that the state was taken from
 
 	// If the database was behind the state, these say so, and put the time that it lacks on record.
 	problem string
@@ -49,8 +49,8 @@ func recall(ctx context.Context, st *store.Store, present *config.Vessel, q *qua
 	}
 	spared.problem = "The database was older than the spare checkpoint. The alarms and lifetime totals go on from the spare, but the results of the time between are missing."
 	log.Warn(spared.problem)
-	for _, now := range spared.shafts {
-		for _, was := range logged.shafts {
+	for _, now := range spared.monitor.Live().Shafts {
+		for _, was := range logged.monitor.Live().Shafts {
 			if was.ID == now.ID && was.Time != 0 && was.Time < now.Time {
 				spared.records = append(spared.records, record.Quality{Time: was.Time, Until: now.Time, Shaft: now.ID, Signal: monitor.SpeedID, Cause: "gap", Count: 1})
 			}
@@ -82,7 +82,7 @@ func revive(c *store.Checkpoint, present *config.Vessel, log *slog.Logger, goOn 
 		return nil, err
 	}
 	state, err := m.Checkpoint()
-	return &history{vessel: v, state: state, shafts: m.Live().Shafts}, err
+	return &history{vessel: v, state: state, monitor: m}, err
 }
 
 // replay passes the input since the checkpoint through the monitor again.

@@ -71,7 +71,7 @@ func (d *Daemon) switchTo(ctx context.Context, v *config.Vessel) error {
 		if err != nil {
 			return err
 		}
-		return d.monitorLoop.adopt(s, &history{vessel: d.Vessel(), state: state})
+		return d.monitorLoop.adopt(s, &history{vessel: d.Vessel(), state: state, monitor: d.monitorLoop.monitor})
 	})
 }
 

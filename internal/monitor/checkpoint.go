@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/internal/buildinfo"
+	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
 const checkpointVersion = 1
@@ -178,6 +179,17 @@ func readHeader(checkpoint []byte) (head header, rest []byte, err error) {
 		return head, nil, fmt.Errorf("the checkpoint has version %d, and this release reads version %d", head.Version, checkpointVersion)
 	}
 	return head, rest, nil
+}
+
+// Retire returns the trend records that are still open. Call it on a monitor whose work in progress
+// the next one cannot take over, or the cycles that they have judged would not be on record.
+func (m *Monitor) Retire() []record.Record {
+	for _, sh := range m.shafts {
+		for _, s := range sh.sections {
+			s.flushTrend()
+		}
+	}
+	return m.Drain()
 }
 
 // Lasting returns a checkpoint without its work in progress. It still holds the alarms and the totals.

@@ -10,6 +10,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/signal/tacho"
 )
 
+// These limits are the project's choice.
 const (
 	// Pulses that cease below this share of the rated speed mean a stop; above it, a fault.
 	slowRatio = 0.25
@@ -20,6 +21,8 @@ const (
 	secondNs = int64(time.Second)
 	// maxQuietSteps bounds the work for one long pause.
 	maxQuietSteps = 600
+	// The last speed is the mean over a pitch, so the next pulse is due a pitch and a half after it held.
+	brakingPitches = 1.5
 )
 
 // pulses feeds a Grid from pulse times, or from a pick-up's waveform.
@@ -148,8 +151,8 @@ func (p *pulses) slow() bool {
 	st, c := &p.state, p.shaft.config
 	squared := st.RPM * st.RPM
 	if c.Speed.PulsesPerRev <= fewPulses {
-		// Under steady braking the speed's square falls evenly with angle: go on for a pitch and a half.
-		squared -= 1.5 * max(0, st.EarlierRPM*st.EarlierRPM-squared)
+		// Under steady braking the speed's square falls evenly with angle.
+		squared -= brakingPitches * max(0, st.EarlierRPM*st.EarlierRPM-squared)
 	}
 	return squared < slowRatio*slowRatio*c.RatedRPM*c.RatedRPM
 }

@@ -79,7 +79,7 @@ type TargetHealth struct {
 	Backlog  int64  `json:"backlog"`   // points still to send
 	Written  int64  `json:"written"`   // points
 	SetAside int64  `json:"set_aside"` // points that it refused
-	Dropped  int64  `json:"dropped"`   // points deleted unsent, for want of space
+	Dropped  int64  `json:"dropped"`   // points deleted unsent for want of space, in the store's whole life
 	// RefusedFile is the file that holds the refused points, if there is one.
 	RefusedFile string `json:"refused_file,omitempty"`
 	Problem     string `json:"problem,omitempty"`

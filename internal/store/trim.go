@@ -24,6 +24,7 @@ type Usage struct {
 	Behind bool
 }
 
+// These limits are the project's choice.
 const (
 	trimBytes     = 8 << 20 // at a time, so that alarms are not kept waiting
 	vacuumPages   = 256
@@ -31,6 +32,7 @@ const (
 	idleShare     = 0.10 // for points that no target is configured to take
 	bytesPerPoint = 40   // compressed, roughly
 	smallestShare = 256 << 10
+	leastCutBytes = 16 << 10 // what any deletion costs of the budget, so that small ones end too
 )
 
 // SetLimits changes the bounds from the next Trim on.
@@ -158,7 +160,7 @@ func (t *trimmer) cut(table string, wantBytes, last, bytesPerID int64) int64 {
 	}
 	upTo := t.number(`SELECT max(id) FROM `+table+` WHERE id <= ?`, min(first+min(wantBytes, t.budget)/bytesPerID, last))
 	t.exec(`DELETE FROM `+table+` WHERE id <= ?`, upTo)
-	t.budget -= max((upTo-first)*bytesPerID, 16<<10)
+	t.budget -= max((upTo-first)*bytesPerID, leastCutBytes)
 	return upTo
 }
 
