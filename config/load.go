@@ -23,29 +23,45 @@ const maxFileBytes = 4 << 20
 
 // Load reads and validates a vessel file. Its error lists every mistake, one to a line.
 func Load(path string) (*Vessel, error) {
-	file, err := os.Open(path)
+	data, err := readFile("vessel file", path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot read the vessel file: %w", err)
-	}
-	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, maxFileBytes+1))
-	if err != nil {
-		return nil, fmt.Errorf("cannot read the vessel file: %w", err)
-	}
-	if len(data) > maxFileBytes {
-		return nil, fmt.Errorf("%s is over %d MiB, too large for a vessel file", path, maxFileBytes>>20)
+		return nil, err
 	}
 	return Parse(path, data)
 }
 
+func readFile(kind, path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the %s: %w", kind, err)
+	}
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(file, maxFileBytes+1))
+	if err != nil {
+		return nil, fmt.Errorf("cannot read the %s: %w", kind, err)
+	}
+	if len(data) > maxFileBytes {
+		return nil, fmt.Errorf("%s is over %d MiB, too large for a %s", path, maxFileBytes>>20, kind)
+	}
+	return data, nil
+}
+
 // Parse is Load for a file already in memory. path is for messages and relative paths.
 func Parse(path string, data []byte) (*Vessel, error) {
+	return parse(path, data, "shaftwatch init", func(vessel *Vessel, c checker) {
+		c.embeddedBroker = vessel.MQTT != nil && vessel.MQTT.Broker == ""
+		vessel.check(c)
+	})
+}
+
+// parse decodes a YAML file and checks it. starter is the command that writes such a file.
+func parse[T Vessel | Trial](path string, data []byte, starter string, check func(*T, checker)) (*T, error) {
 	c := checker{
 		place:      place{src: &source{file: path, text: data, lines: map[string]int{}}},
 		found:      &problems{file: path},
 		unreadable: map[string]bool{},
 	}
-	root, bad := parseYAML(data)
+	root, bad := parseYAML(data, starter)
 	if bad != nil {
 		c.found.list = bad
 		return nil, c.found
@@ -53,25 +69,24 @@ func Parse(path string, data []byte) (*Vessel, error) {
 	// viper's errors carry no line and it misses some unknown keys, so the tree is checked
 	// first. What remains of it has the right form, and the values can be checked in the same run.
 	walk := &shape{checker: c}
-	clean := walk.conform("", root, reflect.TypeFor[Vessel]())
+	clean := walk.conform("", root, reflect.TypeFor[T]())
 	if walk.nodes > maxNodes {
 		return nil, c.Errorf("", "the file expands to over %d values; write it with fewer aliases", maxNodes)
 	}
-	vessel := new(Vessel)
+	value := new(T)
 	if clean != nil {
-		if err := decode(clean, vessel); err != nil {
+		if err := decode(clean, value); err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
-		c.embeddedBroker = vessel.MQTT != nil && vessel.MQTT.Broker == ""
-		vessel.check(c)
+		check(value, c)
 	}
 	if len(c.found.list) > 0 {
 		return nil, c.found
 	}
-	return vessel, nil
+	return value, nil
 }
 
-func decode(root *yaml.Node, into *Vessel) error {
+func decode[T Vessel | Trial](root *yaml.Node, into *T) error {
 	text, err := yaml.Marshal(root)
 	if err != nil {
 		return err
@@ -86,7 +101,7 @@ func decode(root *yaml.Node, into *Vessel) error {
 
 var yamlErrorLine = regexp.MustCompile(`^yaml: line (\d+): (.*)`)
 
-func parseYAML(data []byte) (*yaml.Node, []problem) {
+func parseYAML(data []byte, starter string) (*yaml.Node, []problem) {
 	text, bad := toUTF8(data)
 	if bad != nil {
 		return nil, bad
@@ -95,7 +110,7 @@ func parseYAML(data []byte) (*yaml.Node, []problem) {
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	err := decoder.Decode(&doc)
 	if errors.Is(err, io.EOF) {
-		return nil, []problem{{line: 1, text: "the file is empty; `shaftwatch init` writes one to start from"}}
+		return nil, []problem{{line: 1, text: "the file is empty; `" + starter + "` writes one to start from"}}
 	}
 	if err != nil {
 		return nil, explainSyntax(text, err)
