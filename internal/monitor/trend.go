@@ -60,7 +60,7 @@ func (s *section) window(raw *resample.Window) {
 func storedSpectrum(raw *resample.Window) record.Spectrum {
 	spectrum := record.Spectrum{
 		From: record.Time(raw.FromNs), Until: record.Time(raw.ToNs),
-		RPM: record.Rounded(raw.RPM), StressMPa: record.Rounded(raw.Amplitude), MeanMPa: record.Rounded(raw.Mean),
+		RPM: raw.RPM, StressMPa: record.Rounded(raw.Amplitude), MeanMPa: record.Rounded(raw.Mean),
 	}
 	for _, line := range raw.Lines {
 		spectrum.OrdersMPa = append(spectrum.OrdersMPa, record.Rounded(cmplx.Abs(line.Phasor)))

@@ -81,7 +81,8 @@ type Stretch struct {
 // Judgement is good working cycles in the order of time.
 type Judgement []Stretch
 
-// Rounded drops the digits of a speed or a stress that no sensor could give, to keep records small.
+// Rounded drops the digits of a stress that no sensor could give, to keep records small. A speed
+// is never rounded: a shaft is often held on a round figure, where a range or a bin has its edge.
 func Rounded(value float64) float64 { return math.Round(value*1e4) / 1e4 }
 
 // Add appends a cycle.
@@ -91,7 +92,7 @@ func (all *Judgement) Add(j Judged) {
 	}
 	s := &(*all)[len(*all)-1]
 	s.Until = j.Until
-	s.RPM, s.StressMPa, s.MeanMPa = append(s.RPM, Rounded(j.RPM)), append(s.StressMPa, Rounded(j.StressMPa)), append(s.MeanMPa, Rounded(j.MeanMPa))
+	s.RPM, s.StressMPa, s.MeanMPa = append(s.RPM, j.RPM), append(s.StressMPa, Rounded(j.StressMPa)), append(s.MeanMPa, Rounded(j.MeanMPa))
 	s.Tau1MPa, s.Tau2MPa = append(s.Tau1MPa, Rounded(j.Tau1MPa)), append(s.Tau2MPa, Rounded(j.Tau2MPa))
 }
 

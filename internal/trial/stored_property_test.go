@@ -14,6 +14,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
 	"github.com/shaftwatch/shaftwatch/internal/store"
+	"github.com/shaftwatch/shaftwatch/internal/testenv"
 )
 
 // play runs a simulated ship through a monitor, to the end of its recording.
@@ -120,5 +121,25 @@ func TestTheStoreGivesTheVerdictOfAnalyze(t *testing.T) {
 	}
 	if t.Log(verdicts); len(verdicts) < 3 {
 		t.Errorf("the trials gave only %v, so they prove little", verdicts)
+	}
+}
+
+// The examples add a gear, half orders, many windows to a record, and sections whose stress is inferred.
+func TestTheStoreGivesTheVerdictOfAnalyzeForOtherPlants(t *testing.T) {
+	testenv.Slow(t)
+	for _, name := range []string{"bulk-carrier", "geared-cpp", "generator-set"} {
+		for seed, interval := range []time.Duration{time.Second, 10 * time.Second} {
+			v, err := config.Load("../../examples/trial/" + name + ".yaml")
+			if err != nil {
+				t.Fatal(err)
+			}
+			sh := &v.Shafts[0]
+			sh.TrendInterval = interval
+			programme := sim.From(0.4 * sh.RatedRPM).Hold(5).Ramp(sh.RatedRPM, 25+20*float64(seed)).Hold(5)
+			direct, stored := bothWays(t, v, sim.Options{Seed: uint64(seed), StartNs: int64(at(0)), Programme: programme, NoiseMPa: 0.2})
+			if t.Log(name, direct.Verdict); stored.Verdict != direct.Verdict || len(stored.Failures) != len(direct.Failures) || len(stored.Doubts) != len(direct.Doubts) {
+				t.Errorf("%s at %v: analyze gives %q %q\nand the store %q %q", name, interval, direct.Failures, direct.Doubts, stored.Failures, stored.Doubts)
+			}
+		}
 	}
 }

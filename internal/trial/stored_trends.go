@@ -170,8 +170,8 @@ func (t *trendReplay) takeThinned(trend history.Trend) {
 	})
 }
 
-// These are far more than the rounding of a stored limit or speed, and far less than any edit.
-const sameLimitShare, sameSpeedRPM = 1e-3, 1e-3
+// sameLimitShare is far more than the rounding of a stored limit, and far less than any edit.
+const sameLimitShare = 1e-3
 
 // takeCycle hands over a cycle with its stored judgement. The vessel file adds only the clauses.
 func (t *trendReplay) takeCycle(j record.Judged) {
@@ -188,8 +188,7 @@ func (t *trendReplay) takeCycle(j record.Judged) {
 		c.Limit.Tau1Clause = rules.Clause{Society: "stored", Ref: "with the record"}
 		c.Limit.Tau2Clause = c.Limit.Tau1Clause
 	}
-	barred := func(byRPM float64) bool { return t.stored.Barred(j.Time(), j.RPM+byRPM, j.Condition) }
-	if barred(-sameSpeedRPM) != j.Barred && barred(sameSpeedRPM) != j.Barred {
+	if t.stored.Barred(j.Time(), j.RPM, j.Condition) != j.Barred {
 		t.strange.add(j.Time(), j.Time())
 	}
 	c.Limit.Tau1MPa, c.Limit.Tau2MPa = j.Tau1MPa, j.Tau2MPa
