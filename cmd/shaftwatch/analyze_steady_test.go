@@ -146,3 +146,11 @@ func TestAChangeAtOneSpeedIsNoCritical(t *testing.T) {
 		t.Errorf("criticals %+v, warnings %q", found, s.Warnings)
 	}
 }
+
+// With 3 % damping the vibration follows 0.4 rpm/s well, though a usual line's would not.
+// The steady stress is above τ1 up to 54.5 rpm.
+func TestAnEdgeThatOnlyABriskSweepPassedIsStillJudged(t *testing.T) {
+	paths := runs(t, sim.From(42).Hold(10).Ramp(66, 60).Hold(10))
+	analyzeSweep(t, strings.Replace(sweptVessel, "to_rpm: 58", "to_rpm: 54.2", 1), 1, paths...)
+	analyzeSweep(t, strings.Replace(sweptVessel, "to_rpm: 58", "to_rpm: 55", 1), 0, paths...)
+}

@@ -8,6 +8,7 @@ func features() []func(*Monitor) error {
 		addJudgements,
 		addStandstillChecks,
 		addBandChecks,
+		addLeadInChecks,
 		addLifeless,
 		addMisfire,
 		addResonances,

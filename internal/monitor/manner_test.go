@@ -108,3 +108,16 @@ func TestACouplingsContinuousLimitIsNotAppliedToALoadStep(t *testing.T) {
 		t.Error("want the ringing within the limits, and a lasting vibration over them")
 	}
 }
+
+func TestStressBeforeTheFirstCycleIsNotPassedOver(t *testing.T) {
+	// The highest τ2, at the lowest speeds, is 1.7 × 89.5 = 152 MPa. The first turn ends at 4.7 s.
+	start := func(s float64) float64 { return max(0, min(60, 40*(s-3))) }
+	for firstMPa, want := range map[float64]int{100: 0, 220: 1} {
+		p := play(t, mannerYAML, 15, start, func(s, angle float64) float64 {
+			return 5*math.Sin(4*angle) + firstMPa*math.Exp(-math.Pow((s-3.7)/0.45, 4))*sine(5, s)
+		})
+		if found := all[record.Quality](p); len(found) != want || len(all[record.Alarm](p)) > 0 {
+			t.Errorf("%g MPa: quality %+v and alarms %+v, want %d and none", firstMPa, found, all[record.Alarm](p), want)
+		}
+	}
+}

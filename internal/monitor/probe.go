@@ -32,7 +32,9 @@ type probe struct {
 	screen  screen.Screen
 	// screenHz is the rate that screen was made for.
 	screenHz float64
-	state    probeState
+	// onSamples, if set, sees the screened samples.
+	onSamples func(values []float64, clock sequence.Clock, ends bool)
+	state     probeState
 }
 
 type probeState struct {
@@ -121,6 +123,9 @@ func (p *probe) pass(values []float64, events []screen.Event) {
 			p.channel.Note(f)
 		}
 	}
+	if p.onSamples != nil {
+		p.onSamples(values, clock, false)
+	}
 	p.channel.Push(values, clock)
 }
 
@@ -128,6 +133,9 @@ func (p *probe) pass(values []float64, events []screen.Event) {
 func (p *probe) flush() {
 	if p.state.RateHz > 0 {
 		p.pass(p.tunedScreen().Flush())
+		if p.onSamples != nil {
+			p.onSamples(nil, p.state.Clock, true)
+		}
 		p.state.RateHz = 0
 	}
 }

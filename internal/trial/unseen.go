@@ -58,11 +58,12 @@ func (u unseen) critical(c Critical) {
 		return
 	}
 	excess, about := u.excess(c, 1), fmt.Sprintf("order %g at %.1f rpm", c.Order, c.RPM)
-	switch seenMPa := u.seenOverTau1(c); {
+	switch seen := u.seenOverTau1(c); {
 	case excess == "":
-	case seenMPa > 0:
+	case seen.StressMPa > 0:
 		u.section.failed = true
-		u.say(&u.result.Failures, "%s gave %.1f MPa in passing, and steady running would give %s", about, seenMPa, excess)
+		u.say(&u.result.Failures, "%s gave %.1f MPa in passing %.1f rpm, which is not barred, and steady running there would give about %.0f MPa, above τ1 = %.1f MPa",
+			about, seen.StressMPa, seen.RPM, c.SteadyAt(seen.RPM), seen.Tau1MPa)
 	case c.Hurried():
 		u.doubt("the measurement missed the peak of %s, and steady running would give %s; measure it slowly", about, excess)
 	default:
@@ -70,16 +71,21 @@ func (u unseen) critical(c Critical) {
 	}
 }
 
-// seenOverTau1 returns the highest transient stress above τ1 at a speed that is not barred, if the
-// fitted curve shows beyond doubt that steady running there is above τ1 too. Otherwise it is 0.
-func (u unseen) seenOverTau1(c Critical) (mpa float64) {
+// seenOverTau1 returns the highest transient cycle above τ1 at a speed that is not barred, if the
+// fitted curve shows beyond doubt that steady running there is above τ1 too. Otherwise it is zero.
+func (u unseen) seenOverTau1(c Critical) (highest sweep.Cycle) {
+	// A ship that gathers speed quickly loads its propeller and its engine more than it will later, by about this much.
+	heavyShare := 0.0
+	if c.TooFast {
+		heavyShare = 0.1
+	}
 	for _, seen := range u.section.transients.Cycles {
-		leastMPa := min(seen.StressMPa, c.SteadyAt(seen.RPM)*(1-c.DoubtAt(seen.RPM))) / max(1, u.section.mostGain())
-		if seen.Tau1MPa > 0 && leastMPa > seen.Tau1MPa && u.declaredAt(seen.RPM) == nil {
-			mpa = max(mpa, seen.StressMPa)
+		leastMPa := min(seen.StressMPa, c.SteadyAt(seen.RPM)*(1-c.DoubtAt(seen.RPM)-heavyShare)) / max(1, u.section.mostGain())
+		if seen.Tau1MPa > 0 && leastMPa > seen.Tau1MPa && u.declaredAt(seen.RPM) == nil && seen.StressMPa > highest.StressMPa {
+			highest = seen
 		}
 	}
-	return mpa
+	return highest
 }
 
 // declaredAt returns the declared range that allows passing through a speed, or nil.

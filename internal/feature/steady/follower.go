@@ -53,9 +53,11 @@ func (w *Wander) add(timeS, value float64) {
 	w.Rise, w.Fall = max(w.Rise, value-w.Low), max(w.Fall, w.High-value)
 }
 
+func (w *Wander) known() bool { return w.Blocks == 2 }
+
 // swing is from peak to peak, and 0 until it is known.
 func (w *Wander) swing() float64 {
-	if w.Blocks < 2 {
+	if !w.known() {
 		return 0
 	}
 	return min(w.Last, w.Before)

@@ -22,12 +22,20 @@ const (
 	abruptSpeedPerS, abruptGovernedPerS, abruptLoadPerS = 0.03, 0.01, 0.06
 	// A governor keeps the speed within these shares of the rated speed in calm water.
 	propulsionBand, governedBand = 0.01, 0.0025
+	// Once the swing of the speed is known, a change is measured against that, or against this share of the band.
+	learnedShare = 0.3
+	// A speed that leaves its course by nudgeBand, at more than nudgePerS, shows that something has
+	// changed. That is a transient if the stress then jumps by jumpShare of τ1 in one time constant,
+	// which no slow sweep gives. A cylinder that is cut out does this.
+	nudgeBand, nudgePerS, jumpShare = 0.001, 0.002, 0.25
 	// A load step below this share of the rated load is not worth telling from steady running.
 	loadBand = 0.1
 	// A stress has settled when it changes by less than this share of τ1 in one time constant 1/ζω.
 	settledShare = 0.04
 	// Ringing is over after ringTimeConstants, when 5 % of it is left. It never excuses more than longestS.
 	ringTimeConstants, longestS = 3, 10
+	// The fuel is still above or below its steady value for governorS after the speed has all but settled.
+	governorS = 1.5
 )
 
 // Params describes a section and its shaft.
@@ -71,9 +79,10 @@ type State struct {
 	// Stood says that the shaft has stood since the last cycle.
 	Stood bool
 
-	Brisk, Abrupt, Load, Stress Follower
-	SpeedWander, LoadWander     Wander
-	MeanMPa                     float64
+	Nudge, Brisk, Abrupt, Load, Stress, Jump Follower
+	SpeedWander, LoadWander                  Wander
+	NudgedUntilS                             float64
+	MeanMPa                                  float64
 
 	// The present transient. It was last driven at DrivenS, rings until UntilS, and has had ExcessS of excess.
 	Manner                   Manner
@@ -89,7 +98,7 @@ func (s *State) Next(c Cycle, p Params) Manner {
 		*s = State{} // The clock went back.
 	}
 	spanS := c.ToS - c.FromS
-	driven := s.drive(c, p, spanS)
+	driven, nudged := s.drive(c, p, spanS)
 	hz := min(c.Hz, cmp.Or(p.LowestHz, c.Hz))
 	constantS := min(1/(usualDamping*2*math.Pi*hz), longestS)
 	band := settledShare * c.Tau1MPa
@@ -97,12 +106,21 @@ func (s *State) Next(c Cycle, p Params) Manner {
 	if !s.Known {
 		s.MeanMPa = c.StressMPa
 	}
+	falls := c.StressMPa < s.MeanMPa-band/2
 	s.MeanMPa += (c.StressMPa - s.MeanMPa) * min(1, 2*spanS/constantS)
 	changing := s.Stress.follow(s.MeanMPa, band*spanS/constantS, band)
+	jump := jumpShare * c.Tau1MPa
+	jumps := s.Jump.follow(c.StressMPa, jump*spanS/constantS, jump/2)
+	if nudged {
+		s.NudgedUntilS = c.ToS + constantS
+	}
+	if jumps && c.FromS < s.NudgedUntilS {
+		driven, changing = max(driven, Brisk), true
+	}
 	switch {
-	case driven == Abrupt, driven == Brisk && (changing || s.Manner != Steady && c.StressMPa > c.Tau1MPa):
+	case driven == Abrupt, driven == Brisk && (changing || c.StressMPa > c.Tau1MPa && (s.Manner != Steady || falls)):
 		s.Manner, s.DrivenS = max(s.Manner, driven), c.ToS
-		s.UntilS = c.ToS + min(ringTimeConstants*constantS, longestS)
+		s.UntilS = c.ToS + min(max(ringTimeConstants*constantS, governorS), longestS)
 	case s.Manner != Steady && changing:
 		// A lightly damped line rings for longer than the usual one.
 		s.UntilS = max(s.UntilS, min(c.ToS+constantS, s.DrivenS+longestS))
@@ -120,7 +138,7 @@ func (s *State) Next(c Cycle, p Params) Manner {
 }
 
 // drive says how fast the speed and the load are changing.
-func (s *State) drive(c Cycle, p Params, spanS float64) Manner {
+func (s *State) drive(c Cycle, p Params, spanS float64) (driven Manner, nudged bool) {
 	stepS := spanS
 	if s.Known {
 		stepS = max(spanS, c.ToS-s.LastS)
@@ -133,17 +151,21 @@ func (s *State) drive(c Cycle, p Params, spanS float64) Manner {
 	if p.Governed {
 		band, abruptPerS = governedBand, abruptGovernedPerS
 	}
+	if s.SpeedWander.known() {
+		band *= learnedShare
+	}
 	rpm, bandRPM := cmp.Or(c.AheadRPM, c.RPM), max(band*p.RatedRPM, s.SpeedWander.swing())
+	nudged = s.Nudge.follow(rpm, nudgePerS*p.RatedRPM*stepS, nudgeBand*p.RatedRPM)
 	brisk := s.Brisk.follow(rpm, briskFactor*usualDamping*usualDamping*c.Hz*math.Abs(c.RPM)*stepS, bandRPM)
 	abrupt := s.Abrupt.follow(rpm, abruptPerS*p.RatedRPM*stepS, bandRPM)
 	stepped := s.Load.follow(c.Load, abruptLoadPerS*p.RatedLoad*stepS, max(loadBand*p.RatedLoad, s.LoadWander.swing()))
 	switch {
 	case abrupt || stepped || s.Stood:
-		return Abrupt
+		return Abrupt, nudged
 	case brisk:
-		return Brisk
+		return Brisk, nudged
 	}
-	return Steady
+	return Steady, nudged
 }
 
 // DominantHz returns the frequency of a sine that is as steep, for its size, as a cycle's vibration.

@@ -7,8 +7,8 @@ import (
 
 // These figures are the project's choice.
 const (
-	// A trial has at least this many speeds, a percent of the rated speed apart. Fewer are spot checks.
-	leastSpeeds = 5
+	// A trial has at least this many speeds, apartShare of the rated speed apart. Fewer are spot checks.
+	leastSpeeds, apartShare = 5, 0.01
 	// The stress rises towards a gap if it grows by riseRatio over the last riseShare of the rated
 	// speed, and ends above riseFloor of τ1.
 	riseRatio, riseShare, riseFloor = 1.3, 0.1, 0.1
@@ -63,7 +63,7 @@ type Skip struct {
 func (s sight) skips(gaps []Range) (out []Skip) {
 	speeds, last := 0, math.Inf(-1)
 	for _, c := range s.cycles {
-		if c.RPM-last > 0.01*s.RatedRPM {
+		if c.RPM-last > apartShare*s.RatedRPM {
 			speeds, last = speeds+1, c.RPM
 		}
 	}

@@ -98,15 +98,18 @@ func (s sight) criticals(crossings []Crossing) []Critical {
 // its own, and its growth and decay into all of them. A pick-up that swings with it puts
 // a share into the multiples of its order.
 func dropLeakage(all []Critical) []Critical {
+	// An echo is below echoShare of the strong order, and within echoReachShare of its speed. Ringing
+	// may put up to ringShare into the next order. These come from simulated passages.
+	const echoShare, echoReachShare, ringShare = 0.3, 0.03, 0.5
 	return slices.DeleteFunc(slices.Clone(all), func(c Critical) bool {
 		return slices.ContainsFunc(all, func(strong Critical) bool {
 			multiple := c.Order > strong.Order && math.Mod(c.Order, strong.Order) == 0
-			if multiple && math.Abs(c.RPM/strong.RPM-1) < 0.03 && c.StressMPa < 0.3*strong.StressMPa {
+			if multiple && math.Abs(c.RPM/strong.RPM-1) < echoReachShare && c.StressMPa < echoShare*strong.StressMPa {
 				return true
 			}
 			near := math.Abs(c.RPM/strong.RPM-1) < 2*aloneShare || math.Abs(c.FrequencyHz/strong.FrequencyHz-1) < 2*aloneShare && c.TooFast
 			fast := slices.ContainsFunc(strong.Peaks, func(p Peak) bool { return p.TooFast })
-			return near && fast && c.DampingRatio == 0 && c.StressMPa < 0.5*strong.StressMPa
+			return near && (fast && c.DampingRatio == 0 && c.StressMPa < ringShare*strong.StressMPa || c.TooFast && c.StressMPa < echoShare*strong.StressMPa)
 		})
 	})
 }

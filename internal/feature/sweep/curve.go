@@ -6,6 +6,15 @@ import (
 	"slices"
 )
 
+// These figures are the project's choice.
+const (
+	// Windows that changed speed paceRatio times as fast as others give way to them. A governor
+	// alone changes the speed by wanderPace of itself in a second.
+	paceRatio, wanderPace = 3, 5e-4
+	// A long hold weighs no more in a fit than mostWeight windows.
+	mostWeight = 20
+)
+
 // Curve holds order amplitudes against speed. Its zero value is empty.
 type Curve struct {
 	Bins []Bin // by ascending speed
@@ -37,9 +46,9 @@ func (c *Curve) merge(b Bin) {
 		return
 	}
 	old := &c.Bins[i]
-	if old.pace() > 3*b.pace() {
+	if old.pace() > paceRatio*b.pace() {
 		old.Windows = 0
-	} else if b.pace() > 3*old.pace() {
+	} else if b.pace() > paceRatio*old.pace() {
 		return
 	}
 	old.Windows, old.TimeS = old.Windows+b.Windows, b.TimeS
@@ -61,7 +70,7 @@ func (c *Curve) merge(b Bin) {
 
 // pace is the relative change of speed per second, with a floor for a governor's wander.
 func (w Window) pace() float64 {
-	return max(math.Abs(w.RateRPMS)/w.RPM, 5e-4)
+	return max(math.Abs(w.RateRPMS)/w.RPM, wanderPace)
 }
 
 // point is one order's part of a bin.
@@ -73,7 +82,7 @@ func (c Curve) points(order int) []point {
 	var out []point
 	for _, b := range c.Bins {
 		if !math.IsNaN(b.MPa[order]) {
-			out = append(out, point{b.TimeS, b.RPM, b.MPa[order], b.RateRPMS, b.DurationS, float64(min(b.Windows, 20))})
+			out = append(out, point{b.TimeS, b.RPM, b.MPa[order], b.RateRPMS, b.DurationS, float64(min(b.Windows, mostWeight))})
 		}
 	}
 	return out

@@ -28,6 +28,7 @@ type Peak struct {
 	MaxRateRPMS float64 `json:"max_sweep_rate_rpm_s,omitzero"`
 }
 
+// These figures are the project's choice, but for the sweep parameter, which follows from the response of one mode.
 const (
 	// A peak is the highest reading within this share of its speed, and falls to flankShare of its
 	// height within reachShare on both sides.
@@ -122,6 +123,8 @@ func maxRateRPMS(order, rpm, damping float64) float64 {
 
 // flank walks away from a candidate peak, and returns the last point that belongs to it.
 func flank(points []point, top, step int) (end int, falls bool) {
+	// A flank is over once it has had leastPoints, and has fallen to footShare of the peak. This is the project's choice.
+	const footShare, leastPoints = 0.2, 3
 	peak := points[top]
 	end = top
 	lowest := peak.mpa
@@ -138,12 +141,22 @@ func flank(points []point, top, step int) (end int, falls bool) {
 		if p.mpa < lowest {
 			lowest, end = p.mpa, i
 		}
-		if away > aloneShare && lowest < 0.2*peak.mpa && (end-top)*step >= 3 {
+		if away > aloneShare && lowest < footShare*peak.mpa && (end-top)*step >= leastPoints {
 			break
 		}
 	}
 	return end, lowest <= flankShare*peak.mpa
 }
+
+// A resonance that no curve fits must pass these tests. They are the project's choice, from simulated sweeps.
+const (
+	// Among fewPoints or less it is above fewRatio times its flanks' ends, and among more above manyRatio times.
+	fewPoints, fewRatio, manyRatio = 5, 2, 2.5
+	// A neighbour reaches shoulderShare of it. Its readings go up and down by less than travelRatio times its height in all.
+	shoulderShare, travelRatio = 0.4, 4
+	// On each side, a reading farther away than skirtAwayShare of its speed is still above skirtShare of it.
+	skirtAwayShare, skirtShare = 0.02, 0.125
+)
 
 // standsOut tells a resonance that no curve fits from noise or a single blow: it towers over its
 // surroundings, and its neighbours rise with it.
@@ -152,21 +165,21 @@ func standsOut(points []point, top point) bool {
 	base := max(first.mpa, last.mpa)
 	i := slices.Index(points, top)
 	shoulder := max(points[i-1].mpa, points[i+1].mpa)
-	if len(points) <= 5 {
-		return top.mpa > 2*base
+	if len(points) <= fewPoints {
+		return top.mpa > fewRatio*base
 	}
 	// Noise jumps about; a resonance climbs once and falls once.
 	travel := 0.0
 	for j := 1; j < len(points); j++ {
 		travel += math.Abs(points[j].mpa - points[j-1].mpa)
 	}
-	return top.mpa > 2.5*base && shoulder > 0.4*top.mpa && travel < 4*top.mpa && hasSkirt(points[:i], top) && hasSkirt(points[i+1:], top)
+	return top.mpa > manyRatio*base && shoulder > shoulderShare*top.mpa && travel < travelRatio*top.mpa &&
+		hasSkirt(points[:i], top) && hasSkirt(points[i+1:], top)
 }
 
 // hasSkirt tells a resonance's flank from the edge of a hold at which something else changed, such as the firing.
 func hasSkirt(side []point, top point) bool {
-	const leastAwayShare = 0.02
-	return slices.ContainsFunc(side, func(p point) bool { return p.mpa > top.mpa/8 && math.Abs(p.rpm/top.rpm-1) > leastAwayShare })
+	return slices.ContainsFunc(side, func(p point) bool { return p.mpa > skirtShare*top.mpa && math.Abs(p.rpm/top.rpm-1) > skirtAwayShare })
 }
 
 // typicalRate is the weighted median rate near the top, so that the steps between holds do not count.

@@ -26,8 +26,15 @@ type Barred struct {
 	Fitted bool `json:"fitted,omitempty"`
 }
 
-// joinShare of the rated speed is too narrow a gap between two barred ranges to run in.
-const joinShare = 0.01
+// These figures are the project's choice.
+const (
+	// joinShare of the rated speed is too narrow a gap between two barred ranges to run in.
+	joinShare = 0.01
+	// Between holds within fineStepShare of the rated speed, a straight line finds an edge well.
+	fineStepShare = 0.015
+	// No edge is drawn between speeds that are more than edgeRatio apart.
+	edgeRatio = 1.25
+)
 
 func exceeds(c Cycle) bool { return c.Tau1MPa > 0 && c.StressMPa > c.Tau1MPa }
 
@@ -104,7 +111,7 @@ func settledEdge(rpm float64, outward int, settled []Cycle, ratedRPM float64) fl
 		at, open := edge(settled, inside, outside)
 		step := (between.ToRPM - between.FromRPM) / ratedRPM
 		widens := float64(outward)*(at-rpm) > 0
-		if !open && between.Holds(rpm, 0) && (step <= 0.015 || widens && step <= gapShare) {
+		if !open && between.Holds(rpm, 0) && (step <= fineStepShare || widens && step <= gapShare) {
 			return at
 		}
 	}
@@ -139,7 +146,7 @@ func edge(cycles []Cycle, inside, outside int) (rpm float64, open bool) {
 		return a.RPM, true
 	}
 	b := cycles[outside]
-	if max(a.RPM, b.RPM) > 1.25*min(a.RPM, b.RPM) {
+	if max(a.RPM, b.RPM) > edgeRatio*min(a.RPM, b.RPM) {
 		return a.RPM, true
 	}
 	over, under := a.StressMPa-a.Tau1MPa, b.Tau1MPa-b.StressMPa

@@ -14,10 +14,12 @@ type resonance struct {
 	misfit              float64 // mean absolute error over the peak's height
 }
 
+// These figures are the project's choice, from simulated sweeps.
 const (
-	maxMisfit    = 0.04
-	maxFitPoints = 80
-	fallShare    = 0.85
+	// A fit is believed if its mean error is below maxMisfit of the peak, if it falls to fallShare on
+	// both sides, and if its steady peak is from leastSteady to mostSteady times the highest reading.
+	maxMisfit, fallShare, leastSteady, mostSteady = 0.04, 0.85, 0.8, 6
+	maxFitPoints                                  = 80
 )
 
 // fitResonance fits the readings around a peak. A sweep lowers the peak, widens it and moves it
@@ -25,7 +27,7 @@ const (
 // half-power method. Where the readings follow the steady curve better, as the holds of a stepped
 // run do, that is taken.
 func fitResonance(points []point, top point, order float64) (resonance, bool) {
-	if len(points) < 6 {
+	if len(points) < leastSamples {
 		return resonance{}, false
 	}
 	first, last := points[0].rpm, points[len(points)-1].rpm
@@ -41,7 +43,7 @@ func fitResonance(points []point, top point, order float64) (resonance, bool) {
 	}
 	ok := best.misfit < maxMisfit && best.rpm > first && best.rpm < last && falls(first) && falls(last) &&
 		best.damping > leastDamping && best.damping < mostDamping &&
-		best.steadyMPa > 0.8*top.mpa && best.steadyMPa < 6*top.mpa
+		best.steadyMPa > leastSteady*top.mpa && best.steadyMPa < mostSteady*top.mpa
 	return best, ok
 }
 

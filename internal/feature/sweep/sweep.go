@@ -24,7 +24,7 @@ const (
 	Steady Direction = "steady"
 )
 
-// Speeds as shares of the rated speed.
+// Speeds as shares of the rated speed. These are the project's choice.
 const (
 	binShare      = 0.001
 	reversalShare = 0.015 // a retreat this far from the last extreme changes the direction

@@ -116,16 +116,17 @@ func (h Hump) Behind() Range {
 // RateRPMS is the size of the sweep's rate.
 func (h Hump) RateRPMS() float64 { return math.Abs(h.rateRPMS) }
 
+func (h Hump) fittedBy(criticals []Critical) bool {
+	return slices.ContainsFunc(criticals, func(c Critical) bool { return c.SteadyMPa > h.StressMPa/2 && h.Behind().Holds(c.RPM, nearShare*h.RPM) })
+}
+
 // humps returns the humps at service speeds that nothing better explains, and of those at one speed the worst.
 func (s sight) humps(criticals []Critical) (out []Hump) {
 	steady := s.steadySpeeds()
 	for _, m := range s.manoeuvres {
 		for _, h := range m.humps {
 			behind := Range{max(h.Behind().FromRPM, s.FromRPM), min(h.Behind().ToRPM, s.ToRPM)}
-			fitted := slices.ContainsFunc(criticals, func(c Critical) bool {
-				return c.SteadyMPa > h.StressMPa/2 && h.Behind().Holds(c.RPM, nearShare*h.RPM)
-			})
-			if fitted || behind.FromRPM > behind.ToRPM || s.clears(behind, steady, m.rateRPMS) {
+			if h.fittedBy(criticals) || behind.FromRPM > behind.ToRPM || s.clears(behind, steady, criticals, m.rateRPMS) {
 				continue
 			}
 			if i := slices.IndexFunc(out, func(old Hump) bool { return old.Behind().Overlaps(behind) }); i < 0 {
@@ -138,11 +139,11 @@ func (s sight) humps(criticals []Critical) (out []Hump) {
 	return out
 }
 
-// clears tells whether some speeds were all run steadily, or passed more slowly than rateRPMS with no hump.
-func (s sight) clears(speeds Range, steady []Range, rateRPMS float64) bool {
+// clears tells whether some speeds were all run steadily, or passed more slowly than rateRPMS with no hump that lacks a fit.
+func (s sight) clears(speeds Range, steady []Range, criticals []Critical, rateRPMS float64) bool {
 	known, slackRPM := slices.Clone(steady), gapShare*s.RatedRPM
 	for _, m := range s.manoeuvres {
-		if m.rateRPMS < rateRPMS && len(m.humps) == 0 && m.Overlaps(speeds) {
+		if m.rateRPMS < rateRPMS && m.Overlaps(speeds) && !slices.ContainsFunc(m.humps, func(h Hump) bool { return !h.fittedBy(criticals) }) {
 			known = Join(known, m.Range, slackRPM)
 		}
 	}
