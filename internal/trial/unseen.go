@@ -62,8 +62,9 @@ func (u unseen) critical(c Critical) {
 	case excess == "":
 	case seen.StressMPa > 0:
 		u.section.failed = true
-		u.say(&u.result.Failures, "%s gave %.1f MPa in passing %.1f rpm, which is not barred, and steady running there would give about %.0f MPa, above τ1 = %.1f MPa",
-			about, seen.StressMPa, seen.RPM, c.SteadyAt(seen.RPM), seen.Tau1MPa)
+		rpm := u.allowedTowards(seen.RPM, c.RPM)
+		u.say(&u.result.Failures, "%s gave %.1f MPa in passing %.1f rpm, and steady running would give about %.0f MPa at %.1f rpm, which is not barred, above τ1 = %.1f MPa",
+			about, seen.StressMPa, seen.RPM, c.SteadyAt(rpm), rpm, u.limit(rpm).Tau1MPa)
 	case c.Hurried():
 		u.doubt("the measurement missed the peak of %s, and steady running would give %s; measure it slowly", about, excess)
 	default:
@@ -72,20 +73,36 @@ func (u unseen) critical(c Critical) {
 }
 
 // seenOverTau1 returns the highest transient cycle above τ1 at a speed that is not barred, if the
-// fitted curve shows beyond doubt that steady running there is above τ1 too. Otherwise it is zero.
+// fitted curve shows beyond doubt that steady running near it is above τ1 too. Otherwise it is zero.
 func (u unseen) seenOverTau1(c Critical) (highest sweep.Cycle) {
 	// A ship that gathers speed quickly loads its propeller and its engine more than it will later, by about this much.
 	heavyShare := 0.0
 	if c.TooFast {
 		heavyShare = 0.1
 	}
+	gain := max(1, u.section.mostGain())
 	for _, seen := range u.section.transients.Cycles {
-		leastMPa := min(seen.StressMPa, c.SteadyAt(seen.RPM)*(1-c.DoubtAt(seen.RPM)-heavyShare)) / max(1, u.section.mostGain())
-		if seen.Tau1MPa > 0 && leastMPa > seen.Tau1MPa && u.declaredAt(seen.RPM) == nil && seen.StressMPa > highest.StressMPa {
+		rpm := u.allowedTowards(seen.RPM, c.RPM)
+		leastMPa, tau1 := c.SteadyAt(rpm)*(1-c.DoubtAt(rpm)-heavyShare), u.limit(rpm).Tau1MPa
+		if u.declaredAt(seen.RPM) == nil && math.Abs(seen.RPM-c.RPM) < flankShare*c.RPM && seen.StressMPa > max(highest.StressMPa, gain*seen.Tau1MPa) &&
+			tau1 > 0 && leastMPa > gain*tau1 {
 			highest = seen
 		}
 	}
 	return highest
+}
+
+// allowedTowards returns the speed nearest a critical that is reached from another without entering a barred range.
+func (u unseen) allowedTowards(fromRPM, criticalRPM float64) float64 {
+	rpm := criticalRPM
+	for _, d := range u.shaft.DeclaredRanges {
+		for _, edge := range []float64{d.FromRPM, d.ToRPM} {
+			if (edge-fromRPM)*(rpm-edge) >= 0 {
+				rpm = edge
+			}
+		}
+	}
+	return rpm
 }
 
 // declaredAt returns the declared range that allows passing through a speed, or nil.

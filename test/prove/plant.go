@@ -293,7 +293,7 @@ func (p *plant) aim(d dice) {
 		shift := pick(d, -1.0, 1) * d.between(0.35, 0.7) * (to - from)
 		from, to, p.intent = from+shift, to+shift, "a barred range beside the critical"
 	}
-	p.barred = band{math.Round(10*from) / 10, math.Round(10*min(to, 0.795*p.ratedRPM)) / 10}
+	p.barred = band{math.Round(10*max(from, 0.1*p.ratedRPM)) / 10, math.Round(10*min(to, 0.795*p.ratedRPM)) / 10}
 	if !unsound { // another critical, or the flank of this one, may be nearer its limit
 		p.vibration = min(p.vibration, d.between(0.85, 0.97)/p.worstShare())
 	}
