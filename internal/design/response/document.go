@@ -159,7 +159,7 @@ func (s *Shaft) restrictionBlocks() (blocks []report.Block) {
 			} else if !p.Declared {
 				tone = report.Caution
 			}
-			t.Add(tone, words(c.ID), p.Range.String(), strings.Join(p.Causes, ", "), yesNo(p.Allowed), yesNo(p.Declared), p.Note)
+			t.Add(tone, words(c.ID), p.String(), strings.Join(p.Causes, ", "), yesNo(p.Allowed), yesNo(p.Declared), p.Note)
 		}
 	}
 	if blocks = append(blocks, minor("Proposed barred ranges")); len(t.Rows) > 0 {
