@@ -54,6 +54,8 @@ type input struct {
 	scratch   []float64
 	timesNs   []int64
 
+	// onPiece sees each piece before it is consumed.
+	onPiece []func(*sequence.Piece)
 	// excused, if set, tells whether silence is normal just now.
 	excused func() bool
 	// affordable refuses a message's block that would cost too much work.
@@ -134,6 +136,9 @@ func (in *input) take(p *sequence.Piece, consume func(*sequence.Piece)) {
 	st.SkewNs = p.UntilNs - in.monitor.wallNs
 	st.Lead.note(p.UntilNs, in.monitor.uptime)
 	in.faults.resume(fromNs)
+	for _, hook := range in.onPiece {
+		hook(p)
+	}
 	consume(p)
 	st.UntilNs = p.UntilNs
 }

@@ -40,6 +40,8 @@ type shaft struct {
 	// speed, so they may still need the one before.
 	conditions []conditionChange
 
+	// onMark runs for each mark.
+	onMark []func(resample.Mark)
 	// onSpeed runs for each working cycle, and about once a second at standstill.
 	onSpeed []func(speedSample)
 	// onVisit runs when a stay in a barred range is over and the sections have judged all of it.
@@ -132,6 +134,9 @@ func (sh *shaft) conditionAt(timeNs int64) string {
 // mark takes the pickup's next mark.
 func (sh *shaft) mark(mark resample.Mark) {
 	st := &sh.state
+	for _, hook := range sh.onMark {
+		hook(mark)
+	}
 	if len(sh.probes) > 0 {
 		st.Marks = append(st.Marks, mark)
 	}
