@@ -21,8 +21,10 @@ var mediaTypes = map[string]string{
 	"":       "text/plain; charset=utf-8", // licences
 }
 
-func mountPage(mux *http.ServeMux) {
-	mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, r *http.Request) { servePageFile(w, r, "page/index.html") })
+func mountPage(mux *http.ServeMux) { mountFiles(mux, "page/index.html") }
+
+func mountFiles(mux *http.ServeMux, index string) {
+	mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, r *http.Request) { servePageFile(w, r, index) })
 	mux.HandleFunc("GET /page/", func(w http.ResponseWriter, r *http.Request) { servePageFile(w, r, r.URL.Path[1:]) })
 }
 

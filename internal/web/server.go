@@ -59,11 +59,15 @@ func Listen(v *config.Vessel, d Daemon, log *slog.Logger) (*Server, error) {
 	if secure != nil {
 		scheme, listener = "https", tls.NewListener(listener, secure)
 	}
+	return newServer(listener, scheme, gate.wrap(newAPI(d, log).handler()), log), nil
+}
+
+func newServer(listener net.Listener, scheme string, handler http.Handler, log *slog.Logger) *Server {
 	return &Server{
 		listener: listener,
 		url:      scheme + "://" + reachable(listener.Addr().(*net.TCPAddr)),
 		server: &http.Server{
-			Handler:           gate.wrap(newAPI(d, log).handler()),
+			Handler:           handler,
 			ReadHeaderTimeout: 10 * time.Second,
 			ReadTimeout:       30 * time.Second,
 			WriteTimeout:      10 * time.Minute, // a report over a satellite link
@@ -71,7 +75,7 @@ func Listen(v *config.Vessel, d Daemon, log *slog.Logger) (*Server, error) {
 			MaxHeaderBytes:    32 << 10,
 			ErrorLog:          slog.NewLogLogger(log.Handler(), slog.LevelDebug),
 		},
-	}, nil
+	}
 }
 
 // reachable turns "every interface" into an address that a browser on this machine can open.

@@ -51,7 +51,7 @@ export function url(path, query = {}) {
  * @param {RequestInit} options
  * @param {number} timeoutMs
  */
-async function request(address, options, timeoutMs) {
+export async function request(address, options, timeoutMs) {
   const abort = new AbortController();
   setTimeout(() => abort.abort(), timeoutMs);
   /** @type {Response} */
