@@ -60,14 +60,19 @@ func addResonances(m *Monitor) (err error) {
 	return nil
 }
 
+func (w *resonanceWatch) recordOf(c sweep.Crossing) record.Resonance {
+	s := w.section
+	return record.Resonance{
+		Time: timeOf(c.TimeS), Shaft: s.shaft.config.ID, Section: s.config.ID, Order: c.Order,
+		Direction: string(c.Direction), RPM: c.RPM, FrequencyHz: c.Order * c.RPM / 60, DampingRatio: c.DampingRatio,
+		StressMPa: c.StressMPa, SteadyMPa: c.SteadyMPa, FitDoubtPercent: 100 * c.SteadyDoubt, SpeedExponent: c.Power, RateRPMS: c.RateRPMS,
+	}
+}
+
 func (w *resonanceWatch) publish(found []sweep.Crossing) {
 	s := w.section
 	for _, c := range found {
-		r := record.Resonance{
-			Time: timeOf(c.TimeS), Shaft: s.shaft.config.ID, Section: s.config.ID, Order: c.Order,
-			Direction: string(c.Direction), RPM: c.RPM, FrequencyHz: c.Order * c.RPM / 60, DampingRatio: c.DampingRatio,
-			StressMPa: c.StressMPa, SteadyMPa: c.SteadyMPa, FitDoubtPercent: 100 * c.SteadyDoubt, SpeedExponent: c.Power, RateRPMS: c.RateRPMS,
-		}
+		r := w.recordOf(c)
 		w.history(r).add(&r)
 		s.shaft.monitor.emit(r)
 	}

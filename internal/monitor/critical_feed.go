@@ -54,7 +54,20 @@ func (w *resonanceWatch) feed(name string, tapered bool, takes func(order float6
 	f.params.Orders = slices.DeleteFunc(slices.Clone(sh.plan.Orders), func(order float64) bool { return !takes(order) })
 	buffer(sh.monitor, s.name()+"/resonances/"+name, &f.traverse)
 	s.onEnd = append(s.onEnd, func() { w.publish(f.traverse.End(f.params, w.floorMPa)) })
+	s.onPause = append(s.onPause, f.pause)
 	return f
+}
+
+// pause stores the fits that the end of a recording would give, since no more data may ever come.
+// It works on a copy, so that late data gives what it would have given in time.
+func (f *traverseFeed) pause() {
+	ended := f.traverse
+	ended.Told = slices.Clone(ended.Told)
+	for _, c := range ended.End(f.params, f.watch.floorMPa) {
+		r := f.watch.recordOf(c)
+		r.Provisional = true
+		f.watch.section.shaft.monitor.emit(r)
+	}
 }
 
 // add takes a spectrum, in which the first of the orders are resolved.

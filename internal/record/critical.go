@@ -1,5 +1,11 @@
 package record
 
+import (
+	"math"
+	"slices"
+	"time"
+)
+
 // KindResonance is the kind of Resonance.
 const KindResonance Kind = "resonance"
 
@@ -29,13 +35,37 @@ type Resonance struct {
 	// The changes from the first passages are nil during those.
 	FrequencyChangePercent *float64 `json:"frequency_change_percent"`
 	DampingChangePercent   *float64 `json:"damping_change_percent"`
+	// Provisional says that it was fitted when the signal fell silent. If the data was only late, another fit follows.
+	Provisional bool `json:"provisional,omitempty"`
+}
+
+// Two fits are of one passage if their peaks lie within these of each other.
+const samePassageTime, samePassageShare = 10 * time.Second, 0.1
+
+// Settled removes each provisional fit for which a list has a better one: a final fit, or else one
+// that is later in the list. The list is in the order of time.
+func Settled(all []Resonance) []Resonance {
+	settled := make([]Resonance, 0, len(all))
+	for i, r := range all {
+		same := func(other Resonance) bool {
+			return other.Head().Subject == r.Head().Subject && other.Order == r.Order && other.Direction == r.Direction &&
+				other.Time.Sub(r.Time).Abs() < samePassageTime && math.Abs(other.RPM/r.RPM-1) < samePassageShare
+		}
+		if !r.Provisional || !slices.ContainsFunc(all[i+1:], same) && !slices.ContainsFunc(settled, same) {
+			settled = append(settled, r)
+		}
+	}
+	return settled
 }
 
 // Head implements Record.
 func (r Resonance) Head() Head { return Head{KindResonance, r.Shaft + "/" + r.Section, r.Time} }
 
-// Points implements Record.
+// Points implements Record. A provisional fit stays on board, because a point cannot be withdrawn.
 func (r Resonance) Points() []Point {
+	if r.Provisional {
+		return nil
+	}
 	return []Point{NewPoint("resonance", r.Time).
 		Tag("direction", r.Direction).Tag("order", OrderName(r.Order)).Tag("section", r.Section).Tag("shaft", r.Shaft).
 		Float("rpm", r.RPM).Float("frequency_hz", r.FrequencyHz).Float("damping_ratio", r.DampingRatio).

@@ -145,6 +145,12 @@ func (r reader) collect() error {
 				r.record(q)
 				return nil
 			})
+		case info.Kind == record.KindResonance:
+			var fits []record.Resonance
+			fits, err = store.List[record.Resonance](r.ctx, r.store, q)
+			for _, fit := range record.Settled(fits) {
+				r.record(fit)
+			}
 		case store.Periodic(info.Kind):
 			err = r.eachSubject(q, take)
 		default:

@@ -17,7 +17,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
 )
 
-// play runs a simulated ship through a monitor, to the end of its recording.
+// play runs a simulated ship through a monitor.
 func play(t *testing.T, v *config.Vessel, m *monitor.Monitor, o sim.Options) {
 	t.Helper()
 	ship, err := sim.New(v, o)
@@ -29,7 +29,6 @@ func play(t *testing.T, v *config.Vessel, m *monitor.Monitor, o sim.Options) {
 			m.Push(slices.IndexFunc(m.Inputs(), func(in monitor.Input) bool { return in.ID == out.ID }), out.Block)
 		}
 	}
-	m.Finish()
 }
 
 func newStore(t *testing.T) *store.Store {
@@ -51,6 +50,7 @@ func bothWays(t *testing.T, v *config.Vessel, o sim.Options) (direct, stored *Re
 		t.Fatal(err)
 	}
 	play(t, v, m, o)
+	m.Finish()
 	records := m.Drain()
 	c.restart()
 	for _, r := range records {
@@ -67,6 +67,29 @@ func bothWays(t *testing.T, v *config.Vessel, o sim.Options) (direct, stored *Re
 	return direct, stored
 }
 
+// fromSilence reports on a run that a daemon watched. Nothing tells a daemon that the data has ended: it only falls silent.
+func fromSilence(t *testing.T, v *config.Vessel, o sim.Options) *Result {
+	t.Helper()
+	m, err := monitor.New(v, monitor.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	play(t, v, m, o)
+	for second := range 30 {
+		m.Advance(time.Duration(second)*time.Second, time.Unix(0, o.StartNs).Add(time.Duration(o.Programme.Seconds()+float64(second))*time.Second))
+	}
+	s := newStore(t)
+	if err := s.Commit(store.Batch{Records: m.Drain()}); err != nil {
+		t.Fatal(err)
+	}
+	r, err := FromStore(t.Context(), v, s, 0, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(r.Close)
+	return r
+}
+
 // drawTrial draws a trial of the built-in ship, whose barred range is 48 to 58 rpm. Most criticals lie
 // near an edge of that range, and most peaks near a limit, where a lost cycle changes the verdict.
 func drawTrial(seed uint64) (*config.Vessel, sim.Options) {
@@ -79,7 +102,9 @@ func drawTrial(seed uint64) (*config.Vessel, sim.Options) {
 		Seed: seed, StartNs: int64(at(0)), RateHz: 200, NoiseMPa: between(0, 1),
 		CriticalRPM: between(46, 60), PeakMPa: between(40, 130), Damping: between(0.015, 0.05),
 	}
-	switch random.IntN(4) {
+	switch random.IntN(5) {
+	case 4:
+		o.Programme = sim.From(40).Hold(10).Ramp(between(60, 66), between(3, 25)).Hold(between(5, 15))
 	case 0:
 		o.Programme = sim.From(40).Hold(10).Ramp(70, between(5, 40)).Hold(15).Ramp(40, between(5, 40)).Hold(5)
 	case 1:
@@ -102,15 +127,22 @@ func drawTrial(seed uint64) (*config.Vessel, sim.Options) {
 func TestTheStoreGivesTheVerdictOfAnalyze(t *testing.T) {
 	trials, err := strconv.Atoi(os.Getenv("SHAFTWATCH_STORED_TRIALS"))
 	if err != nil {
-		trials = 24
+		trials = 20
 	}
-	verdicts := map[Verdict]int{}
-	for seed := range uint64(trials) {
+	// The first seeds end soon after a quick passage, whose resonance the daemon has yet to fit when it falls silent.
+	seeds, verdicts := []uint64{148, 203, 291}, map[Verdict]int{}
+	for seed := uint64(1000); len(seeds) < trials; seed++ {
+		seeds = append(seeds, seed)
+	}
+	for _, seed := range seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			v, o := drawTrial(seed)
 			direct, stored := bothWays(t, v, o)
 			if verdicts[direct.Verdict]++; stored.Verdict != direct.Verdict {
 				t.Errorf("analyze gives %s %q %q\nand the store %s %q %q", direct.Verdict, direct.Failures, direct.Doubts, stored.Verdict, stored.Failures, stored.Doubts)
+			}
+			if direct.Verdict != Pass && fromSilence(t, v, o).Verdict == Pass {
+				t.Errorf("a daemon's store passes what analyze does not: %q %q", direct.Failures, direct.Doubts)
 			}
 			a, b := direct.Shafts[0].Sections[0], stored.Shafts[0].Sections[0]
 			if a.Cycles != b.Cycles || a.BadCycles != b.BadCycles || math.Abs(*a.Worst.PercentOfLimit-*b.Worst.PercentOfLimit) > 0.001 || len(a.Criticals) != len(b.Criticals) {

@@ -32,6 +32,7 @@ func storeVoyage(t *testing.T, options monitor.Options, runs ...sim.Options) *st
 	for _, o := range runs {
 		o.CriticalRPM, o.RateHz = cmp.Or(o.CriticalRPM, 53), 200
 		play(t, v, m, o)
+		m.Finish()
 	}
 	if err := s.Commit(store.Batch{Records: m.Drain()}); err != nil {
 		t.Fatal(err)

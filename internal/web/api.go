@@ -40,7 +40,7 @@ func routes() []route {
 		get("fatigue", "A section's lifetime totals: in each step, the last.",
 			series[record.Fatigue](record.KindFatigue, shaftParam, sectionParam), shaftParam, sectionParam, from, to, pointsParam),
 		list[record.PassageDamage]("fatigue/passages", "What each passage cost a section", record.KindPassageDamage, shaftParam, sectionParam),
-		list[record.Resonance]("resonances", "Critical speeds as each passage showed them", record.KindResonance, shaftParam, sectionParam),
+		get("resonances", "Critical speeds as each passage showed them, newest first.", findResonances, shaftParam, sectionParam, fromParam, toParam, limitParam),
 		list[record.Event]("events", "Starts, stops, load steps and astern running, with their peaks", record.KindEvent, shaftParam, sectionParam),
 		list[record.Jackup]("jackups", "A bearing's jack-ups, with their curves", record.KindJackup, shaftParam, bearingParam),
 		list[record.Quality]("quality", "Stretches of faulty or missing data", record.KindQuality),

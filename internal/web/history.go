@@ -32,6 +32,14 @@ func findListing[T any](r *request, kind record.Kind, subject ...param) (listing
 	return listing[T]{records[:min(limit, len(records))], len(records) > limit}, err
 }
 
+func findResonances(r *request) (listing[record.Resonance], error) {
+	found, err := findListing[record.Resonance](r, record.KindResonance, shaftParam, sectionParam)
+	slices.Reverse(found.Records)
+	found.Records = record.Settled(found.Records)
+	slices.Reverse(found.Records)
+	return found, err
+}
+
 // passage is a stored passage and how it compares with the time that its range allowed.
 type passage struct {
 	record.Passage
