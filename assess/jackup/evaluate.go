@@ -2,6 +2,7 @@ package jackup
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -22,39 +23,62 @@ const (
 // Evaluate judges a bearing from one run, or from the mean of several at different
 // shaft angles. Readings that cannot be used give findings, never an error.
 func Evaluate(b Bearing, runs ...Run) Result {
+	b = b.withDefaults()
+	var all Result
+	for i, run := range runs {
+		r, found := evaluateRun(b, run)
+		for _, f := range found {
+			f.Run = i + 1
+			all.Findings = append(all.Findings, f)
+		}
+		all.Runs = append(all.Runs, r)
+	}
+	return Combine(b, all)
+}
+
+func (b Bearing) withDefaults() Bearing {
 	b.TolerancePercent = cmp.Or(b.TolerancePercent, defaultTolerancePercent)
 	b.MaxHysteresisPercent = cmp.Or(b.MaxHysteresisPercent, defaultMaxHysteresisPercent)
 	b.GaugeAccuracyPercent = cmp.Or(b.GaugeAccuracyPercent, defaultGaugeAccuracyPercent)
+	return b
+}
+
+// Combine judges a bearing from the runs of earlier results, as [Evaluate] would from all their readings. It needs only
+// each result's Runs, without their curves, and the Findings that belong to a run.
+func Combine(b Bearing, results ...Result) Result {
+	b = b.withDefaults()
 	res := Result{
 		TolerancePercent: b.TolerancePercent, Runs: []RunResult{},
 		CorrectionFactor: known(b.CorrectionFactor), ExpectedLoadKN: known(b.ExpectedLoadKN), ModelSlopeKNMM: known(b.ClearSlopeKNMM),
 	}
 	notes := findings{}
-	if len(runs) == 0 {
-		notes.add(tooFewReadings, Inconclusive, "There are no readings.")
+	for _, r := range results {
+		for _, f := range r.Findings {
+			if f.Run > 0 && f.Run <= len(r.Runs) {
+				f.Run += len(res.Runs)
+				notes = append(notes, f)
+			}
+		}
+		res.Runs = append(res.Runs, r.Runs...)
 	}
-	var usable []RunResult
-	for i, run := range runs {
-		r, found := evaluateRun(b, run)
-		for _, f := range found {
-			f.Run = i + 1
-			notes = append(notes, f)
-		}
-		res.Runs = append(res.Runs, r)
-		if r.JackLoadKN != nil {
-			usable = append(usable, r)
-		}
+	if len(res.Runs) == 0 {
+		notes.add(tooFewReadings, Inconclusive, "There are no readings.")
 	}
 	// A load from a doubtful curve can neither pass a bearing nor fail it.
 	doubtful := slices.ContainsFunc(notes, func(f Finding) bool {
 		return f.Effect == Inconclusive && f.Run > 0 && res.Runs[f.Run-1].JackLoadKN != nil && f.Code != highHysteresis
 	})
+	usable := slices.DeleteFunc(slices.Clone(res.Runs), func(r RunResult) bool { return r.JackLoadKN == nil })
 	if len(usable) > 0 {
 		res.average(b, usable, &notes)
 	}
 	if res.BearingLoadKN != nil {
-		res.compare(b, doubtful, &notes)
-		res.weighPreload(b, usable, &notes)
+		res.compare(b, &notes)
+		doubtful = res.hangsOnZero(b, usable, &notes) || doubtful
+	}
+	if doubtful {
+		notes.withholdFails()
+		res.RaiseMM, res.Overloaded = nil, false
 	}
 
 	rank := func(f Finding) int { return slices.Index([]Verdict{Fail, Inconclusive, Pass}, f.Effect) }
@@ -88,8 +112,8 @@ func (res *Result) average(b Bearing, runs []RunResult, notes *findings) {
 	var sigmaKN float64
 	n := float64(len(runs))
 	for _, r := range runs {
-		loads, slopes = append(loads, *r.JackLoadKN), append(slopes, r.slopeKNMM)
-		sigmaKN = math.Hypot(sigmaKN, r.sigmaKN/n)
+		loads, slopes = append(loads, *r.JackLoadKN), append(slopes, r.SlopeKNMM)
+		sigmaKN = math.Hypot(sigmaKN, r.SigmaKN/n)
 		if r.HysteresisPercent != nil {
 			hystereses = append(hystereses, *r.HysteresisPercent)
 		}
@@ -117,65 +141,93 @@ func (res *Result) average(b Bearing, runs []RunResult, notes *findings) {
 	}
 }
 
-// weighPreload withholds a pass if the bearing would be overloaded had the first reading been a preload, and not the
-// gauge's zero.
-func (res *Result) weighPreload(b Bearing, runs []RunResult, notes *findings) {
-	var extraKN float64
-	for _, r := range runs {
-		extraKN += r.preloadKN * b.CorrectionFactor / float64(len(runs))
-	}
-	mostKN := min(b.ExpectedLoadKN*(1+b.TolerancePercent/100), cmp.Or(b.MaxLoadKN, math.Inf(1)), cmp.Or(b.MaxPressureMPa*b.ProjectedAreaMM2/1000, math.Inf(1)))
-	if load := *res.BearingLoadKN; load <= mostKN && load+extraKN > mostKN {
-		notes.add(gaugeZero, Inconclusive, "If the first reading was a preload and not the gauge's zero, the bearing carries %.1f kN, which is too much. Give the gauge's zero: 0 if it reads true.", load+extraKN)
-	}
+// allowedKN returns the range of load that the tolerance and the maker's limits leave.
+func (b Bearing) allowedKN() (leastKN, mostKN float64) {
+	orNone := func(limit float64) float64 { return cmp.Or(max(limit, 0), math.Inf(1)) }
+	return max(b.ExpectedLoadKN*(1-b.TolerancePercent/100), b.MinLoadKN),
+		min(orNone(b.ExpectedLoadKN*(1+b.TolerancePercent/100)), orNone(b.MaxLoadKN), orNone(b.MaxPressureMPa*b.ProjectedAreaMM2/1000))
 }
 
-// vagueBandShare is the share of the tolerance from which an uncertainty is too large to judge a load near the edge. It
-// is the project's choice. With a smaller uncertainty, such a load gets its verdict and a note.
-const vagueBandShare = 0.5
+// hangsOnZero reports whether the verdict would be another had the lowest reading been a preload, and not the gauge's
+// zero.
+func (res *Result) hangsOnZero(b Bearing, runs []RunResult, notes *findings) bool {
+	loadKN, otherKN := *res.BearingLoadKN, *res.BearingLoadKN
+	for _, r := range runs {
+		otherKN += r.PreloadKN * b.CorrectionFactor / float64(len(runs))
+	}
+	leastKN, mostKN := b.allowedKN()
+	if loadKN < leastKN == (otherKN < leastKN) && loadKN > mostKN == (otherKN > mostKN) {
+		return false
+	}
+	*notes = slices.Insert(*notes, 0, Finding{Code: gaugeZero, Effect: Inconclusive, Message: fmt.Sprintf(
+		"If the lowest reading was a preload and not the gauge's zero, the bearing carries %.1f kN, which changes the verdict. Give the gauge's zero: 0 if it reads true.", otherKN)})
+	return true
+}
 
-// compare judges the bearing load.
-func (res *Result) compare(b Bearing, doubtful bool, notes *findings) {
-	load, uncertainty := *res.BearingLoadKN, *res.UncertaintyKN
-	exceeded := Fail
-	if doubtful {
-		exceeded = Inconclusive
-	}
-	if b.ProjectedAreaMM2 > 0 {
-		pressure := load * 1000 / b.ProjectedAreaMM2
-		res.NominalPressureMPa = &pressure
-		if b.MaxPressureMPa > 0 && pressure > b.MaxPressureMPa {
-			notes.add(overLimit, exceeded, "The nominal pressure of %.2f MPa is over the limit of %.2f MPa.", pressure, b.MaxPressureMPa)
+// withholdFails keeps the findings that would fail a bearing, behind those that put them in doubt.
+func (f *findings) withholdFails() {
+	var doubts, withheld findings
+	for _, each := range *f {
+		if each.Effect != Fail {
+			doubts = append(doubts, each)
+			continue
 		}
+		if each.Effect = Inconclusive; each.Code == unloaded {
+			each.Message = "The curve has no steep part, but it cannot be trusted. Repeat the jack-up from a slack jack."
+		}
+		withheld = append(withheld, each)
 	}
-	if b.MaxLoadKN > 0 && load > b.MaxLoadKN {
-		notes.add(overLimit, exceeded, "The load of %.1f kN is over the bearing's maximum of %.1f kN.", load, b.MaxLoadKN)
-	}
-	if load < b.MinLoadKN {
-		notes.add(overLimit, exceeded, "The load of %.1f kN is under the bearing's minimum of %.1f kN.", load, b.MinLoadKN)
+	*f = append(doubts, withheld...)
+}
+
+// compare judges the bearing load. A load passes or fails only if all of its uncertainty does.
+func (res *Result) compare(b Bearing, notes *findings) {
+	load, uncertainty := *res.BearingLoadKN, *res.UncertaintyKN
+	if b.ProjectedAreaMM2 > 0 {
+		res.NominalPressureMPa = new(load * 1000 / b.ProjectedAreaMM2)
 	}
 	if res.ExpectedLoadKN == nil {
 		notes.add(noExpectedLoad, Inconclusive, "There is no positive expected load to compare with. Give it for this condition, or the alignment model.")
-		return
+	} else {
+		res.DeviationPercent = new(100 * (load/b.ExpectedLoadKN - 1))
 	}
-	off, band := load-b.ExpectedLoadKN, b.ExpectedLoadKN*b.TolerancePercent/100
-	res.DeviationPercent = new(100 * off / b.ExpectedLoadKN)
-	beyond := math.Abs(off) - band
-	switch vague := uncertainty > vagueBandShare*band; {
-	case vague && beyond < uncertainty && beyond > -uncertainty, uncertainty > band && beyond < 0:
-		notes.add(uncertain, Inconclusive, "The uncertainty of ±%.1f kN is too large to judge against a tolerance of ±%.1f kN. Repeat the jack-up with more readings.", uncertainty, band)
-		return
-	case beyond > 0 && load > 0:
+	leastKN, mostKN := b.allowedKN()
+	switch beyondKN := max(leastKN-load, load-mostKN); {
+	case beyondKN > uncertainty:
+		res.Overloaded = load > mostKN
+		res.nameLimits(b, notes)
+	case beyondKN <= -uncertainty, load == 0:
+	case 2*uncertainty > mostKN-leastKN:
+		notes.add(uncertain, Inconclusive, "The uncertainty of ±%.1f kN is too large for an allowed range of %.1f to %.1f kN. Repeat the jack-up with more readings.", uncertainty, leastKN, mostKN)
+	default:
+		edgeKN := leastKN
+		if load-leastKN > mostKN-load {
+			edgeKN = mostKN
+		}
+		notes.add(marginal, Inconclusive, "The load of %.1f ± %.1f kN could lie on either side of its limit, %.1f kN. Bring it nearer to the expected load, or weigh it more exactly.", load, uncertainty, edgeKN)
+	}
+}
+
+// nameLimits says which limits a load breaks.
+func (res *Result) nameLimits(b Bearing, notes *findings) {
+	load := *res.BearingLoadKN
+	if pressure := res.NominalPressureMPa; pressure != nil && b.MaxPressureMPa > 0 && *pressure > b.MaxPressureMPa {
+		notes.add(overLimit, Fail, "The nominal pressure of %.2f MPa is over the limit of %.2f MPa.", *pressure, b.MaxPressureMPa)
+	}
+	if b.MaxLoadKN > 0 && load > b.MaxLoadKN {
+		notes.add(overLimit, Fail, "The load of %.1f kN is over the bearing's maximum of %.1f kN.", load, b.MaxLoadKN)
+	}
+	if load < b.MinLoadKN {
+		notes.add(overLimit, Fail, "The load of %.1f kN is under the bearing's minimum of %.1f kN.", load, b.MinLoadKN)
+	}
+	if off := res.DeviationPercent; off != nil && math.Abs(*off) > b.TolerancePercent && load > 0 {
 		side := "above"
-		if off < 0 {
+		if *off < 0 {
 			side = "below"
 		}
-		notes.add(outOfTolerance, exceeded, "The load of %.1f kN is %.1f %% %s the expected %.1f kN; the tolerance is ±%g %%.", load, math.Abs(*res.DeviationPercent), side, b.ExpectedLoadKN, b.TolerancePercent)
-		if b.InfluenceKNMM > 0 && !doubtful {
-			res.RaiseMM = new(-off / b.InfluenceKNMM)
+		notes.add(outOfTolerance, Fail, "The load of %.1f kN is %.1f %% %s the expected %.1f kN; the tolerance is ±%g %%.", load, math.Abs(*off), side, b.ExpectedLoadKN, b.TolerancePercent)
+		if b.InfluenceKNMM > 0 {
+			res.RaiseMM = new((b.ExpectedLoadKN - load) / b.InfluenceKNMM)
 		}
-	}
-	if math.Abs(beyond) < uncertainty {
-		notes.add(marginal, Pass, "The load is within its uncertainty of the edge of the tolerance: another run could fall on the other side.")
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -158,7 +159,7 @@ func TestFindings(t *testing.T) {
 		{"unloaded, and a neighbour lifts off", modelled, drawn(func(k *sketch) { k.loadKN, k.secondKneeMM, k.secondSlopeKNMM = 0, 0.3, 15 }), unloaded, Fail, 0},
 		{"nearly unloaded", seventy, drawn(func(k *sketch) { k.loadKN, k.kneeMM = 5, 0.01 }), outOfTolerance, Fail, 5},
 		{"overloaded", seventy, drawn(func(k *sketch) { k.loadKN = 90 }), outOfTolerance, Fail, 90},
-		{"at the edge", seventy, drawn(func(k *sketch) { k.loadKN = 83.5 }), marginal, Pass, 83.5},
+		{"at the edge", seventy, drawn(func(k *sketch) { k.loadKN = 83.5 }), marginal, Inconclusive, 83.5},
 		{"sticking ram", seventy, drawn(func(k *sketch) { k.friction = 0.25 }), highHysteresis, Inconclusive, 70},
 		{"branches swapped", seventy, drawn(func(k *sketch) { k.friction = -0.08 }), branchesCrossed, Inconclusive, 70},
 		{"somewhat stiff", modelled, drawn(func(k *sketch) { k.slopeKNMM = 80 }), slopeMismatch, Pass, 70},
@@ -322,5 +323,70 @@ func TestNonsenseNeverPasses(t *testing.T) {
 		if _, err := json.Marshal(r); err != nil || r.Verdict != Inconclusive {
 			t.Errorf("seed %d: %v, %s, %+v", seed, err, r.Verdict, r.Findings)
 		}
+	}
+}
+
+func TestTheDialsZeroIsItsLastReadingAtRest(t *testing.T) {
+	// before puts so many readings ahead of a run of 70 kN that has eight of its own at rest.
+	before := func(count int, s Sample) []Sample {
+		k := plain(40)
+		k.restRows = 8
+		return append(slices.Repeat([]Sample{s}, count), k.draw(0)...)
+	}
+	// The dial is zeroed under 8 kN, which on the steep part is 8/(1.05·750) mm.
+	preloaded := slices.Concat(slices.Repeat([]Sample{{0, 1.25}}, 10), slices.Repeat([]Sample{{8, 1.26}}, 10), slices.Repeat([]Sample{{8, 0}}, 5))
+	for _, s := range before(0, Sample{})[9:] {
+		preloaded = append(preloaded, Sample{s.LoadKN, s.LiftMM - 8/(1.05*750)})
+	}
+	for name, rows := range map[string][]Sample{
+		"zeroed from 0.05 mm":   before(22, Sample{0, -0.05}),
+		"zeroed from 2 mm":      before(200, Sample{0, 2}),
+		"after a shim":          before(22, Sample{0, -0.3}),
+		"zeroed after the run":  append(before(0, Sample{}), slices.Repeat([]Sample{{0, -1.25}}, 30)...),
+		"zeroed under preload":  preloaded,
+		"logged from a preload": preloaded[10:],
+	} {
+		if runs := Split(rows); len(runs) != 1 {
+			t.Errorf("%s: %d runs", name, len(runs))
+		}
+		wantNear(t, name, Evaluate(seventy, Run{Samples: rows}).JackLoadKN, 70, 0.01)
+	}
+}
+
+func TestADoubtfulZeroHoldsBackAFail(t *testing.T) {
+	light := plain(13)
+	light.loadKN, light.zero.LoadKN = 52, 8 // 60 kN would pass
+	// The upper part of a sound curve is one straight line, like that of an unloaded bearing.
+	upper := plain(13)
+	upper.loadKN, upper.zero = 0, Sample{75, 0.1}
+	for _, rows := range [][]Sample{light.draw(0), upper.draw(0)} {
+		if r := Evaluate(seventy, Run{Samples: rows}); r.Verdict != Inconclusive || r.Findings[0].Code != gaugeZero || r.Trusted() {
+			t.Errorf("got %s with %+v", r.Verdict, r.Findings)
+		}
+	}
+}
+
+func TestAdviceWithoutAModelNamesTheDirection(t *testing.T) {
+	for want, b := range map[string]Bearing{
+		"must come down": {CorrectionFactor: 1, ExpectedLoadKN: 50}, "this bearing must come": {CorrectionFactor: 1, ExpectedLoadKN: 72, MaxLoadKN: 65},
+		"must go up": {CorrectionFactor: 1, ExpectedLoadKN: 100},
+	} {
+		if got := Evaluate(b, Run{Samples: plain(13).draw(0)}).Advice(); !strings.Contains(got, want) {
+			t.Errorf("%+v: %q", b, got)
+		}
+	}
+}
+
+func TestGuideFollowsARun(t *testing.T) {
+	rows := plain(25).draw(0) // a row each 0.025 mm, with the knee at 0.1 mm
+	for count, want := range map[int]string{2: "seated", 5: "seated", 9: "clear", 12: "clear", 14: "stop", 25: "stop", 29: "lowering", 45: "complete"} {
+		if got := Guide(seventy, rows[:count]); got.Step != want {
+			t.Errorf("after %d rows: %+v, want %s", count, got, want)
+		}
+	}
+	tight := seventy
+	tight.ClearanceMM = 0.25
+	if got := Guide(tight, rows[:10]); got.Step != "stop" || !strings.Contains(got.Message, "clearance") {
+		t.Errorf("near the top shell: %+v", got)
 	}
 }

@@ -1,7 +1,6 @@
 package jackup
 
 import (
-	"cmp"
 	"math"
 	"slices"
 )
@@ -55,57 +54,6 @@ func despike(samples []Sample) []Sample {
 		out[i] = Sample{loads[half], lifts[half]}
 	}
 	return out
-}
-
-// These values say when the jack is up and when it is down, as shares of the range of the log. They are the project's
-// own choices. The wide gap between up and down keeps a pump stroke from cutting a run in two.
-const (
-	// raisedLoadShare is the load above which the jack is up.
-	raisedLoadShare = 0.5
-	// lightLoadShare is the load above which the jack is up if the lift is also above raisedLiftShare and leastLiftMM.
-	// At one shaft angle, a bearing may carry almost nothing.
-	lightLoadShare  = 0.05
-	raisedLiftShare = 0.5
-	// slackLoadShare and slackLiftShare are the load and the lift below which the jack is down.
-	slackLoadShare = 0.15
-	slackLiftShare = 0.35
-	// minRaised is the number of readings with the jack up that make a run. Fewer may be a typing error or a spike.
-	minRaised = 3
-)
-
-// Split cuts a log into its jack-ups, wherever the jack was let down and pumped up again.
-func Split(samples []Sample) [][]Sample {
-	var index []int
-	var good []Sample
-	for i, s := range samples {
-		if !unreadable(s) {
-			index, good = append(index, i), append(good, s)
-		}
-	}
-	if len(good) < 2*minRaised {
-		return [][]Sample{samples}
-	}
-	smooth := despike(good)
-	loads := slices.Sorted(slices.Values(column(smooth, loadOf)))
-	rest := slices.MinFunc(append([]Sample{good[0]}, smooth...), func(a, b Sample) int { return cmp.Compare(a.LoadKN, b.LoadKN) })
-	spanKN, spanMM := loads[len(loads)-minRaised]-rest.LoadKN, spread(column(smooth, liftOf))
-	var runs [][]Sample
-	start, raised, slack := 0, 0, -1 // slack: the lowest reading since the jack came down
-	for i, s := range good {
-		switch share, liftMM := (s.LoadKN-rest.LoadKN)/spanKN, math.Abs(smooth[i].LiftMM-rest.LiftMM); {
-		case share > raisedLoadShare, share > lightLoadShare && liftMM > max(raisedLiftShare*spanMM, leastLiftMM):
-			if raised++; raised == minRaised && slack >= 0 {
-				runs = append(runs, samples[start:index[slack]+1])
-				start, slack = index[slack], -1
-			}
-		case share < slackLoadShare && liftMM < slackLiftShare*spanMM:
-			if slack < 0 && raised >= minRaised || slack >= 0 && s.LoadKN < good[slack].LoadKN {
-				slack = i
-			}
-			raised = 0
-		}
-	}
-	return append(runs, samples[start:])
 }
 
 // swingShare is the share of its range that the lift must travel back for a turn to count. It is chosen to be far more

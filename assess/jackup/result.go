@@ -1,6 +1,9 @@
 package jackup
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // Sample is one reading of both gauges. Neither needs to be zeroed.
 type Sample struct {
@@ -40,6 +43,8 @@ type Bearing struct {
 	MinLoadKN, MaxLoadKN float64
 	// SeatedSlopeKNMM and ClearSlopeKNMM are the beam model's slopes before and after lift-off.
 	SeatedSlopeKNMM, ClearSlopeKNMM float64
+	// ClearanceMM is the lift at which the shaft meets the top shell.
+	ClearanceMM float64
 	// InfluenceKNMM is the load that the bearing gains when it is raised by 1 mm.
 	InfluenceKNMM float64
 	// FactorFromModel says that the result rests on that model, so that a curve
@@ -75,9 +80,11 @@ type Result struct {
 	ModelSlopeKNMM     *float64 `json:"model_slope_kn_mm"`
 	// RaiseMM is the change of this bearing's offset that would alone restore the expected
 	// load. It is given only for a load out of tolerance.
-	RaiseMM  *float64    `json:"raise_mm"`
-	Findings []Finding   `json:"findings"`
-	Runs     []RunResult `json:"runs"`
+	RaiseMM *float64 `json:"raise_mm"`
+	// Overloaded says that the load is above the most that is allowed.
+	Overloaded bool        `json:"overloaded,omitempty"`
+	Findings   []Finding   `json:"findings"`
+	Runs       []RunResult `json:"runs"`
 }
 
 // Advice says what to do about a load that failed. It is empty for any other verdict.
@@ -90,7 +97,11 @@ func (r Result) Advice() string {
 	case r.RaiseMM != nil:
 		return fmt.Sprintf("Lowering this bearing by %.2f mm would restore the expected load. Weigh its neighbours first: the fault may be theirs.", -*r.RaiseMM)
 	}
-	return "Check the condition and the jack's settings, repeat the jack-up, and weigh the neighbouring bearings. Raising a bearing adds to its load."
+	move := "The load is too low, so this bearing must go up, or its neighbours down."
+	if r.Overloaded {
+		move = "The load is too high, so this bearing must come down, or its neighbours go up."
+	}
+	return move + " Check the condition and the jack's settings, and weigh the neighbours first."
 }
 
 // RunResult is the evaluation of one run.
@@ -107,9 +118,11 @@ type RunResult struct {
 	Curve []Sample `json:"curve"`
 	Top   int      `json:"top"`
 
-	sigmaKN   float64 // standard uncertainty of the jack load from the fits and zeros
-	slopeKNMM float64
-	preloadKN float64 // by which the jack load is higher if the zero was none
+	// SigmaKN is the standard uncertainty of the jack load from the fits and the zeros.
+	SigmaKN   float64 `json:"sigma_kn,omitempty"`
+	SlopeKNMM float64 `json:"slope_kn_mm,omitempty"`
+	// PreloadKN is by how much the jack load is higher if the load gauge's zero was in truth a preload.
+	PreloadKN float64 `json:"preload_kn,omitempty"`
 }
 
 // Fit is the straight line through one branch: load = InterceptKN + SlopeKNMM × lift.
@@ -164,4 +177,12 @@ type findings []Finding
 
 func (f *findings) add(code Code, effect Verdict, format string, args ...any) {
 	*f = append(*f, Finding{Code: code, Effect: effect, Message: fmt.Sprintf(format, args...)})
+}
+
+// Trusted reports whether the result states a load that no finding about its curves or zeros puts in doubt. The verdict
+// may still be inconclusive, as for a load at the edge of its tolerance.
+func (r Result) Trusted() bool {
+	return r.BearingLoadKN != nil && !slices.ContainsFunc(r.Findings, func(f Finding) bool {
+		return f.Effect == Inconclusive && (f.Run > 0 || f.Code == gaugeZero) && (f.Code != highHysteresis || r.Verdict != Fail)
+	})
 }

@@ -42,21 +42,19 @@ func zeroed(run Run, notes *findings) ([]Sample, zeros) {
 		notes.add(tooFewReadings, Inconclusive, "There are only %d readings. Take about twelve going up and twelve coming down.", len(samples))
 		return nil, zeros{}
 	}
-	if smooth := despike(samples); stat.Correlation(column(smooth, loadOf), column(smooth, liftOf), nil) < reversedCorrelation {
+	e := findEnds(samples)
+	if stat.Correlation(column(e.samples, loadOf), column(e.samples, liftOf), nil) < reversedCorrelation {
 		notes.add(dialReversed, Pass, "The dial counts down as the shaft rises, so its sign was reversed.")
-		for i := range samples {
-			samples[i].LiftMM *= -1
-		}
+		e.mirror()
 		if run.ZeroLiftMM != nil {
 			run.ZeroLiftMM = new(-*run.ZeroLiftMM)
 		}
 	}
-	zero := findZeros(samples, run, notes)
-	samples = despike(samples)
-	for i, s := range samples {
-		samples[i] = Sample{s.LoadKN - zero.LoadKN, s.LiftMM - zero.LiftMM}
+	zero := e.findZeros(run, notes)
+	for i, s := range e.samples {
+		e.samples[i] = Sample{s.LoadKN - zero.LoadKN, s.LiftMM - zero.LiftMM}
 	}
-	return samples, zero
+	return e.samples, zero
 }
 
 const slipsMessage = "Left out %d of the readings, far off the line through their neighbours: check the log for slips."
@@ -85,7 +83,7 @@ const (
 func evaluateRun(b Bearing, run Run) (RunResult, findings) {
 	var notes findings
 	samples, zero := zeroed(run, &notes)
-	res := RunResult{Name: run.Name, Curve: []Sample{}, ZeroLoadKN: zero.LoadKN, ZeroLiftMM: zero.LiftMM, preloadKN: zero.preloadKN}
+	res := RunResult{Name: run.Name, Curve: []Sample{}, ZeroLoadKN: zero.LoadKN, ZeroLiftMM: zero.LiftMM, PreloadKN: zero.preloadKN}
 	if samples == nil {
 		return res, notes
 	}
@@ -110,7 +108,7 @@ func evaluateRun(b Bearing, run Run) (RunResult, findings) {
 	}
 
 	logged := len(samples) >= loggedFrom
-	c := curve{up: newBranch(rising, peak, logged), down: newBranch(falling, peak, logged), peak: peak}
+	c := curve{up: newBranch(rising, peak, logged), down: newBranch(falling, peak, logged), peak: peak, zeroDoubt: zero.doubt}
 	if slips := c.up.dropped + c.down.dropped; slips > 0 {
 		notes.add(readingsLeftOut, Pass, slipsMessage, slips)
 	}
@@ -121,7 +119,7 @@ func evaluateRun(b Bearing, run Run) (RunResult, findings) {
 	case len(falling) < fewestBranchReadings || res.Lowering == nil && falling[0].LiftMM > barelyLoweredShare*peak.LiftMM:
 		notes.add(missingBranch, Inconclusive, "The lowering branch is missing, so friction cannot be taken out. Let the jack down slowly, and record that too.")
 	case res.Lifting != nil && res.Lowering != nil:
-		c.combine(b, zero, &res, &notes)
+		c.combine(b, &res, &notes)
 	case res.Lifting == nil && run.Lifting != nil, res.Lowering == nil && run.Lowering != nil:
 		notes.add(noStraightPart, Inconclusive, "The range given holds fewer than two readings of a branch. The lift runs from 0 to %.2f mm.", peak.LiftMM)
 	default:
@@ -132,8 +130,14 @@ func evaluateRun(b Bearing, run Run) (RunResult, findings) {
 
 // curve is a zeroed run, cut into its branches.
 type curve struct {
-	up, down branch
-	peak     Sample
+	up, down  branch
+	peak      Sample
+	zeroDoubt Sample
+}
+
+// zeroSigmaKN is what the doubt about the zeros adds to the load of a line with that slope.
+func (c curve) zeroSigmaKN(slopeKNMM float64) float64 {
+	return math.Hypot(c.zeroDoubt.LoadKN, c.zeroDoubt.LiftMM*slopeKNMM)
 }
 
 // These values make the two branches agree on the part that is fitted. They are the project's own choices.
@@ -220,11 +224,11 @@ const (
 )
 
 // combine takes the jack load from two fitted lines.
-func (c curve) combine(b Bearing, zero zeros, res *RunResult, notes *findings) {
+func (c curve) combine(b Bearing, res *RunResult, notes *findings) {
 	up, down := res.Lifting, res.Lowering
 	load := (up.InterceptKN + down.InterceptKN) / 2
-	res.slopeKNMM = (up.SlopeKNMM + down.SlopeKNMM) / 2
-	res.sigmaKN = math.Hypot(math.Hypot(up.sigmaKN, down.sigmaKN)/2, math.Hypot(zero.doubt.LoadKN, zero.doubt.LiftMM*res.slopeKNMM))
+	res.SlopeKNMM = (up.SlopeKNMM + down.SlopeKNMM) / 2
+	res.SigmaKN = math.Hypot(math.Hypot(up.sigmaKN, down.sigmaKN)/2, c.zeroSigmaKN(res.SlopeKNMM))
 	if load < leastLoadShare*c.peak.LoadKN || !up.Manual && !down.Manual && c.startsClear(b) {
 		c.withoutKnee(b, res, notes)
 		return
@@ -235,7 +239,7 @@ func (c curve) combine(b Bearing, zero zeros, res *RunResult, notes *findings) {
 	switch {
 	case hysteresis > b.MaxHysteresisPercent:
 		notes.add(highHysteresis, Inconclusive, "The hysteresis of %.0f %% is over %.0f %%. Check that the jack stands square and its ram runs freely, or use a load cell.", hysteresis, b.MaxHysteresisPercent)
-	case down.InterceptKN-up.InterceptKN > crossedLoadShare*load+crossedSigmas*res.sigmaKN:
+	case down.InterceptKN-up.InterceptKN > crossedLoadShare*load+crossedSigmas*res.SigmaKN:
 		notes.add(branchesCrossed, Inconclusive, "Lowering reads higher than lifting, which friction cannot cause. Check the order of the readings and the fitted ranges.")
 	}
 	if !up.Manual && !down.Manual {
@@ -248,9 +252,9 @@ func (c curve) combine(b Bearing, zero zeros, res *RunResult, notes *findings) {
 		}
 	}
 	if b.ClearSlopeKNMM > 0 {
-		slopeError := coverageFactor * res.sigmaKN / ((up.FromMM + up.ToMM) / 2)
+		slopeError := coverageFactor * res.SigmaKN / ((up.FromMM + up.ToMM) / 2)
 		off := func(factor float64) bool {
-			return res.slopeKNMM-slopeError > b.ClearSlopeKNMM*factor || res.slopeKNMM+slopeError < b.ClearSlopeKNMM/factor
+			return res.SlopeKNMM-slopeError > b.ClearSlopeKNMM*factor || res.SlopeKNMM+slopeError < b.ClearSlopeKNMM/factor
 		}
 		if off(modelSlopeRatio) {
 			effect := Pass
@@ -258,10 +262,10 @@ func (c curve) combine(b Bearing, zero zeros, res *RunResult, notes *findings) {
 				effect = Inconclusive
 			}
 			// A flatter line may lie past a neighbour's lift-off. The true one would then have the model's slope up to it.
-			if flatter := b.ClearSlopeKNMM - res.slopeKNMM; flatter > 0 && b.FactorFromModel {
-				res.sigmaKN = math.Hypot(res.sigmaKN, flatter*(up.FromMM+down.FromMM)/2)
+			if flatter := b.ClearSlopeKNMM - res.SlopeKNMM; flatter > 0 && b.FactorFromModel {
+				res.SigmaKN = math.Hypot(res.SigmaKN, flatter*(up.FromMM+down.FromMM)/2)
 			}
-			notes.add(slopeMismatch, effect, "The slope is %.1f kN/mm where the model gives %.1f. Check the units, the piston area and the jack's position; a neighbouring bearing may be unloaded.", res.slopeKNMM, b.ClearSlopeKNMM)
+			notes.add(slopeMismatch, effect, "The slope is %.1f kN/mm where the model gives %.1f. Check the units, the piston area and the jack's position; a neighbouring bearing may be unloaded.", res.SlopeKNMM, b.ClearSlopeKNMM)
 		}
 	}
 }
@@ -325,18 +329,11 @@ func (b Bearing) soft(slopeKNMM, liftMM float64) bool {
 	return liftMM >= clearLiftMM
 }
 
-// A curve has a knee if it reaches kneeLoadShare of its load before kneeLiftShare of its lift. The project chose two
-// thirds and about one third, which is far from any straight line. They only decide which advice an inconclusive run
-// gets.
-const (
-	kneeLoadShare = 0.67
-	kneeLiftShare = 0.35
-)
-
-// passesKnee reports whether most of the lift came with the last third of the load.
+// passesKnee reports whether the last third of the load brought two thirds of the lift, which is far from any straight
+// line. It only decides which advice an inconclusive run gets.
 func (c curve) passesKnee() bool {
-	i := slices.IndexFunc(c.up.readings, func(s Sample) bool { return s.LoadKN > kneeLoadShare*c.peak.LoadKN })
-	return i >= 0 && c.peak.LiftMM >= tellingLiftMM && c.up.readings[i].LiftMM < kneeLiftShare*c.peak.LiftMM
+	i := slices.IndexFunc(c.up.readings, func(s Sample) bool { return 3*s.LoadKN > 2*c.peak.LoadKN })
+	return i >= 0 && c.peak.LiftMM >= tellingLiftMM && 3*c.up.readings[i].LiftMM < c.peak.LiftMM
 }
 
 // These values apply to a curve that has no flatter part. They are the project's own choices.
@@ -361,8 +358,8 @@ func (c curve) withoutKnee(b Bearing, res *RunResult, notes *findings) {
 	switch soft := b.soft(slope, lift); {
 	case fromOrigin && (soft && !flattens || c.startsClear(b)):
 		res.Lifting, res.Lowering = c.up.fit(up.Range, false), c.down.fit(down.Range, false)
-		res.JackLoadKN, res.slopeKNMM = new(0.0), slope
-		res.sigmaKN = unloadedSigmaShare * c.peak.LoadKN
+		res.JackLoadKN, res.SlopeKNMM = new(0.0), slope
+		res.SigmaKN = math.Hypot(unloadedSigmaShare*c.peak.LoadKN, c.zeroSigmaKN(slope))
 		notes.add(unloaded, Fail, "The bearing is unloaded: the shaft rose %.2f mm from the first stroke, with no steep part. Raise the bearing, or lower its neighbours.", lift)
 	case !soft && res.Lifting == nil && !c.passesKnee() || fromOrigin:
 		res.Lifting, res.Lowering = nil, nil

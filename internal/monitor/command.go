@@ -30,6 +30,11 @@ func (m *Monitor) Apply(c record.Command) error {
 		}
 		return nil
 	}
+	for _, hook := range m.onCommand {
+		if taken, err := hook(c); taken {
+			return err
+		}
+	}
 	return errors.New("the command is empty")
 }
 

@@ -2,7 +2,9 @@ package monitor
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -14,162 +16,214 @@ import (
 )
 
 const (
-	// jackHistory bounds the results in the checkpoint. The store has them all.
-	jackHistory = 50
-	// jackSetSpan is the longest pause between runs that are averaged.
-	jackSetSpan = time.Hour
+	// choiceLife is how long the bearing, condition and angle that were named for a run wait for it.
+	choiceLife = 2 * time.Hour
+	// maxUnfiled bounds the runs that wait for their bearing, and so the checkpoint.
+	maxUnfiled = 8
+	// startShare is the rise of load that starts a run, as a share of the expected load. It is the project's choice:
+	// several times a gauge's noise, and less than one pump stroke.
+	startShare = 0.04
+	// usualLoadKN stands in for an expected load that is not known.
+	usualLoadKN = 50
 )
 
-// jack follows the jack-ups of one bearing.
+// jack follows one pair of gauges, which may move from bearing to bearing.
 type jack struct {
-	monitor    *Monitor
-	shaft      string
-	config     *config.Bearing
-	conditions map[string]jackup.Bearing
-	alarm      *alarmState
-	kept       jackState
+	monitor *Monitor
+	// bearings are those that it can weigh. Its readings are kept in the units of the first.
+	bearings []*weighedBearing
+	kept     *jackState
 }
 
 // jackState is kept, not buffered, so that a run also outlives an edit of the vessel file.
 type jackState struct {
 	Watch jackrun.Watch `json:"watch"`
-	// Told is what the messages of the present run have said.
-	Told    jackRemarks            `json:"told"`
-	Last    *record.Jackup         `json:"last"`
-	Angles  []float64              `json:"angles_deg"` // of the runs in Last
-	History []record.JackupSummary `json:"history"`
+	// Told is what the page or the messages have said about the present or next run, and ToldAt the uptime then.
+	Told   jackRemarks   `json:"told"`
+	ToldAt time.Duration `json:"told_ns,omitempty"`
+	// Repeated is what the last message on each topic said.
+	Repeated map[string]jackRemarks `json:"repeated,omitempty"`
+	Unfiled  []jackrun.Run          `json:"unfiled,omitempty"`
 }
 
 func addJacks(m *Monitor) error {
+	if m.options.Offline {
+		return nil
+	}
+	var all []*weighedBearing
 	for s := range m.vessel.Shafts {
-		sh := &m.vessel.Shafts[s]
-		for i, b := range sh.Bearings {
-			if m.options.Offline || b.Jack == nil || b.Jack.Pressure.Topic == "" {
-				continue
-			}
-			j, err := newJack(m, sh, i)
-			if err != nil {
+		bearings, err := addWeighedBearings(m, s)
+		if err != nil {
+			return err
+		}
+		all = append(all, bearings...)
+	}
+	m.onCommand = append(m.onCommand, func(c record.Command) (bool, error) {
+		if c.Jack == nil {
+			return false, nil
+		}
+		return true, applyJackCommand(all, c.Jack)
+	})
+	jacks := map[string]*jack{}
+	for _, b := range all {
+		if b.config.Jack.Pressure.Topic == "" {
+			continue
+		}
+		key, err := gaugesKey(b.config.Jack)
+		if err != nil {
+			return err
+		}
+		if b.jack = cmp.Or(jacks[key], &jack{monitor: m, kept: &b.kept.jackState}); jacks[key] == nil {
+			jacks[key] = b.jack
+			m.onAdvance = append(m.onAdvance, b.jack.advance)
+			if err := b.jack.listen(b.config.Jack); err != nil {
 				return err
 			}
-			m.onLive = append(m.onLive, func(live *record.Live) { live.Shafts[s].Bearings = append(live.Shafts[s].Bearings, j.live()) })
 		}
+		b.jack.bearings = append(b.jack.bearings, b)
 	}
 	return nil
 }
 
-func newJack(m *Monitor, sh *config.Shaft, bearing int) (*jack, error) {
-	j := &jack{monitor: m, shaft: sh.ID, config: &sh.Bearings[bearing], conditions: map[string]jackup.Bearing{}}
-	for _, condition := range sh.LoadConditions() {
-		jacking, err := plant.JackingOf(sh, bearing, condition)
-		if err == nil {
-			j.conditions[condition] = jacking.Bearing
-		} else if condition == j.config.Jack.Condition {
-			return nil, err
-		}
-	}
-	j.alarm = m.newAlarm(record.AlarmKey{Kind: record.BearingLoad, Shaft: sh.ID, Bearing: j.config.ID})
-	keep(m, "jack/"+sh.ID+"/"+j.config.ID, &j.kept)
-	m.onAdvance = append(m.onAdvance, func() bool {
-		runs, changed := j.kept.Watch.Advance(m.uptime, j.startKN())
-		j.judge(runs)
-		return changed
-	})
-	return j, j.listen()
+// gaugesKey is the same for jacks that read the same values out of the same messages.
+func gaugesKey(j *config.Jack) (string, error) {
+	key, err := json.Marshal([]ingestPlace{placeOf(&j.Pressure), placeOf(&j.Lift)})
+	return string(key), err
 }
 
-// startKN is the rise of load that starts a jack-up.
+// ingestPlace is where in which messages a gauge's value stands.
+type ingestPlace struct {
+	Topic   string
+	Payload config.Payload
+}
+
+func placeOf(s *config.Signal) ingestPlace { return ingestPlace{s.Topic, s.Payload} }
+
+// startKN suits the lightest bearing that the jack weighs.
 func (j *jack) startKN() float64 {
-	return 0.04 * cmp.Or(j.conditions[j.config.Jack.Condition].ExpectedLoadKN, 50)
+	least := math.Inf(1)
+	for _, b := range j.bearings {
+		least = min(least, cmp.Or(b.in(b.config.Jack.Condition).ExpectedLoadKN, usualLoadKN))
+	}
+	return startShare * least
 }
 
-func (j *jack) condition() string { return cmp.Or(j.kept.Told.Condition, j.config.Jack.Condition) }
-
-// bearing has no expected load in a condition that the vessel file lacks, so that it cannot pass.
-func (j *jack) bearing() jackup.Bearing {
-	b, known := j.conditions[j.condition()]
-	if !known {
-		b = j.conditions[j.config.Jack.Condition]
-		b.ExpectedLoadKN = 0
+// at returns the bearing of the present or next run, or nil if none of several has been named.
+func (j *jack) at() *weighedBearing {
+	told := j.kept.Told
+	if len(j.bearings) == 1 {
+		return j.bearings[0]
 	}
-	return b
+	named := slices.DeleteFunc(slices.Clone(j.bearings), func(b *weighedBearing) bool {
+		return b.config.ID != told.Bearing || told.Shaft != "" && told.Shaft != b.line.shaft.ID
+	})
+	if len(named) != 1 {
+		return nil
+	}
+	return named[0]
+}
+
+func (j *jack) tell(said jackRemarks) {
+	j.kept.Told, j.kept.ToldAt = said, j.monitor.uptime
 }
 
 func (j *jack) take(r jackrun.Reading) {
-	j.judge(j.kept.Watch.Add(r, j.monitor.uptime, j.startKN()))
+	j.finish(j.kept.Watch.Add(r, j.monitor.uptime, j.startKN()))
 }
 
-func (j *jack) judge(ended []jackrun.Run) {
+func (j *jack) advance() bool {
+	runs, changed := j.kept.Watch.Advance(j.monitor.uptime, j.startKN())
+	j.finish(runs)
+	if j.kept.Told != (jackRemarks{}) && !j.kept.Watch.Active && j.monitor.uptime-j.kept.ToldAt > choiceLife {
+		j.kept.Told, changed = jackRemarks{}, true
+	}
+	return changed
+}
+
+// finish files the runs that have ended. What was said about them holds for no later run: a jack that has been moved
+// without a word must not weigh one bearing under the name of another.
+func (j *jack) finish(ended []jackrun.Run) {
+	if len(ended) == 0 {
+		return
+	}
 	for _, run := range ended {
-		result := record.Jackup{Time: record.Time(run.EndNs), Shaft: j.shaft, Bearing: j.config.ID, Condition: j.condition()}
-		if last := j.kept.Last; last != nil && result.Time <= last.Time && last.Time.Sub(result.Time) < time.Second {
-			result.Time = last.Time + 1 // InfluxDB overwrites a point of equal time
+		if b := j.at(); b != nil {
+			j.file(b, run, j.kept.Told, "")
+		} else {
+			j.kept.Unfiled = append(j.kept.Unfiled[max(0, len(j.kept.Unfiled)+1-maxUnfiled):], run)
 		}
-		result.Result = jackup.Evaluate(j.bearing(), j.set(result, run.Samples)...)
-		j.kept.Last = &result
-		j.kept.History = append(j.kept.History[max(0, len(j.kept.History)+1-jackHistory):], record.JackupSummary{
-			Time: result.Time, Condition: result.Condition, Verdict: result.Verdict, BearingLoadKN: result.BearingLoadKN,
-			UncertaintyKN: result.UncertaintyKN, ExpectedLoadKN: result.ExpectedLoadKN, DeviationPercent: result.DeviationPercent,
+	}
+	j.kept.Told = jackRemarks{}
+}
+
+func (j *jack) file(b *weighedBearing, run jackrun.Run, told jackRemarks, by string) {
+	condition, given := cmp.Or(told.Condition, b.config.Jack.Condition), jackup.Run{Samples: j.inUnitsOf(b, run.Samples...)}
+	if run.ZeroKN != nil {
+		given.ZeroLoadKN = &j.inUnitsOf(b, jackup.Sample{LoadKN: *run.ZeroKN})[0].LoadKN
+	}
+	result := jackup.Evaluate(b.in(condition), given)
+	if run.Broken {
+		// The end of a run confirms both of its zeros, and this one has none.
+		result.Findings = slices.Insert(result.Findings, 0, jackup.Finding{
+			Code: "broken_off", Run: 1, Effect: jackup.Inconclusive,
+			Message: fmt.Sprintf("The readings broke off at %s UTC with the jack still up. Let it down fully, and repeat the run.",
+				time.Unix(0, run.EndNs).UTC().Format(time.TimeOnly)),
 		})
-		j.monitor.emit(result)
-		j.sound(result)
+		result = jackup.Combine(b.in(condition), result)
 	}
-	if len(ended) > 0 {
-		j.kept.Told = jackRemarks{}
-	}
+	b.file(jackrun.Weighing{JackRun: record.JackRun{AngleDeg: told.AngleDeg, By: by}, Time: record.Time(run.EndNs), Condition: condition, Result: result})
 }
 
-// set returns the runs to average: the new one, after those just before it at other shaft angles.
-// An angle that comes again starts a new set, since the bearing may have been shimmed.
-func (j *jack) set(next record.Jackup, samples []jackup.Sample) (runs []jackup.Run) {
-	last, angles, angle := j.kept.Last, j.kept.Angles, j.kept.Told.AngleDeg
-	j.kept.Angles = nil
-	if angle == nil {
-		return []jackup.Run{{Samples: samples}}
+// inUnitsOf converts readings for a bearing whose jack has another piston than the first, on the same gauges.
+func (j *jack) inUnitsOf(b *weighedBearing, samples ...jackup.Sample) []jackup.Sample {
+	if b == j.bearings[0] {
+		return samples
 	}
-	if len(angles) > 0 && len(angles) < 12 && last.Condition == next.Condition && next.Time.Sub(last.Time).Abs() < jackSetSpan {
-		for i, run := range last.Runs {
-			if run.JackLoadKN != nil { // a spoilt run is left out, and may be repeated
-				runs = append(runs, jackup.Run{Name: run.Name, Samples: run.Curve, ZeroLoadKN: new(0.0), ZeroLiftMM: new(0.0)})
-				j.kept.Angles = append(j.kept.Angles, angles[i])
-			}
+	fromLoad, fromLift := plant.JackGauges(j.bearings[0].config.Jack)
+	toLoad, toLift := plant.JackGauges(b.config.Jack)
+	out := make([]jackup.Sample, len(samples))
+	for i, s := range samples {
+		out[i] = jackup.Sample{LoadKN: toLoad.Value(fromLoad.Raw(s.LoadKN)), LiftMM: toLift.Value(fromLift.Raw(s.LiftMM))}
+	}
+	return out
+}
+
+// show adds the jack to a bearing's live state. A run for which no bearing has been named shows at all of them.
+func (j *jack) show(b *weighedBearing, live *record.LiveBearing) {
+	w, at := &j.kept.Watch, j.at()
+	shown := &record.LiveJack{Shared: len(j.bearings) > 1, Phase: record.JackIdle, Here: at == b, Named: at != nil, Zeroed: w.Zero != nil, Unfiled: []record.Time{}}
+	live.Jack = shown
+	for _, run := range j.kept.Unfiled {
+		shown.Unfiled = append(shown.Unfiled, record.Time(run.EndNs))
+	}
+	if at == b {
+		shown.AngleDeg = j.kept.Told.AngleDeg
+		b.showCondition(live, j.kept.Told.Condition)
+	}
+	present, known := w.Present()
+	if known {
+		present = j.inUnitsOf(b, present)[0]
+	}
+	switch {
+	case w.Spoilt:
+		shown.Phase = record.JackSpoilt
+	case w.Active && (at == b || at == nil):
+		showRun(live, b.in(live.Condition), j.inUnitsOf(b, w.Samples()...))
+		if shown.Phase = live.Phase; len(live.Curve) > 0 {
+			present = live.Curve[len(live.Curve)-1]
 		}
 	}
-	if slices.Contains(j.kept.Angles, *angle) {
-		runs, j.kept.Angles = nil, nil
+	if w.Silent(j.monitor.uptime) && w.HeardAt > 0 {
+		shown.SilentS, live.Progress = new((j.monitor.uptime - w.HeardAt).Seconds()), nil
+	} else if known {
+		shown.LoadKN, shown.LiftMM = &present.LoadKN, &present.LiftMM
 	}
-	j.kept.Angles = append(j.kept.Angles, *angle)
-	return append(runs, jackup.Run{Name: fmt.Sprintf("%g°", *angle), Samples: samples})
 }
 
-// sound raises the alarm anew for each failure. An inconclusive run neither raises nor clears it.
-func (j *jack) sound(r record.Jackup) {
-	if r.Verdict == jackup.Inconclusive {
-		return
+// showRun puts a run that has not ended into a bearing's live state.
+func showRun(live *record.LiveBearing, b jackup.Bearing, samples []jackup.Sample) {
+	live.Phase, live.Curve, live.Progress = record.JackLifting, jackup.Curve(samples), new(jackup.Guide(b, samples))
+	if live.Progress.Lowering() {
+		live.Phase = record.JackLowering
 	}
-	j.alarm.clear(int64(r.Time))
-	if r.Verdict == jackup.Pass {
-		return
-	}
-	cause := record.Cause{
-		Severity: record.Major, Message: fmt.Sprintf("Jack-up of %s: %s", r.Bearing, r.Findings[0].Message), Action: r.Advice(),
-		Value: r.BearingLoadKN, Unit: "kN",
-	}
-	if off := r.DeviationPercent; off != nil && max(*off, -*off) > r.TolerancePercent {
-		cause.Limit = new(*r.ExpectedLoadKN * (1 + max(-r.TolerancePercent, min(*off, r.TolerancePercent))/100))
-	}
-	j.alarm.raise(int64(r.Time), cause)
-}
-
-func (j *jack) live() record.LiveBearing {
-	b := j.bearing()
-	live := record.LiveBearing{
-		ID: j.config.ID, Condition: j.condition(), ExpectedLoadKN: record.Optional(b.ExpectedLoadKN), TolerancePercent: b.TolerancePercent,
-		Phase: record.JackIdle, Curve: []jackup.Sample{}, Last: j.kept.Last, History: append([]record.JackupSummary{}, j.kept.History...),
-	}
-	if j.kept.Watch.Active {
-		if live.Phase, live.Curve = record.JackLifting, jackup.Curve(j.kept.Watch.Samples()); jackrun.Lowering(live.Curve) {
-			live.Phase = record.JackLowering
-		}
-	}
-	return live
 }

@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
+	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/ingest"
 	"github.com/shaftwatch/shaftwatch/internal/feature/jackrun"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
@@ -16,6 +18,8 @@ import (
 
 // jackRemarks are the optional keys of a jack's message.
 type jackRemarks struct {
+	Shaft     string   `json:"shaft,omitempty"`
+	Bearing   string   `json:"bearing,omitempty"`
 	Condition string   `json:"condition,omitempty"`
 	AngleDeg  *float64 `json:"angle_deg,omitempty"`
 }
@@ -26,8 +30,8 @@ type jackGauge struct {
 	receivers []*receive.Receiver // the first that finds the gauge counts
 }
 
-func (j *jack) listen() error {
-	load, lift := plant.JackGauges(j.config.Jack)
+func (j *jack) listen(settings *config.Jack) error {
+	load, lift := plant.JackGauges(settings)
 	keys := [2][]string{{"pressure", "load"}, {"lift"}}
 	var gauges [2]jackGauge
 	for i, g := range []plant.JackGauge{load, lift} {
@@ -42,7 +46,7 @@ func (j *jack) listen() error {
 	for _, topic := range slices.Compact([]string{gauges[0].receivers[0].Filter(), gauges[1].receivers[0].Filter()}) {
 		j.monitor.subscribe(topic, func(msg Message) error {
 			if err := j.receive(msg, gauges); err != nil {
-				return fmt.Errorf("the jack of %s/%s: %w", j.shaft, j.config.ID, err)
+				return fmt.Errorf("the jack of %s/%s: %w", j.bearings[0].line.shaft.ID, j.bearings[0].config.ID, err)
 			}
 			return nil
 		})
@@ -103,7 +107,10 @@ func (j *jack) receive(msg Message, gauges [2]jackGauge) error {
 	if msg.Retained { // it may be from a jack-up long past
 		return nil
 	}
-	err := j.note(msg.Payload)
+	var err error
+	if times := slices.Concat(loads.TimesNs, lifts.TimesNs); len(times) == 0 || !j.kept.Watch.Repeats(slices.Max(times)) {
+		err = j.note(msg)
+	}
 	for a, b := 0, 0; a < loads.Len() || b < lifts.Len(); {
 		r := jackrun.Reading{TimeNs: math.MaxInt64}
 		if b < lifts.Len() {
@@ -125,15 +132,68 @@ func (j *jack) receive(msg Message, gauges [2]jackGauge) error {
 }
 
 // note takes a message's remarks. A wrong one is reported, and the readings still count.
-func (j *jack) note(payload []byte) error {
-	var said jackRemarks
-	err := json.Unmarshal(payload, &said)
-	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && wrong.Field != "" {
-		return fmt.Errorf("%s is a %s; condition takes a name, and angle_deg a number", wrong.Field, wrong.Value)
+//
+// A gateway may name the run in every message, and go on doing so after the run has ended. So while the jack is at rest,
+// only a change counts. During a run, every message does.
+func (j *jack) note(msg Message) error {
+	said, err := readRemarks(msg.Payload)
+	if err != nil {
+		return err
 	}
-	said.Condition = fmt.Sprintf("%.64s", said.Condition)
-	j.kept.Told = jackRemarks{cmp.Or(said.Condition, j.kept.Told.Condition), cmp.Or(said.AngleDeg, j.kept.Told.AngleDeg)}
-	if _, known := j.conditions[said.Condition]; !known && said.Condition != "" {
+	changed := !said.same(j.kept.Repeated[msg.Topic])
+	if changed {
+		if j.kept.Repeated == nil {
+			j.kept.Repeated = map[string]jackRemarks{}
+		}
+		j.kept.Repeated[msg.Topic] = said
+	}
+	if said == (jackRemarks{}) {
+		return nil
+	}
+	if changed {
+		j.settle()
+	}
+	if told := j.kept.Told; changed || j.kept.Watch.Active {
+		j.tell(jackRemarks{
+			cmp.Or(said.Shaft, told.Shaft), cmp.Or(said.Bearing, told.Bearing), cmp.Or(said.Condition, told.Condition), cmp.Or(said.AngleDeg, told.AngleDeg),
+		})
+	}
+	return j.check(said)
+}
+
+func readRemarks(payload []byte) (jackRemarks, error) {
+	var keys struct {
+		jackRemarks
+		// A gateway may give these as numbers.
+		Shaft   json.RawMessage `json:"shaft"`
+		Bearing json.RawMessage `json:"bearing"`
+	}
+	err := json.Unmarshal(payload, &keys)
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && wrong.Field != "" {
+		return jackRemarks{}, fmt.Errorf("%s is a %s; condition takes a name, and angle_deg a number", strings.TrimPrefix(wrong.Field, "jackRemarks."), wrong.Value)
+	}
+	name := func(raw json.RawMessage) string {
+		var text string
+		if json.Unmarshal(raw, &text) != nil {
+			text = string(raw)
+		}
+		return fmt.Sprintf("%.64s", text)
+	}
+	return jackRemarks{name(keys.Shaft), name(keys.Bearing), fmt.Sprintf("%.64s", keys.Condition), keys.AngleDeg}, nil
+}
+
+func (r jackRemarks) same(other jackRemarks) bool {
+	if r.AngleDeg != nil && other.AngleDeg != nil && *r.AngleDeg == *other.AngleDeg {
+		other.AngleDeg = r.AngleDeg
+	}
+	return r == other
+}
+
+func (j *jack) check(said jackRemarks) error {
+	if said.Bearing != "" && j.kept.Told.Bearing == said.Bearing && j.at() == nil {
+		return fmt.Errorf("%q does not name one bearing of this jack; give shaft too where an id repeats", said.Bearing)
+	}
+	if _, known := cmp.Or(j.at(), j.bearings[0]).conditions[said.Condition]; !known && said.Condition != "" {
 		return fmt.Errorf("the vessel file has no expected load for the condition %q", said.Condition)
 	}
 	return nil

@@ -50,6 +50,8 @@ type Monitor struct {
 	onAdvance []func() bool
 	onRaise   []func(record.Alarm)
 	onLive    []func(*record.Live)
+	// onCommand is offered each command that the core does not know, and reports whether it took it.
+	onCommand []func(record.Command) (bool, error)
 	// onFinish runs at the end of a recording, after the last cycle.
 	onFinish []func()
 	// onSave runs before a checkpoint is made, and onRestore after one is loaded.

@@ -3,16 +3,16 @@ package monitor
 import (
 	"fmt"
 	"slices"
+	"strings"
 
-	"github.com/shaftwatch/shaftwatch/assess/fatigue"
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/feature/specimen"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
-// maxResults bounds a series, and so the checkpoint, against a rig that sends in a loop.
-const maxResults = 500
+// maxRefused bounds the refused messages that are kept for the page.
+const maxRefused = 10
 
 // series follows one staircase series.
 type series struct {
@@ -21,16 +21,13 @@ type series struct {
 	kept    seriesResults
 	// evaluation is that of the results as they stood at its Time.
 	evaluation *record.Staircase
+	table      []record.SpecimenRow // nil after a change
 }
 
 type seriesResults struct {
-	Time    record.Time    `json:"time"`    // of the last change; it always moves on
-	Results []seriesResult `json:"results"` // in test order
-}
-
-type seriesResult struct {
-	specimen.Message
-	Tested record.Time `json:"tested"` // the time of its first version, which gives it its place
+	Time    record.Time              `json:"time"`    // of the last change; it always moves on
+	Results []specimen.Result        `json:"results"` // in test order
+	Refused []record.RefusedSpecimen `json:"refused,omitempty"`
 }
 
 // addSeries returns the vessel's series by id.
@@ -43,68 +40,86 @@ func addSeries(m *Monitor) map[string]*series {
 		if s.config.Topic != "" {
 			m.subscribe(s.config.Topic, s.receive)
 		}
-		m.onLive = append(m.onLive, func(live *record.Live) { live.Staircases = append(live.Staircases, s.result()) })
+		m.onLive = append(m.onLive, func(live *record.Live) { live.Staircases = append(live.Staircases, s.live()) })
 	}
+	m.onCommand = append(m.onCommand, func(c record.Command) (bool, error) {
+		if c.Specimen == nil {
+			return false, nil
+		}
+		s := all[c.Specimen.Series]
+		if s == nil {
+			return true, refusef("the vessel file has no series %q", c.Specimen.Series)
+		}
+		return true, s.edit(c.Specimen)
+	})
 	return all
 }
 
-// sameTest tells whether a message is about a test: only the modified method runs a specimen twice.
-func (s *series) sameTest(msg specimen.Message, name string, stress float64) bool {
-	return msg.Specimen == name && (!s.config.Modified || msg.Stress == stress)
+func (s *series) sequence() specimen.Sequence {
+	return specimen.Sequence{Modified: s.config.Modified, File: s.config.Tests, Results: &s.kept.Results}
 }
 
-// receive takes a result. One that is sent again changes nothing, unless it is newer and differs.
+// receive takes a result from the rig. One that is refused is kept for the page, since nobody at a rig reads the log.
 func (s *series) receive(raw Message) error {
-	msg, err := specimen.Decode(raw.Payload, record.Time(s.monitor.wallNs), s.config.RunoutCycles)
-	if err != nil {
-		return fmt.Errorf("series %s: %w", s.config.ID, err)
+	now := record.Time(s.monitor.wallNs)
+	d, err := specimen.Decode(raw.Payload, now, s.config.RunoutCycles)
+	if err == nil {
+		err = s.change(d.Time, func() error { return s.sequence().Take(d) })
 	}
-	before, results := s.tests(), s.kept.Results
-	switch i := slices.IndexFunc(results, func(r seriesResult) bool { return s.sameTest(msg, r.Specimen, r.Stress) }); {
-	case i >= 0 && msg.Time >= results[i].Time:
-		results[i].Message = msg
-	case i >= 0:
-	case len(results) >= maxResults:
-		return fmt.Errorf("series %s already holds %d results; start another", s.config.ID, maxResults)
-	default:
-		place := len(results)
-		for place > 0 && results[place-1].Tested > msg.Time {
-			place--
-		}
-		s.kept.Results = slices.Insert(results, place, seriesResult{msg, msg.Time})
+	if err == nil {
+		return nil
 	}
-	if !slices.Equal(before, s.tests()) {
-		// InfluxDB would overwrite a point of equal time, and show an older one as the last.
-		s.kept.Time = max(msg.Time, s.kept.Time+1)
-		s.monitor.emit(s.result())
+	refused := record.RefusedSpecimen{Time: now, Message: fmt.Sprintf("%.200s", strings.ToValidUTF8(string(raw.Payload), "?")), Cause: err.Error()}
+	others := slices.DeleteFunc(slices.Clone(s.kept.Refused), func(r record.RefusedSpecimen) bool { return r.Message == refused.Message })
+	s.kept.Refused = append(others[max(0, len(others)+1-maxRefused):], refused)
+	return fmt.Errorf("series %s: %w", s.config.ID, err)
+}
+
+func (s *series) edit(c *record.SpecimenCommand) error {
+	if c.Action == record.SpecimenDismiss {
+		s.kept.Refused = nil
+		return nil
+	}
+	now := record.Time(s.monitor.wallNs)
+	if err := s.change(now, func() error { return s.sequence().Edit(c, now) }); err != nil {
+		return Refusal(err.Error())
 	}
 	return nil
 }
 
-// tests returns the file's results, then those that arrived. A message can replace a row of the file.
-func (s *series) tests() []fatigue.Test {
-	tests := slices.Clone(s.config.Tests)
-	for _, r := range s.kept.Results {
-		i := slices.IndexFunc(tests, func(t fatigue.Test) bool { return s.sameTest(r.Message, t.Specimen, t.Level) })
-		if i < 0 {
-			i, tests = len(tests), append(tests, fatigue.Test{Specimen: r.Specimen})
-		}
-		if tests[i].Level, tests[i].Failed = r.Stress, r.Failed; r.Withdrawn {
-			tests = slices.Delete(tests, i, i+1)
-		}
+// change stores a new evaluation if an action alters the tests that count, or the warnings about them.
+func (s *series) change(at record.Time, action func() error) error {
+	tests := s.sequence().Tests()
+	_, warnings := s.sequence().Table()
+	err := action()
+	s.table = nil
+	if _, after := s.sequence().Table(); !slices.Equal(tests, s.sequence().Tests()) || !slices.Equal(warnings, after) {
+		// InfluxDB would overwrite a point of equal time, and show an older one as the last.
+		s.kept.Time = max(at, s.kept.Time+1)
+		s.monitor.emit(s.result())
 	}
-	return tests
+	return err
 }
 
 // result returns the present evaluation, which is never changed afterwards.
 func (s *series) result() record.Staircase {
 	if s.evaluation == nil || s.evaluation.Time != s.kept.Time {
-		r, err := specimen.Evaluate(s.tests(), plant.StaircaseOptions(s.config), s.config.Unit)
+		r, err := specimen.Evaluate(s.sequence().Tests(), plant.StaircaseOptions(s.config), s.config.Unit)
 		if err != nil {
 			r.Warnings = []string{err.Error()}
 		}
-		r.Time, r.Series = s.kept.Time, s.config.ID
+		_, repeated := s.sequence().Table()
+		r.Time, r.Series, r.Warnings = s.kept.Time, s.config.ID, append(r.Warnings, repeated...)
 		s.evaluation = &r
 	}
 	return *s.evaluation
+}
+
+func (s *series) live() record.Staircase {
+	if s.table == nil {
+		s.table, _ = s.sequence().Table()
+	}
+	live := s.result()
+	live.Rows, live.Refused = s.table, s.kept.Refused
+	return live
 }

@@ -101,3 +101,78 @@ func TestKneeFromASeries(t *testing.T) {
 	// s is one step. With three degrees of freedom, t is 1.6377 and χ² is 0.58437.
 	wantShare(t, "knee", *s.totals().KneeMPa, 0.25*(310-1.6377*20/2-20*math.Sqrt(3/0.58437)), 1e-4)
 }
+
+func (s *wearShip) edit(action record.SpecimenAction, at *record.SpecimenKey, name string, stress float64, failed bool) error {
+	return s.Apply(record.Command{Specimen: &record.SpecimenCommand{Action: action, Series: "a", At: at, Specimen: name, Stress: stress, Failed: failed, By: "lab"}})
+}
+
+// wantRows compares the page's table with such as "1:300o (2:320x)", where the second is withdrawn.
+func (s *wearShip) wantRows(want string) {
+	s.t.Helper()
+	s.restart()
+	var got []string
+	for _, r := range s.Live().Staircases[0].Rows {
+		text := fmt.Sprintf("%s:%g%s", r.Specimen, r.Stress, map[bool]string{true: "x", false: "o"}[r.Failed])
+		if r.Withdrawn {
+			text = "(" + text + ")"
+		}
+		got = append(got, text)
+	}
+	if strings.Join(got, " ") != want {
+		s.t.Fatalf("%v, want %s", got, want)
+	}
+}
+
+func TestAResultIsChangedInItsPlace(t *testing.T) {
+	file := testenv.WriteFile(t, t.TempDir(), "a.csv", "specimen,stress,failed\n1,300,0\n22,320,1\n")
+	s := newWearShip(t, wearVessel(t, "", fmt.Sprintf("staircase_series: [{id: a, topic: lab, file: %q}]", file)), false, 0, 0)
+	key := func(name string, stress float64) *record.SpecimenKey {
+		return &record.SpecimenKey{Specimen: name, Stress: stress}
+	}
+	s.report(1, `"specimen": "33", "stress": 300, "failed": false`)
+	s.report(2, `"specimen": "5", "stress": 300, "failed": false`)
+	must(t, s.edit(record.SpecimenEnter, key("5", 300), "4", 320, true))
+	must(t, s.edit(record.SpecimenCorrect, key("22", 320), "2", 320, true))
+	s.report(3, `"specimen": "3", "corrects": "33", "stress": 300, "failed": false`)
+	s.report(1, `"specimen": "33", "stress": 300, "failed": false`) // delivered again
+	must(t, s.edit(record.SpecimenCorrect, key("5", 300), "5a", 300, false))
+	s.wantRows("1:300o 2:320x 3:300o 4:320x 5a:300o")
+
+	s.report(9, `"specimen": "1", "withdrawn": true`)
+	must(t, s.edit(record.SpecimenWithdraw, key("4", 320), "", 0, false))
+	s.wantRows("(1:300o) 2:320x 3:300o (4:320x) 5a:300o")
+	must(t, s.edit(record.SpecimenCorrect, key("4", 320), "4", 320, true))
+	for want, err := range map[string]error{
+		"already stands in row 3": s.edit(record.SpecimenEnter, nil, "3", 320, true),
+		"already stands in row 2": s.edit(record.SpecimenCorrect, key("3", 300), "2", 300, true),
+		"no longer has":           s.edit(record.SpecimenWithdraw, key("33", 300), "", 0, false),
+		"no result to withdraw":   s.deliver("lab", `{"specimen": "9", "withdrawn": true}`),
+	} {
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%v, want %q", err, want)
+		}
+	}
+	s.wantRows("(1:300o) 2:320x 3:300o 4:320x 5a:300o")
+	if refused := s.Live().Staircases[0].Refused; len(refused) != 1 || !strings.Contains(refused[0].Message, `"9"`) {
+		t.Errorf("refused: %+v", refused)
+	}
+}
+
+func TestARepeatedNumberLosesNoResult(t *testing.T) {
+	s := newWearShip(t, wearVessel(t, "", "staircase_series: [{id: a, topic: lab}]"), false, 0, 0)
+	s.report(1, `"specimen": 1, "stress": 300, "failed": false`)
+	s.report(2, `"specimen": 2, "stress": 320, "failed": false`)
+	s.report(3, `"specimen": 1, "stress": 340, "failed": true`)
+	s.report(4, `"specimen": 4, "stress": 320, "failed": true`)
+	warned := func() bool {
+		return strings.Contains(fmt.Sprint(s.Live().Staircases[0].Warnings), "replaced a run-out at 300")
+	}
+	if s.wantRows("1:340x 2:320o 4:320x"); !warned() {
+		t.Errorf("warnings: %v", s.Live().Staircases[0].Warnings)
+	}
+	must(t, s.edit(record.SpecimenSeparate, &record.SpecimenKey{Specimen: "1", Stress: 340}, "3", 0, false))
+	s.report(3, `"specimen": 1, "stress": 340, "failed": true`) // delivered again
+	if s.wantRows("1:300o 2:320o 3:340x 4:320x"); warned() {
+		t.Error("the warning stays")
+	}
+}

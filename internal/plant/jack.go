@@ -32,6 +32,7 @@ func JackingOf(sh *config.Shaft, bearing int, condition string) (Jacking, error)
 		CorrectionFactor: b.Jack.CorrectionFactor, ExpectedLoadKN: StatedLoadKN(sh, bearing, condition),
 		TolerancePercent: b.TolerancePercent, MaxHysteresisPercent: b.Jack.MaxHysteresisPercent, GaugeAccuracyPercent: b.Jack.GaugeAccuracyPercent,
 		ProjectedAreaMM2: projectedAreaMM2(sh, bearing), MaxPressureMPa: b.MaxPressureMPa, MinLoadKN: b.MinLoadKN, MaxLoadKN: b.MaxLoadKN,
+		ClearanceMM: b.ClearanceMM,
 	}}
 	if sh.Alignment == nil {
 		return j, nil

@@ -5,9 +5,11 @@ import "time"
 // Command is an input to the monitor other than a message. The daemon logs it as JSON before
 // applying it, so that it takes effect again when the log is replayed. One field is set.
 type Command struct {
-	Acknowledge *Action      `json:"acknowledge,omitempty"`
-	Shelve      *Action      `json:"shelve,omitempty"`
-	System      *SystemAlarm `json:"system,omitempty"`
+	Acknowledge *Action          `json:"acknowledge,omitempty"`
+	Shelve      *Action          `json:"shelve,omitempty"`
+	System      *SystemAlarm     `json:"system,omitempty"`
+	Jack        *JackCommand     `json:"jack,omitempty"`
+	Specimen    *SpecimenCommand `json:"specimen,omitempty"`
 }
 
 // Action is what an operator did to an alarm.

@@ -67,6 +67,7 @@ var kinds = []KindInfo{
 	kind[Fatigue](SeriesShelf, "fatigue", Queried),
 	kind[Health](SeriesShelf, NoRoute, NotReported),
 	kind[Jackup](ArchiveShelf, "jackups", NotReported),
+	kind[JackNote](ArchiveShelf, NoRoute, NotReported),
 	kind[Passage](EventsShelf, "passages", Collected),
 	kind[PassageDamage](EventsShelf, "fatigue/passages", Collected),
 	kind[Quality](QualityShelf, "quality", Collected),

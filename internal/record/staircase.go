@@ -35,6 +35,10 @@ type Staircase struct {
 
 	Warnings []string       `json:"warnings"`
 	Tests    []SpecimenTest `json:"tests"`
+
+	// Rows and Refused are only in the live state. Rows holds the withdrawn tests too.
+	Rows    []SpecimenRow     `json:"rows,omitempty"`
+	Refused []RefusedSpecimen `json:"refused,omitempty"`
 }
 
 // SpecimenTest is one run of one specimen.
@@ -62,4 +66,53 @@ func (s Staircase) Points() []Point {
 		p = p.Text("specimen", last.Specimen).Float("stress", last.Stress).Bool("failed", last.Failed)
 	}
 	return []Point{p}
+}
+
+// SpecimenKey identifies a test. The stress matters only in the modified method, which runs a specimen several times.
+type SpecimenKey struct {
+	Specimen string  `json:"specimen"`
+	Stress   float64 `json:"stress"`
+}
+
+// SpecimenRow is one place in the sequence of a series.
+type SpecimenRow struct {
+	SpecimenKey
+	Failed    bool   `json:"failed"`
+	Withdrawn bool   `json:"withdrawn"`
+	Remark    string `json:"remark,omitempty"` // who changed it on the page, and why
+	// Replaced is, in words, the earlier result with this number. It stays until somebody has said which is right.
+	Replaced string `json:"replaced,omitempty"`
+}
+
+// RefusedSpecimen is a message that gave no result.
+type RefusedSpecimen struct {
+	Time    Time   `json:"time"` // of its arrival
+	Message string `json:"message"`
+	Cause   string `json:"cause"`
+}
+
+// SpecimenAction names what is done to a series on the page.
+type SpecimenAction string
+
+// The actions.
+const (
+	SpecimenEnter    SpecimenAction = "enter"
+	SpecimenCorrect  SpecimenAction = "correct"
+	SpecimenWithdraw SpecimenAction = "withdraw"
+	// SpecimenSeparate restores a replaced result, and gives the one that replaced it a name of its own.
+	SpecimenSeparate SpecimenAction = "separate"
+	SpecimenDismiss  SpecimenAction = "dismiss" // empties the list of refused messages
+)
+
+// SpecimenCommand is a change to a series.
+type SpecimenCommand struct {
+	Action SpecimenAction `json:"action"`
+	Series string         `json:"series"`
+	// At is the row that is changed, or in front of which a result is entered.
+	At       *SpecimenKey `json:"at,omitempty"`
+	Specimen string       `json:"specimen,omitempty"`
+	Stress   float64      `json:"stress,omitempty"`
+	Failed   bool         `json:"failed,omitempty"`
+	By       string       `json:"by"`
+	Note     string       `json:"note,omitempty"`
 }

@@ -35,28 +35,48 @@ type Watch struct {
 	HeardAt  time.Duration `json:"heard_ns"` // uptime of the last new reading
 	// DoneNs is the span of the last run. A reading from within it has been delivered again.
 	DoneNs [2]int64 `json:"done_ns"`
+	// Spoilt says that the jack is still up after its run was ended. What it reads until it is slack is no run.
+	Spoilt bool `json:"spoilt,omitempty"`
+	// Zero is what the gauges read when the fitter said that the jack was slack. It holds for one run.
+	Zero *jackup.Sample `json:"zero,omitempty"`
 }
 
 // Run is a jack-up that has ended.
 type Run struct {
-	EndNs   int64
-	Samples []jackup.Sample
+	EndNs   int64           `json:"end_ns"`
+	Samples []jackup.Sample `json:"samples"`
+	// ZeroKN is the load gauge's zero, if the fitter gave it.
+	ZeroKN *float64 `json:"zero_kn,omitempty"`
+	// Broken says that the run ended with the jack still up, or in a gap of the readings.
+	Broken bool `json:"broken,omitempty"`
+}
+
+// Repeats reports whether a reading of that time belongs to the last run, and so has been delivered again.
+func (w *Watch) Repeats(timeNs int64) bool {
+	return timeNs >= w.DoneNs[0] && timeNs <= w.DoneNs[1] && w.DoneNs[1] != 0
 }
 
 // Add takes a reading, and returns the runs that it ends. A rise of startKN starts one.
 func (w *Watch) Add(r Reading, uptime time.Duration, startKN float64) []Run {
-	if r.TimeNs >= w.DoneNs[0] && r.TimeNs <= w.DoneNs[1] && w.DoneNs[1] != 0 {
+	if w.Repeats(r.TimeNs) {
 		return nil
 	}
 	var ended []Run
 	if len(w.Readings) > 0 && r.TimeNs < w.Readings[0].TimeNs-int64(patience) { // the gateway's clock was set back
 		ended = w.end(startKN)
+	} else if w.Active && w.movedUnseen(r, startKN) {
+		ended = w.end(startKN)
+	} else if !w.Active && w.gapBefore(r) {
+		w.setUpAnew(r, startKN)
 	}
 	if !w.insert(r) {
 		return ended
 	}
 	w.HeardAt = uptime
-	if !w.Active && r.LoadKN != nil {
+	if w.Spoilt {
+		w.awaitSlack(r, startKN)
+	}
+	if !w.Active && !w.Spoilt && r.LoadKN != nil {
 		w.idle(startKN)
 	}
 	if w.Active && w.over(startKN) {
@@ -136,7 +156,7 @@ func (w *Watch) downSince(startKN float64) (timeNs int64, down bool) {
 	var peakKN, peakMM float64
 	var restMM *float64
 	for _, r := range w.Readings {
-		if restMM == nil {
+		if r.LiftMM != nil && (restMM == nil || peakKN < restShare*startKN) { // The dial may be set until the pump starts.
 			restMM = r.LiftMM
 		}
 		if r.LiftMM != nil {
@@ -230,34 +250,36 @@ const earnestStarts = 6
 
 // end closes the run. One that neither lifted the shaft nor took much load was a knock or a test of the pump.
 func (w *Watch) end(startKN float64) (runs []Run) {
-	if w.Active {
-		w.DoneNs = [2]int64{w.Readings[0].TimeNs, w.Readings[len(w.Readings)-1].TimeNs}
-		earnest := func(s jackup.Sample) bool {
-			return s.LoadKN > earnestStarts*startKN || s.LoadKN > startKN && s.LiftMM > movedMM
-		}
-		for _, samples := range jackup.Split(w.Samples()) {
-			if slices.ContainsFunc(jackup.Curve(samples), earnest) {
-				runs = append(runs, Run{w.DoneNs[1], samples})
-			}
+	if !w.Active {
+		w.forget(len(w.Readings))
+		return nil
+	}
+	_, down := w.downSince(startKN)
+	loads := filled(w.Readings, loadOf)
+	lastKN := loads[len(loads)-1]
+	w.DoneNs = [2]int64{w.Readings[0].TimeNs, w.Readings[len(w.Readings)-1].TimeNs}
+	var zeroKN *float64
+	if w.Zero != nil && lastKN > w.Zero.LoadKN-restShare*startKN { // A jack that now reads less was not slack then.
+		zeroKN = &w.Zero.LoadKN
+	}
+	for _, samples := range jackup.Split(w.Samples()) {
+		if earnest(samples, startKN) {
+			runs = append(runs, Run{EndNs: w.DoneNs[1], Samples: samples, ZeroKN: zeroKN})
 		}
 	}
+	if len(runs) > 0 {
+		runs[len(runs)-1].Broken, w.Zero = !down, nil
+	}
+	if down {
+		w.RestKN = &lastKN
+	}
 	w.forget(len(w.Readings))
-	w.RestKN, w.Active = nil, false
+	w.Active, w.Spoilt = false, !down && len(runs) > 0
 	return runs
 }
 
-// The shaft is coming down once its lift is below loweringShare of the highest, and loweringMM below it. The project
-// chose both to be more than the shaft sinks between two pump strokes.
-const (
-	loweringShare = 0.9
-	loweringMM    = 0.02
-)
-
-// Lowering reports whether the shaft has come down from its highest.
-func Lowering(curve []jackup.Sample) bool {
-	var peakMM float64
-	for _, s := range curve {
-		peakMM = max(peakMM, s.LiftMM)
-	}
-	return len(curve) > 0 && curve[len(curve)-1].LiftMM < min(loweringShare*peakMM, peakMM-loweringMM)
+func earnest(samples []jackup.Sample, startKN float64) bool {
+	return slices.ContainsFunc(jackup.Curve(samples), func(s jackup.Sample) bool {
+		return s.LoadKN > earnestStarts*startKN || s.LoadKN > startKN && s.LiftMM > movedMM
+	})
 }
