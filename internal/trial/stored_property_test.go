@@ -167,7 +167,7 @@ func TestTheStoreGivesTheVerdictOfAnalyzeForOtherPlants(t *testing.T) {
 			}
 			sh := &v.Shafts[0]
 			sh.TrendInterval = interval
-			programme := sim.From(0.4 * sh.RatedRPM).Hold(5).Ramp(sh.RatedRPM, 25+20*float64(seed)).Hold(5)
+			programme := sim.From(0.4*sh.RatedRPM).Hold(5).Ramp(sh.RatedRPM, 25+20*float64(seed)).Hold(5)
 			direct, stored := bothWays(t, v, sim.Options{Seed: uint64(seed), StartNs: int64(at(0)), Programme: programme, NoiseMPa: 0.2})
 			if t.Log(name, direct.Verdict); stored.Verdict != direct.Verdict || len(stored.Failures) != len(direct.Failures) || len(stored.Doubts) != len(direct.Doubts) {
 				t.Errorf("%s at %v: analyze gives %q %q\nand the store %q %q", name, interval, direct.Failures, direct.Doubts, stored.Failures, stored.Doubts)
