@@ -84,6 +84,9 @@ func (v *Vessel) checkDaemon(c checker) {
 	if v.HTTP != nil {
 		v.HTTP.check(c.at("http"))
 	}
+	if v.Modbus != nil {
+		v.Modbus.check(c.at("modbus"))
+	}
 	seen := ids{}
 	for i := range v.InfluxDB {
 		target, tc := &v.InfluxDB[i], c.item("influxdb", i)

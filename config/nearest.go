@@ -1,6 +1,10 @@
 package config
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/shaftwatch/shaftwatch/internal/format/spelling"
+)
 
 // nearest returns the name that a mistyped key most likely meant, or "". A key that lacks
 // its unit, such as outer_diameter, finds the name that has it.
@@ -11,7 +15,7 @@ func nearest(key string, names []string) string {
 	}
 	best, bestDistance := "", min(3, len(key)/3+1)
 	for _, name := range names {
-		distance := editDistance(key, name)
+		distance := spelling.Distance(key, name)
 		if strings.HasPrefix(name, key+"_") {
 			distance = min(distance, 1)
 		}
@@ -20,23 +24,4 @@ func nearest(key string, names []string) string {
 		}
 	}
 	return best
-}
-
-// editDistance is Levenshtein's.
-func editDistance(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0] = i + 1
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
 }

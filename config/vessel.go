@@ -13,6 +13,7 @@ type Vessel struct {
 	DataDir   string     `mapstructure:"data_dir"` // resolved against the file's folder
 	MQTT      *MQTT      `mapstructure:"mqtt"`
 	HTTP      *HTTP      `mapstructure:"http"`
+	Modbus    *Modbus    `mapstructure:"modbus"`
 	InfluxDB  []InfluxDB `mapstructure:"influxdb"`
 	Storage   Storage    `mapstructure:"storage"`
 	Alarms    Alarms     `mapstructure:"alarms"`

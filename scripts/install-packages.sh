@@ -9,6 +9,7 @@ need() { command -v "$1" >/dev/null || missing="$missing $2"; }
 need gcc "gcc libc6-dev" # for the race detector
 need mosquitto mosquitto
 need victoria-metrics victoria-metrics
+need mbpoll mbpoll
 need chromium chromium
 need node nodejs # for the linter and the type check of the page
 need npm npm

@@ -13,6 +13,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/internal/buildinfo"
 	"github.com/shaftwatch/shaftwatch/internal/daemon"
+	"github.com/shaftwatch/shaftwatch/internal/daemon/modbus"
 	"github.com/shaftwatch/shaftwatch/internal/web"
 )
 
@@ -47,6 +48,15 @@ SIGHUP reloads the vessel file. SIGTERM or Ctrl-C stops the daemon.`,
 			return err
 		}
 		log.Info("starting", "version", buildinfo.Version(), "vessel", v.Identity.ID, "data_dir", v.DataDir)
+		if v.Modbus != nil {
+			registers, err := modbus.Listen(v, d, log)
+			if err != nil {
+				d.Close()
+				return err
+			}
+			defer registers.Close()
+			log.Info("serving Modbus TCP", "address", v.Modbus.Listen)
+		}
 		page, err := web.Listen(v, d, log)
 		switch {
 		case err == nil:

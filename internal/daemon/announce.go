@@ -2,7 +2,6 @@ package daemon
 
 import (
 	"encoding/json"
-	"slices"
 	"strings"
 
 	"github.com/shaftwatch/shaftwatch/internal/broker"
@@ -15,14 +14,6 @@ type alarmState struct {
 	record.Alarm
 }
 
-// summary is the retained payload for a system that takes one signal. Shelved alarms do not count.
-type summary struct {
-	Active         int              `json:"active"`
-	Unacknowledged int              `json:"unacknowledged"`
-	Severity       *record.Severity `json:"severity"` // the highest that is active
-	Watched        bool             `json:"watched"`  // every shaft is
-}
-
 // announce publishes the alarms that changed, then the summary of the whole board and the status.
 func (l *link) announce(changed []record.Alarm, live record.Live) {
 	for _, a := range changed {
@@ -30,33 +21,13 @@ func (l *link) announce(changed []record.Alarm, live record.Live) {
 		// The embedded broker cannot route a topic with a space.
 		l.announcer.Set(l.config.StatePrefix+"/alarm/"+strings.Join(strings.Fields(a.ID()), "_"), payload)
 	}
-	s := summarise(live.Alarms)
-	s.Watched = live.Watch() == record.Watched
-	payload, _ := json.Marshal(s) // counts and a name
+	payload, _ := json.Marshal(live.Summary()) // counts and a name
 	l.announcer.Set(l.config.StatePrefix+"/summary", payload)
 	if live.Watch() == record.Unwatched {
 		l.announcer.Say(broker.Unwatched)
 	} else {
 		l.announcer.Say(broker.Online)
 	}
-}
-
-func summarise(board []record.Alarm) (s summary) {
-	ranks := []record.Severity{record.Warning, record.Major, record.Critical}
-	for _, a := range board {
-		if a.ShelvedUntil != 0 {
-			continue
-		}
-		if !a.Acknowledged {
-			s.Unacknowledged++
-		}
-		if a.Active {
-			if s.Active++; s.Severity == nil || slices.Index(ranks, a.Severity) > slices.Index(ranks, *s.Severity) {
-				s.Severity = &a.Severity
-			}
-		}
-	}
-	return s
 }
 
 // retire corrects a retained state of an alarm that is not on the board: one announced just before

@@ -48,6 +48,10 @@ type Daemon struct {
 	storeWriter *storeWriter
 	quarantine  *quarantine
 
+	strays strays
+	search search
+
+	reloadErrors  atomic.Pointer[[]string]
 	reloadProblem atomic.Pointer[string]
 	startProblems []string // what the start found; fixed once Open returns
 }
@@ -121,6 +125,7 @@ func (d *Daemon) Run(ctx context.Context) error {
 
 // Close releases a daemon that is not running.
 func (d *Daemon) Close() {
+	d.search.stop()
 	d.link.close()
 	d.storeWriter.close()
 	d.unlock()

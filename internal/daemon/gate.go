@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"cmp"
+	"errors"
 	"log/slog"
 	"strings"
 	"sync/atomic"
@@ -62,10 +63,24 @@ func (g *gate) setTopics(topics []string) {
 	}
 }
 
-func (g *gate) admit(topic string, bytes int) bool {
-	a := cmp.Or(g.topics[topic], g.topics[edgenode.FilterOf(topic)])
+// The reasons for which the gate refuses a message.
+var (
+	errOwnTopic     = errors.New("the daemon published it")
+	errUnknownTopic = errors.New("the vessel file does not name its topic")
+	errOversize     = errors.New("the message is larger than mqtt.max_message_kib")
+	errOverRate     = errors.New("there are more messages than mqtt.max_messages_per_s")
+)
+
+// allowanceOf returns nil for a topic that the vessel file does not name.
+func (g *gate) allowanceOf(topic string) *allowance {
+	return cmp.Or(g.topics[topic], g.topics[edgenode.FilterOf(topic)])
+}
+
+// admit returns nil for a message that may pass.
+func (g *gate) admit(topic string, bytes int) error {
+	a := g.allowanceOf(topic)
 	if a == nil && strings.HasPrefix(topic, g.ownPrefix) {
-		return false // the embedded broker echoes the alarm states
+		return errOwnTopic // the embedded broker echoes the alarm states
 	}
 	g.messages.Add(1)
 	if a == nil {
@@ -73,7 +88,7 @@ func (g *gate) admit(topic string, bytes int) bool {
 		g.mention.Do(func() {
 			g.log.Info("ignoring a topic that the vessel file does not name", "topic", topic[:min(len(topic), 200)])
 		})
-		return false
+		return errUnknownTopic
 	}
 	a.taken++
 	switch {
@@ -82,14 +97,14 @@ func (g *gate) admit(topic string, bytes int) bool {
 		g.complain.Do(func() {
 			g.log.Warn("message over mqtt.max_message_kib", "topic", topic, "bytes", bytes, "refused", count)
 		})
+		return errOversize
 	case a.tokens < 1:
 		count := g.overRate.Add(1)
 		g.complain.Do(func() { g.log.Warn("messages over mqtt.max_messages_per_s", "topic", topic, "refused", count) })
-	default:
-		a.tokens--
-		return true
+		return errOverRate
 	}
-	return false
+	a.tokens--
+	return nil
 }
 
 func (g *gate) refill(now time.Time, connected bool) {

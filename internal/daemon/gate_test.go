@@ -20,7 +20,7 @@ func TestTheRateLimitPassesBacklogsAndStopsFloods(t *testing.T) {
 		t.Helper()
 		got := 0
 		for range offered {
-			if g.admit(topic, 1024) {
+			if g.admit(topic, 1024) == nil {
 				got++
 			}
 		}
@@ -44,7 +44,7 @@ func TestTheRateLimitPassesBacklogsAndStopsFloods(t *testing.T) {
 	pass(1, tick, false)
 	expect("the backlog after a reconnection", "a", 50000, 50000)
 
-	if g.admit("a", 1025) || g.admit("c", 1) || g.admit("own/status", 1) || g.oversize.Load() != 1 || g.ignored.Load() != 1 || g.overRate.Load() != 8900 {
+	if g.admit("a", 1025) == nil || g.admit("c", 1) == nil || g.admit("own/status", 1) == nil || g.oversize.Load() != 1 || g.ignored.Load() != 1 || g.overRate.Load() != 8900 {
 		t.Errorf("oversize %d, ignored %d, over the rate %d", g.oversize.Load(), g.ignored.Load(), g.overRate.Load())
 	}
 }

@@ -26,6 +26,12 @@ func (d *Daemon) silence() (longest time.Duration) {
 	return longest
 }
 
+// Pulse returns the uptime at which Live was last brought up to date, and how long ago that was.
+func (d *Daemon) Pulse() (uptime, age time.Duration) {
+	last := *d.monitorLoop.pulse.last.Load()
+	return last.Sub(d.started), time.Since(last)
+}
+
 // Health reports the daemon's own state. It never waits for the pipeline.
 func (d *Daemon) Health() record.Health {
 	g, kept := d.monitorLoop.gate, d.storeWriter.status()

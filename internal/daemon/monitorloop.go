@@ -139,7 +139,9 @@ func (l *monitorLoop) receive(m mqtt.Message) {
 	var acks []mqtt.Message
 	for size := 0; ; m = <-l.link.subscriber.Messages() {
 		acks = append(acks, m)
-		if l.gate.admit(m.Topic, len(m.Payload)) {
+		if err := l.gate.admit(m.Topic, len(m.Payload)); err != nil {
+			l.noteRefusal(m, err)
+		} else {
 			entry.Messages = append(entry.Messages, store.Message{Topic: m.Topic, Payload: m.Payload, Retained: m.Retained})
 			size += len(m.Payload) + len(m.Topic)
 		}

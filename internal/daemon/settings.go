@@ -50,10 +50,12 @@ func (d *Daemon) Reload(ctx context.Context) error {
 		err = d.switchTo(ctx, v)
 	}
 	if err != nil {
-		d.reloadProblem.Store(new("The changed vessel file was refused, and the old one is still in force. The log says why."))
+		d.reloadProblem.Store(new("The changed vessel file was refused, and the old one is still in force. The Signals view and the log say why."))
+		d.reloadErrors.Store(new(strings.Split(err.Error(), "\n")))
 		return err
 	}
 	d.reloadProblem.Store(nil)
+	d.reloadErrors.Store(nil)
 	if keys := needingRestart(d.first, v); len(keys) > 0 {
 		d.log.Warn("some changes take effect only at the next start", "keys", keys)
 		d.reloadProblem.Store(new(fmt.Sprintf("Restart the daemon to change %s.", strings.Join(keys, ", "))))
@@ -78,7 +80,7 @@ func (d *Daemon) switchTo(ctx context.Context, v *config.Vessel) error {
 func needingRestart(running, wanted *config.Vessel) (keys []string) {
 	for _, c := range storehistory.Changes(running, wanted) {
 		section, _, _ := strings.Cut(c.Key, ".")
-		if slices.Contains([]string{"mqtt", "http", "data_dir"}, section) || c.Key == "vessel.id" {
+		if slices.Contains([]string{"mqtt", "http", "modbus", "data_dir"}, section) || c.Key == "vessel.id" {
 			keys = append(keys, c.Key)
 		}
 	}

@@ -59,7 +59,7 @@ func (a *alarmState) observe(level alarm.Level, fromNs, toNs int64, delays alarm
 // keeps the cause that is furthest past its limit.
 func (a *alarmState) raise(timeNs int64, cause record.Cause) {
 	cause.Value, cause.Limit = finite(cause.Value), finite(cause.Limit)
-	worse := rank(cause.Severity) > rank(a.Severity)
+	worse := cause.Severity.Rank() > a.Severity.Rank()
 	if a.Active && !worse {
 		if cause.Severity == a.Severity && excess(cause) > excess(a.Cause) {
 			a.Cause = cause
@@ -103,10 +103,6 @@ func (a *alarmState) stamp(timeNs int64) record.Time {
 }
 
 func (a *alarmState) shown() bool { return a.Active || !a.Acknowledged || a.ShelvedUntil != 0 }
-
-func rank(s record.Severity) int {
-	return slices.Index([]record.Severity{record.Warning, record.Major, record.Critical}, s)
-}
 
 func excess(c record.Cause) float64 {
 	if c.Value == nil || c.Limit == nil {

@@ -3,6 +3,7 @@ package monitor
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/internal/record"
@@ -14,6 +15,14 @@ const MaxShelf = 24 * time.Hour
 // ErrNoAlarm means that the alarm named in a command is not on show.
 var ErrNoAlarm = errors.New("no such alarm is on show")
 
+// ErrRaisedAgain means that an acknowledgement is for an earlier raising of its alarm.
+const ErrRaisedAgain = Refusal("the alarm has been raised again since it was shown; read it, and acknowledge it again")
+
+// Refusal is why a command cannot be carried out just now, as a sentence for whoever gave it.
+type Refusal string
+
+func (r Refusal) Error() string { return string(r) }
+
 // Apply carries out a command at the time of the last Advance.
 func (m *Monitor) Apply(c record.Command) error {
 	switch {
@@ -21,6 +30,10 @@ func (m *Monitor) Apply(c record.Command) error {
 		return m.acknowledge(c.Acknowledge)
 	case c.Shelve != nil:
 		return m.shelve(c.Shelve)
+	case c.Test != nil:
+		return m.testAlarm.apply(c.Test)
+	case c.Calibrate != nil:
+		return m.calibrate(c.Calibrate)
 	case c.System != nil:
 		a := m.newAlarm(c.System.AlarmKey)
 		if a.System = true; c.System.Active {
@@ -47,10 +60,20 @@ func (m *Monitor) shownAlarm(id string) (*alarmState, error) {
 	return nil, fmt.Errorf("%s: %w", id, ErrNoAlarm)
 }
 
+// acknowledge records every person who answers an alarm, also one whom another screen has beaten to it.
 func (m *Monitor) acknowledge(action *record.Action) error {
-	a, err := m.shownAlarm(action.Alarm)
-	if err != nil || a.Acknowledged {
-		return err
+	i := slices.IndexFunc(m.alarms, func(a *alarmState) bool {
+		return a.ID() == action.Alarm && (a.shown() || action.Since != 0 && a.RaisedAt(action.Since))
+	})
+	if i < 0 {
+		return fmt.Errorf("%s: %w", action.Alarm, ErrNoAlarm)
+	}
+	a := m.alarms[i]
+	switch {
+	case action.Since != 0 && !a.RaisedAt(action.Since):
+		return ErrRaisedAgain
+	case a.Acknowledged && a.By == action.By && a.Note == action.Note:
+		return nil // The same request has been sent twice.
 	}
 	a.Acknowledged = true
 	a.sign(action, record.Acknowledged)

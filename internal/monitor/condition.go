@@ -41,7 +41,7 @@ func addConditions(m *Monitor) error {
 		buffer(m, sh.config.ID+"/conditions/misfiring", &c.misfire)
 		keep(m, "condition/"+sh.config.ID, c)
 		if c.source.Topic != "" && !m.options.Offline {
-			m.subscribe(c.source.Topic, c.hear)
+			m.subscribe(c.source.Topic, &tap{id: sh.config.ID + "/condition", role: record.ConditionRole, topic: c.source.Topic}, c.hear)
 		}
 		// A checkpoint may have been made under another flag or vessel file.
 		m.onAdvance = append(m.onAdvance, c.settleNow)

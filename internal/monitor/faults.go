@@ -166,9 +166,9 @@ func (l *faultLog) flush() {
 	l.stretches = nil
 }
 
-func (l *faultLog) silence(timeNs int64, message string) {
+func (l *faultLog) silence(timeNs int64, cause record.Cause) {
 	l.state.Silence = true
-	l.gap.raise(timeNs, l.gapCause(message))
+	l.gap.raise(timeNs, cause)
 	l.gap.ClearNs = math.MaxInt64
 }
 
@@ -235,7 +235,7 @@ func describeFault(cause string) string {
 	case faultClockJump:
 		return "has a clock that went back"
 	case resample.FaultNotANumber:
-		return "has samples that are not numbers"
+		return "has dropouts, in which the gateway gives no reading"
 	case resample.FaultSpeed:
 		return "shows an impossible speed"
 	case faultNoPulses:

@@ -17,6 +17,8 @@ func features() []func(*Monitor) error {
 		addComponents,
 		addJacks,
 		addCaptures,
+		addGaugeZeros,
+		addTestAlarm,
 		addLookouts,
 		addUnclaimed,
 	}

@@ -51,6 +51,8 @@ type input struct {
 	timing    timing
 	counts    inputCounts
 	faults    faultLog
+	tap       *tap  // nil for a recording
+	scope     scope // stays empty for a recording
 	scratch   []float64
 	timesNs   []int64
 
@@ -78,7 +80,7 @@ type inputState struct {
 	Lead    clockLead
 }
 
-type inputCounts struct{ Messages, Rejects, Gaps, Repairs int64 }
+type inputCounts struct{ Messages, Rejects, Gaps, Repairs, Pulses int64 }
 
 // addInput adds a signal whose raw samples go to consume, in order. With even, they are evenly spaced.
 func (m *Monitor) addInput(spec Input, even bool, consume func(*sequence.Piece)) (*input, error) {
@@ -97,6 +99,8 @@ func (m *Monitor) addInput(spec Input, even bool, consume func(*sequence.Piece))
 	if m.options.Offline {
 		return in, nil
 	}
+	buffer(m, in.name()+"/scope", &in.scope)
+	in.onPiece = append(in.onPiece, in.scope.take)
 	keep(m, "history/"+in.name(), &in.sequencer.History)
 	keep(m, "timing/"+in.name(), &in.timing)
 	return in, in.listen(format)
@@ -190,11 +194,19 @@ func (in *input) watchSilence() bool {
 	if !st.Silent || in.faults.state.Silence || in.excused != nil && in.excused() {
 		return false
 	}
+	if cause, refused := in.tap.refusalCause(); refused {
+		in.faults.silence(m.nowNs(in.Shaft), cause)
+		return true
+	}
 	what := fmt.Sprintf("has sent nothing new for over %.0f s", in.patience().Seconds())
 	if !st.Heard {
 		what = "has sent nothing usable since the start"
 	}
-	in.faults.silence(m.nowNs(in.Shaft), fmt.Sprintf("%s %s, on topic %s", in.title(), what, in.Signal.Topic))
+	cause := in.faults.gapCause(fmt.Sprintf("%s %s, on topic %s", in.title(), what, in.Signal.Topic))
+	if !st.Heard {
+		cause.Action = "Open the Signals view, to see whether the gateway sends on another topic. If it does not, check its power and network link."
+	}
+	in.faults.silence(m.nowNs(in.Shaft), cause)
 	return true
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/ingest"
 	"github.com/shaftwatch/shaftwatch/internal/feature/jackrun"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
+	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/signal/receive"
 )
 
@@ -43,8 +44,9 @@ func (j *jack) listen(settings *config.Jack) error {
 			return err
 		}
 	}
-	for _, topic := range slices.Compact([]string{gauges[0].receivers[0].Filter(), gauges[1].receivers[0].Filter()}) {
-		j.monitor.subscribe(topic, func(msg Message) error {
+	for i, filter := range slices.Compact([]string{gauges[0].receivers[0].Filter(), gauges[1].receivers[0].Filter()}) {
+		t := &tap{id: j.shaft + "/" + j.config.ID + []string{"/jack", "/lift"}[i], role: record.JackRole, topic: gauges[i].Signal.Topic}
+		j.monitor.subscribe(filter, t, func(msg Message) error {
 			if err := j.receive(msg, gauges); err != nil {
 				return fmt.Errorf("the jack of %s/%s: %w", j.bearings[0].line.shaft.ID, j.bearings[0].config.ID, err)
 			}

@@ -25,6 +25,14 @@ func (m *Monitor) Live() record.Live {
 	return live
 }
 
+// AlarmKeys lists every alarm that the vessel file can give rise to, apart from the daemon's own.
+func (m *Monitor) AlarmKeys() (keys []record.AlarmKey) {
+	for _, a := range m.alarms {
+		keys = append(keys, a.AlarmKey)
+	}
+	return keys
+}
+
 func (sh *shaft) live() record.LiveShaft {
 	live := record.LiveShaft{
 		ID: sh.config.ID, RatedRPM: sh.config.RatedRPM, Time: record.Time(sh.state.TimeNs), Motion: sh.motion(),
@@ -38,7 +46,11 @@ func (sh *shaft) live() record.LiveShaft {
 		live.Watch, live.Unseen = sh.lookout.live()
 	}
 	for _, s := range sh.sections {
-		live.Sections = append(live.Sections, s.live())
+		section := s.live()
+		if w := section.Window; w != nil && !w.NoMean && live.TorqueKNm == nil {
+			live.TorqueKNm, live.PowerKW = &w.TorqueKNm, &w.PowerKW
+		}
+		live.Sections = append(live.Sections, section)
 	}
 	return live
 }

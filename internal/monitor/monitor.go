@@ -36,12 +36,16 @@ type Monitor struct {
 	options Options
 	shafts  []*shaft
 	inputs  []*input
-	routes  map[string][]func(Message) error
+	taps    []*tap
+	routes  map[string][]*tap // by filter
 	alarms  []*alarmState
 	saved   saved
 	records []record.Record
 
 	nodeReceivers []*receive.Receiver // those that follow a Sparkplug node
+
+	gaugeZeros []*gaugeZero
+	testAlarm  testAlarm
 
 	uptime time.Duration
 	wallNs int64
@@ -62,7 +66,7 @@ type Monitor struct {
 
 // New builds the monitor for a vessel file.
 func New(v *config.Vessel, options Options) (*Monitor, error) {
-	m := &Monitor{vessel: v, options: options, routes: map[string][]func(Message) error{}}
+	m := &Monitor{vessel: v, options: options, routes: map[string][]*tap{}}
 	for i := range v.Shafts {
 		if err := m.addShaft(&v.Shafts[i]); err != nil {
 			return nil, err

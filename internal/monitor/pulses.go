@@ -83,9 +83,11 @@ func pulsePatienceNs(s *config.Speed, stoppedRPM float64) int64 {
 // findEdges returns a piece's edges, and the time up to which there is no other. finder is nil for pulse times.
 func findEdges(finder *tacho.Edges, in *input, piece *sequence.Piece) (edges []int64, untilNs int64) {
 	if finder == nil {
+		in.counts.Pulses += int64(len(piece.TimesNs))
 		return piece.TimesNs, piece.UntilNs
 	}
 	edges = finder.Push(in.scaled(piece.Values, in.Signal.Scale, in.Signal.Offset), piece.TimeNs)
+	in.counts.Pulses += int64(len(edges))
 	if held := finder.State.Trial; len(held) > 0 {
 		return edges, held[0]
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/shaftwatch/shaftwatch/assess/torsion"
 	"github.com/shaftwatch/shaftwatch/internal/feature/barred"
@@ -33,6 +34,7 @@ type visit struct {
 	Range   int
 	UntilNs int64 // the end of the last cycle that belongs to it; MaxInt64 while it is open
 	Overdue bool
+	Speeds  barred.Speeds
 
 	Judged     bool
 	PeakMPa    float64
@@ -70,12 +72,13 @@ func (w *rangeWatch) observe(timeNs int64, s speedSample) {
 		v := w.current(i, tracker.Visit)
 		// A reload or a loss of the speed hides when the stay began. That is no reason to clear its alarm.
 		v.Overdue = v.Overdue || w.dwell.Active && v.From == barred.Inside
+		v.Speeds.Add(r, s.RPM, time.Duration(s.ToNs-s.FromNs))
 		if dwell, inside := tracker.Dwell(); inside && dwell > r.MaxDwell {
 			v.Overdue = true
 			w.dwell.raise(timeNs, record.Cause{
 				Severity: record.Major, Value: new(dwell.Seconds()), Limit: new(r.MaxDwell.Seconds()), Unit: "s",
-				Message: fmt.Sprintf("The shaft has run for %.0f s in the barred range %.4g to %.4g rpm, at %.4g rpm. The limit is %.4g s.",
-					dwell.Seconds(), r.FromRPM, r.ToRPM, s.RPM, r.MaxDwell.Seconds()),
+				Message: fmt.Sprintf("The shaft has run for %.0f s in the barred range %.4g to %.4g rpm, mostly at %.1f rpm. The limit is %.4g s.",
+					dwell.Seconds(), r.FromRPM, r.ToRPM, v.Speeds.UsualRPM(), r.MaxDwell.Seconds()),
 				Action: fmt.Sprintf("Bring the speed below %.4g or above %.4g rpm.", r.FromRPM, r.ToRPM),
 				Clause: "max_dwell in the vessel file",
 			})
@@ -191,7 +194,7 @@ func (w *rangeWatch) live() []record.LiveRange {
 		}
 		live := record.LiveRange{FromRPM: r.FromRPM, ToRPM: r.ToRPM, MaxDwellS: r.MaxDwell.Seconds()}
 		if dwell, inside := w.state.Trackers[i].Dwell(); inside && w.shaft.motion() == record.Turning {
-			live.DwellS = new(dwell.Seconds())
+			live.DwellS, live.Overdue = new(dwell.Seconds()), w.dwell.Active
 		}
 		ranges = append(ranges, live)
 	}

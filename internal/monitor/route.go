@@ -9,6 +9,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/ingest"
 	"github.com/shaftwatch/shaftwatch/internal/format/edgenode"
+	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/signal/receive"
 )
 
@@ -22,28 +23,30 @@ type Message struct {
 // Topics returns the topics to subscribe to. Those of a Sparkplug node are one filter with wildcards.
 func (m *Monitor) Topics() []string { return slices.Sorted(maps.Keys(m.routes)) }
 
-// subscribe hands a topic's messages to a function. On a shared topic, it returns
-// ingest.ErrNotInMessage for those that are meant for others.
-func (m *Monitor) subscribe(topic string, handle func(Message) error) {
-	m.routes[topic] = append(m.routes[topic], handle)
+// subscribe hands the messages that match a filter to a tap's function. On a shared topic, the
+// function returns ingest.ErrNotInMessage for those that are meant for others.
+func (m *Monitor) subscribe(filter string, t *tap, handle func(Message) error) {
+	t.filter, t.handle = filter, handle
+	m.taps, m.routes[filter] = append(m.taps, t), append(m.routes[filter], t)
 }
 
 // Deliver takes a message that arrived at the time of the last Advance. An error says why all
 // or part of it was left out; the monitor is unharmed.
 func (m *Monitor) Deliver(msg Message) error {
-	handlers := slices.Concat(m.routes[msg.Topic], m.routes[edgenode.FilterOf(msg.Topic)])
-	if len(handlers) == 0 {
+	taps := slices.Concat(m.routes[msg.Topic], m.routes[edgenode.FilterOf(msg.Topic)])
+	if len(taps) == 0 {
 		return errors.New("the vessel file names no signal on this topic")
 	}
 	var failures, misses []error
-	for _, handle := range handlers {
-		if err := handle(msg); errors.Is(err, ingest.ErrNotInMessage) {
+	for _, t := range taps {
+		err := t.handle(msg)
+		if t.note(m, msg, err, len(taps) > 1); errors.Is(err, ingest.ErrNotInMessage) {
 			misses = append(misses, err)
 		} else if err != nil {
 			failures = append(failures, err)
 		}
 	}
-	if len(misses) == len(handlers) {
+	if len(misses) == len(taps) {
 		return misses[0]
 	}
 	return errors.Join(failures...)
@@ -84,7 +87,8 @@ func (in *input) listen(format ingest.PayloadFormat) error {
 		return err
 	}
 	ownClock := hasOwnClock(format)
-	m.subscribe(receiver.Filter(), func(msg Message) error {
+	in.tap = &tap{id: in.name(), role: record.MeasuredRole, topic: signal.Topic, input: in}
+	m.subscribe(receiver.Filter(), in.tap, func(msg Message) error {
 		parts, err := receiver.Read(msg.Topic, msg.Payload, msg.Retained, m.wallNs)
 		if errors.Is(err, ingest.ErrNotInMessage) {
 			return fmt.Errorf("%s: %w", in.name(), err)

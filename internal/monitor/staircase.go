@@ -38,7 +38,7 @@ func addSeries(m *Monitor) map[string]*series {
 		all[s.config.ID] = s
 		keep(m, "staircase/"+s.config.ID, &s.kept)
 		if s.config.Topic != "" {
-			m.subscribe(s.config.Topic, s.receive)
+			m.subscribe(s.config.Topic, &tap{id: s.config.ID, role: record.SpecimenRole, topic: s.config.Topic}, s.receive)
 		}
 		m.onLive = append(m.onLive, func(live *record.Live) { live.Staircases = append(live.Staircases, s.live()) })
 	}

@@ -1,6 +1,9 @@
 package record
 
-import "strings"
+import (
+	"strings"
+	"time"
+)
 
 // The kinds of alarm records.
 const (
@@ -94,6 +97,12 @@ type Alarm struct {
 	ShelvedUntil Time   `json:"shelved_until,omitempty"`
 }
 
+// SameInstant allows for a time that a client has held as a float64.
+const SameInstant = time.Millisecond
+
+// RaisedAt tells whether the alarm was last raised at a time that a client gives.
+func (a Alarm) RaisedAt(t Time) bool { return a.Since.Sub(t).Abs() <= SameInstant }
+
 // Head implements Record.
 func (a Alarm) Head() Head { return Head{KindAlarm, a.ID(), a.Time} }
 
@@ -107,14 +116,29 @@ func (a Alarm) Points() []Point {
 		Optional("value", a.Value).Optional("limit", a.Limit)}
 }
 
-// Capture is a section's band-limited stress for some cycles either side of an alarm.
+// Capture is a section's band-limited stress for some cycles either side of an alarm's raising,
+// or of a later and worse reading of that alarm.
 type Capture struct {
-	Time      Time      `json:"time"`  // the alarm's Since
-	Alarm     string    `json:"alarm"` // its ID
-	Shaft     string    `json:"shaft"`
-	Section   string    `json:"section"`
-	OffsetsS  []float32 `json:"offsets_s"` // from Time; samples that were bad are left out
-	StressMPa []float32 `json:"stress_mpa"`
+	Time Time `json:"time"` // the alarm's Since, or the time of the worse reading
+	// WorstSince is set for a worse reading, and is then the alarm's Since.
+	WorstSince Time      `json:"worst_since,omitempty"`
+	Alarm      string    `json:"alarm"` // its ID
+	Shaft      string    `json:"shaft"`
+	Section    string    `json:"section"`
+	OffsetsS   []float32 `json:"offsets_s"` // from Time; samples that were bad are left out
+	StressMPa  []float32 `json:"stress_mpa"`
+	// Cycles are the judged cycles among those samples. A record of the first release has none.
+	Cycles []CapturedCycle `json:"cycles,omitempty"`
+}
+
+// CapturedCycle is one cycle's amplitude, and the limits at its speed.
+type CapturedCycle struct {
+	FromS        float32 `json:"from_s"` // from the capture's Time
+	ToS          float32 `json:"to_s"`
+	RPM          float64 `json:"rpm"`
+	AmplitudeMPa float64 `json:"amplitude_mpa"`
+	Tau1MPa      float64 `json:"tau1_mpa,omitempty"`
+	Tau2MPa      float64 `json:"tau2_mpa,omitempty"`
 }
 
 // Head implements Record.

@@ -10,6 +10,8 @@ type Command struct {
 	System      *SystemAlarm     `json:"system,omitempty"`
 	Jack        *JackCommand     `json:"jack,omitempty"`
 	Specimen    *SpecimenCommand `json:"specimen,omitempty"`
+	Test        *AlarmTest       `json:"test,omitempty"`
+	Calibrate   *Calibrating     `json:"calibrate,omitempty"`
 }
 
 // Action is what an operator did to an alarm.
@@ -18,6 +20,8 @@ type Action struct {
 	By    string        `json:"by"`
 	Note  string        `json:"note,omitempty"`
 	For   time.Duration `json:"for_ns,omitempty"` // how long to shelve it; 0 takes it off the shelf
+	// Since, if set, is the raising that an acknowledgement is for.
+	Since Time `json:"since,omitempty"`
 }
 
 // SystemAlarm sets an alarm whose cause lies outside the data, such as a full disk.
@@ -26,4 +30,26 @@ type SystemAlarm struct {
 	AlarmKey
 	Cause
 	Active bool `json:"active"`
+}
+
+// TestAlarm is raised by hand, to prove the way of an alarm to every screen and system.
+const TestAlarm AlarmKind = "test_alarm"
+
+// AlarmTest starts the test alarm, or ends it.
+type AlarmTest struct {
+	Severity Severity      `json:"severity,omitempty"`
+	For      time.Duration `json:"for_ns,omitempty"` // 0 ends the test
+	By       string        `json:"by"`
+	Note     string        `json:"note,omitempty"`
+}
+
+// Calibrating asks for the average of a gauge's latest readings, as its zero or as its shunt reading.
+type Calibrating struct {
+	Signal string        `json:"signal"` // such as main/intermediate
+	Span   time.Duration `json:"span_ns"`
+	By     string        `json:"by"`
+	Note   string        `json:"note,omitempty"`
+	// Both resistances are 0 for a zero.
+	ResistorOhm float64 `json:"resistor_ohm,omitempty"`
+	GaugeOhm    float64 `json:"gauge_ohm,omitempty"`
 }

@@ -61,6 +61,7 @@ type KindInfo struct {
 var kinds = []KindInfo{
 	kind[Alarm](EventsShelf, "alarms/history", Queried),
 	kind[Angular](SeriesShelf, "angular", Collected),
+	kind[Calibration](ArchiveShelf, "calibrations", NotReported),
 	kind[Capture](CapturesShelf, "captures", NotReported),
 	kind[Condition](EventsShelf, NoRoute, Queried),
 	kind[Event](EventsShelf, "events", Collected),
@@ -76,6 +77,7 @@ var kinds = []KindInfo{
 	kind[Settings](ArchiveShelf, "settings", NotReported),
 	kind[Speed](SeriesShelf, "speed", Queried),
 	kind[Staircase](ArchiveShelf, NoRoute, NotReported),
+	kind[Standstill](EventsShelf, "standstills", NotReported),
 	kind[Trend](SeriesShelf, "trend", Queried),
 	kind[Unjudged](QualityShelf, NoRoute, Queried),
 }

@@ -43,14 +43,17 @@ func (l Live) Watch() Watch {
 
 // LiveShaft is one shaft now.
 type LiveShaft struct {
-	ID           string        `json:"id"`
-	RatedRPM     float64       `json:"rated_rpm"`
-	Time         Time          `json:"time"`
-	Watch        Watch         `json:"watch,omitempty"`  // empty for a shaft with no speed signal
-	Unseen       string        `json:"unseen,omitempty"` // why it is not watched, as a sentence
-	Motion       Motion        `json:"motion"`
-	RPM          *float64      `json:"rpm"` // nil when the motion is unknown
-	Astern       bool          `json:"astern"`
+	ID       string   `json:"id"`
+	RatedRPM float64  `json:"rated_rpm"`
+	Time     Time     `json:"time"`
+	Watch    Watch    `json:"watch,omitempty"`  // empty for a shaft with no speed signal
+	Unseen   string   `json:"unseen,omitempty"` // why it is not watched, as a sentence
+	Motion   Motion   `json:"motion"`
+	RPM      *float64 `json:"rpm"` // nil when the motion is unknown
+	Astern   bool     `json:"astern"`
+	// TorqueKNm and PowerKW are from the first section that measures them now.
+	TorqueKNm    *float64      `json:"torque_knm"`
+	PowerKW      *float64      `json:"power_kw"`
 	Barred       bool          `json:"barred"` // the present speed lies in a barred range
 	Condition    string        `json:"condition"`
 	BarredRanges []LiveRange   `json:"barred_ranges"` // of the present condition
@@ -64,7 +67,8 @@ type LiveRange struct {
 	FromRPM   float64  `json:"from_rpm"`
 	ToRPM     float64  `json:"to_rpm"`
 	MaxDwellS float64  `json:"max_dwell_s"`
-	DwellS    *float64 `json:"dwell_s"` // nil while the shaft is outside it
+	DwellS    *float64 `json:"dwell_s"`           // nil while the shaft is outside it
+	Overdue   bool     `json:"overdue,omitempty"` // the shaft is in it, and the alarm for that is active
 }
 
 // LiveSection is one section now. Its values are nil while the shaft stands or the data is

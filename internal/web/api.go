@@ -51,7 +51,15 @@ func routes() []route {
 		post("alarms/acknowledge", "Acknowledge an alarm.", acknowledge),
 		post("alarms/shelve", "Keep an alarm quiet for a limited time.", shelve),
 		post("alarms/unshelve", "Take an alarm off the shelf.", unshelve),
+		post("alarms/test", "Start the test alarm, or end it.", testAlarm),
 		get("captures", "The waveforms around one raising of an alarm.", findCaptures, alarmParam, sinceParam),
+
+		get("signals", "What arrives on each topic, and why it is refused.", findSignals, traceParam),
+		post("signals/search", "Look at every topic of an external broker for a short time.", searchTopics),
+		post("signals/zero", "Average a gauge's latest readings, and record them as its zero.", takeZero),
+		post("signals/shunt", "Average a gauge's latest readings, and record them as its shunt reading.", takeShunt),
+		list[record.Calibration]("calibrations", "The zeros and shunt readings taken of a gauge", record.KindCalibration, shaftParam, sectionParam),
+		list[record.Standstill]("standstills", "What a gauge read at each standstill", record.KindStandstill, shaftParam, sectionParam),
 
 		reportRoute(),
 		{method: http.MethodGet, path: "openapi.json", summary: "This document.", files: []string{jsonType}, serve: serveOpenAPI},

@@ -6,7 +6,6 @@ import (
 	"mime"
 	"net/http"
 	"strconv"
-	"time"
 
 	"github.com/shaftwatch/shaftwatch/internal/format/csvout"
 )
@@ -37,17 +36,6 @@ func download(w http.ResponseWriter, name, mediaType string, content []byte) {
 	attach(w, name, mediaType)
 	w.Header().Set("Content-Length", strconv.Itoa(len(content)))
 	_, _ = w.Write(content)
-}
-
-func (l captureList) writeRows(w *csvout.Writer) {
-	w.Header("time", "offset_s", "shaft", "section", "stress_mpa")
-	short := func(v float32) string { return strconv.FormatFloat(float64(v), 'f', -1, 32) }
-	for _, c := range l.Records {
-		for i, offsetS := range c.OffsetsS {
-			w.Raw(c.Time.Add(time.Duration(float64(offsetS)*1e9)).RFC3339()).Raw(short(offsetS)).
-				Text(c.Shaft, c.Section).Raw(short(c.StressMPa[i])).EndRow()
-		}
-	}
 }
 
 func orBlank(value *float64) float64 {

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
 	"github.com/shaftwatch/shaftwatch/internal/store"
@@ -47,10 +48,21 @@ func (f *fixture) Health() (health record.Health) {
 	return health
 }
 
+// Command refuses what the monitor would: the acknowledgement of an earlier raising.
 func (f *fixture) Command(_ context.Context, c record.Command) error {
+	for _, a := range f.Live().Alarms {
+		if seen := c.Acknowledge; seen != nil && seen.Alarm == a.ID() && seen.Since != 0 && !a.RaisedAt(seen.Since) {
+			return monitor.ErrRaisedAgain
+		}
+	}
 	f.locked(func() { f.commands = append(f.commands, c) })
 	return nil
 }
+
+func (f *fixture) Signals(context.Context, string) (record.Signals, error) {
+	return record.Signals{}, nil
+}
+func (f *fixture) SearchTopics() {}
 
 func (f *fixture) Write(line []byte) (int, error) {
 	f.locked(func() { f.log.Write(line) })

@@ -20,7 +20,7 @@ import (
 )
 
 // Daemon is what the server shows and acts on. Its methods are called from many goroutines, and
-// only Command may wait for the pipeline.
+// only Command and Signals may wait for the pipeline.
 type Daemon interface {
 	// Vessel returns the file in force: a new pointer after each reload.
 	Vessel() *config.Vessel
@@ -28,6 +28,10 @@ type Daemon interface {
 	Health() record.Health
 	// Command returns once the command is stored and Live shows its effect.
 	Command(context.Context, record.Command) error
+	// Signals describes what arrives. The signal with the id traced gets its trace.
+	Signals(ctx context.Context, traced string) (record.Signals, error)
+	// SearchTopics starts a look at every topic of the broker, which ends by itself.
+	SearchTopics()
 	// Store may return another one later, after a damaged one was set aside.
 	Store() *store.Store
 }

@@ -43,7 +43,7 @@ var layers = [][]string{
 	{"internal/monitor"},
 	// Where results go.
 	{"internal/store", "internal/influx", "internal/broker", "internal/report"},
-	{"internal/store/history"},
+	{"internal/store/history", "internal/daemon/modbus"},
 	// The work of the commands.
 	{"internal/design"},
 	{"internal/design/...", "internal/trial/feed"},
