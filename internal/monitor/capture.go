@@ -67,7 +67,7 @@ func addCaptures(m *Monitor) error {
 			m.onRaise = append(m.onRaise, func(a record.Alarm) {
 				// The first section stands in for the shaft and its components.
 				own := a.Section == s.config.ID || i == 0 && sh.section(a.Section) == nil
-				if own && a.Shaft == sh.config.ID && a.Bearing == "" && a.Kind != record.DataGap && len(r.state.Pending) < 64 {
+				if own && a.Shaft == sh.config.ID && a.Bearing == "" && a.Kind != record.DataGap && a.Kind != record.ZeroDrift && len(r.state.Pending) < 64 {
 					r.state.Pending = append(r.state.Pending, pendingCapture{Alarm: a.ID(), TimeNs: int64(a.Since)})
 				}
 			})

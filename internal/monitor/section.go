@@ -262,7 +262,7 @@ func (s *section) live() record.LiveSection {
 	running := s.runningAt(rpm, sh.condition())
 	if live.StressMPa != nil {
 		running.Transient = s.manner.state.Last != steady.Steady
-		live.Standing = record.StandingName(running.Judge(*live.StressMPa))
+		live.Transient, live.Standing = running.Transient, record.StandingName(running.Judge(*live.StressMPa))
 	}
 	if name, limitMPa := running.Limit(); limitMPa > 0 {
 		if live.Limit, live.LimitMPa = name, &limitMPa; live.StressMPa != nil {

@@ -45,7 +45,7 @@ func (t *tap) note(m *Monitor, msg Message, err error, shared bool) {
 	if t.failing = err != nil; t.failing {
 		t.rejects, t.rejectedAt = t.rejects+1, m.uptime
 		cause := strings.TrimPrefix(err.Error(), t.id+": ")
-		t.reject = record.Reject{Cause: &cause, Time: record.Time(m.wallNs), Sample: record.Excerpt(msg.Payload)}
+		t.reject = record.Reject{Cause: &cause, Time: record.Time(m.wallNs), Start: record.Excerpt(msg.Payload)}
 		return
 	}
 	if t.used, t.usedAt = true, m.uptime; t.input == nil {

@@ -86,7 +86,9 @@ type LiveSection struct {
 	ShareOfLimit *float64          `json:"share_of_limit"`
 	// Standing is the verdict on the last cycle, as StandingName gives it. It is empty without a stress.
 	Standing string `json:"standing,omitempty"`
-	Window   *Trend `json:"window"` // the last spectrum
+	// Transient says that the last cycle was not steady running, and so is held to τ2.
+	Transient bool   `json:"transient,omitempty"`
+	Window    *Trend `json:"window"` // the last spectrum
 	// InferredFrom names the signal that the stress is worked out from, through the model. It is
 	// Withheld while that signal is near a node.
 	InferredFrom string `json:"inferred_from,omitempty"`

@@ -76,9 +76,9 @@ type Signal struct {
 
 // Reject is the last message of a signal that could not be used. Its time is the host's.
 type Reject struct {
-	Cause  *string `json:"last_error"` // nil if there has been none
-	Time   Time    `json:"last_error_time,omitempty"`
-	Sample string  `json:"last_error_sample,omitempty"`
+	Cause *string `json:"last_error"` // nil if there has been none
+	Time  Time    `json:"last_error_time,omitempty"`
+	Start string  `json:"last_error_sample,omitempty"`
 }
 
 // TracePoint is a short stretch of raw readings.

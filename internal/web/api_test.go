@@ -21,7 +21,7 @@ func TestActionsReachTheDaemon(t *testing.T) {
 	f.expect(204, "", apiRoot+"alarms/shelve", `{"alarm": "`+id+`", "by": "C/E", "for_s": 900}`)
 	f.expect(204, "", apiRoot+"alarms/unshelve", ackBody)
 	want := []record.Command{
-		{Acknowledge: &record.Action{Alarm: id, By: "<b>Ø</b> 2/E", Note: "a b"}},
+		{Acknowledge: &record.Action{Alarm: id, By: "<b>Ø</b> 2/E", Note: "a b", Since: epoch + 123456700}},
 		{Shelve: &record.Action{Alarm: id, By: "C/E", For: 15 * time.Minute}},
 		{Shelve: &record.Action{Alarm: id, By: "2/E"}},
 	}
@@ -48,6 +48,10 @@ func TestBadRequestsNameTheirCause(t *testing.T) {
 		{400, "for_s is 0", "alarms/shelve", ackBody},
 		{400, "86400", "alarms/shelve", `{` + alarm + `, "by": "x", "for_s": 86401}`},
 		{400, "for_s cannot be a JSON string", "alarms/shelve", `{` + alarm + `, "by": "x", "for_s": "1h"}`},
+		{400, "warning, alarm or critical", "alarms/test", `{"by": "x", "for_s": 60, "severity": "fire"}`},
+		{400, "1 to 900", "alarms/test", `{"by": "x", "for_s": 901}`},
+		{400, "1 to 60", "signals/zero", `{"by": "x", "signal": "main/intermediate", "span_s": 61}`},
+		{400, "higher resistance", "signals/shunt", `{"by": "x", "span_s": 5, "resistor_ohm": 175, "gauge_ohm": 350}`},
 		{400, "from is missing", trend, ""},
 		{400, "not after", trend + "&from=5&to=5", ""},
 		{400, "Unix seconds", trend + "&from=yesterday&to=5", ""},
@@ -160,10 +164,17 @@ func TestCaptureExports(t *testing.T) {
 	capture := record.Capture{Time: tau1Alarm.Since, Alarm: tau1Alarm.ID(), Shaft: "main", Section: "=1+1", OffsetsS: []float32{-0.5, 0.25}, StressMPa: []float32{-60.1, 61}}
 	later := capture
 	later.Time += 1e9
-	f.commit(capture, later)
+	// The worst capture repeats a sample of the first, and replaces an earlier one that was less bad.
+	worst := capture
+	worst.Time, worst.WorstSince, worst.OffsetsS, worst.StressMPa = capture.Time+5e8, capture.Time, []float32{-0.25, 0.25}, []float32{61, 90}
+	worst.Cycles = []record.CapturedCycle{{FromS: 0, ToS: 1, AmplitudeMPa: 80, Tau1MPa: 44}}
+	lessBad := worst
+	lessBad.Time, lessBad.StressMPa = capture.Time+4e8, []float32{70, 71}
+	f.commit(capture, lessBad, worst, later)
 	got := f.send(apiRoot+"captures?alarm=tau1_exceeded/main/intermediate&since=1767225600.1234567&format=csv", "")
-	const want = "time,offset_s,shaft,section,stress_mpa\n" +
-		"2025-12-31T23:59:59.623457Z,-0.5,main,'=1+1,-60.1\n2026-01-01T00:00:00.373457Z,0.25,main,'=1+1,61\n"
+	const want = "time,offset_s,shaft,section,stress_mpa,amplitude_mpa,tau1_mpa,tau2_mpa\n" +
+		"2025-12-31T23:59:59.623457Z,-0.5,main,'=1+1,-60.1,,,\n2026-01-01T00:00:00.373457Z,0.25,main,'=1+1,61,,,\n" +
+		"2026-01-01T00:00:00.873457Z,0.75,main,'=1+1,90,80,44,\n"
 	if got.body != want {
 		t.Errorf("got\n%s", got.body)
 	}

@@ -99,7 +99,7 @@ func answerAnAlarm(b *browser) {
 	b.await(dwellEntry, "Bring the speed below 48 or above 58 rpm")
 	b.click(dwellEntry + " .waveform")
 	b.see("#waveform canvas")
-	if csv := b.download("#waveform a"); !strings.HasPrefix(csv, "time,offset_s,shaft,section,stress_mpa\n") || strings.Count(csv, "\n") < 100 {
+	if csv := b.download("#waveform a"); !strings.HasPrefix(csv, "time,offset_s,shaft,section,stress_mpa,") || strings.Count(csv, "\n") < 100 {
 		b.t.Errorf("the waveform is %.200q", csv)
 	}
 	// Shelved first, since an alarm that has cleared leaves the list when it is acknowledged.
@@ -110,7 +110,7 @@ func answerAnAlarm(b *browser) {
 }
 
 func visitTheOtherViews(b *browser) {
-	for view, want := range map[string]string{"fatigue": "not a class result", "specimens": "Fatigue strength", "system": "Connected", "trends": "Up, 48–58"} {
+	for view, want := range map[string]string{"fatigue": "not a class result", "specimens": "Fatigue strength", "signals": "Receiving", "system": "Connected", "trends": "Up, 48–58"} {
 		b.show(view)
 		b.await("main", want)
 		testenv.Eventually(b.t, view+" to load", func() bool { return !strings.Contains(b.text("main"), "Loading") })

@@ -53,7 +53,7 @@ func TestEveryRouteAnswersAsDescribed(t *testing.T) {
 	for path, methods := range d.Paths {
 		o, ok := methods["get"]
 		if !ok {
-			f.expect(400, "", path, "{}")
+			f.expect(400, "unknown field", path, `{"colour": 1}`)
 			continue
 		}
 		path += "?"

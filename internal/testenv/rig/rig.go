@@ -98,6 +98,9 @@ func (d *Daemon) Start() *Daemon {
 	return d
 }
 
+// URL is the address of the page.
+func (d *Daemon) URL() string { return "http://" + d.page }
+
 // Get decodes the answer of a route under /api/v1/.
 func Get[T any](d *Daemon, route string) (answer T) {
 	d.t.Helper()

@@ -33,12 +33,22 @@ let live = null;
 /** @type {string | null} */
 let failure = null;
 let heardAt = performance.now();
-let busy = false;
+/** @type {Promise<void> | null} */
+let polling = null;
 let dataOffsetS = 0;
 
-export async function poll() {
-  if (busy) return;
-  busy = true;
+export function poll() {
+  polling ??= fetchState();
+  return polling;
+}
+
+// refresh is poll after an action. An answer that was already on its way may not show that action.
+export async function refresh() {
+  await polling;
+  await poll();
+}
+
+async function fetchState() {
   try {
     // An answer that is long on its way would be old when it came.
     const fresh = await get('live', {}, LOST_AFTER_MS);
@@ -56,7 +66,7 @@ export async function poll() {
   } catch (error) {
     failure = messageOf(error);
   }
-  busy = false;
+  polling = null;
   redraw();
 }
 
@@ -102,6 +112,8 @@ const blanked = shaft => ({
   ...shaft,
   motion: 'unknown',
   rpm: null,
+  torque_knm: null,
+  power_kw: null,
   astern: false,
   barred: false,
   barred_ranges: shaft.barred_ranges.map(r => ({...r, dwell_s: null})),

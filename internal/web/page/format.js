@@ -28,6 +28,13 @@ export function figure(value) {
   return fixed(value, size === 0 ? 0 : Math.max(0, 2 - Math.floor(Math.log10(size))));
 }
 
+/**
+ * precise keeps six significant digits, for a raw reading whose zero may be a small part of it.
+ * @param {MaybeNumber} value
+ */
+export const precise = value =>
+  exists(value) ? fixed(value, Math.min(9, Math.max(0, 5 - Math.floor(Math.log10(Math.abs(value) || 1))))) : DASH;
+
 /** @type {(value: MaybeNumber, digits: number) => string} */
 export const signed = (value, digits) =>
   (exists(value) && value >= 0.5 * 10 ** -digits ? '+' : '') + fixed(value, digits);

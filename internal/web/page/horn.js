@@ -56,6 +56,17 @@ export function silence() {
   redraw();
 }
 
+/** hush is silence until the function that it returns is called. A silence from before it goes on. */
+export function hush() {
+  const hushed = causes.filter(cause => !silenced.has(cause.key));
+  for (const cause of hushed) silenced.set(cause.key, performance.now() + SILENCE_MS);
+  redraw();
+  return () => {
+    for (const cause of hushed) silenced.delete(cause.key);
+    redraw();
+  };
+}
+
 export const test = () => play('alarm', false);
 
 /**

@@ -8,8 +8,9 @@ import {alarmsView} from './views/alarms.js';
 import {banner, causes} from './views/banner.js';
 import {bearingsView, beingJacked} from './views/bearings.js';
 import {fatigueView} from './views/fatigue.js';
+import {signalsView} from './views/signals.js';
 import {specimensView} from './views/specimens.js';
-import {systemView, troubles} from './views/system.js';
+import {systemView} from './views/system.js';
 import {trendsView} from './views/trends.js';
 import {watchView} from './views/watch.js';
 
@@ -51,7 +52,8 @@ const VIEWS = [
     count: state => bearings(state).filter(beingJacked).length,
   },
   {id: 'specimens', label: 'Specimens', view: specimensView, offered: state => state.live.staircases.length > 0},
-  {id: 'system', label: 'System', view: systemView, count: state => troubles(state).length},
+  {id: 'signals', label: 'Signals', view: signalsView, count: state => state.live.signals.filter(s => s.stale).length},
+  {id: 'system', label: 'System', view: systemView, count: state => state.live.problems.length},
 ];
 
 function toggleTheme() {

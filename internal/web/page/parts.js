@@ -147,7 +147,9 @@ export function table(columns, rows, rowProps = () => ({})) {
           h(
             'tr',
             rowProps(row),
-            columns.map(([heading, cell]) => h('td', align(heading), cell(row))),
+            columns.map(([heading, cell]) =>
+              h('td', {...align(heading), 'data-heading': heading.replace(/^#/, '')}, cell(row)),
+            ),
           ),
         ),
       ),

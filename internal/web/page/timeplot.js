@@ -76,7 +76,8 @@ function settings(el, shown, em) {
   /** @param {string} name */
   const colour = name => style.getPropertyValue(`--${name}`).trim();
   const {label, series, seconds, signed, bare, zoom} = shown.options;
-  const font = `${em}px ${style.fontFamily}`;
+  // uPlot scales a font for the screen by the digits before "px", so it would take 13.6px for 6px.
+  const font = `${Math.round(em)}px ${style.fontFamily}`;
   const axis = {
     stroke: colour('soft'),
     font,

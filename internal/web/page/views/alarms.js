@@ -1,12 +1,12 @@
-import {load, url} from '../api.js';
+import {load} from '../api.js';
 import {h, redraw} from '../dom.js';
-import {duration, figure, sentence, stamp, title, withUnit, words} from '../format.js';
-import {badge, card, empty, listed, loaded, table, when} from '../parts.js';
-import {columnsOf, timeplot} from '../timeplot.js';
-import {acknowledge, shelve, unshelve} from './dialog.js';
-import {alarmID, alarmName, alarmPlace, alarmState, byUrgency, needsAnswer} from './naming.js';
+import {clock, duration, figure, sentence, stamp, title, withUnit} from '../format.js';
+import {badge, card, empty, listed, table, when} from '../parts.js';
+import {acknowledge, endTest, shelve, startTest, unshelve} from './dialog.js';
+import {alarmID, alarmName, alarmPlace, alarmState, byUrgency, isTest, needsAnswer} from './naming.js';
+import {waveform} from './waveform.js';
 
-/** @import {Alarm, Capture} from '#api' */
+/** @import {Alarm} from '#api' */
 /** @import {Child} from '../dom.js' */
 /** @import {State} from '../feed.js' */
 
@@ -24,6 +24,12 @@ let inspected = null;
  */
 let before = [];
 
+/** @param {Alarm | null} alarm */
+function inspect(alarm) {
+  inspected = alarm;
+  redraw();
+}
+
 /** @param {State} state */
 export function alarmsView(state) {
   const alarms = [...state.live.alarms].sort(byUrgency);
@@ -32,11 +38,16 @@ export function alarmsView(state) {
     card(
       '.present',
       state.lost ? 'Last known alarms' : 'Present alarms',
-      waiting.length > 1 &&
-        h('button', {type: 'button', onclick: () => acknowledge(waiting)}, `Acknowledge all ${waiting.length}`),
+      [
+        waiting.length > 1 &&
+          h('button', {type: 'button', onclick: () => acknowledge(waiting)}, `Acknowledge all ${waiting.length}`),
+        alarms.some(a => isTest(a) && a.active)
+          ? h('button', {id: 'end-test', type: 'button', onclick: endTest}, 'End the test')
+          : h('button', {id: 'start-test', type: 'button', onclick: startTest}, 'Test alarm'),
+      ],
       alarms.length === 0 ? empty('None.') : alarms.map(a => entry(a, state)),
     ),
-    inspected && waveform(inspected),
+    inspected && waveform(inspected, () => inspect(null)),
     history(state),
   ];
 }
@@ -92,60 +103,17 @@ function entry(alarm, state) {
  * @param {State} state
  */
 function waveformButton(alarm, state) {
-  if (alarm.bearing || alarm.kind === 'data_gap' || !state.live.shafts.find(s => s.id === alarm.shaft)?.sections.length)
+  if (
+    alarm.bearing ||
+    ['data_gap', 'zero_drift'].includes(alarm.kind) ||
+    !state.live.shafts.find(s => s.id === alarm.shaft)?.sections.length
+  )
     return null;
   const onclick = () => {
-    inspected = alarm;
-    redraw();
+    inspect(alarm);
     setTimeout(() => document.getElementById('waveform')?.scrollIntoView({block: 'center'}));
   };
   return h('button.waveform', {type: 'button', onclick}, 'Waveform');
-}
-
-/** @param {Alarm} alarm */
-function waveform(alarm) {
-  const query = {alarm: alarmID(alarm), since: alarm.since};
-  const captures = load('captures', query, 5);
-  const close = () => {
-    inspected = null;
-    redraw();
-  };
-  return h(
-    'div',
-    {id: 'waveform'},
-    card(
-      '',
-      `${alarmName(alarm)}, ${stamp(alarm.since)} UTC`,
-      [
-        !!captures.data?.records?.length &&
-          h('a.button', {href: url('captures', {...query, format: 'csv'}), download: ''}, 'Download CSV'),
-        h('button', {type: 'button', onclick: close}, 'Close'),
-      ],
-      loaded(captures, ({records}) =>
-        !records?.length
-          ? empty('No waveform is stored for this alarm. One appears a few cycles after an alarm on a turning shaft.')
-          : [records.map(capturePlot), h('p.note', 'Seconds from the alarm. Drag to zoom; double-click to zoom out.')],
-      ),
-    ),
-  );
-}
-
-/** @param {Capture} capture */
-function capturePlot(capture) {
-  const columns = () => {
-    const rows = (capture.offsets_s ?? []).map((time, i) => ({time, stress: capture.stress_mpa?.[i]}));
-    const steps = rows
-      .slice(1)
-      .map((r, i) => r.time - rows[i].time)
-      .sort((a, b) => a - b);
-    return columnsOf(rows, [r => r.stress], () => 8 * steps[steps.length >> 1]);
-  };
-  return timeplot(`${capture.alarm} ${capture.time} ${capture.section}`, columns, {
-    label: 'MPa',
-    seconds: true,
-    signed: true,
-    series: [{label: `Stress, ${words(capture.section)}`, colour: 'data', width: 1.5}],
-  });
 }
 
 /** @param {Alarm} e */
@@ -155,13 +123,26 @@ function details(e) {
   if (e.event === 'cleared')
     return [
       `After ${duration(e.time - e.since)}.`,
-      e.value != null && ` Worst reading ${withUnit(figure(e.value), e.unit)}.`,
+      e.value != null && ` ${sentence(e.message)}`,
+      isTest(e) && e.at === e.time && ` Ended by ${e.by}${e.note ? `: ${e.note}` : '.'}`,
     ];
   return [
     e.by ?? 'Its time ran out',
     e.note && `: ${e.note}`,
     e.event === 'shelved' && ` (until ${stamp(e.shelved_until)})`,
   ];
+}
+
+// A gateway's clock that is further than this from the host's is worth a mention.
+const SAME_CLOCK_S = 10;
+
+/**
+ * eventTime dates what a person did by the host's clock. The history is in the order of the data's clock.
+ * @param {Alarm} e
+ */
+function eventTime(e) {
+  if (e.event === 'raised' || e.event === 'cleared' || !e.at) return when(e.time);
+  return [when(e.at), Math.abs(e.at - e.time) > SAME_CLOCK_S && h('p.note', `${clock(e.time)} by the gateway's clock`)];
 }
 
 /** @param {State} state */
@@ -192,7 +173,7 @@ function history(state) {
     listed(events, 'No alarm has been raised.', records =>
       table(
         [
-          ['Time, UTC', e => when(e.time)],
+          ['Time, UTC', eventTime],
           ['Event', e => badge(e.event === 'raised' && e.severity, title(e.event))],
           ['Alarm', e => [h('b', alarmName(e)), h('br'), h('span.note', alarmPlace(e))]],
           ['Details', details],

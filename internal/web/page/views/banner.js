@@ -85,18 +85,23 @@ export function banner({live, lost, stalled}) {
 const standing = alarm => alarm.active && alarm.acknowledged && !callsForManoeuvre(alarm);
 
 /** @param {Alarm} alarm */
-const explainsSilence = alarm => alarm.active && ['data_gap', 'sensor_fault', 'broker_unreachable'].includes(alarm.kind);
+const explainsSilence = alarm =>
+  alarm.active && ['data_gap', 'sensor_fault', 'broker_unreachable'].includes(alarm.kind);
 
 /** @param {Alarm} alarm */
 const callsForManoeuvre = ({kind, severity}) =>
-  kind === 'barred_range_dwell' || kind === 'tau1_exceeded' || (severity === 'critical' && kind !== 'fatigue_damage');
+  kind === 'barred_range_dwell' ||
+  kind === 'tau1_exceeded' ||
+  (severity === 'critical' && kind !== 'fatigue_damage' && kind !== 'test_alarm');
 
 /** @param {Alarm[]} queue */
 function alarmStrip([top, ...others]) {
+  // On a twin, both shafts often have the same alarm, and both must be dealt with.
+  const alike = others.filter(a => a.kind === top.kind && a.active === top.active && a.shaft !== top.shaft);
   const kind = !top.active ? 'outline' : top.acknowledged ? 'filled' : 'filled unanswered';
   return strip(
     `${top.severity} ${kind}`,
-    [!top.active && 'Cleared: ', alarmName(top), h('span.where', alarmPlace(top))],
+    [!top.active && 'Cleared: ', alarmName(top), h('span.where', [top, ...alike].map(alarmPlace).join(' and '))],
     [
       [
         h(
@@ -105,6 +110,7 @@ function alarmStrip([top, ...others]) {
             ? `${alarmState(top)}, from ${clock(top.since)}. `
             : `Raised ${clock(top.since)}, not acknowledged. `,
         ),
+        alike.length > 0 && `${title(top.shaft)}: `,
         sentence(top.message),
       ],
       top.active && top.action && h('b', top.action),
@@ -136,23 +142,19 @@ function alarmsLink(live, shown) {
  * @param {Child} link
  */
 function barredStrip(live, link) {
-  for (const shaft of live.shafts) {
-    const range = shaft.barred_ranges.find(r => r.dwell_s != null);
-    if (range) {
-      return strip(
-        'warning filled',
-        ['In the barred range', h('span.where', words(shaft.id))],
-        [
-          [
-            h('b', `${duration(range.dwell_s)} so far. `),
-            `Do not stay between ${speedRange(range, ' and ')} rpm for more than ${duration(range.max_dwell_s)}.`,
-          ],
-        ],
-        link,
-      );
-    }
-  }
-  return null;
+  const inside = live.shafts.flatMap(shaft =>
+    shaft.barred_ranges.filter(r => r.dwell_s != null).map(range => ({shaft, range})),
+  );
+  if (inside.length === 0) return null;
+  return strip(
+    'warning filled',
+    ['In the barred range', h('span.where', inside.map(({shaft}) => words(shaft.id)).join(' and '))],
+    inside.map(({shaft, range}) => [
+      h('b', inside.length > 1 && `${title(shaft.id)}: `, `${duration(range.dwell_s)} so far. `),
+      `Do not stay between ${speedRange(range, ' and ')} rpm for more than ${duration(range.max_dwell_s)}.`,
+    ]),
+    link,
+  );
 }
 
 /**

@@ -1,128 +1,128 @@
-// Asks who is acting on an alarm, and sends the action.
-import {expire, messageOf, post} from '../api.js';
-import {formText, h, recall, remember, render} from '../dom.js';
-import {poll} from '../feed.js';
+// What an operator can do with alarms.
+import {get, messageOf, post} from '../api.js';
+import {formText, h} from '../dom.js';
+import {current} from '../feed.js';
+import {clock, sentence} from '../format.js';
 import * as horn from '../horn.js';
+import {ask, formNumber, pick} from './ask.js';
 import {alarmID, alarmName, alarmPlace} from './naming.js';
 
 /** @import {Alarm} from '#api' */
-/** @import {Child, FormSubmission} from '../dom.js' */
 
-// The last name is offered for one watch. After that it is probably somebody else's.
-const WATCH_MS = 4 * 3600 * 1000;
-const SHELF_TIMES = [
-  [900, '15 minutes'],
-  [3600, '1 hour'],
-  [14400, '4 hours'],
-  [43200, '12 hours'],
-  [86400, '24 hours'],
+/**
+ * @param {Alarm[]} alarms
+ * @param {string} explanation
+ */
+const listing = (alarms, explanation) => [
+  h(
+    'ul',
+    alarms.map(a =>
+      h(
+        'li',
+        h('b', alarmName(a)),
+        ' ',
+        alarmPlace(a),
+        h('p.note', `Raised ${clock(a.since)}. ${sentence(a.message)}`),
+        answeredElsewhere(a),
+      ),
+    ),
+  ),
+  h('p.note', explanation),
 ];
+
+/**
+ * answeredElsewhere tells of an acknowledgement that another screen has made since the dialog opened.
+ * @param {Alarm} seen
+ */
+function answeredElsewhere(seen) {
+  const {live} = current();
+  const now = live?.alarms.find(a => alarmID(a) === alarmID(seen));
+  if (!live || seen.acknowledged || (now && (!now.acknowledged || now.since !== seen.since))) return null;
+  return h(
+    'p.elsewhere',
+    now ? `${now.by} has acknowledged it${now.note ? `: ${now.note}` : ''}.` : 'It has been acknowledged, and is over.',
+    ' Your name and note are still recorded if you go on.',
+  );
+}
 
 /** @param {Alarm[]} alarms */
 export function acknowledge(alarms) {
-  horn.silence();
-  ask('acknowledge', 'Acknowledge', alarms, 'An alarm stays on show until its cause has cleared.');
+  ask({
+    heading: 'Acknowledge',
+    about: () => listing(alarms, 'An alarm stays on show until its cause has cleared.'),
+    // The horn is quiet only while the name is typed. Whatever is then still unanswered sounds again.
+    closed: horn.hush(),
+    async send(signed) {
+      /**
+       * One that is refused does not hold up the others, and only it is left in the dialog.
+       * @type {Map<Alarm, string>}
+       */
+      const refused = new Map();
+      for (const alarm of alarms) {
+        await post('alarms/acknowledge', {alarm: alarmID(alarm), since: alarm.since, ...signed}).catch(error =>
+          refused.set(alarm, messageOf(error)),
+        );
+      }
+      if (refused.size === 0) return;
+      // An alarm that was raised again is now shown as it is, so the next try is for what has been read.
+      const latest = (await get('alarms', {}, 3000).catch(() => null))?.alarms;
+      alarms = [...refused.keys()].map(alarm => latest?.find(a => a.id === alarmID(alarm)) ?? alarm);
+      throw new Error([...new Set(refused.values())].join('; '));
+    },
+  });
 }
 
 /** @param {Alarm} alarm */
 export const shelve = alarm =>
-  ask(
-    'shelve',
-    'Shelve',
-    [alarm],
-    'It will not sound until the time is up. It is still recorded.',
-    h(
-      'label',
-      'For',
-      h(
-        'select',
-        {name: 'for_s'},
-        SHELF_TIMES.map(([seconds, text]) => h('option', {value: seconds}, text)),
-      ),
-    ),
-  );
+  ask({
+    heading: 'Shelve',
+    about: () => listing([alarm], 'It will not sound until the time is up. It is still recorded.'),
+    fields: pick('For', 'for_s', [
+      [900, '15 minutes'],
+      [3600, '1 hour'],
+      [14400, '4 hours'],
+      [43200, '12 hours'],
+      [86400, '24 hours'],
+    ]),
+    needsReason: true,
+    send: (signed, form) => post('alarms/shelve', {alarm: alarmID(alarm), for_s: formNumber(form, 'for_s'), ...signed}),
+  });
 
 /** @param {Alarm} alarm */
-export const unshelve = alarm => ask('unshelve', 'Take off the shelf', [alarm], 'It can sound again at once.');
+export const unshelve = alarm =>
+  ask({
+    heading: 'Take off the shelf',
+    about: () => listing([alarm], 'It can sound again at once.'),
+    send: signed => post('alarms/unshelve', {alarm: alarmID(alarm), ...signed}),
+  });
 
-let opened = 0;
-
-/**
- * @param {'acknowledge' | 'shelve' | 'unshelve'} action
- * @param {string} heading
- * @param {Alarm[]} alarms
- * @param {string} explanation
- * @param {Child} [extra]
- */
-function ask(action, heading, alarms, explanation, extra) {
-  const dialog = /** @type {HTMLDialogElement} */ (document.getElementById('dialog'));
-  const key = ++opened;
-  const name = Date.now() - Number(recall('operator_at')) < WATCH_MS ? recall('operator') : '';
-
-  /** @param {FormSubmission} event */
-  async function submit(event) {
-    event.preventDefault();
-    const by = formText(event.target, 'by') ?? '';
-    const note = formText(event.target, 'note');
-    const forS = Number(formText(event.target, 'for_s'));
-    show({busy: true});
-    /**
-     * One that is refused does not hold up the others, and only it is left in the dialog.
-     * @type {Map<Alarm, string>}
-     */
-    const refused = new Map();
-    for (const alarm of alarms) {
-      const body = {alarm: alarmID(alarm), since: alarm.since, by, note};
-      try {
-        await (action === 'shelve' ? post('alarms/shelve', {...body, for_s: forS}) : post(`alarms/${action}`, body));
-      } catch (error) {
-        refused.set(alarm, messageOf(error));
-      }
-    }
-    alarms = [...refused.keys()];
-    remember('operator', by);
-    remember('operator_at', String(Date.now()));
-    expire();
-    poll();
-    if (key !== opened) return;
-    if (refused.size > 0) show({error: [...new Set(refused.values())].join('; ')});
-    else dialog.close();
-  }
-
-  /** @param {{busy?: boolean, error?: string}} progress */
-  const show = ({busy, error}) =>
-    render(
-      dialog,
+export const startTest = () =>
+  ask({
+    heading: 'Start a test alarm',
+    about: () =>
       h(
-        'form',
-        {key, onsubmit: submit},
-        h('h2', {id: 'dialog-title'}, heading),
-        h(
-          'ul',
-          alarms.map(a => h('li', h('b', alarmName(a)), ' ', alarmPlace(a))),
-        ),
-        h('p.note', explanation),
-        h(
-          'label',
-          'Your name',
-          h('input', {name: 'by', required: true, maxlength: 80, autocomplete: 'off', value: name}),
-        ),
-        extra,
-        h(
-          'label',
-          action === 'shelve' ? 'Reason' : 'Note (optional)',
-          h('input', {name: 'note', maxlength: 500, autocomplete: 'off'}),
-        ),
-        error && h('p.failed', {role: 'alert'}, `Not done: ${error}.`),
-        h(
-          'div.actions',
-          h('button', {type: 'button', onclick: () => dialog.close()}, 'Cancel'),
-          h('button.primary', {type: 'submit', disabled: busy}, heading),
-        ),
+        'p',
+        "It sounds on every screen, and goes to MQTT, Modbus and InfluxDB like a real alarm. It is recorded as a test. Tell the bridge first if the ship's alarm system is connected.",
       ),
-    );
+    fields: [
+      pick('Severity', 'severity', [
+        ['alarm', 'Alarm'],
+        ['warning', 'Warning'],
+        ['critical', 'Critical'],
+      ]),
+      pick('It ends by itself after', 'for_s', [
+        [60, '1 minute'],
+        [300, '5 minutes'],
+        [900, '15 minutes'],
+      ]),
+    ],
+    send: (signed, form) =>
+      post('alarms/test', {severity: formText(form, 'severity'), for_s: formNumber(form, 'for_s'), ...signed}),
+  });
 
-  show({});
-  dialog.showModal();
-  /** @type {HTMLInputElement} */ (dialog.querySelector('[name=by]')).select();
-}
+export const endTest = () =>
+  ask({
+    heading: 'End the test',
+    about: () => h('p', 'Write in the note where the alarm was seen.'),
+    send: signed => post('alarms/test', {for_s: 0, ...signed}),
+  });

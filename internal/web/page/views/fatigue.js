@@ -28,7 +28,7 @@ export function fatigueView(state) {
   return [
     h(
       'div.columns',
-      state.live.shafts.flatMap(s => s.sections.map(c => lifeCard(s, c))),
+      state.live.shafts.flatMap(s => s.sections.map(c => lifeCard(s, c, state))),
     ),
     h('section.card', periodControls(state), sectionMenu(state) && h('div.controls', sectionMenu(state))),
     section && [
@@ -41,12 +41,15 @@ export function fatigueView(state) {
 /**
  * @param {Shaft} shaft
  * @param {Section} section
+ * @param {State} state
  */
-function lifeCard(shaft, section) {
+function lifeCard(shaft, section, state) {
   const f = section.fatigue;
   const heading = `${title(shaft.id)}: ${words(section.id)}`;
   if (!f) return card('.life', heading, null, empty('No stress cycle has been counted yet.'));
-  const tone = f.damage >= f.alarm_damage ? 'alarm' : null;
+  const tone = state.live.alarms.find(
+    a => a.active && a.kind === 'fatigue_damage' && a.shaft === shaft.id && a.section === section.id,
+  )?.severity;
   const ranges = f.barred_ranges ?? [];
   return card(
     '.life',

@@ -8,6 +8,8 @@ const NAMES = {
   tau1_exceeded: 'Continuous limit τ1 exceeded',
   tau2_exceeded: 'Transient limit τ2 exceeded',
   barred_range_dwell: 'Too long in the barred range',
+  test_alarm: 'Test alarm',
+  zero_drift: "A gauge's zero has drifted",
   data_gap: 'No data',
   fatigue_damage: 'Fatigue allowance used',
   bearing_load: 'Bearing load out of tolerance',
@@ -42,18 +44,22 @@ export const alarmID = alarm => [alarm.kind, ...placeParts(alarm)].join('/');
 /** @param {Alarm} alarm */
 export const needsAnswer = alarm => !alarm.acknowledged && !alarm.shelved_until;
 
+/** @param {Alarm} alarm */
+export const isTest = alarm => alarm.kind === 'test_alarm';
+
 const SEVERITIES = ['critical', 'alarm', 'warning'];
 
 /** @param {Alarm} alarm */
 export const rank = alarm => SEVERITIES.indexOf(alarm.severity);
 
 /**
- * byUrgency puts what is happening now before what is over, then the graver, the unanswered, the newer.
+ * byUrgency puts what is happening now before what is over, a real alarm before a test, then the graver, the unanswered, the newer.
  * @type {(a: Alarm, b: Alarm) => number}
  */
 export const byUrgency = (a, b) =>
   Number(!!a.shelved_until) - Number(!!b.shelved_until) ||
   Number(b.active) - Number(a.active) ||
+  Number(isTest(a)) - Number(isTest(b)) ||
   rank(a) - rank(b) ||
   Number(a.acknowledged) - Number(b.acknowledged) ||
   b.since - a.since;

@@ -1,16 +1,12 @@
-// The health of the sensors, the broker, the store and InfluxDB.
+// The health of the broker, the store and InfluxDB.
 import {load} from '../api.js';
 import {h} from '../dom.js';
 import {bytes, DASH, duration, fixed, sentence, title, words} from '../format.js';
 import {badge, card, empty, listed, loaded, meter, table, when} from '../parts.js';
 
-/** @import {ClientRefusal, Health, LiveSignal} from '#api' */
+/** @import {ClientRefusal, Health} from '#api' */
 /** @import {Child} from '../dom.js' */
 /** @import {State} from '../feed.js' */
-/** @import {Column} from '../parts.js' */
-
-/** @param {State} state */
-export const troubles = ({live}) => [...live.problems, ...live.signals.filter(s => s.stale)];
 
 /** @param {([label: string, text: string] | false)[]} pairs */
 const facts = (...pairs) =>
@@ -42,7 +38,6 @@ export function systemView(state) {
           state.live.problems.map(p => h('li', sentence(p))),
         ),
       ),
-    signalsCard(state),
     h(
       'div.columns.three',
       part('.broker', 'MQTT broker', broker),
@@ -59,48 +54,6 @@ export function systemView(state) {
       h('a', {href: 'api/v1/openapi.json'}, 'API'),
     ),
   ];
-}
-
-/** @param {State} state */
-function signalsCard({live, lost, stalled}) {
-  /** @param {LiveSignal} s */
-  const faulty = s =>
-    live.alarms.some(
-      a => a.active && a.kind === 'sensor_fault' && a.shaft === s.shaft && (a.section ?? 'speed') === s.id,
-    );
-  /** @param {LiveSignal} s */
-  const status = s =>
-    lost || stalled
-      ? badge(null, 'Not known')
-      : s.stale
-        ? badge('alarm', 'Silent')
-        : s.age_s == null
-          ? badge(null, 'Nothing yet')
-          : faulty(s)
-            ? badge('alarm', 'Faulty')
-            : badge('good', 'Receiving');
-  /** @type {(key: 'messages' | 'rejects' | 'duplicates' | 'gaps' | 'repairs') => Column<LiveSignal>} */
-  const counter = key => [`#${title(key)}`, s => fixed(s[key])];
-  return card(
-    '.signals',
-    'Sensors',
-    null,
-    live.signals.length === 0
-      ? empty('The vessel file names no signal.')
-      : table(
-          [
-            ['Signal', s => [h('b', `${title(s.shaft)}: ${words(s.id)}`), h('br'), h('span.note', s.topic)]],
-            ['State', status],
-            ['#Last data', s => (lost || stalled || s.age_s == null ? DASH : `${duration(s.age_s)} ago`)],
-            counter('messages'),
-            counter('rejects'),
-            counter('duplicates'),
-            counter('gaps'),
-            counter('repairs'),
-          ],
-          live.signals,
-        ),
-  );
 }
 
 /** @param {Health} health */
@@ -187,6 +140,19 @@ const targets = health =>
       ])
     : empty('None is configured. Results stay in the local store.');
 
+/**
+ * The faults whose stored names would mean little on watch.
+ * @type {Record<string, string | undefined>}
+ */
+const FAULTS = {
+  not_a_number: 'Dropout',
+  gap: 'Messages missing',
+  flat: 'The reading does not move',
+  clipping: 'Out of range',
+  clock_jump: "The gateway's clock went back",
+  clock_offset: "The gateways' clocks disagree",
+};
+
 const qualityCard = () =>
   card(
     '',
@@ -197,7 +163,7 @@ const qualityCard = () =>
         [
           ['From, UTC', q => when(q.time)],
           ['Signal', q => `${title(q.shaft)}: ${words(q.signal)}`],
-          ['Fault', q => [title(q.cause), q.count > 1 && ` × ${fixed(q.count)}`]],
+          ['Fault', q => [FAULTS[q.cause] ?? title(q.cause), q.count > 1 && ` × ${fixed(q.count)}`]],
           ['Outcome', q => (q.repaired ? 'Repaired' : `${duration(q.until - q.time)} left out`)],
         ],
         records,

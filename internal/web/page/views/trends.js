@@ -3,6 +3,7 @@ import {h} from '../dom.js';
 import {duration, figure, fixed, signed, speedRange, stamp, title, withUnit, words} from '../format.js';
 import {badge, card, empty, listed, loaded, menu, table, when} from '../parts.js';
 import {extent, plot} from '../plot.js';
+import {eventsCard, showButton} from './events.js';
 import {readingName} from './naming.js';
 import {loadRange, periodControls, settledRange, zoom} from './period.js';
 import {seriesPlot, speedPlot, stressPlot, windowSpacing} from './series.js';
@@ -41,7 +42,7 @@ export function trendsView(state) {
       trend?.data && remarks(trend.data),
     ),
     trend &&
-      chart(`Vibratory stress: ${words(subject.section)}`, worst(trend), trend, () =>
+      chart(`${title(shaft.id)}: vibratory stress, ${words(subject.section)}`, worst(trend), trend, () =>
         stressPlot(trend, described, {zoom}),
       ),
     chart(
@@ -59,8 +60,9 @@ export function trendsView(state) {
     h(
       'div.columns',
       shaft.barred_ranges.length > 0 && passagesCard(state, shaft),
-      section && resonanceCard(state, subject),
+      section && eventsCard(state, subject),
     ),
+    section && resonanceCard(state, subject),
   ];
 }
 
@@ -222,21 +224,7 @@ function passagesCard(state, shaft) {
             '#Peak stress',
             p => [p.incomplete && p.peak_stress_mpa != null && 'at least ', withUnit(figure(p.peak_stress_mpa), 'MPa')],
           ],
-          [
-            '',
-            p =>
-              h(
-                'button',
-                {
-                  type: 'button',
-                  onclick() {
-                    zoom(p.time - p.duration_s - 10, p.time + 2 * p.duration_s + 10);
-                    scrollTo(0, 0);
-                  },
-                },
-                'Show',
-              ),
-          ],
+          ['', showButton],
         ],
         records,
       ),

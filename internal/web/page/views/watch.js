@@ -28,6 +28,9 @@ const picked = new Map();
  */
 const followed = new Map();
 
+const TRANSIENT = 'The speed or the load is changing, or the shaft still rings from that. The stress is held to τ2.';
+const OWN_TAU2 = "The rules give no τ2 at this speed. This limit for a transient is shaftwatch's own choice.";
+
 // The bar on a section's button ends at this share of the limit.
 const METER_END = 1.5;
 
@@ -112,7 +115,6 @@ const topRPM = shaft => roundUp(Math.max(1.15 * shaft.rated_rpm, ...shaft.barred
  * @param {Section | undefined} section
  */
 function speedCard(shaft, section) {
-  const measured = [section, ...shaft.sections].find(s => s?.window && !s.window.no_mean)?.window;
   const condition =
     shaft.condition &&
     shaft.condition !== 'normal' &&
@@ -126,8 +128,8 @@ function speedCard(shaft, section) {
     section &&
       h(
         'div.pair',
-        reading('Torque', figure(measured?.torque_knm), 'kN·m'),
-        reading('Power', figure(measured?.power_kw), 'kW'),
+        reading('Torque', figure(shaft.torque_knm), 'kN·m'),
+        reading('Power', figure(shaft.power_kw), 'kW'),
       ),
   );
 }
@@ -138,7 +140,7 @@ function dwell(range) {
   const inside = dwellS != null;
   return h(
     'div.dwell',
-    {class: inside && (dwellS > range.max_dwell_s ? 'inside alarm' : 'inside warning')},
+    {class: inside && (range.overdue ? 'inside alarm' : 'inside warning')},
     h('span', h('i.barred'), `Barred ${speedRange(range)} rpm`),
     h(
       'span.time',
@@ -190,8 +192,9 @@ function stressCard(shaft, section, recent, footer) {
 
   return card(
     `.stress${known || shaft.motion === 'stopped' ? '' : '.nodata'}`,
-    `Vibratory stress: ${words(section.id)}`,
+    `${title(shaft.id)}: vibratory stress, ${words(section.id)}`,
     [
+      section.transient && h('span.badge.transient', {title: TRANSIENT}, 'Transient'),
       remark,
       legend(['tau1', 'τ1 continuous'], limits.some(p => p.tau2_mpa) && ['tau2', 'τ2 transient'], [
         'dots',
@@ -210,7 +213,9 @@ function stressCard(shaft, section, recent, footer) {
         },
       ),
       reading('τ1', figure(section.tau1_mpa), 'MPa', {title: section.tau1_clause}),
-      reading('τ2', figure(section.tau2_mpa), 'MPa', {title: section.tau2_clause}),
+      section.tau2_mpa == null && section.limit === 'tau2'
+        ? reading('τ2, own', figure(section.limit_mpa), 'MPa', {title: OWN_TAU2})
+        : reading('τ2', figure(section.tau2_mpa), 'MPa', {title: section.tau2_clause}),
     ),
     plot(
       'Stress against speed',
@@ -277,7 +282,7 @@ function ordersCard(shaft, section, footer) {
   if (!spectrum || orders.length === 0)
     return card(
       `.orders${shaft.motion === 'stopped' ? '' : '.nodata'}`,
-      'Orders',
+      `${title(shaft.id)}: orders`,
       null,
       empty(absence(shaft, section)),
       footer,
@@ -293,7 +298,7 @@ function ordersCard(shaft, section, footer) {
   // A spectrum takes several cycles, so in a manoeuvre its speed is not the dial's.
   return card(
     '.orders',
-    `Orders at ${fixed(spectrum.rpm)} rpm`,
+    `${title(shaft.id)}: orders at ${fixed(spectrum.rpm)} rpm`,
     `Largest: order ${name(largest.order)}, ${fixed((largest.order * spectrum.rpm) / 60, 1)} Hz`,
     plot(
       'Order spectrum',
