@@ -32,7 +32,7 @@ type takenZero struct {
 func (m *Monitor) calibrate(c *record.Calibrating) error {
 	z := m.gaugeZero(c.Signal)
 	if z == nil {
-		return Refusal(fmt.Sprintf("%q is not a section with a gauge; write shaft/section", c.Signal))
+		return refusef("%q is not a section with a gauge; write shaft/section", c.Signal)
 	}
 	average, warnings, err := z.atRest(c.Span)
 	if err != nil {
@@ -77,7 +77,7 @@ func (z *gaugeZero) atRest(span time.Duration) (average bridge.Average, warnings
 	case !in.state.Started || in.stale():
 		return average, nil, Refusal("the signal is not arriving")
 	case !covered:
-		return average, nil, Refusal(fmt.Sprintf("readings are missing from the last %.0f s; wait, and try again", span.Seconds()))
+		return average, nil, refusef("readings are missing from the last %.0f s; wait, and try again", span.Seconds())
 	case z.clipped(average.Min, average.Max):
 		return average, nil, Refusal("the reading is at the end of the instrument's range; balance the bridge first")
 	case sh.motion() == record.Turning:
@@ -85,7 +85,7 @@ func (z *gaugeZero) atRest(span time.Duration) (average bridge.Average, warnings
 	case sh.motion() == record.Unknown:
 		warnings = append(warnings, "There was no speed signal to show that the shaft was stopped.")
 	case !z.state.Standing || time.Duration(in.state.UntilNs-z.state.SinceNs) < span:
-		return average, nil, Refusal(fmt.Sprintf("the shaft has not been at rest for %.0f s; wait, and try again", span.Seconds()))
+		return average, nil, refusef("the shaft has not been at rest for %.0f s; wait, and try again", span.Seconds())
 	}
 	if average.Min == average.Max {
 		warnings = append(warnings, "The reading did not vary at all. Make sure that the gauge and its telemetry are switched on.")

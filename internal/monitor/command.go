@@ -18,11 +18,6 @@ var ErrNoAlarm = errors.New("no such alarm is on show")
 // ErrRaisedAgain means that an acknowledgement is for an earlier raising of its alarm.
 const ErrRaisedAgain = Refusal("the alarm has been raised again since it was shown; read it, and acknowledge it again")
 
-// Refusal is why a command cannot be carried out just now, as a sentence for whoever gave it.
-type Refusal string
-
-func (r Refusal) Error() string { return string(r) }
-
 // Apply carries out a command at the time of the last Advance.
 func (m *Monitor) Apply(c record.Command) error {
 	switch {

@@ -44,11 +44,12 @@ func (j *jack) listen(settings *config.Jack) error {
 			return err
 		}
 	}
+	name := j.bearings[0].line.shaft.ID + "/" + j.bearings[0].config.ID
 	for i, filter := range slices.Compact([]string{gauges[0].receivers[0].Filter(), gauges[1].receivers[0].Filter()}) {
-		t := &tap{id: j.shaft + "/" + j.config.ID + []string{"/jack", "/lift"}[i], role: record.JackRole, topic: gauges[i].Signal.Topic}
+		t := &tap{id: name + []string{"/jack", "/lift"}[i], role: record.JackRole, topic: gauges[i].Signal.Topic}
 		j.monitor.subscribe(filter, t, func(msg Message) error {
 			if err := j.receive(msg, gauges); err != nil {
-				return fmt.Errorf("the jack of %s/%s: %w", j.bearings[0].line.shaft.ID, j.bearings[0].config.ID, err)
+				return fmt.Errorf("the jack of %s: %w", name, err)
 			}
 			return nil
 		})
