@@ -154,3 +154,10 @@ func TestAnEdgeThatOnlyABriskSweepPassedIsStillJudged(t *testing.T) {
 	analyzeSweep(t, strings.Replace(sweptVessel, "to_rpm: 58", "to_rpm: 54.2", 1), 1, paths...)
 	analyzeSweep(t, strings.Replace(sweptVessel, "to_rpm: 58", "to_rpm: 55", 1), 0, paths...)
 }
+
+func TestAGeneratingSetFarBelowItsSpeedDoesNotPass(t *testing.T) {
+	set := strings.NewReplacer("kind: intermediate, feature: integral_flange", "kind: generator", "    barred_ranges: [{from_rpm: 48, to_rpm: 58}]\n", "").Replace(sweptVessel)
+	held := sim.From(100).Hold(20)
+	analyzeSweep(t, set, 0, misread(50, 1, 1).runs(t, held)...)
+	wantDoubt(t, analyzeSweep(t, set, 3, misread(50, 1, 0.5).runs(t, held)...), "never passed 50 rpm")
+}

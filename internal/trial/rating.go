@@ -75,7 +75,10 @@ func (r *Result) checkAgainstPlant(sh *Shaft) {
 			u.say(&r.Warnings, "the mean torque does not rise with the square of the speed, so the sensor's scale could not be checked against the rated power")
 		case rating.TooFewSpeeds:
 		}
-		if order, halved := s.plant.orders.SpeedReadsHalf(!sh.config.Propulsion() || s.plant.law.Overloaded()); halved {
+		if !sh.config.Propulsion() && s.maxRPM < rating.HalfTopSpeed*sh.config.RatedRPM {
+			u.doubt("the set never passed %.4g rpm, far below its rated %g rpm; if it did run at its rated speed, check the speed's unit, scale and pulses_per_rev",
+				s.maxRPM, sh.config.RatedRPM)
+		} else if order, halved := s.plant.orders.SpeedReadsHalf(s.plant.law.Overloaded()); halved {
 			u.doubt("the speed seems to read about half: it never passed %.4g rpm, and the vibration is at order %g and not at the orders of the engine or the propeller; "+
 				"check the speed's unit, scale and pulses_per_rev", s.maxRPM, order)
 		}
@@ -115,8 +118,13 @@ func (u unseen) scaledExcess(gain float64) string {
 		return fmt.Sprintf("about %.0f MPa in %s at %.1f rpm, above %s = %.1f MPa", gain*s.Worst.StressMPa, s.ID, s.Worst.RPM, symbol, limitMPa)
 	}
 	for _, c := range s.Criticals {
-		if excess := u.excess(c, gain); c.Hurried() && excess != "" {
+		if excess := u.excess(c, gain); c.DampingRatio > 0 && excess != "" {
 			return excess
+		}
+	}
+	for _, h := range s.humps {
+		if symbol, limitMPa := u.humpLimit(h); limitMPa > 0 && gain*h.MostMPa > limitMPa {
+			return fmt.Sprintf("about %.0f MPa in %s near %.1f rpm, above %s = %.1f MPa", gain*h.MostMPa, s.ID, h.RPM, symbol, limitMPa)
 		}
 	}
 	return ""

@@ -139,7 +139,7 @@ func (u unseen) excess(c Critical, gain float64) string {
 	}
 	for _, d := range u.shaft.DeclaredRanges {
 		for _, rpm := range []float64{d.FromRPM, d.ToRPM} {
-			if math.Abs(rpm/c.RPM-1) < flankShare && u.declaredAt(rpm) == nil && (gain != 1 || !sweep.RanAt(u.section.runs, rpm, u.shaft.config.RatedRPM)) {
+			if math.Abs(rpm/c.RPM-1) < flankShare && u.declaredAt(rpm) == nil && (peakUnknown || !sweep.RanAt(u.section.runs, rpm, u.shaft.config.RatedRPM)) {
 				speeds = append(speeds, rpm)
 			}
 		}
@@ -153,17 +153,21 @@ func (u unseen) excess(c Critical, gain float64) string {
 	return ""
 }
 
+// humpLimit is the limit of a hump's steady height.
+func (u unseen) humpLimit(h sweep.Hump) (symbol string, mpa float64) {
+	for _, d := range u.shaft.DeclaredRanges {
+		if tau2 := u.limit(min(max(h.RPM, d.FromRPM), d.ToRPM)).Tau2MPa; tau2 > 0 && d.Overlaps(h.Behind()) {
+			return "τ2", tau2
+		}
+	}
+	return "τ1", h.Tau1MPa
+}
+
 // hump is as critical, for a peak that no curve fits.
 func (u unseen) hump(h sweep.Hump) {
 	text := fmt.Sprintf("the peak of %.1f MPa at %.1f rpm was passed too fast for a resonance to build up (%s rpm/s)",
 		h.StressMPa, h.RPM, report.Digits(h.RateRPMS(), 2))
-	symbol, limitMPa := "τ1", h.Tau1MPa
-	if i := slices.IndexFunc(u.shaft.DeclaredRanges, func(d DeclaredRange) bool { return d.Overlaps(h.Behind()) }); i >= 0 {
-		d := u.shaft.DeclaredRanges[i]
-		if tau2 := u.limit(min(max(h.RPM, d.FromRPM), d.ToRPM)).Tau2MPa; tau2 > 0 {
-			symbol, limitMPa = "τ2", tau2
-		}
-	}
+	symbol, limitMPa := u.humpLimit(h)
 	if limitMPa > 0 && h.MostMPa > limitMPa {
 		u.doubt("%s; steady running may give about %.0f MPa, or %.0f with light damping, against %s = %.1f MPa; repeat it below %s rpm/s",
 			text, h.SteadyMPa, h.MostMPa, symbol, limitMPa, report.Digits(h.MaxRateRPMS, 2))

@@ -71,6 +71,8 @@ func (r *Result) judgeSection(shaft *Shaft, s *Section) {
 		doubt("%s, but not if the stress is corrected as the mean torque suggests", s.Worst.excess())
 	} else if s.failed {
 		r.Failures = append(r.Failures, name+": "+withNote(s.Worst.excess(), s.Worst.Note))
+	} else if swung >= 0 && *r.Alarms[swung].Value < s.mostGain()**r.Alarms[swung].Limit {
+		doubt("%s That may be no excess, if the stress is corrected as the mean torque suggests", r.Alarms[swung].Message)
 	} else if swung >= 0 { // across two cycles, or in the last one of the data
 		r.Failures = append(r.Failures, name+": "+r.Alarms[swung].Message+" ("+r.Alarms[swung].Clause+")")
 	}

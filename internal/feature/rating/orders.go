@@ -7,8 +7,8 @@ import (
 
 // These figures are the project's choice.
 const (
-	// A speed that reads half never seems to pass this.
-	halfTopSpeed = 0.65
+	// HalfTopSpeed is what a speed that reads half never seems to pass.
+	HalfTopSpeed = 0.65
 	// An order is absent below this share of the stress.
 	absentShare = 0.2
 	// An order this many times a driving one is that order, read at about half the speed.
@@ -52,5 +52,5 @@ func (o *Orders) Add(speed, stressMPa float64, lines int, line func(i int) (orde
 // SpeedReadsHalf tells whether the speed stayed low, with the vibration at twice the driving orders
 // and not at those. At one speed a resonance could do that too, so it then needs another sign.
 func (o *Orders) SpeedReadsHalf(otherSign bool) (order float64, half bool) {
-	return o.order, o.highest < halfTopSpeed && float64(o.doubled) > mostlyShare*float64(o.spectra) && (otherSign || o.highest > leastSpread*o.lowest)
+	return o.order, o.highest < HalfTopSpeed && float64(o.doubled) > mostlyShare*float64(o.spectra) && (otherSign || o.highest > leastSpread*o.lowest)
 }

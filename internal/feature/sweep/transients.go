@@ -116,8 +116,11 @@ func (h Hump) Behind() Range {
 // RateRPMS is the size of the sweep's rate.
 func (h Hump) RateRPMS() float64 { return math.Abs(h.rateRPMS) }
 
+// fittedBy tells whether a fitted resonance explains the hump. A passage does not rise far above the steady peak.
 func (h Hump) fittedBy(criticals []Critical) bool {
-	return slices.ContainsFunc(criticals, func(c Critical) bool { return c.SteadyMPa > h.StressMPa/2 && h.Behind().Holds(c.RPM, nearShare*h.RPM) })
+	return slices.ContainsFunc(criticals, func(c Critical) bool {
+		return c.DampingRatio > 0 && humpRatio*c.SteadyAt(c.RPM) > h.StressMPa && h.Behind().Holds(c.RPM, nearShare*h.RPM)
+	})
 }
 
 // humps returns the humps at service speeds that nothing better explains, and of those at one speed the worst.
