@@ -45,7 +45,7 @@ func TestTrueFlatPeaksAreNotClipping(t *testing.T) {
 	}
 	for name, shape := range shapes {
 		for _, noise := range []float64{0, 0.01, 0.1, 0.5, 2} {
-			for _, rateHz := range []float64{200, 1000} {
+			for _, rateHz := range []float64{33, 42.4, 60, 200, 1000} {
 				rng := newRand(5)
 				values := signal(int(120*rateHz), func(i float64) float64 { return 15 + 60*shape(33.3*i/rateHz) + noise*rng.NormFloat64() })
 				if n := clippings(Params{RateHz: rateHz, CycleS: 0.6, FloorMPa: 0.7}, values); n > 0 {
@@ -63,7 +63,7 @@ func TestMixturesOfOrdersAreNotClipping(t *testing.T) {
 		for k := range amplitudes {
 			amplitudes[k], phases[k] = 40*rng.Float64()/float64(1+k*k), 2*math.Pi*rng.Float64()
 		}
-		step, noise := 0.02+0.2*rng.Float64(), math.Pow(10, -3*rng.Float64())
+		step, noise := 0.02+0.2*rng.Float64()+float64(trial%2)*0.5*rng.Float64(), math.Pow(10, -3*rng.Float64())
 		values := signal(3000, func(i float64) float64 {
 			v := 20 + noise*rng.NormFloat64()
 			for k := range amplitudes {
@@ -94,6 +94,19 @@ func TestAClippedSweepIsFound(t *testing.T) {
 			if n := clippings(Params{RateHz: c.rateHz, CycleS: 0.6, FloorMPa: 0.7}, values); (n > 0) != (lostMPa > 0) {
 				t.Errorf("%+v, with %g MPa cut off: clipping in %d cycles", c, lostMPa, n)
 			}
+		}
+	}
+}
+
+// With seven or eight samples in a period, no flat top is longer than three.
+func TestClippingIsFoundWithFewSamplesInAPeriod(t *testing.T) {
+	for _, c := range []struct{ hz, keptMPa, noise float64 }{{13.3, 20, 0.06}, {12.1, 10, 0.1}, {8.3, 23, 0.05}} {
+		rng := newRand(7)
+		values := signal(2000, func(i float64) float64 {
+			return 25 + min(34*math.Sin(2*math.Pi*c.hz*i/100), c.keptMPa) + c.noise*rng.NormFloat64()
+		})
+		if n := clippings(Params{RateHz: 100, CycleS: 0.45, FloorMPa: 0.7}, values); n < 3 {
+			t.Errorf("%+v: clipping is found %d times in 20 s", c, n)
 		}
 	}
 }

@@ -67,6 +67,8 @@ type State struct {
 
 	Recent              []float64 // up to two cycles of the samples that were passed on
 	FlatTop, FlatBottom FlatTop
+	Batch               []float64 // the samples that have yet to be examined for a pile-up
+	PileTop, PileBottom FlatTop
 }
 
 // Screen checks one signal. Its output is the same however its input is cut.
@@ -129,6 +131,7 @@ func (s *Screen) run(values []float64, final bool) ([]float64, []Event) {
 	st.Samples = append(st.Samples[:0], s.x[i-st.Passed:]...)
 	// This comes last, so that the samples which the state keeps are the same however the input is cut.
 	s.findFlatTops(from, i)
+	s.findPileUps(from, i)
 	slices.SortStableFunc(s.events, func(a, b Event) int { return cmp.Compare(a.From, b.From) })
 	return s.x[from:i], s.events
 }
