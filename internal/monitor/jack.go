@@ -76,7 +76,7 @@ func addJacks(m *Monitor) error {
 		if b.jack = cmp.Or(jacks[key], &jack{monitor: m, kept: &b.kept.jackState}); jacks[key] == nil {
 			jacks[key] = b.jack
 			m.onAdvance = append(m.onAdvance, b.jack.advance)
-			if err := b.jack.listen(b.config.Jack); err != nil {
+			if err := b.jack.listen(b.line.shaft.ID+"/"+b.config.ID, b.config.Jack); err != nil {
 				return err
 			}
 		}

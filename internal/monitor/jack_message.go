@@ -31,7 +31,8 @@ type jackGauge struct {
 	receivers []*receive.Receiver // the first that finds the gauge counts
 }
 
-func (j *jack) listen(settings *config.Jack) error {
+// listen subscribes to the gauges. The name is that of the first bearing that uses them.
+func (j *jack) listen(name string, settings *config.Jack) error {
 	load, lift := plant.JackGauges(settings)
 	keys := [2][]string{{"pressure", "load"}, {"lift"}}
 	var gauges [2]jackGauge
@@ -44,7 +45,6 @@ func (j *jack) listen(settings *config.Jack) error {
 			return err
 		}
 	}
-	name := j.bearings[0].line.shaft.ID + "/" + j.bearings[0].config.ID
 	for i, filter := range slices.Compact([]string{gauges[0].receivers[0].Filter(), gauges[1].receivers[0].Filter()}) {
 		t := &tap{id: name + []string{"/jack", "/lift"}[i], role: record.JackRole, topic: gauges[i].Signal.Topic}
 		j.monitor.subscribe(filter, t, func(msg Message) error {
