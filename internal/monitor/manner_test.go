@@ -121,3 +121,11 @@ func TestStressBeforeTheFirstCycleIsNotPassedOver(t *testing.T) {
 		}
 	}
 }
+
+func TestABeatUnderAHuntingGovernorIsNoTransient(t *testing.T) {
+	hunting := func(s float64) float64 { return 1150 + 10*sine(0.1, s) }
+	p := play(t, fmt.Sprintf(motorYAML, 1200.0), 12, hunting, func(s, _ float64) float64 { return 28*sine(20, s) + 22*sine(24, s) })
+	if !slices.ContainsFunc(p.cycles, func(c playedCycle) bool { return c.timeS < 6 && c.Standing.Fails() }) {
+		t.Errorf("a beat of %.0f MPa is excused for 6 s", p.highestMPa())
+	}
+}

@@ -7,8 +7,10 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
@@ -54,6 +56,13 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 	}
 }
 
+// settled counts the windows that the daemon must have given. It cannot know that the data has ended, so
+// it still holds the last window, and the 1.7 s that tell slow vibration from a change of load.
+func settled(windows []window) int {
+	last := windows[len(windows)-1].Time
+	return slices.IndexFunc(windows, func(w window) bool { return last.Sub(w.Time) < 1750*time.Millisecond })
+}
+
 // replay publishes recordings and returns what analyze makes of them, and the shift between the two.
 func replay(t *testing.T, d *rig.Daemon, recordings ...string) (want analysis, offset record.Time) {
 	want = command[analysis](t, d, "analyze", recordings...)
@@ -62,9 +71,8 @@ func replay(t *testing.T, d *rig.Daemon, recordings ...string) (want analysis, o
 		OffsetS  record.Time `json:"offset_s"`
 	}](t, d, "replay", append(recordings, "--speed", "0")...)
 	d.Await("every message", func(h record.Health) bool { return h.Messages >= sent.Messages })
-	// The daemon cannot know that the data has ended, so it still holds the last cycles.
 	windows := want.windows()
-	d.AwaitTrend(sent.OffsetS + windows[len(windows)-2].Time - 1000)
+	d.AwaitTrend(sent.OffsetS + windows[settled(windows)-1].Time - 1000)
 	d.AwaitSent()
 	if status := d.Stop(); status != 0 {
 		t.Errorf("exit status %d", status)
@@ -72,7 +80,7 @@ func replay(t *testing.T, d *rig.Daemon, recordings ...string) (want analysis, o
 	return want, sent.OffsetS
 }
 
-// sameWindows wants every window but perhaps the last, with every order, to a millionth of its stress.
+// sameWindows wants every settled window, with every order, to a millionth of its stress.
 func sameWindows(t *testing.T, x *testenv.Influx, database string, want []window, offset record.Time) {
 	t.Helper()
 	rows, orders := x.Query(database, "SELECT * FROM torsion"), map[int64]map[string]float64{}
@@ -82,7 +90,7 @@ func sameWindows(t *testing.T, x *testenv.Influx, database string, want []window
 		}
 		orders[row.TimeNs()][row["order"]] = row.Float("stress_mpa")
 	}
-	if len(rows) < len(want)-1 || len(rows) > len(want) {
+	if len(rows) < settled(want) || len(rows) > len(want) {
 		t.Fatalf("%s has %d windows, and analyze %d", database, len(rows), len(want))
 	}
 	for i, row := range rows {

@@ -62,3 +62,15 @@ func (w *Wander) swing() float64 {
 	}
 	return min(w.Last, w.Before)
 }
+
+// Crest is the highest recent value. Two orders that lie close together beat, and it rides over their troughs.
+type Crest struct{ FromS, Now, Before float64 }
+
+// add returns the highest value of the last one or two blocks of blockS.
+func (c *Crest) add(timeS, value, blockS float64) float64 {
+	if math.Abs(timeS-c.FromS) >= blockS {
+		c.FromS, c.Now, c.Before = timeS, 0, c.Now
+	}
+	c.Now = max(c.Now, value)
+	return max(c.Now, c.Before)
+}

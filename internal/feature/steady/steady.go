@@ -84,9 +84,30 @@ type State struct {
 	NudgedUntilS                             float64
 	MeanMPa                                  float64
 
+	Crest Crest
+	Level Level
+
 	// The present transient. It was last driven at DrivenS, rings until UntilS, and has had ExcessS of excess.
 	Manner                   Manner
 	DrivenS, UntilS, ExcessS float64
+}
+
+// Level is where an excess over τ1 has stayed since FromS. Its zero value is none.
+type Level struct{ FromS, RPM, MPa float64 }
+
+// lasts tells whether an excess has stayed at one speed for ringS without dying away, which no ringing does.
+func (l *Level) lasts(c Cycle, crestMPa float64, p Params, ringS float64) bool {
+	// Even a damping ratio of 0.3 % takes more than a third away in that time.
+	const sameSpeedShare, keptShare = 0.025, 0.75
+	if crestMPa <= c.Tau1MPa || c.StressMPa > c.Tau1MPa && !c.Excess {
+		*l = Level{}
+		return false
+	}
+	if math.Abs(c.RPM-l.RPM) > sameSpeedShare*p.RatedRPM || crestMPa < keptShare*l.MPa {
+		*l = Level{FromS: c.FromS, RPM: c.RPM}
+	}
+	l.MPa = max(l.MPa, crestMPa)
+	return c.ToS-l.FromS > ringS
 }
 
 // Stand says that the shaft stands, so that the next cycle begins a start.
@@ -109,8 +130,8 @@ func (s *State) Next(c Cycle, p Params) Manner {
 	falls := c.StressMPa < s.MeanMPa-band/2
 	s.MeanMPa += (c.StressMPa - s.MeanMPa) * min(1, 2*spanS/constantS)
 	changing := s.Stress.follow(s.MeanMPa, band*spanS/constantS, band)
-	jump := jumpShare * c.Tau1MPa
-	jumps := s.Jump.follow(c.StressMPa, jump*spanS/constantS, jump/2)
+	jump, crestMPa := jumpShare*c.Tau1MPa, s.Crest.add(c.ToS, c.StressMPa, constantS/2)
+	jumps := s.Jump.follow(crestMPa, jump*spanS/constantS, jump/2)
 	if nudged {
 		s.NudgedUntilS = c.ToS + constantS
 	}
@@ -129,8 +150,9 @@ func (s *State) Next(c Cycle, p Params) Manner {
 		s.Manner, s.ExcessS = Steady, 0
 	}
 	s.Known, s.LastS, s.Stood = true, c.ToS, false
+	lasts := s.Level.lasts(c, crestMPa, p, max(ringTimeConstants*constantS, 2*governorS))
 	if s.Manner != Steady && c.Excess {
-		if s.ExcessS += spanS; s.ExcessS > longestS {
+		if s.ExcessS += spanS; s.ExcessS > longestS || lasts {
 			return Steady
 		}
 	}
