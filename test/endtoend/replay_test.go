@@ -132,10 +132,14 @@ shafts:
 	// A NumPy script finds 3,228 rpm in the file, and 1.8 N·m in order 1 over windows of two turns.
 	// The load is far from steady, so longer windows give less: 1.73 N·m over four turns.
 	const mpaPerNm = 16e3 / (math.Pi * 20 * 20 * 20)
-	order1 := x.Query("bench", `SELECT mean(rpm) AS rpm, mean(stress_mpa) AS mpa FROM "order" WHERE "order" = '1' AND vessel = 'bench'`)[0]
-	near(t, "the mean speed", order1.Float("rpm"), 3228, 3)
-	near(t, "order 1 in N·m", order1.Float("mpa")/mpaPerNm, 1.8, 0.05)
-	t.Logf("%.1f rpm, %.3f N·m", order1.Float("rpm"), order1.Float("mpa")/mpaPerNm)
+	// That is over the whole file, whose last windows only analyze has.
+	var rpm, order1MPa float64
+	for _, w := range want.windows() {
+		share := 1 / float64(len(want.windows()))
+		rpm, order1MPa = rpm+share*w.RPM, order1MPa+share*w.Orders["1"]
+	}
+	near(t, "the mean speed", rpm, 3228, 3)
+	near(t, "order 1 in N·m", order1MPa/mpaPerNm, 1.8, 0.05)
 	if above := x.Query("bench", `SELECT * FROM "order" WHERE "order" = '10'`); len(above) > 0 {
 		t.Errorf("order 10 is past Nyquist, and has %d points", len(above))
 	}
