@@ -97,7 +97,25 @@ export const post = (path, body) =>
 export const saving = {busy: false, error: null};
 
 /**
- * save downloads a file. A plain link would put a refusal in the file, or in place of the page.
+ * download fetches a file for the browser to keep. A plain link would put a refusal in the file, or in place of the page.
+ * @param {string} address
+ */
+export async function download(address) {
+  const response = await request(address, {}, 600000);
+  const disposition = response.headers.get('Content-Disposition') ?? '';
+  const named = /filename(?:\*=utf-8''(.*)|="?([^"]*))/.exec(disposition);
+  if (!named) throw new Error('the answer is not a file');
+  const [, encoded, plain] = named;
+  const link = Object.assign(document.createElement('a'), {
+    href: URL.createObjectURL(await response.blob()),
+    download: plain ?? decodeURIComponent(encoded),
+  });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}
+
+/**
+ * save downloads the answer of a route, and shows how that goes.
  * @template {GetPath} P
  * @param {P} path
  * @param {Query<P>} query
@@ -106,17 +124,7 @@ export async function save(path, query) {
   Object.assign(saving, {busy: true, error: null});
   redraw();
   try {
-    const response = await request(url(path, query), {}, 600000);
-    const disposition = response.headers.get('Content-Disposition') ?? '';
-    const named = /filename(?:\*=utf-8''(.*)|="?([^"]*))/.exec(disposition);
-    if (!named) throw new Error('the answer is not a file');
-    const [, encoded, plain] = named;
-    const link = Object.assign(document.createElement('a'), {
-      href: URL.createObjectURL(await response.blob()),
-      download: plain ?? decodeURIComponent(encoded),
-    });
-    link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+    await download(url(path, query));
   } catch (error) {
     saving.error = messageOf(error);
   }

@@ -1,9 +1,9 @@
 import {messageOf} from './api.js';
-import {h, redraw, remember, render} from './dom.js';
+import {h, render} from './dom.js';
 import * as feed from './feed.js';
 import {clock, date} from './format.js';
 import * as horn from './horn.js';
-import {empty} from './parts.js';
+import {empty, themeButton} from './parts.js';
 import {alarmsView} from './views/alarms.js';
 import {banner, causes} from './views/banner.js';
 import {bearingsView, beingJacked} from './views/bearings.js';
@@ -56,13 +56,6 @@ const VIEWS = [
   {id: 'system', label: 'System', view: systemView, count: state => state.live.problems.length},
 ];
 
-function toggleTheme() {
-  const root = document.documentElement.dataset;
-  root.theme = root.theme === 'night' ? 'day' : 'night';
-  remember('theme', root.theme);
-  redraw();
-}
-
 /**
  * @param {State | NoState} state
  * @param {View[]} views
@@ -99,11 +92,7 @@ function masthead(state, views, shown) {
         },
         horn.blocked() ? 'Sound is off: tap here' : 'Test sound',
       ),
-      h(
-        'button.quiet',
-        {id: 'theme', type: 'button', onclick: toggleTheme},
-        document.documentElement.dataset.theme === 'night' ? 'Day' : 'Night',
-      ),
+      themeButton(),
       h('time', h('span.date', date(now), ' '), h('b', clock(now)), ' UTC'),
     ),
   );

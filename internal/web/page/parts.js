@@ -1,5 +1,5 @@
 // The pieces that every view is built from.
-import {h, redraw} from './dom.js';
+import {h, redraw, remember} from './dom.js';
 import {clock, DASH, date, exists} from './format.js';
 
 /** @import {Loaded} from './api.js' */
@@ -189,4 +189,18 @@ export const legend = (...items) =>
   h(
     'div.legend',
     items.filter(item => item !== false).map(([kind, text]) => h('span', h('i', {class: kind}), text)),
+  );
+
+function toggleTheme() {
+  const root = document.documentElement.dataset;
+  root.theme = root.theme === 'night' ? 'day' : 'night';
+  remember('theme', root.theme);
+  redraw();
+}
+
+export const themeButton = () =>
+  h(
+    'button.quiet',
+    {id: 'theme', type: 'button', onclick: toggleTheme},
+    document.documentElement.dataset.theme === 'night' ? 'Day' : 'Night',
   );
