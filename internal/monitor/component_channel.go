@@ -142,7 +142,7 @@ func (ch *valueChannel) follow(timeNs int64, broken sequence.Break) (fromNs int6
 }
 
 func (ch *valueChannel) patienceNs() int64 {
-	return max(int64(ch.shaft.monitor.vessel.Alarms.Silence), ch.state.StepNs*5/2)
+	return max(int64(ch.shaft.monitor.vessel.Alarms.Silence), int64(brokenSteps*float64(ch.state.StepNs)))
 }
 
 func (ch *valueChannel) sample(fromNs, timeNs int64, value float64) {

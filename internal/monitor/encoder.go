@@ -181,9 +181,9 @@ func (e *encoder) takeAngles(piece *sequence.Piece) {
 		} else if since := timeNs - st.LastNs; st.Started && (st.StepNs == 0 || since < 2*st.StepNs) {
 			st.StepNs += (since - st.StepNs) / min(16, 1+st.StepNs)
 		}
-		broken := !st.Started || float64(timeNs-st.LastNs) > 2.5*float64(st.StepNs)
+		broken := !st.Started || float64(timeNs-st.LastNs) > brokenSteps*float64(st.StepNs)
 		turned := (deg - st.Deg) / 360
-		if math.Abs(deg) <= 720 {
+		if math.Abs(deg) <= resample.WrappedDeg {
 			turned -= math.Round(turned)
 		}
 		cause := ""
@@ -193,7 +193,7 @@ func (e *encoder) takeAngles(piece *sequence.Piece) {
 			cause = resample.FaultSpeed
 		}
 		if cause != "" {
-			mended := st.Started && float64(timeNs-st.LastNs) < 1.5*float64(st.StepNs)
+			mended := st.Started && float64(timeNs-st.LastNs) < nextSteps*float64(st.StepNs)
 			if e.note(resample.Fault{FromNs: timeNs, ToNs: timeNs, Cause: cause, Repaired: mended}); broken {
 				e.angle.Unknown(timeNs)
 			}
@@ -250,3 +250,7 @@ func (e *encoder) finish() {
 	e.pass()
 	e.angle.State, e.state, e.speed.stretch = tacho.AngleState{}, encoderState{}, derivedState{}
 }
+
+// One lost sample of an angle is bridged, and two are a gap. So a sample within nextSteps of the last
+// good one is the next, and one after brokenSteps follows a gap. The halves allow for jitter.
+const nextSteps, brokenSteps = 1.5, 2.5

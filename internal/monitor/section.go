@@ -151,11 +151,12 @@ func (s *section) alarmKey(kind record.AlarmKind) record.AlarmKey {
 }
 
 func (s *section) sink() resample.Sink {
+	const betweenShare = 0.98 // τ2 may be a little lower between two whole percents of the speed.
 	floorMPa := math.Inf(1)
 	for _, curve := range s.curves {
 		for percent := range 150 {
 			if tau2 := curve.At(float64(percent) / 100).Tau2MPa; tau2 > 0 {
-				floorMPa = min(floorMPa, 0.98*tau2)
+				floorMPa = min(floorMPa, betweenShare*tau2)
 			}
 		}
 	}

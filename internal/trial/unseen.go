@@ -207,6 +207,7 @@ func (sh *Shaft) expectedIn(speeds sweep.Range) string {
 
 // missed names what was expected beyond the lowest and highest speed that a section was measured at.
 func (sh *Shaft) missed(s *Section) string {
+	const risingShare = 0.5 // of τ1, by the project's choice: a rise below it is not worth naming.
 	var names []string
 	for _, gap := range s.Uncovered {
 		if known := sh.expectedIn(gap); known != "" && s.Covered != nil && !s.Covered.Covers(gap) {
@@ -214,7 +215,7 @@ func (sh *Shaft) missed(s *Section) string {
 		}
 	}
 	for _, end := range s.risingEnds {
-		if len(names) == 0 && end.StressMPa > end.Tau1MPa/2 {
+		if len(names) == 0 && end.StressMPa > risingShare*end.Tau1MPa {
 			names = append(names, fmt.Sprintf("the peak that the stress was still rising towards at %.1f rpm", end.RPM))
 		}
 	}

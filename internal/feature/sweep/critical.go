@@ -187,9 +187,10 @@ func (s sight) combine(k int, order float64, peaks []Peak) Critical {
 			best = p
 		}
 	}
+	const vagueRatio = 3 // A peak that is so much less sure would weigh a ninth, and may be a wrong fit.
 	total := 0.0
 	for _, p := range peaks {
-		if (p.DampingRatio > 0) != (best.DampingRatio > 0) || p.doubt() > 3*best.doubt() || best.clearlyAbove(p) {
+		if (p.DampingRatio > 0) != (best.DampingRatio > 0) || p.doubt() > vagueRatio*best.doubt() || best.clearlyAbove(p) {
 			continue
 		}
 		weight := 1 / (p.doubt() * p.doubt())

@@ -54,7 +54,7 @@ type candidate struct {
 }
 
 // sameCritical tells whether two peaks of one order are so close that they are one resonance.
-func sameCritical(aRPM, bRPM float64) bool { return math.Abs(bRPM/aRPM-1) < 1.5*aloneShare }
+func sameCritical(aRPM, bRPM float64) bool { return math.Abs(bRPM/aRPM-1) < fastReachShare }
 
 // peaksOf finds the humps above leastMPa in points that ascend by speed.
 func peaksOf(points []point, leastMPa float64) (out []candidate) {

@@ -173,13 +173,14 @@ func (t *Traverse) points(k int, leastMPa, ratedRPM float64) (out []point) {
 // taper, so a vibration that grows or rings in it spreads to the other orders, by at most its own
 // change over their distance in harmonics. A pick-up that swings with a resonance echoes it too.
 func (t *Traverse) leaks(k int, top point, orders []float64) bool {
-	const echoShare = 0.4 // of the strong order, at any distance
+	// An echo has up to echoShare of the strong order at any distance, by simulation. The peak reaches down to footShare.
+	const echoShare, footShare = 0.4, 1.0 / 3
 	at := slices.IndexFunc(t.Samples, func(s Sample) bool { return s.TimeS == top.timeS })
 	from, to := max(at-ringCycles, 0), min(at+2, len(t.Samples)-1)
-	for from > 0 && float64(t.Samples[from].MPa[k]) > top.mpa/3 {
+	for from > 0 && float64(t.Samples[from].MPa[k]) > footShare*top.mpa {
 		from--
 	}
-	for to < len(t.Samples)-1 && float64(t.Samples[to].MPa[k]) > top.mpa/3 {
+	for to < len(t.Samples)-1 && float64(t.Samples[to].MPa[k]) > footShare*top.mpa {
 		to++
 	}
 	for j := range orders {

@@ -103,19 +103,26 @@ func (s *Sampled) coast(p *timeline.Piece, i int, scale, offset float64) int {
 	return i
 }
 
+// A pause of gapSteps usual steps is a gap. The usual step is the longest recent one, and shrinks to
+// keptStepShare with each sample. Both are the project's choice.
+const gapSteps, keptStepShare = 4, 0.98
+
+// WrappedDeg is the largest angle that may be a wrapped one. It is a four-stroke engine's working cycle.
+const WrappedDeg = 720
+
 // stampedStep returns the time since the last sample, and ends the run if that is a gap.
 func (s *Sampled) stampedStep(timeNs int64) float64 {
 	st := &s.State
 	stepNs := float64(timeNs - st.TimeNs)
 	switch {
 	case !st.Known:
-	case stepNs > maxStepNs || st.StepNs > 0 && stepNs > 4*st.StepNs:
+	case stepNs > maxStepNs || st.StepNs > 0 && stepNs > gapSteps*st.StepNs:
 		usualNs := min(2*st.StepNs, maxStepNs) // so that a slower rate is learned in the end
 		s.report(Fault{FromNs: st.TimeNs, ToNs: timeNs, Cause: FaultGap})
 		s.Break()
 		st.StepNs = usualNs
 	default:
-		st.StepNs = max(stepNs, 0.98*st.StepNs)
+		st.StepNs = max(stepNs, keptStepShare*st.StepNs)
 	}
 	st.TimeNs = timeNs
 	return stepNs
@@ -158,7 +165,7 @@ func (s *Sampled) turned(value float64) (revs float64, cause string) {
 	case !s.angle:
 		return (value + st.Value) * (st.SinceGood / 120e9), ""
 	}
-	if revs = (value - st.Value) / 360; !st.Cumulative && math.Abs(value) <= 720 {
+	if revs = (value - st.Value) / 360; !st.Cumulative && math.Abs(value) <= WrappedDeg {
 		revs -= math.Round(revs)
 	}
 	// An encoder moves in steps, so allow it one of 1/12 turn at any sample rate.
