@@ -71,8 +71,10 @@ func (v *voyager) restart(text string) (unacknowledged []sim.Message) {
 		}
 	}})
 	if v.must(err); before != nil {
-		_, err = v.monitor.Restore(before.state)
-		v.must(err)
+		whole, err := v.monitor.Restore(before.state)
+		if v.must(err); !whole {
+			v.batch.Records = before.monitor.Retire()
+		}
 	}
 	v.commit(true)
 	return unacknowledged

@@ -181,10 +181,13 @@ func readHeader(checkpoint []byte) (head header, rest []byte, err error) {
 	return head, rest, nil
 }
 
-// Retire returns the trend records that are still open. Call it on a monitor whose work in progress
-// the next one cannot take over, or the cycles that they have judged would not be on record.
+// Retire returns the trends and the finished passages that are still waiting. Call it on a monitor whose
+// work in progress the next one cannot take over, or what it has judged would not be on record.
 func (m *Monitor) Retire() []record.Record {
 	for _, sh := range m.shafts {
+		if sh.pickup != nil {
+			sh.ranges.settle(true)
+		}
 		for _, s := range sh.sections {
 			s.flushTrend()
 		}

@@ -85,7 +85,7 @@ func (p *pickup) resting() bool {
 		return false
 	}
 	for _, probe := range p.shaft.probes {
-		if st := probe.input.state; st.Heard && !st.Silent {
+		if probe.input.state.Heard && !probe.input.stale() {
 			return true
 		}
 	}

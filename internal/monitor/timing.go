@@ -24,6 +24,8 @@ const (
 	paceMemory = 8
 	// A gateway's clock may run slow by one part in slowestClock. That is ten times a cheap crystal's error.
 	slowestClock = 1000
+	// A clock that agrees with the host's is being kept right, so it loses no more than this in an outage.
+	maxSetDrift = time.Second
 )
 
 // timing is what has been learned of when a signal's messages come. It outlasts an edit of the
@@ -34,6 +36,7 @@ type timing struct {
 	At      time.Duration `json:"at_ns"`
 	UntilNs int64         `json:"until_ns"`
 	Lag     time.Duration `json:"lag_ns"`
+	Set     bool          `json:"set"` // the signal's clock has been seen to agree with the host's
 }
 
 // learnPace follows the usual interval between messages. A message that holds much time shows a slow
@@ -61,13 +64,17 @@ func (in *input) learnPace(p *sequence.Piece) {
 func (in *input) measureLag(p *sequence.Piece) {
 	t, m := &in.timing, in.monitor
 	elapsed, advanced := m.uptime-t.At, time.Duration(p.UntilNs-t.UntilNs)
-	t.Lag = max(0, t.Lag+elapsed-elapsed/slowestClock-advanced)
+	drift := elapsed / slowestClock
+	if t.Set {
+		drift = min(drift, maxSetDrift)
+	}
+	t.Lag = max(0, t.Lag+elapsed-drift-advanced)
 	if t.UntilNs == 0 || p.Break == sequence.Jump || p.Break == sequence.Start && advanced < 0 {
-		t.Lag = 0 // The clock is a new one.
+		t.Lag, t.Set = 0, false // The clock is a new one.
 	}
 	// Data that is stamped close to the host's time is not late, whatever came before.
 	if skew := time.Duration(m.wallNs - p.UntilNs).Abs(); skew <= m.vessel.Alarms.Silence {
-		t.Lag = min(t.Lag, skew)
+		t.Lag, t.Set = min(t.Lag, skew), true
 	}
 	t.At, t.UntilNs = m.uptime, p.UntilNs
 }
@@ -86,7 +93,16 @@ func (in *input) patience() time.Duration {
 
 // late tells whether samples still come, but too long after they were taken.
 func (in *input) late() bool {
-	return in.state.Started && !in.state.Silent && in.timing.Lag > in.patience()
+	return in.state.Started && !in.state.Lapsed && in.lag() > in.patience()
+}
+
+// lag is how far the signal is behind now. It grows from the moment at which the next message was due.
+func (in *input) lag() time.Duration {
+	t := &in.timing
+	if t.Lag <= in.patience()/2 {
+		return t.Lag // A signal that was prompt is left to the watch for silence.
+	}
+	return t.Lag + max(0, in.monitor.uptime-t.At-t.Usual)
 }
 
 // stale tells whether the signal's last samples no longer describe the shaft.
@@ -100,7 +116,7 @@ func (in *input) lateCause() *record.Cause {
 		return nil
 	}
 	return &record.Cause{
-		Severity: record.Warning, Value: new(in.timing.Lag.Seconds()), Limit: new(in.patience().Seconds()), Unit: "s",
+		Severity: record.Warning, Value: new(in.lag().Seconds()), Limit: new(in.patience().Seconds()), Unit: "s",
 		Message: fmt.Sprintf("%s has fallen behind by more than %.0f s, on topic %s. It is still judged, but its alarms come late.",
 			in.title(), in.patience().Seconds(), in.Signal.Topic),
 		Action: "Check that the link and the broker can carry the data, and that the gateway's clock keeps time.",

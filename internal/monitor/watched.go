@@ -70,8 +70,12 @@ func (l *lookout) speed(s speedSample) {
 
 // advance is the lookout's part of Advance.
 func (l *lookout) advance() (changed bool) {
-	if changed = !l.state.Proven && len(l.unseen()) == 0; changed {
-		l.state.Proven = true
+	if st := &l.state; l.shaft.motion() == record.Unknown {
+		// What was seen before says nothing of the shaft once its speed is known again.
+		changed = slices.ContainsFunc(st.Sections, func(s sighting) bool { return s.Ever })
+		clear(st.Sections)
+	} else if !st.Proven && len(l.unseen()) == 0 {
+		st.Proven, changed = true, true
 	}
 	return changed
 }

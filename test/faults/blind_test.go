@@ -6,6 +6,7 @@ import (
 	"io"
 	"net/http"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -68,9 +69,10 @@ func TestACutLinkGivesOneAlarmThatNamesTheBroker(t *testing.T) {
 	defer gateway.Close()
 	messages := rig.Simulate(t, d.Vessel, sim.Options{Programme: sim.From(80).Hold(300)})
 	ctx, cancel := context.WithCancel(t.Context())
-	sent := make(chan error)
-	go func() { sent <- rig.Send(ctx, gateway, messages, 90*time.Millisecond) }() // a little over real time
-	defer func() { cancel(); <-sent }()
+	var sending sync.WaitGroup
+	sending.Go(func() { _ = rig.Send(ctx, gateway, messages, 90*time.Millisecond) }) // a little over real time, until it is cancelled
+	defer sending.Wait()
+	defer cancel()
 	awaitHealthz(t, d, http.StatusOK, "ok")
 
 	link.Hang()
