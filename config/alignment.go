@@ -11,11 +11,12 @@ type Alignment struct {
 	Segments         []BeamSegment `mapstructure:"segments"`
 	Loads            []BeamLoad    `mapstructure:"loads"`
 	// Conditions is never empty once loaded. The first is the default.
-	Conditions          []AlignmentCondition `mapstructure:"conditions"`
-	Open                *OpenCouplings       `mapstructure:"open"`
-	MaxGearDifferenceKN float64              `mapstructure:"max_gear_difference_kn"`
-	Hull                *HullDeflection      `mapstructure:"hull"`
-	Datum               []string             `mapstructure:"datum"` // bearings that offsets are measured from
+	Conditions             []AlignmentCondition `mapstructure:"conditions"`
+	Open                   *OpenCouplings       `mapstructure:"open"`
+	MaxGearDifferenceKN    float64              `mapstructure:"max_gear_difference_kn"`
+	Hull                   *HullDeflection      `mapstructure:"hull"`
+	Datum                  []string             `mapstructure:"datum"` // bearings that offsets are measured from
+	PropellerShaftLengthMM float64              `mapstructure:"propeller_shaft_length_mm"`
 }
 
 // BeamSegment is a length of shaft with one cross-section. Its material is the line's unless given.
@@ -103,6 +104,9 @@ func (a *Alignment) check(c checker, shaft *Shaft) {
 		a.Open.check(c.at("open"), a)
 	}
 	c.positive("max_gear_difference_kn", a.MaxGearDifferenceKN)
+	if c.positive("propeller_shaft_length_mm", a.PropellerShaftLengthMM); c.has("propeller_shaft_length_mm") {
+		a.position(c, "propeller_shaft_length_mm", a.PropellerShaftLengthMM)
+	}
 	if a.Hull != nil {
 		a.position(c.at("hull"), "bulkhead_x_mm", a.Hull.BulkheadXMM)
 		c.at("hull").positive("min_margin_mm", a.Hull.MinMarginMM)

@@ -32,6 +32,10 @@ type Bearing struct {
 	MaxLoadKN            float64 `mapstructure:"max_load_kn"`
 	ZeroLoadAgreed       bool    `mapstructure:"zero_load_agreed"`
 
+	// AftEndXMM places an aftmost stern tube bearing. With SupportPoint, XMM is worked out from it.
+	AftEndXMM    *float64 `mapstructure:"aft_end_x_mm"`
+	SupportPoint string   `mapstructure:"support_point"`
+
 	// ExpectedLoadKN is for the shaft's first load condition, and ExpectedLoads for any.
 	ExpectedLoadKN   float64        `mapstructure:"expected_load_kn"`
 	ExpectedLoads    []ExpectedLoad `mapstructure:"expected_loads"`
@@ -109,8 +113,13 @@ func (s *Shaft) checkBearings(c checker) {
 
 func (b *Bearing) check(c checker, shaft *Shaft) {
 	b.place = c.place
-	if shaft.Alignment != nil {
+	if b.SupportPoint != "" {
+		b.placeSupportPoint(c, shaft)
+	} else if shaft.Alignment != nil {
 		shaft.Alignment.position(c, "x_mm", b.XMM)
+	}
+	if shaft.Alignment != nil && b.AftEndXMM != nil {
+		shaft.Alignment.position(c, "aft_end_x_mm", *b.AftEndXMM)
 	}
 	c.between("offset_mm", b.OffsetMM, -100, 100)
 	c.between("thermal_rise_mm", b.ThermalRiseMM, -5, 5)
@@ -122,6 +131,8 @@ func (b *Bearing) check(c checker, shaft *Shaft) {
 	role := alignment.Role(b.Role)
 	oneOf(c, "role", role, alignment.AftSternTube, alignment.Engine, alignment.GearWheel)
 	c.onlyFor("zero_load_agreed", role == alignment.Engine, "the aftmost bearing with role: engine")
+	aft := role == alignment.AftSternTube || role == "" && shaft.SternBearing != nil
+	c.onlyFor("aft_end_x_mm", aft, "the bearing with role: aft_stern_tube")
 	c.positive("max_pressure_mpa", b.MaxPressureMPa)
 	c.positive("max_relative_slope_mrad", b.MaxRelativeSlopeMrad)
 	if c.has("max_pressure_mpa") {
@@ -138,6 +149,36 @@ func (b *Bearing) check(c checker, shaft *Shaft) {
 	if b.Jack != nil {
 		b.Jack.check(c.at("jack"), shaft)
 	}
+}
+
+// placeSupportPoint follows ClassNK Part D, Annex 6.2.13, 1.2.2-1.
+func (b *Bearing) placeSupportPoint(c checker, shaft *Shaft) {
+	oneOf(c, "support_point", b.SupportPoint, "quarter_length", "third_diameter")
+	if c.has("x_mm") {
+		c.errorf("support_point", "and x_mm both place the bearing; remove one")
+	}
+	if !c.required("aft_end_x_mm", "the position of the bearing's aft end, which support_point needs") || b.AftEndXMM == nil {
+		return
+	}
+	lengthMM, diameterMM := b.LengthMM, b.DiameterMM
+	if stern := shaft.SternBearing; stern != nil {
+		lengthMM, diameterMM = cmp.Or(lengthMM, stern.LengthMM), cmp.Or(diameterMM, stern.ShaftDiameterMM)
+	}
+	if lengthMM == 0 {
+		c.required("length_mm", "the bearing's length, which support_point needs")
+	}
+	if shaft.Alignment != nil {
+		var line alignment.Line
+		for _, s := range shaft.Alignment.Segments {
+			line.Segments = append(line.Segments, alignment.Segment(s))
+		}
+		diameterMM = cmp.Or(diameterMM, line.DiameterMM(*b.AftEndXMM+lengthMM/2))
+	}
+	fromEndMM, thirdMM := alignment.SupportPoints(lengthMM, diameterMM)
+	if b.SupportPoint == "third_diameter" {
+		fromEndMM = thirdMM
+	}
+	b.XMM = *b.AftEndXMM + fromEndMM
 }
 
 func (b *Bearing) checkExpected(c checker, firstCondition string) {

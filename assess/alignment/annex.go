@@ -33,6 +33,8 @@ type Criteria struct {
 	MaxGearDifferenceKN float64
 	// Hull asks for 1.3.3, which starts from the hot condition at light draught.
 	Hull *Hull
+	// PropellerShaftMM is the length of the propeller shaft. It asks for KR Guidance Pt 5 Ch 3, 206(1)(B).
+	PropellerShaftMM float64
 }
 
 // BearingCriteria describes one bearing, with its maker's limits. A limit of 0 is not checked.
@@ -48,6 +50,9 @@ type BearingCriteria struct {
 	// ZeroLoadAgreed is the engine maker's agreement of 1.3.1-4. It counts only
 	// for the aftmost engine bearing, in the cold condition.
 	ZeroLoadAgreed bool
+	// LengthMM and AftEndXMM place the whole of an aftmost stern tube bearing, for 1.2.2-1.
+	LengthMM  float64
+	AftEndXMM *float64
 }
 
 // Hull holds the inputs of 1.3.3.
@@ -69,7 +74,7 @@ const (
 // Check is one criterion applied to one bearing.
 type Check struct {
 	// Name is positive_load, min_load, max_load, nominal_pressure, relative_slope,
-	// bending_moment, gear_difference, delta_b2 or delta_b3.
+	// bending_moment, support_point, propeller_shaft_moment, gear_difference, delta_b2 or delta_b3.
 	Name    string   `json:"name"`
 	Clause  string   `json:"clause,omitempty"` // of Annex 6.2.13; empty for a maker's limit
 	Bearing string   `json:"bearing,omitempty"`
@@ -108,7 +113,10 @@ func (s *Solution) Check(c Criteria) ([]Check, error) {
 		checks = slices.Concat(checks, s.checkLoad(i, c), s.checkPressure(i, c), s.checkSlope(i, c))
 	}
 	if aft := s.withRole(c, AftSternTube); len(aft) > 0 && !c.Hot {
-		checks = append(checks, s.checkMoments(aft)...)
+		checks = slices.Concat(checks, s.checkMoments(aft), s.checkSupportPoints(aft, c))
+		if c.PropellerShaftMM > 0 {
+			checks = append(checks, s.checkPropellerShaft(aft[0], c.PropellerShaftMM))
+		}
 	}
 	if gear := s.withRole(c, GearWheel); len(gear) > 0 && c.Hot {
 		if len(gear) != 2 {

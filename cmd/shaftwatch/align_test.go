@@ -5,9 +5,11 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/shaftwatch/shaftwatch/assess/alignment"
 	"github.com/shaftwatch/shaftwatch/internal/command/align"
 )
 
@@ -17,7 +19,11 @@ const (
 	middleKNMM = 6 * 206 * math.Pi / 64 * 400 * 400 * 400 * 400 / (6000 * 6000 * 6000)
 )
 
+// beamVessel has a cold and a hot condition that are alike, unless the alignment lists its own.
 func beamVessel(t *testing.T, lengthMM int, alignment string, bearings ...string) string {
+	if !strings.Contains(alignment, "conditions:") {
+		alignment = "conditions: [{id: cold}, {id: hot}], " + alignment
+	}
 	text := fmt.Sprintf("shafts:\n- id: main\n  alignment: {segments: [{length_mm: %d, outer_diameter_mm: 400}], %s}\n  bearings:\n", lengthMM, alignment)
 	for i, b := range bearings {
 		text += fmt.Sprintf("  - {id: b%d, x_mm: %s}\n", i, b)
@@ -66,7 +72,7 @@ func TestAlignAppliesTheSternBearingsLimits(t *testing.T) {
 	const vessel = `shafts:
 - id: main
   stern_bearing: {lining: %s, lubricant: oil, length_mm: 50}
-  alignment: {segments: [{length_mm: 6000, outer_diameter_mm: 400}]}
+  alignment: {segments: [{length_mm: 6000, outer_diameter_mm: 400}], conditions: [{id: cold}, {id: hot}]}
   bearings: [{id: aft, x_mm: 0}, {id: forward, x_mm: 6000}]`
 	s := aligned(t, 1, tempFile(t, "v.yaml", fmt.Sprintf(vessel, "white_metal")))
 	wantFigure(t, "pressure", s.Bearings[0].NominalPressureMPa, 1000*spanKN/2/(50*400), 1e-9)
@@ -74,12 +80,53 @@ func TestAlignAppliesTheSternBearingsLimits(t *testing.T) {
 	aligned(t, 3, beamVessel(t, 6000, "", "0, role: aft_stern_tube, bore_slope_mrad: -0.3", "6000"))
 }
 
+func checkNamed(t *testing.T, s align.Shaft, name string) alignment.Check {
+	t.Helper()
+	i := slices.IndexFunc(s.Checks, func(c alignment.Check) bool { return c.Name == name })
+	if i < 0 {
+		t.Fatalf("no check %s in %+v", name, s.Checks)
+	}
+	return s.Checks[i]
+}
+
+func TestAlignNeedsAHotCondition(t *testing.T) {
+	const vessel = `shafts:
+- id: main
+  alignment: {segments: [{length_mm: 6000, outer_diameter_mm: %d}]}
+  bearings: [{id: aft, x_mm: 0, role: aft_stern_tube, length_mm: 900, bore_slope_mrad: -0.3}, {id: forward, x_mm: 6000%s}]`
+	checkNamed(t, aligned(t, 3, tempFile(t, "v.yaml", fmt.Sprintf(vessel, 400, ""))), "hot_condition")
+	aligned(t, 0, tempFile(t, "v.yaml", fmt.Sprintf(vessel, 400, ", thermal_rise_mm: 0.2")))
+	aligned(t, 0, tempFile(t, "v.yaml", fmt.Sprintf(vessel, 399, "")))
+}
+
+func TestAlignChecksTheAftBearing(t *testing.T) {
+	const vessel = `rules: %s
+shafts:
+- id: main
+  alignment: {segments: [{length_mm: 7000, outer_diameter_mm: 400}], conditions: [{id: cold}, {id: hot}], %s}
+  bearings: [{id: aft, role: aft_stern_tube, length_mm: 700, aft_end_x_mm: 825, bore_slope_mrad: -0.3, %s}, {id: forward, x_mm: 7000}]`
+	run := func(status int, rules, keys, place string) align.Shaft {
+		t.Helper()
+		return aligned(t, status, tempFile(t, "v.yaml", fmt.Sprintf(vessel, rules, keys, place)))
+	}
+	wantFigure(t, "L/4", &run(0, "nk", "", "support_point: quarter_length").Bearings[0].XMM, 1000, 1e-9)
+	wantFigure(t, "D/3", &run(0, "nk", "", "support_point: third_diameter").Bearings[0].XMM, 825+400.0/3, 1e-9)
+	wantFigure(t, "the centre, from L/4", checkNamed(t, run(1, "nk", "", "x_mm: 1175"), "support_point").Value, 175, 1e-9)
+
+	// With an overhang a of 1 m and a span l of 6 m, the moment is w·a²/2 at the bearing and w·(l² − a²)²/8l² in the span.
+	const w = spanKN / 6
+	moment := checkNamed(t, run(1, "kr", "", "x_mm: 1000"), "propeller_shaft_moment")
+	wantFigure(t, "limit", moment.Limit, w/2, 1e-6)
+	wantFigure(t, "largest moment", moment.Value, w*35*35/288, 0.01)
+	run(0, "kr", "propeller_shaft_length_mm: 1200", "x_mm: 1000")
+}
+
 func TestAlignWorksBackwards(t *testing.T) {
 	const design = 10 * spanKN / 8
 	vessel := beamVessel(t, 12000, "", "0, tolerance_percent: 90", "6000, adjustable: true", "12000, tolerance_percent: 90")
 	middle := aligned(t, 1, vessel, "--load", "b1=50+-1").Measured.Bearings[1]
 	wantFigure(t, "offset", middle.OffsetMM, (50-design)/middleKNMM, 1e-6)
-	wantFigure(t, "raise", middle.RaiseMM, (0.8*design+1-50)/middleKNMM, 1e-6)
+	wantFigure(t, "raise", middle.RaiseMM, (0.9*design-50)/middleKNMM, 1e-6)
 
 	// As designed, the moment over the middle bearing is −wL/8.
 	microstrain := -spanKN * 6000 / 8 / (math.Pi / 32 * 400 * 400 * 400) / 206 * 1e6
@@ -136,7 +183,7 @@ func TestAlignNamesBadInput(t *testing.T) {
 		`no bearing "b7"`:          {good, "--load", "b7=3"},
 		"given twice":              {good, "--load", "b1=3", "--load", "b1=4"},
 		"with a decimal point":     {good, "--load", "b1=3,5"},
-		`no condition "hot"`:       {good, "--condition", "hot"},
+		`no condition "warm"`:      {good, "--condition", "warm"},
 		"not a number of millimet": {good, "--strain", "b1=3"},
 	} {
 		if o := shaftwatch(t, append([]string{"align", "-c"}, args...)...).wantStatus(t, 2); !strings.Contains(o.stderr, want) || o.stdout != "" {

@@ -47,7 +47,7 @@ shafts:
         supports: [{id: temporary, x_mm: 8000, offset_mm: -0.3}, {id: temporary_forward, x_mm: 14000, offset_mm: -1.8}]
         loads: [{x_mm: 6800, down_kn: 20}]
     bearings:
-      - {id: aft_tube, x_mm: 1800, role: aft_stern_tube, length_mm: 1200, bore_slope_mrad: 0.2}
+      - {id: aft_tube, role: aft_stern_tube, aft_end_x_mm: 1500, support_point: quarter_length, length_mm: 1200, bore_slope_mrad: 0.2}
       - {id: forward_tube, x_mm: 6200, length_mm: 420, jack: {x_mm: 6800, piston_diameter_mm: 95}}
       - id: intermediate
         x_mm: 11000

@@ -52,10 +52,12 @@ func AlignmentCriteria(sh *config.Shaft, c config.AlignmentCondition) alignment.
 		criteria.Hull = new(alignment.Hull(*a.Hull))
 	}
 	for i, b := range sh.Bearings {
+		lengthMM, _ := bearingSizeMM(sh, i)
 		criteria.Bearings = append(criteria.Bearings, alignment.BearingCriteria{
 			Role: BearingRole(sh, i), AreaMM2: projectedAreaMM2(sh, i), BoreSlopeMrad: b.BoreSlopeMrad,
 			MaxPressureMPa: b.MaxPressureMPa, MaxRelativeSlopeMrad: b.MaxRelativeSlopeMrad,
 			MinLoadKN: b.MinLoadKN, MaxLoadKN: b.MaxLoadKN, ZeroLoadAgreed: b.ZeroLoadAgreed,
+			LengthMM: lengthMM, AftEndXMM: b.AftEndXMM,
 		})
 	}
 	return criteria
@@ -72,16 +74,53 @@ func BearingRole(sh *config.Shaft, bearing int) alignment.Role {
 	return alignment.Role(b.Role)
 }
 
+// SternTubeInOil reports whether the aftmost stern tube bearing runs in oil, as it does unless the file says otherwise.
+func SternTubeInOil(sh *config.Shaft) bool {
+	return sh.SternBearing == nil || rules.Lubricant(sh.SternBearing.Lubricant) == rules.Oil
+}
+
+// ShortSternBearingUnderKR reports whether KR Guidance Pt 5 Ch 3, 206 may apply: to a bearing in oil that is shorter than
+// twice the rule diameter. The shaft's own diameter, which is never less, stands in for that.
+func ShortSternBearingUnderKR(sh *config.Shaft, ruleSet string) bool {
+	for i := range sh.Bearings {
+		if lengthMM, diameterMM := bearingSizeMM(sh, i); BearingRole(sh, i) == alignment.AftSternTube {
+			return ruleSet == "kr" && SternTubeInOil(sh) && lengthMM < 2*diameterMM
+		}
+	}
+	return false
+}
+
+// PropellerShaftMM is the length of the propeller shaft: as given, or up to the aftmost coupling. If neither is known, it
+// is that of the whole line.
+func PropellerShaftMM(sh *config.Shaft) (lengthMM float64, known bool) {
+	a := sh.Alignment
+	if a.PropellerShaftLengthMM > 0 {
+		return a.PropellerShaftLengthMM, true
+	}
+	if a.Open != nil {
+		return slices.MinFunc(a.Open.Couplings, func(x, y config.Flange) int { return cmp.Compare(x.XMM, y.XMM) }).XMM, true
+	}
+	for _, s := range a.Segments {
+		lengthMM += s.LengthMM
+	}
+	return lengthMM, false
+}
+
 func projectedAreaMM2(sh *config.Shaft, bearing int) float64 {
+	lengthMM, diameterMM := bearingSizeMM(sh, bearing)
+	return lengthMM * diameterMM
+}
+
+func bearingSizeMM(sh *config.Shaft, bearing int) (lengthMM, diameterMM float64) {
 	b := sh.Bearings[bearing]
-	lengthMM, diameterMM := b.LengthMM, b.DiameterMM
+	lengthMM, diameterMM = b.LengthMM, b.DiameterMM
 	if stern := sh.SternBearing; stern != nil && BearingRole(sh, bearing) == alignment.AftSternTube {
 		lengthMM, diameterMM = cmp.Or(lengthMM, stern.LengthMM), cmp.Or(diameterMM, stern.ShaftDiameterMM)
 	}
 	if diameterMM == 0 && sh.Alignment != nil {
 		diameterMM = Line(sh, config.AlignmentCondition{}).DiameterMM(b.XMM)
 	}
-	return lengthMM * diameterMM
+	return lengthMM, diameterMM
 }
 
 // Opening is the line with its couplings open.

@@ -37,6 +37,7 @@ type Shaft struct {
 	Measured      *Measured   `json:"measured"`
 	Notes         []string    `json:"notes"`
 	config        *config.Shaft
+	rules         string
 }
 
 // Case is the line in one condition.
@@ -80,7 +81,7 @@ func Solve(v *config.Vessel, req Request) (*Result, error) {
 	r := &Result{vessel: v.Identity.Name}
 	for i := range v.Shafts {
 		if sh := &v.Shafts[i]; sh.Alignment != nil && (req.Shaft == "" || req.Shaft == sh.ID) {
-			s, err := solveShaft(sh, req.Condition)
+			s, err := solveShaft(sh, v.Rules, req.Condition)
 			if err != nil {
 				return nil, err
 			}
@@ -131,8 +132,8 @@ func (s *Shaft) notef(format string, args ...any) {
 	}
 }
 
-func solveShaft(sh *config.Shaft, only string) (Shaft, error) {
-	s := Shaft{ID: sh.ID, Notes: []string{}, config: sh}
+func solveShaft(sh *config.Shaft, ruleSet, only string) (Shaft, error) {
+	s := Shaft{ID: sh.ID, Notes: []string{}, config: sh, rules: ruleSet}
 	if len(sh.Bearings) < 2 {
 		return s, sh.Errorf("bearings", "lists %d, and a shaft needs at least two; list every bearing of the line", len(sh.Bearings))
 	}
@@ -157,13 +158,18 @@ func solveShaft(sh *config.Shaft, only string) (Shaft, error) {
 		return s, sh.Alignment.Errorf("conditions", "does not describe %q", only)
 	}
 	s.Case, s.Others, s.InfluenceKNMM = cases[0], cases[1:], cases[0].solution.InfluenceKNMM
+	s.requireConditions()
 	s.noteScope()
+	s.noteAftBearing()
 	return s, nil
 }
 
 func (s *Shaft) solveCase(condition config.AlignmentCondition) (c Case, err error) {
 	line := plant.Line(s.config, condition)
 	c = Case{Condition: condition.ID, criteria: plant.AlignmentCriteria(s.config, condition)}
+	if !condition.Hot && plant.ShortSternBearingUnderKR(s.config, s.rules) {
+		c.criteria.PropellerShaftMM, _ = plant.PropellerShaftMM(s.config)
+	}
 	if c.solution, err = line.Solve(); err != nil {
 		return c, err
 	}
@@ -222,33 +228,4 @@ func (s *Shaft) open(condition config.AlignmentCondition) error {
 		}
 	}
 	return err
-}
-
-// noteScope says which of the rule's criteria had nothing to act on, so that a pass is not read as more than it is.
-func (s *Shaft) noteScope() {
-	has := func(role alignment.Role) bool {
-		return slices.ContainsFunc(s.criteria.Bearings, func(b alignment.BearingCriteria) bool { return b.Role == role })
-	}
-	switch {
-	case !has(alignment.AftSternTube):
-		s.notef("No bearing has role: aft_stern_tube, so 1.3.1-2 and 1.3.1-3 were not applied.")
-	case s.config.SternBearing == nil:
-		s.notef("The aftmost stern tube bearing is taken to be white metal in oil; stern_bearing can say otherwise.")
-	}
-	if !slices.ContainsFunc(s.cases(), func(c Case) bool { return !c.criteria.Hot }) {
-		s.notef("No cold condition was calculated, so 1.3.1 was not applied.")
-	}
-	switch hull := s.config.Alignment.Hull; {
-	case !slices.ContainsFunc(s.cases(), func(c Case) bool { return c.criteria.Hot }):
-		s.notef("No hot condition was calculated, so 1.3.2 and 1.3.3 were not applied.")
-	case hull == nil && has(alignment.Engine):
-		s.notef("The alignment has no key hull, so 1.3.3 was not applied. It concerns tankers, bulk carriers and dry cargo ships with two-stroke engines.")
-	case hull != nil && !slices.ContainsFunc(s.cases(), func(c Case) bool { return c.criteria.Hull != nil }):
-		s.notef("No hot condition without offsets was calculated, so 1.3.3 was not applied.")
-	}
-	for _, c := range s.cases() {
-		if slices.Min(c.solution.ReactionsKN) < 0 {
-			s.notef("A negative load means that the shaft leaves that bearing. The other figures of condition %s assume that it is held down.", c.Condition)
-		}
-	}
 }

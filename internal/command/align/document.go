@@ -74,7 +74,7 @@ func (r *Result) banner() report.Banner {
 	b := report.Banner{Tone: cmp.Or(tone(r.Verdict), report.Good), Title: strings.ToUpper(string(r.Verdict))}
 	switch r.Verdict {
 	case alignment.Pass:
-		b.Text = "Every criterion listed below is met. Clauses are those of ClassNK Part D, Annex 6.2.13."
+		b.Text = "Every criterion listed below is met. Clauses are those of ClassNK Part D, Annex 6.2.13, unless they name another society."
 	case alignment.Fail:
 		b.Text = "Not met: " + strings.Join(causes, "; ") + "."
 	default:

@@ -45,23 +45,23 @@ type MeasuredBearing struct {
 	LoadChangeKN        *float64 `json:"load_change_kn"`
 }
 
-// outside reports whether the load is known to be out of tolerance. An inferred one must be so beyond doubt.
+// beyondKN is how far a known load lies outside its allowed range. It is negative inside.
+func (b MeasuredBearing) beyondKN() float64 { return max(b.MinKN-*b.LoadKN, *b.LoadKN-b.MaxKN) }
+
+// outside reports whether the load is out of tolerance with all of its uncertainty, as a jack-up judges it.
 func (b MeasuredBearing) outside() bool {
-	if b.LoadKN == nil {
-		return false
-	}
-	beyond := max(b.MinKN-*b.LoadKN, *b.LoadKN-b.MaxKN)
-	return b.Weighed && beyond > 0 || beyond > *b.LoadUncertaintyKN
+	return b.LoadKN != nil && b.beyondKN() > *b.LoadUncertaintyKN
 }
 
 // unsure reports whether the load could be on either side of its tolerance.
 func (b MeasuredBearing) unsure() bool {
-	if b.LoadKN == nil {
-		return true
-	}
-	// As in a jack-up, a good weighing counts as it stands, even near the edge.
-	trusted := b.Weighed && *b.LoadUncertaintyKN <= (b.MaxKN-b.MinKN)/4
-	return !trusted && !b.outside() && (*b.LoadKN-*b.LoadUncertaintyKN < b.MinKN || *b.LoadKN+*b.LoadUncertaintyKN > b.MaxKN)
+	return b.LoadKN == nil || !b.outside() && b.beyondKN() > -*b.LoadUncertaintyKN
+}
+
+// wrong reports whether a change of offset should be proposed for this load: it is out of tolerance, or it was weighed
+// well and lies at the edge.
+func (b MeasuredBearing) wrong() bool {
+	return b.outside() || b.Weighed && b.unsure() && *b.LoadUncertaintyKN <= (b.MaxKN-b.MinKN)/4
 }
 
 func (m *Measured) sayf(format string, args ...any) {
@@ -103,7 +103,7 @@ func (s *Shaft) reverse(req Request) error {
 		m.Bearings = append(m.Bearings, s.measuredBearing(i, survey, estimate))
 	}
 	m.judge()
-	if m.Consistent && m.Verdict == alignment.Fail {
+	if m.Consistent && slices.ContainsFunc(m.Bearings, MeasuredBearing.wrong) {
 		return s.propose(survey.Datum)
 	}
 	return nil
@@ -231,32 +231,41 @@ func (s *Shaft) adjustable(datum []int) []int {
 	return marked
 }
 
-// propose leaves the engine on its chocks if shimming other bearings will do. It aims inside each
-// tolerance by the load's uncertainty, so that the next jack-up passes too, and settles for the
-// edge only if that cannot be met.
+// propose leaves the engine on its chocks if shimming other bearings will do. It aims at the middle half of each
+// tolerance, so that the next jack-up passes in spite of its own error and that of the shim. It settles for less, down to
+// the edge, only if that cannot be met.
 func (s *Shaft) propose(datum []int) error {
 	m, engine, all := s.Measured, s.engine(), s.adjustable(datum)
 	shimmed := slices.DeleteFunc(slices.Clone(all), func(i int) bool { return slices.Contains(engine, i) })
-	for _, caution := range []float64{1, 0.5, 0} {
-		for _, adjustable := range [][]int{shimmed, all} {
-			change, err := s.solution.Adjust(m.targets(caution), adjustable, [][]int{engine})
-			if err == nil {
-				m.adopt(change)
-			}
-			if !errors.Is(err, alignment.ErrNoAdjustment) {
-				return err
-			}
+	for _, try := range []struct {
+		adjustable []int
+		caution    float64
+	}{{shimmed, roomy}, {shimmed, 1}, {all, roomy}, {all, 1}, {shimmed, 0.5}, {all, 0.5}, {shimmed, 0}, {all, 0}} {
+		change, err := s.solution.Adjust(m.targets(try.caution), try.adjustable, [][]int{engine})
+		if err == nil {
+			m.adopt(change)
+		}
+		if !errors.Is(err, alignment.ErrNoAdjustment) {
+			return err
 		}
 	}
 	m.sayf("No change of the adjustable bearings brings every load into tolerance. More of them would have to move.")
 	return nil
 }
 
+// roomy is the caution at which a wrong load is brought into the middle half of its range.
+const roomy = 2
+
+// targets keeps each load so many times its uncertainty inside its range.
 func (m *Measured) targets(caution float64) []alignment.Target {
 	var targets []alignment.Target
 	for i, b := range m.Bearings {
 		if b.LoadKN != nil {
-			margin := caution * min(*b.LoadUncertaintyKN, (b.MaxKN-b.MinKN)/4)
+			quarterKN := (b.MaxKN - b.MinKN) / 4
+			margin := min(caution, 1) * min(*b.LoadUncertaintyKN, quarterKN)
+			if caution == roomy && b.wrong() {
+				margin = quarterKN
+			}
 			targets = append(targets, alignment.Target{Bearing: i, LoadKN: *b.LoadKN, MinKN: b.MinKN + margin, MaxKN: b.MaxKN - margin})
 		}
 	}
@@ -274,7 +283,7 @@ func (m *Measured) adopt(change *alignment.Adjustment) {
 			steps = append(steps, fmt.Sprintf("lower %s by %.3f mm", b.ID, -*b.RaiseMM))
 		}
 	}
-	m.sayf("The smallest change that brings the known loads into tolerance: %s.", cmp.Or(strings.Join(steps, ", "), "less than 0.001 mm"))
+	m.sayf("To bring the known loads into tolerance, %s.", cmp.Or(strings.Join(steps, ", "), "move no bearing by as much as 0.001 mm"))
 	if blind := m.named(func(b MeasuredBearing) bool { return b.LoadKN == nil }); blind != "" {
 		m.sayf("It also changes loads that are not known. Weigh these before moving anything: %s.", blind)
 	}
