@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/command/campaign"
 	"github.com/shaftwatch/shaftwatch/internal/command/export"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/store"
@@ -24,28 +25,35 @@ func exportCommand() *cobra.Command {
 		Use:   "export -c FILE",
 		Short: "Write stored results or raw samples for a time range",
 		Long: `Write stored results as CSV or JSON to standard output, or raw samples to a folder,
-or the torsional vibration report for the range. The daemon may be running. A time is Unix seconds, RFC 3339, or a date in UTC.`,
+or the torsional vibration report for the range. With --kind jackup, the report is the bearing load record.
+The daemon may be running. A time is Unix seconds, RFC 3339, or a date in UTC.`,
 		Example: `  shaftwatch export -c vessel.yaml --last 24h > trend.csv
   shaftwatch export -c vessel.yaml --last 24h --report day.pdf
+  shaftwatch export -c vessel.yaml --kind jackup --report loads.pdf
   shaftwatch export -c vessel.yaml --kind alarm --from 2026-03-01 --json
   shaftwatch export -c vessel.yaml --raw incident --from 2026-03-01T12:00:00Z --to 2026-03-01T12:10:00Z`,
 		Args: cobra.NoArgs,
 	}
 	file, f := addVesselFlag(cmd), exportFlags{asJSON: addJSONFlag(cmd)}
 	cmd.Flags().StringVar(&f.kind, "kind", string(record.KindTrend), "the `KIND` of result, such as trend, alarm, capture, passage, fatigue or jackup")
-	cmd.Flags().StringVar(&f.subject, "subject", "", "only this section or signal, as `SHAFT/ID`, or this alarm")
+	cmd.Flags().StringVar(&f.subject, "subject", "", "only this section or signal, as `SHAFT/ID`, or this alarm; the shaft of a bearing load record")
 	cmd.Flags().StringVar(&f.from, "from", "", "the first `TIME`, included")
 	cmd.Flags().StringVar(&f.to, "to", "", "the last `TIME`, not included")
 	cmd.Flags().DurationVar(&f.last, "last", 0, "start this long before now, such as 30m or 24h")
 	cmd.Flags().StringVar(&f.rawDir, "raw", "", "write raw samples to `DIR`, as recordings that analyze reads")
 	out := addReportFlags(cmd)
-	cmd.MarkFlagsMutuallyExclusive("raw", "kind", "report")
-	cmd.MarkFlagsMutuallyExclusive("report", "subject")
+	condition := cmd.Flags().String("condition", "", "the `NAME` of the condition in a bearing load record, such as hot")
+	cmd.MarkFlagsMutuallyExclusive("raw", "kind")
+	cmd.MarkFlagsMutuallyExclusive("raw", "report")
 	cmd.MarkFlagsMutuallyExclusive("last", "from")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		q, err := f.query()
 		if err != nil {
 			return err
+		}
+		loads := out.path != "" && q.Kind == record.KindJackup
+		if !loads && (*condition != "" || out.path != "" && (cmd.Flags().Changed("kind") || f.subject != "")) {
+			return errors.New("--report takes --kind only as jackup; --condition, and --subject with --report, are for that bearing load record alone")
 		}
 		v, err := file.load()
 		if err != nil {
@@ -56,6 +64,9 @@ or the torsional vibration report for the range. The daemon may be running. A ti
 			return err
 		}
 		defer s.Close()
+		if loads {
+			return exportCampaign(cmd, s, v, campaign.Request{Shaft: f.subject, Condition: *condition, From: q.From, To: q.To}, out, *f.asJSON)
+		}
 		if out.path != "" {
 			return exportReport(cmd, s, v, q, out, *f.asJSON)
 		}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"log/slog"
 	"net/http"
+	"slices"
 	"time"
 
 	"golang.org/x/time/rate"
@@ -24,7 +25,7 @@ func newAPI(d Daemon, log *slog.Logger) *api {
 
 func routes() []route {
 	from, to := fromParam.needed(), toParam.needed()
-	return []route{
+	return slices.Concat(jackRoutes(), specimenRoutes(), []route{
 		get("live", "The present state: shafts, alarms and signals.", findLive),
 		get("vessel", "What the vessel file in force describes.", findVessel),
 		get("health", "The broker, the store and the InfluxDB targets.", findHealth),
@@ -63,7 +64,7 @@ func routes() []route {
 
 		reportRoute(),
 		{method: http.MethodGet, path: "openapi.json", summary: "This document.", files: []string{jsonType}, serve: serveOpenAPI},
-	}
+	})
 }
 
 func (a *api) handler() http.Handler {

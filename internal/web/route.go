@@ -44,6 +44,11 @@ func get[T any](path, summary string, find func(*request) (T, error), params ...
 
 // post makes a route that takes JSON and answers 204.
 func post[T any](path, summary string, act func(*request, T) error) route {
+	return postUpTo(16<<10, path, summary, act)
+}
+
+// postUpTo is post for a body of up to so many bytes.
+func postUpTo[T any](bodyBytes int64, path, summary string, act func(*request, T) error) route {
 	return route{method: http.MethodPost, path: path, summary: summary, body: reflect.TypeFor[T](),
 		serve: func(w http.ResponseWriter, req *request) error {
 			// No form can send this type, which stops another site's form in a browser too old to name its origin.
@@ -51,7 +56,7 @@ func post[T any](path, summary string, act func(*request, T) error) route {
 				return refuse(http.StatusUnsupportedMediaType, "send Content-Type: %s", jsonType)
 			}
 			var body T
-			if err := decodeBody(http.MaxBytesReader(w, req.Body, 16<<10), &body); err != nil {
+			if err := decodeBody(http.MaxBytesReader(w, req.Body, bodyBytes), &body); err != nil {
 				return err
 			}
 			if err := act(req, body); err != nil {

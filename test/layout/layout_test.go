@@ -49,6 +49,8 @@ var layers = [][]string{
 	{"internal/design/...", "internal/trial/feed"},
 	{"internal/design/response/..."}, // its report shows the modes too
 	{"internal/trial", "internal/daemon"},
+	{"internal/command/align", "internal/command/jackup/..."}, // the page serves what these three work out
+	{"internal/command/campaign"},
 	{"internal/web"},
 	{"internal/command/...", "internal/sim/..."},
 	{"internal/command/demo"}, // the only command in its group that needs the simulator

@@ -272,14 +272,17 @@ func (m *Measured) targets(caution float64) []alignment.Target {
 	return targets
 }
 
+// LeastMoveMM is the smallest proposed change of offset that is more than rounding error.
+const LeastMoveMM = 0.0005
+
 func (m *Measured) adopt(change *alignment.Adjustment) {
 	var steps []string
 	for i := range m.Bearings {
 		b := &m.Bearings[i]
 		b.RaiseMM, b.LoadChangeKN = &change.RaiseMM[i], &change.LoadChangeKN[i]
-		if *b.RaiseMM >= 0.0005 {
+		if *b.RaiseMM >= LeastMoveMM {
 			steps = append(steps, fmt.Sprintf("raise %s by %.3f mm", b.ID, *b.RaiseMM))
-		} else if *b.RaiseMM <= -0.0005 {
+		} else if *b.RaiseMM <= -LeastMoveMM {
 			steps = append(steps, fmt.Sprintf("lower %s by %.3f mm", b.ID, -*b.RaiseMM))
 		}
 	}

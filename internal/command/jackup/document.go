@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/shaftwatch/shaftwatch/assess/alignment"
 	"github.com/shaftwatch/shaftwatch/assess/jackup"
 	"github.com/shaftwatch/shaftwatch/internal/buildinfo"
 	"github.com/shaftwatch/shaftwatch/internal/report"
@@ -21,10 +22,14 @@ func (r *Result) Document() *report.Document {
 	if notes := r.notes(); len(notes) > 0 {
 		d.Add(notes)
 	}
-	d.Add(report.Heading{Text: "Fitted lines"}, r.fits())
+	numbers := make([]string, len(r.Runs))
+	for i := range numbers {
+		numbers[i] = strconv.Itoa(i + 1)
+	}
+	d.Add(report.Heading{Text: "Fitted lines"}, Fits(numbers, r.Runs))
 	for i, run := range r.Runs {
 		if len(run.Curve) > 0 {
-			d.Add(report.Figure{Chart: r.chart(run), Caption: fmt.Sprintf(
+			d.Add(report.Figure{Chart: Chart(run, r.jacking.Model), Caption: fmt.Sprintf(
 				"Run %d, %s. Each line is solid over the range fitted and dashed to zero lift. Zeros of %s kN and %s mm were subtracted.",
 				i+1, run.Name, report.Fixed(run.ZeroLoadKN, 2), report.Fixed(run.ZeroLiftMM, 3))})
 		}
@@ -104,10 +109,11 @@ func (r *Result) facts() report.Facts {
 	return facts
 }
 
-func (r *Result) fits() report.Table {
+// Fits lists the two fitted lines of each run, under the run's name.
+func Fits(names []string, runs []jackup.RunResult) report.Table {
 	t := report.Table{Head: []string{"Run", "Branch", "Lift, mm", "Range", "Readings", "At zero lift, kN", "kN/mm", "Jack load, kN"}}
-	for i, run := range r.Runs {
-		number, load := strconv.Itoa(i+1), report.Optional(run.JackLoadKN, 1)
+	for i, run := range runs {
+		number, load := names[i], report.Optional(run.JackLoadKN, 1)
 		for k, fit := range []*jackup.Fit{run.Lifting, run.Lowering} {
 			cells := []string{report.Missing, report.Missing, report.Missing, report.Missing, report.Missing}
 			if fit != nil {
@@ -123,10 +129,11 @@ func (r *Result) fits() report.Table {
 	return t
 }
 
-func (r *Result) chart(run jackup.RunResult) report.Chart {
+// Chart draws a run that has a curve, with its fitted lines. The model may be nil.
+func Chart(run jackup.RunResult, model *alignment.Jack) report.Chart {
 	topMM := max(run.Curve[run.Top].LiftMM, 0.01)
 	c := report.Chart{X: report.Axis{Label: "Lift, mm", Min: -0.02 * topMM, Max: 1.04 * topMM}, Y: report.Axis{Label: "Jack load, kN"}, Height: 200}
-	if model := r.jacking.Model; model != nil {
+	if model != nil {
 		expected := report.Series{Name: "Calculated, without friction", Color: report.Grey, Width: 0.8}
 		for i := range 101 {
 			if loadKN, err := model.LoadKN(topMM * float64(i) / 100); err == nil {

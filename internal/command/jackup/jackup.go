@@ -38,9 +38,23 @@ type Result struct {
 
 // Evaluate reads the logs and judges the bearing by the mean of their runs.
 func Evaluate(v *config.Vessel, req Request) (*Result, error) {
-	sh, index, err := findBearing(v, req.Shaft, req.Bearing)
+	r, runs, err := read(v, req)
 	if err != nil {
 		return nil, err
+	}
+	r.Result = jackup.Evaluate(r.jacking.Bearing, runs...)
+	r.Advice = r.Result.Advice()
+	if r.Verdict == jackup.Inconclusive && r.Findings[0].Code == "gauge_zero" {
+		r.Advice = "Give the zero with --zero-pressure, in the log's unit."
+	}
+	return r, nil
+}
+
+// read returns the runs of the logs, and a result that says only what they are of.
+func read(v *config.Vessel, req Request) (*Result, []jackup.Run, error) {
+	sh, index, err := findBearing(v, req.Shaft, req.Bearing)
+	if err != nil {
+		return nil, nil, err
 	}
 	b := &sh.Bearings[index]
 	r := &Result{
@@ -48,13 +62,13 @@ func Evaluate(v *config.Vessel, req Request) (*Result, error) {
 		vessel: v.Identity.Name, jack: b.Jack,
 	}
 	if r.jacking, err = plant.JackingOf(sh, index, r.Condition); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	var runs []jackup.Run
 	for _, path := range req.Logs {
 		log, err := jacklog.Read(path, plant.ReadOptions(v), b.Jack)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		r.Warnings, r.units = withNew(r.Warnings, log.Warnings...), withNew(r.units, log.Units)
 		for _, run := range log.Runs {
@@ -63,12 +77,7 @@ func Evaluate(v *config.Vessel, req Request) (*Result, error) {
 			runs = append(runs, run)
 		}
 	}
-	r.Result = jackup.Evaluate(r.jacking.Bearing, runs...)
-	r.Advice = r.Result.Advice()
-	if r.Verdict == jackup.Inconclusive && r.Findings[0].Code == "gauge_zero" {
-		r.Advice = "Give the zero with --zero-pressure, in the log's unit."
-	}
-	return r, nil
+	return r, runs, nil
 }
 
 func withNew(list []string, items ...string) []string {
