@@ -15,7 +15,7 @@ type Document struct {
 	Blocks   []Block
 }
 
-// Block is a Heading, Paragraph, List, Banner, Facts, Table, Figure or Signatures.
+// Block is a Heading, Paragraph, List, Listing, Banner, Facts, Table, Figure or Signatures.
 type Block interface {
 	html(w *htmlWriter)
 	pdf(w *pdfWriter)

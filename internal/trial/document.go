@@ -39,6 +39,7 @@ func (r *Result) Document() *report.Document {
 		{"Angular vibration", r.eachShaft((*Shaft).angularBlocks)},
 		{"Waveform at the worst point", r.eachSection(r.waveformBlocks)},
 		{"Critical speeds", r.eachShaft((*Shaft).criticalBlocks)},
+		{"Measured against calculated", r.eachShaft(r.calculatedBlocks)},
 		{"Passages through barred ranges", r.eachShaft((*Shaft).passageBlocks)},
 		{"Starts, stops and other events", r.eachShaft((*Shaft).eventBlocks)},
 		{"Other components", r.eachShaft((*Shaft).componentBlocks)},
@@ -75,6 +76,7 @@ func (r *Result) WriteSweeps(w io.Writer) error {
 			d.Add(report.Heading{Text: "Events of " + sh.ID})
 			d.Add(capped(t)...)
 		}
+		d.Add(sh.calculatedText()...)
 	}
 	if len(d.Blocks) == 0 {
 		return nil

@@ -44,6 +44,7 @@ func withTunedModels(given *config.Vessel, analyse func(*config.Vessel) (*Result
 				"write measured_hz: [%s] under model, so that the daemon starts from it too", sh.ID, digitsOf(sh.Model.MeasuredHz)))
 		}
 	}
+	r.compareWithCalculation()
 	return r, nil
 }
 

@@ -48,6 +48,8 @@ type Shaft struct {
 	// Conditions are the operating conditions that the data was judged in, and DeclaredRanges their barred ranges.
 	Conditions     []string        `json:"conditions"`
 	DeclaredRanges []DeclaredRange `json:"declared_ranges"`
+	// Calculation is absent for a shaft that has neither a model nor the maker's curves.
+	Calculation *Calculation `json:"calculation,omitempty"`
 
 	config *config.Shaft
 	model  *modes.Shaft // nil if it has none

@@ -46,7 +46,11 @@ func FromStore(ctx context.Context, v *config.Vessel, s *store.Store, from, to r
 	}
 	r.collector = newCollector(past.At(end))
 	r.result.stored, r.noWindows = true, true // trendReplay lists the windows itself
-	return r.finish(r.read(end))
+	result, err := r.finish(r.read(end))
+	if err == nil {
+		result.compareWithCalculation()
+	}
+	return result, err
 }
 
 // end returns the time of the last trend in the range. The report draws the limits of that time.

@@ -47,7 +47,8 @@ func strongestOrders(orders []float64, points []StressPoint, most int) (names []
 	return names[:min(len(names), most)]
 }
 
-func (s *Shaft) stressFigure(c *Condition, section string) report.Figure {
+// StressFigure draws a section's stress and its strongest orders in one condition, with the limits.
+func (s *Shaft) StressFigure(c *Condition, section string) report.Figure {
 	sec, chart := c.Section(section), s.speedChart(c.ID, "Stress amplitude, MPa")
 	// draw leaves out the speeds at which there is no value, and the line if it has none.
 	draw := func(line report.Series, value func(StressPoint) float64) {
@@ -70,7 +71,7 @@ func (s *Shaft) stressFigure(c *Condition, section string) report.Figure {
 		caption += fmt.Sprintf(" It stays below %g %% of τ1, so the limits are not drawn.", 100*drawnLimitShare)
 	}
 	for _, theirs := range s.plant.Maker {
-		if theirs.Section == section && s.Condition(theirs.Condition) == s.Condition(c.ID) {
+		if theirs.Section == section && SameCondition(theirs.Condition, c.ID) {
 			line := report.Series{Name: "Maker's calculation", Color: report.Grey, Width: 1.4, Dashed: true}
 			for _, point := range theirs.Points {
 				line.Points = append(line.Points, report.Point{X: point.RPM, Y: point.StressMPa})

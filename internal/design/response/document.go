@@ -111,35 +111,11 @@ func (r *Result) verdictBlocks() []report.Block {
 
 // limitBlocks lists each quantity where it comes nearest to its limit.
 func (s *Shaft) limitBlocks() []report.Block {
-	t := report.Table{Head: []string{"Part", "Quantity", "Condition", "rpm", "Value", "Limit", "% of limit", "Clause"}}
-	var clauses []string
-	for i := range s.Conditions[0].checks {
-		for _, c := range s.Conditions {
-			k := s.plant.reached(c.ID, c.checks[i])
-			at, l, found := k.worst(k.samples, func(rpm float64) bool { return s.plant.barred(c.ID, rpm) }, true)
-			if !found || math.IsInf(l.value, 1) {
-				continue
-			}
-			tone, limit := report.Plain, report.Digits(l.value, 3)
-			if at.value > l.value {
-				tone = report.Bad
-			}
-			if k.section {
-				limit += " (" + l.name + ")"
-			}
-			if !slices.Contains(clauses, l.clause) {
-				clauses = append(clauses, l.clause)
-			}
-			t.Add(tone, k.subject, k.quantity+", "+k.unit, words(c.ID), report.Fixed(at.rpm, 1), report.Digits(at.value, 3), limit, report.Fixed(100*at.value/l.value, 0), fmt.Sprintf("[%d]", slices.Index(clauses, l.clause)+1))
-		}
-	}
-	if len(t.Rows) == 0 {
+	margins := s.Margins()
+	if len(margins) == 0 {
 		return nil
 	}
-	for i, clause := range clauses {
-		clauses[i] = fmt.Sprintf("[%d] %s.", i+1, clause)
-	}
-	return []report.Block{minor("Where each value comes nearest to its limit"), t, report.Paragraph{Text: strings.Join(clauses, " "), Note: true}}
+	return append([]report.Block{minor("Where each value comes nearest to its limit")}, MarginBlocks(margins)...)
 }
 
 func yesNo(is bool) string {
@@ -181,11 +157,16 @@ func (s *Shaft) tuningBlocks() []report.Block {
 	if len(s.Tuned) == 0 {
 		return nil
 	}
+	return []report.Block{report.Paragraph{Text: "The model was tuned to a measured resonance. All results are those of the tuned model."}, ChangeTable(s.Tuned)}
+}
+
+// ChangeTable lists what tuning changed.
+func ChangeTable(changes []Change) report.Table {
 	t := report.Table{Head: []string{"Part", "Key", "In the file", "Tuned", "Change, %"}}
-	for _, c := range s.Tuned {
+	for _, c := range changes {
 		t.Add(report.Plain, c.Part, c.Key, report.Exact(c.From), report.Exact(c.To), fmt.Sprintf("%+.1f", 100*(c.To/c.From-1)))
 	}
-	return []report.Block{report.Paragraph{Text: "The model was tuned to a measured resonance. All results are those of the tuned model."}, t}
+	return t
 }
 
 // listedCriticals is the most criticals that are listed for one section and condition. The strongest are kept.
@@ -233,7 +214,7 @@ func (s *Shaft) stressBlocks() (blocks []report.Block) {
 	for _, sec := range s.Conditions[0].Sections {
 		blocks = append(blocks, minor("Section "+sec.ID))
 		for _, c := range s.Conditions {
-			blocks = append(blocks, s.stressFigure(c.whole, sec.ID))
+			blocks = append(blocks, s.StressFigure(c.whole, sec.ID))
 		}
 		if t := s.criticalTable(sec.ID); len(t.Rows) > 0 {
 			blocks = append(blocks, t)

@@ -1,7 +1,7 @@
 // Package response is the torsional vibration calculation: the steady vibration of each shaft's
 // model at every speed, firing and misfiring, held to the limits that apply to a measurement.
 //
-// Load and ReadCurves read the maker's tables that the vessel file names. Nothing else does any I/O, so a trial can
+// Load and NewReference read the maker's tables that the vessel file names. Nothing else does any I/O, so a trial can
 // calculate, tune and compare a Plant as often as it likes. The numerics are in the package forced.
 package response
 
@@ -36,6 +36,18 @@ type Plant struct {
 
 // Load reads the tables that a shaft's calculation needs. Its error names every key that is missing.
 func Load(v *config.Vessel, sh *config.Shaft) (*Plant, error) {
+	p, err := loadModel(v, sh)
+	if err != nil {
+		return nil, err
+	}
+	if p.Maker, err = readMakerCurves(v, sh); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// loadModel is Load without the maker's curves.
+func loadModel(v *config.Vessel, sh *config.Shaft) (*Plant, error) {
 	if sh.Model == nil {
 		return nil, sh.Errorf("model", "is missing; write the shaft's masses and springs")
 	}
@@ -51,17 +63,13 @@ func Load(v *config.Vessel, sh *config.Shaft) (*Plant, error) {
 	if p.engine == nil && !slices.ContainsFunc(p.toneShares, func(share float64) bool { return share > 0 }) {
 		return nil, sh.Errorf("", "has no excitation; write engine.harmonics, propeller.excitation_percent, or the ripple of a mass")
 	}
-	var err error
-	if p.Maker, err = ReadCurves(v, sh); err != nil {
-		return nil, err
-	}
 	p.noteGaps()
 	return p, nil
 }
 
-// ReadCurves reads the maker's calculated stress, and returns none if the shaft names no such table.
+// readMakerCurves reads the maker's calculated stress, and returns none if the shaft names no such table.
 // It needs no excitation and no damping.
-func ReadCurves(v *config.Vessel, sh *config.Shaft) ([]Curve, error) {
+func readMakerCurves(v *config.Vessel, sh *config.Shaft) ([]Curve, error) {
 	if sh.MakerCurves == "" {
 		return nil, nil
 	}

@@ -54,7 +54,7 @@ type Shaft struct {
 // Condition returns the results of a condition, or nil if it was not calculated. Full pitch is the normal condition.
 func (s *Shaft) Condition(id string) *Condition {
 	for _, c := range s.Conditions {
-		if c.ID == id || id != config.ConditionMisfire && c.ID != config.ConditionMisfire && loadOf(c.ID) == loadOf(id) {
+		if SameCondition(c.ID, id) {
 			return c
 		}
 	}

@@ -20,6 +20,9 @@ type Measured struct {
 	// StressMPa is the steady amplitude of that order alone in Section at that speed, or 0 to leave the excitation as it is.
 	Section   string
 	StressMPa float64
+	// LeastMPa, if it is set, leaves the excitation as it is unless the model gives less than this. The excitation
+	// is then never lowered, so a gauge that reads low cannot lower what is calculated.
+	LeastMPa float64
 }
 
 // Change is one key of the vessel file that tuning gave another value.
@@ -103,6 +106,9 @@ func (p *Plant) tuneExcitation(m Measured) (*Plant, []Change, error) {
 	perNm := mpaPerNm(&p.shaft.Sections[slices.IndexFunc(p.shaft.Sections, func(s config.Section) bool { return s.ID == m.Section })])
 	stress := func(q *Plant, _ *forced.Solver) float64 {
 		return perNm * solver.Solve([]forced.Load{q.load(config.ConditionNormal, m.RPM, false)})[0].Firing[0].Orders[order]
+	}
+	if m.LeastMPa > 0 && stress(p, nil) >= m.LeastMPa {
+		return p, nil, nil
 	}
 	excitation := func(q *Plant, factor float64) []Change {
 		return scale(nil, "model", "excitation_factor", &q.shaft.Model.ExcitationFactor, factor, math.Inf(1))
