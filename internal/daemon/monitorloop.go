@@ -155,6 +155,7 @@ func (l *monitorLoop) receive(m mqtt.Message) {
 }
 
 func (l *monitorLoop) command(c record.Command) error {
+	defer l.refresh(nil) // Whoever gave the command looks for its effect at once.
 	return l.step(store.Entry{Commands: []record.Command{c}}, nil)
 }
 

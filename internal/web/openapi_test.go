@@ -41,7 +41,7 @@ func TestEveryRouteAnswersAsDescribed(t *testing.T) {
 	f := start(t, "")
 	trend := trendAt(epoch, 20)
 	f.commit(trend, tau1Alarm, record.Speed{Time: epoch, Shaft: "main"}, record.Passage{Time: epoch, Shaft: "main"},
-		record.Fatigue{Time: epoch, Shaft: "main", Section: "intermediate"}, record.Jackup{Time: epoch, Shaft: "main", Bearing: "aft"})
+		record.Fatigue{Time: epoch, Shaft: "main", Section: "intermediate"}, record.Jackup{Time: epoch, Shaft: "main", Bearing: "aft", Condition: "cold"})
 	f.locked(func() {
 		f.live.Shafts = []record.LiveShaft{{Sections: []record.LiveSection{{Window: &trend}, {}}, Bearings: []record.LiveBearing{{Last: &record.Jackup{}}}}}
 	})

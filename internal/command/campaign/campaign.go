@@ -109,7 +109,10 @@ func gather(v *config.Vessel, results []record.Jackup, notes []record.JackNote, 
 	number, condition := -1, c.shaft.LoadConditions()[0]
 	for _, r := range results {
 		if inRange(r) {
-			number, condition = r.Campaign, r.Condition
+			number = r.Campaign
+			if slices.Contains(c.shaft.LoadConditions(), r.Condition) {
+				condition = r.Condition
+			}
 		}
 	}
 	if len(notes) > 0 && req.From == 0 && req.To == 0 { // A campaign may have begun, with no run yet.
