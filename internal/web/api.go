@@ -30,6 +30,7 @@ func routes() []route {
 		get("vessel", "What the vessel file in force describes.", findVessel),
 		get("health", "The broker, the store and the InfluxDB targets.", findHealth),
 		get("limits", "A section's permissible stresses over speed.", findLimits, shaftParam, sectionParam, conditionParam),
+		calculatedRoute(),
 
 		trendRoute(),
 		get("speed", "A shaft's speed: in each step, the highest.", findSpeed, shaftParam, from, to, pointsParam),

@@ -4,6 +4,7 @@ import {h, redraw} from '../dom.js';
 import {DASH, duration, figure, fixed, speedRange, title, withUnit, words} from '../format.js';
 import {badge, card, empty, legend, meter, reading, table} from '../parts.js';
 import {plot, roundUp} from '../plot.js';
+import {calculatedLegend, calculatedLines, calculatedNote, loadCalculated} from './calculated.js';
 import {readingName} from './naming.js';
 import {speedPlot, stressPlot} from './series.js';
 import {tachometer} from './tachometer.js';
@@ -172,6 +173,7 @@ const absence = (shaft, section) =>
 function stressCard(shaft, section, recent, footer) {
   const limits =
     load('limits', {shaft: shaft.id, section: section.id, condition: shaft.condition}, 30).data?.points ?? [];
+  const calculated = loadCalculated(shaft, section);
   const trail = (recent.data?.points ?? []).filter(p => p.stress_mpa != null);
   const stressMPa = section.stress_mpa;
   const known = stressMPa != null;
@@ -196,10 +198,12 @@ function stressCard(shaft, section, recent, footer) {
     [
       section.transient && h('span.badge.transient', {title: TRANSIENT}, 'Transient'),
       remark,
-      legend(['tau1', 'τ1 continuous'], limits.some(p => p.tau2_mpa) && ['tau2', 'τ2 transient'], [
-        'dots',
-        'last 10 min',
-      ]),
+      legend(
+        ['tau1', 'τ1 continuous'],
+        limits.some(p => p.tau2_mpa) && ['tau2', 'τ2 transient'],
+        ['dots', 'last 10 min'],
+        ...calculatedLegend(calculated),
+      ),
     ],
     h(
       'div.headline',
@@ -228,6 +232,7 @@ function stressCard(shaft, section, recent, footer) {
             h('rect.barred', {x: x(r.from_rpm), width: x(r.to_rpm) - x(r.from_rpm), y: top, height: bottom - top}),
           ),
         ),
+        calculatedLines(calculated, path, topRPM(shaft), axisTop),
         h('path.tau2', {d: path(curve('tau2_mpa'))}),
         h('path.tau1', {d: path(curve('tau1_mpa'))}),
         h('path.dots', {d: trail.map(p => `M${x(p.peak_rpm ?? p.rpm)} ${y(p.stress_mpa)}h0`).join('')}),
@@ -239,6 +244,7 @@ function stressCard(shaft, section, recent, footer) {
           : h('text.middle.absent', {x: (left + right) / 2, y: (top + bottom) / 2}, absence(shaft, section)),
       ],
     ),
+    calculatedNote(calculated),
     footer,
   );
 }
