@@ -56,11 +56,9 @@ const (
 // ShaftLoad says how a shaft's power depends on its speed.
 type ShaftLoad struct {
 	// Law is never empty after loading.
-	Law    string      `mapstructure:"law"`
-	Points []LoadPoint `mapstructure:"points"`
-	// MinRPM is the lowest speed of continuous running; 0 if it is not given.
-	MinRPM    float64    `mapstructure:"min_rpm"`
-	ZeroPitch *ZeroPitch `mapstructure:"zero_pitch"`
+	Law       string      `mapstructure:"law"`
+	Points    []LoadPoint `mapstructure:"points"`
+	ZeroPitch *ZeroPitch  `mapstructure:"zero_pitch"`
 }
 
 // LoadPoint is one point of a combinator curve or a load diagram.
@@ -98,10 +96,6 @@ func (l *ShaftLoad) check(c checker, shaft *Shaft) {
 		}
 		pc.required("power_kw", "the power at that speed, such as 600")
 		shaft.checkPower(pc, p.PowerKW)
-	}
-	c.positive("min_rpm", l.MinRPM)
-	if shaft.RatedRPM > 0 && l.MinRPM > shaft.RatedRPM {
-		c.errorf("min_rpm", "is %g; write a speed up to rated_rpm (%g)", l.MinRPM, shaft.RatedRPM)
 	}
 	c.onlyFor("zero_pitch", shaft.Propeller != nil, "a shaft with a propeller")
 	if z, zc := l.ZeroPitch, c.at("zero_pitch"); z != nil {

@@ -26,6 +26,7 @@ type Shaft struct {
 	TrendInterval time.Duration `mapstructure:"trend_interval"`
 	ExtraOrders   []float64     `mapstructure:"extra_orders"`
 	StoppedRPM    float64       `mapstructure:"stopped_rpm"` // below it, the shaft counts as stopped
+	IdleRPM       float64       `mapstructure:"idle_rpm"`    // the lowest speed of continuous running; 0 if it is not given
 	BarredRanges  []BarredRange `mapstructure:"barred_ranges"`
 	Speed         *Speed        `mapstructure:"speed"`
 	Encoders      []Encoder     `mapstructure:"encoders"`
@@ -90,6 +91,10 @@ func (s *Shaft) check(c checker, v *Vessel) {
 	unlessGiven(c, "stopped_rpm", &s.StoppedRPM, 0.05*s.RatedRPM)
 	if s.RatedRPM > 0 {
 		c.between("stopped_rpm", s.StoppedRPM, 0.005*s.RatedRPM, 0.5*s.RatedRPM)
+	}
+	c.positive("idle_rpm", s.IdleRPM)
+	if s.RatedRPM > 0 && s.IdleRPM > s.RatedRPM {
+		c.errorf("idle_rpm", "is %g; write a speed up to rated_rpm (%g)", s.IdleRPM, s.RatedRPM)
 	}
 	if len(s.ExtraOrders) > maxExtraOrders {
 		c.errorf("extra_orders", "has %d orders; write at most %d", len(s.ExtraOrders), maxExtraOrders)

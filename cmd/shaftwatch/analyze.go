@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -19,36 +20,55 @@ import (
 
 func analyzeCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "analyze -c FILE RECORDING...",
+		Use:   "analyze -c FILE (RECORDING... | --trial TRIAL)",
 		Short: "Judge recordings of torsional stress and speed against the rules",
 		Long: `Judge recordings of torsional stress and speed against the rules.
 
 Each signal's column is looked for in all the recordings. Files with different
 signals were recorded together; files with the same signals are separate runs.
 
+--trial takes a whole trial from a trial file: its zero and shunt records, and
+its runs with their conditions and times. "shaftwatch init --trial" drafts one.
+
 --report writes the whole torsional vibration report, to be signed.`,
-		Example: "  shaftwatch analyze -c vessel.yaml up.csv down.csv --report trial.pdf",
-		Args:    cobra.MinimumNArgs(1),
+		Example: `  shaftwatch analyze -c vessel.yaml up.csv down.csv --report trial.pdf
+  shaftwatch analyze -c vessel.yaml --trial trial.yaml --report trial.pdf`,
 	}
 	file, asJSON, out := addVesselFlag(cmd), addJSONFlag(cmd), addReportFlags(cmd)
 	csvPath := cmd.Flags().String("csv", "", "write every window to the `FILE`")
 	shaft := cmd.Flags().String("shaft", "", "analyse only the shaft with this `ID`")
+	trialPath, within := cmd.Flags().String("trial", "", "analyse the runs of the trial `FILE`"), addTimeFlags(cmd)
 	var options trial.Options
 	addConditionFlag(cmd, &options.Condition)
+	cmd.Flags().Lookup("condition").Value = oneCondition{conditionFlag{&options.Condition}}
+	cmd.Args = func(cmd *cobra.Command, recordings []string) error {
+		if *trialPath == "" {
+			return cobra.MinimumNArgs(1)(cmd, recordings)
+		}
+		if len(recordings) > 0 || slices.ContainsFunc([]string{"condition", "from", "to"}, cmd.Flags().Changed) {
+			return errors.New("--trial takes the recordings, their conditions and their times from the trial file; write them there")
+		}
+		return nil
+	}
 	cmd.RunE = func(cmd *cobra.Command, recordings []string) error {
 		v, err := file.load()
 		if err != nil {
 			return err
 		}
+		var t *config.Trial
 		inputs := append([]string{file.path}, recordings...)
-		if err := errors.Join(keepShaft(v, *shaft), notAnInput(*csvPath, inputs), notAnInput(out.path, inputs), out.check(v)); err != nil {
+		if *trialPath != "" {
+			if t, err = config.LoadTrial(*trialPath); err != nil {
+				return err
+			}
+			inputs = append(trial.Recordings(t), file.path, *trialPath)
+		}
+		options.Within, err = within()
+		if err := errors.Join(err, keepShaft(v, *shaft), notAnInput(*csvPath, inputs), notAnInput(out.path, inputs), out.check(v)); err != nil {
 			return err
 		}
 		options.NoWindows, options.Checksums = !*asJSON && *csvPath == "", out.path != ""
-		var endProgress func()
-		options.Progress, endProgress = progressOn(cmd.ErrOrStderr())
-		result, err := trial.Run(cmd.Context(), v, recordings, options)
-		endProgress()
+		result, err := analyseWithProgress(cmd, v, t, recordings, options)
 		if err != nil {
 			return err
 		}
@@ -59,6 +79,27 @@ signals were recorded together; files with the same signals are separate runs.
 		return showAnalysis(cmd, result, *asJSON)
 	}
 	return cmd
+}
+
+// oneCondition refuses a second condition, which would look as if it labelled the recordings after it.
+type oneCondition struct{ conditionFlag }
+
+func (f oneCondition) Set(name string) error {
+	if *f.name != "" && *f.name != name {
+		return errors.New("it is given twice, and holds for all the recordings; give each run its condition in a trial file, for --trial")
+	}
+	return f.conditionFlag.Set(name)
+}
+
+// analyseWithProgress analyses a trial, or the recordings if t is nil.
+func analyseWithProgress(cmd *cobra.Command, v *config.Vessel, t *config.Trial, recordings []string, options trial.Options) (*trial.Result, error) {
+	var endProgress func()
+	options.Progress, endProgress = progressOn(cmd.ErrOrStderr())
+	defer endProgress()
+	if t != nil {
+		return trial.RunTrial(cmd.Context(), v, t, options)
+	}
+	return trial.Run(cmd.Context(), v, recordings, options)
 }
 
 // showAnalysis prints a result, and returns its verdict as an exit status.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -16,7 +17,7 @@ import (
 func inspectCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "inspect RECORDING",
-		Short: "Show the channels, units, rate, length and range of a recording",
+		Short: "Show the channels, units, rate, length, range and mean of a recording",
 		Long: `Read a recording through, and show what was understood of it. "-" is standard input.
 
 The flags settle what a file leaves ambiguous. For the commands that take a
@@ -27,13 +28,18 @@ vessel file, write the same settings in its "recording" block.`,
 	cmd.Flags().StringVar(&options.TimeColumn, "time-column", "", "the name or number of the time column, or none")
 	cmd.Flags().StringVar(&options.TimeUnit, "time-unit", "", "the unit of a numeric time: s, ms, us, ns, min, h or d")
 	cmd.Flags().StringVar(&options.DateOrder, "date-order", "", "dmy, mdy or ymd")
+	timeRange := addTimeFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		within, err := timeRange()
+		if err != nil {
+			return err
+		}
 		recording, err := ingest.Open(args[0], *options)
 		if err != nil {
 			return err
 		}
 		defer recording.Close()
-		result, err := inspect.Recording(cmd.Context(), recording)
+		result, err := inspect.Recording(cmd.Context(), recording, within)
 		printWarnings(cmd, recording.Warnings())
 		if err != nil {
 			return err
@@ -68,14 +74,28 @@ func printSurvey(w io.Writer, s inspect.Result) error {
 		fmt.Fprintf(w, "Start:  %s s, which is %s\n", figure(s.StartS), date)
 	}
 	table := newTable(w)
-	fmt.Fprintln(table, "\nColumn\tName\tUnit\tRate Hz\tLength s\tSamples\tMissing\tGaps\tFirst\tMin\tMax")
+	fmt.Fprintln(table, "\nColumn\tName\tUnit\tRate Hz\tLength s\tSamples\tMissing\tGaps\tFirst\tMin\tMax\tMean\tStd dev")
+	var pulses []string
 	for _, c := range s.Channels {
+		if p := c.Pulses; p != nil {
+			pulses = append(pulses, fmt.Sprintf("Column %d, %s, holds %d pulse times from %s to %s s: %.4g to %.4g pulses a second, and %.4g on average.\n",
+				c.Column, c.Name, c.Samples, figure(&p.FromS), figure(&p.ToS), p.LowestHz, p.HighestHz, p.MeanHz))
+			continue
+		}
 		rate := figure(c.RateHz)
 		if c.RateHz == nil && c.DurationS != nil {
 			rate = "irregular"
 		}
-		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\t%d\t%d\t%d\t%s\t%s\t%s\n", c.Column, c.Name, cmp.Or(c.Unit, "-"),
-			rate, figure(c.DurationS), c.Samples, c.Missing, c.Gaps, figure(c.First), figure(c.Min), figure(c.Max))
+		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\t%d\t%d\t%d\t%s\t%s\t%s\t%s\t%s\n", c.Column, c.Name, cmp.Or(c.Unit, "-"),
+			rate, figure(c.DurationS), c.Samples, c.Missing, c.Gaps, figure(c.First), figure(c.Min), figure(c.Max), figure(c.Mean), figure(c.StdDev))
 	}
-	return table.Flush()
+	if len(pulses) < len(s.Channels) || len(pulses) == 0 {
+		if err := table.Flush(); err != nil {
+			return err
+		}
+	}
+	if len(pulses) > 0 {
+		fmt.Fprint(w, "\n", strings.Join(pulses, ""))
+	}
+	return nil
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -21,14 +22,15 @@ func TestInspectShowsWhatWasUnderstood(t *testing.T) {
 	path := tempFile(t, "trial.txt", file)
 	got := decoded[struct{ Channels []json.RawMessage }](t, shaftwatch(t, "inspect", "--json", path).wantStatus(t, 0))
 	want := []string{
-		`{"column":2,"name":"Stress","unit":"MPa","rate_hz":500,"duration_s":0.198,"samples":79,"missing":1,"gaps":1,"first":0.5,"min":0.5,"max":99.5}`,
-		`{"column":3,"name":"Spare","unit":"","rate_hz":500,"duration_s":null,"samples":0,"missing":0,"gaps":1,"first":null,"min":null,"max":null}`,
+		`{"column":2,"name":"Stress","unit":"MPa","rate_hz":500,"duration_s":0.198,"samples":79,"missing":1,"gaps":1,"first":0.5,"min":0.5,"max":99.5,"mean":50.5379,"std_dev":32.1915}`,
+		`{"column":3,"name":"Spare","unit":"","rate_hz":500,"duration_s":null,"samples":0,"missing":0,"gaps":1,"first":null,"min":null,"max":null,"mean":null,"std_dev":null}`,
 	}
-	if text := strings.Join(strings.Fields(fmt.Sprintf("%s", got.Channels)), ""); text != "["+strings.Join(want, "")+"]" {
+	fourDecimals := regexp.MustCompile(`(\.\d{4})\d+`)
+	if text := fourDecimals.ReplaceAllString(strings.Join(strings.Fields(fmt.Sprintf("%s", got.Channels)), ""), "$1"); text != "["+strings.Join(want, "")+"]" {
 		t.Errorf("got %s\nwant %s", text, want)
 	}
 	table := strings.Join(strings.Fields(shaftwatch(t, "inspect", path).wantStatus(t, 0).stdout), " ")
-	for _, want := range []string{"semicolon-delimited, decimal commas, data from line 3", `column "Time"`, "Start: 1 s", "2 Stress MPa 500 0.198 79 1 1 0.5 0.5 99.5"} {
+	for _, want := range []string{"semicolon-delimited, decimal commas, data from line 3", `column "Time"`, "Start: 1 s", "2 Stress MPa 500 0.198 79 1 1 0.5 0.5 99.5 50.53797 32.19151"} {
 		if !strings.Contains(table, want) {
 			t.Errorf("%q is not in: %s", want, table)
 		}

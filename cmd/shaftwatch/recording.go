@@ -1,10 +1,13 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"math"
 
 	"github.com/spf13/cobra"
 
+	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/ingest"
 )
 
@@ -22,5 +25,28 @@ func addRecordingFlags(cmd *cobra.Command) *ingest.Options {
 func printWarnings(cmd *cobra.Command, warnings []string) {
 	for _, w := range warnings {
 		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", w)
+	}
+}
+
+// addTimeFlags gives a command --from and --to. The function returns their range once they are parsed.
+func addTimeFlags(cmd *cobra.Command) func() (config.TimeRange, error) {
+	flags := cmd.Flags()
+	from := flags.Float64("from", 0, "leave out what comes before these `SECONDS` on the recording's own clock")
+	to := flags.Float64("to", 0, "leave out what comes from these `SECONDS` on")
+	return func() (r config.TimeRange, err error) {
+		const mostS = 9e9 // keeps a time in nanoseconds within 64 bits
+		if flags.Changed("from") {
+			r.FromS = from
+		}
+		if flags.Changed("to") {
+			r.ToS = to
+		}
+		switch {
+		case !(math.Abs(*from) < mostS && math.Abs(*to) < mostS):
+			err = errors.New("--from and --to take seconds on the recording's own clock, such as 12.5")
+		case r.FromS != nil && r.ToS != nil && *to <= *from:
+			err = fmt.Errorf("--to is %g, not after --from (%g)", *to, *from)
+		}
+		return r, err
 	}
 }

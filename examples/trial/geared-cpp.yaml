@@ -20,8 +20,8 @@ shafts:
       rated_mip_mpa: 2.7
       pressure_curve: four-stroke-pressure.csv  # invented, from a simple model of the cylinder's pressure
     propeller: {blades: 4, speed_ratio: 0.2, excitation_percent: [5, 1.5], archer_factor: 25}
+    idle_rpm: 400
     load:
-      min_rpm: 400
       points: [{rpm: 400, power_kw: 700}, {rpm: 600, power_kw: 2100}, {rpm: 750, power_kw: 4000}]
       zero_pitch: {power_kw: 900, propeller_inertia_kgm2: 3600}
     tachometer_tolerance_rpm: 5

@@ -71,6 +71,12 @@ func Unwatched(societyName string, sh *config.Shaft) (checks []rules.Check) {
 				Note: "the generator's torque and swing are not watched; write it under generators"})
 		}
 	}
+	if society, err := rules.ByName(societyName); err == nil && geared(sh) && len(sh.Gears) == 0 {
+		if from, _, ok := society.ChatterFreeRPM(sh.RatedRPM, sh.Propulsion()); ok {
+			checks = append(checks, rules.Check{Name: "gear_chatter", Status: rules.Unchecked, Clause: from.Clause,
+				Note: "the reduction gear is not watched for chatter; write it under gears"})
+		}
+	}
 	return checks
 }
 

@@ -20,16 +20,17 @@ type collector struct {
 	err    error
 	// noWindows spares the work of keeping what nobody will read.
 	noWindows bool
+	clock     Clock // of what is coming in
 }
 
 func newCollector(v *config.Vessel) *collector {
 	c := &collector{vessel: v, result: &Result{
-		Failures: []string{}, Doubts: []string{}, Warnings: []string{}, Shafts: []*Shaft{}, Alarms: []Alarm{}, Quality: []record.Quality{},
+		Failures: []string{}, Doubts: []string{}, Warnings: []string{}, Shafts: []*Shaft{}, Alarms: []Alarm{}, Quality: []Fault{},
 		vessel: v,
 	}}
 	for i := range v.Shafts {
 		sh := &v.Shafts[i]
-		c.result.Shafts = append(c.result.Shafts, &Shaft{ID: sh.ID, Sections: []*Section{}, Passages: []record.Passage{}, Encoders: newEncoders(sh), Components: unread(sh), Conditions: []string{}, config: sh})
+		c.result.Shafts = append(c.result.Shafts, &Shaft{ID: sh.ID, Sections: []*Section{}, Passages: []Passage{}, Encoders: newEncoders(sh), Components: unread(sh), Conditions: []string{}, config: sh})
 		for _, s := range sh.Sections {
 			if s.Measured() || s.InferFrom != "" {
 				c.section(sh.ID, s.ID)
@@ -49,7 +50,7 @@ func (c *collector) section(shaftID, id string) *Section {
 	if s := sh.section(id); s != nil {
 		return s
 	}
-	s := &Section{ID: id, Windows: new(Windows), Events: []record.Event{}, minRPM: math.Inf(1), lowestTopOrder: math.Inf(1)}
+	s := &Section{ID: id, Windows: new(Windows), Events: []Event{}, Steps: []Step{}, minRPM: math.Inf(1), lowestTopOrder: math.Inf(1)}
 	s.config = &sh.config.Sections[slices.IndexFunc(sh.config.Sections, func(s config.Section) bool { return s.ID == id })]
 	s.sweeper, s.InferredFrom, s.Inferred = newSweeper(sh.config), s.config.InferFrom, s.config.InferFrom != ""
 	s.plant = newPlantCheck(sh.config, s.config)
@@ -64,7 +65,7 @@ func (c *collector) cycle(cycle *monitor.Cycle) {
 		sh.Conditions = append(sh.Conditions, cycle.Condition)
 	}
 	c.result.period.add(record.Time(cycle.FromNs), record.Time(cycle.ToNs))
-	s.dropouts.add(cycle)
+	s.dropouts.add(cycle, c.clock)
 	switch cycle.Fault {
 	case "":
 		s.add(cycle)
@@ -81,6 +82,7 @@ func (c *collector) cycle(cycle *monitor.Cycle) {
 func (s *Section) add(cycle *monitor.Cycle) {
 	s.sweeper.cycle(cycle)
 	s.plant.cycle(cycle)
+	s.follow(cycle)
 	if s.Cycles++; cycle.Running.Transient {
 		s.TransientCycles++
 	}
@@ -94,12 +96,12 @@ func (s *Section) add(cycle *monitor.Cycle) {
 	}
 	s.failed = s.failed || cycle.Standing.Fails()
 	if s.isHighest(cycle) {
-		s.Highest = describe(cycle)
+		s.Highest = describe(cycle, s.clock)
 	}
 	if _, limitMPa := cycle.Running.Limit(); limitMPa == 0 {
 		s.unjudged++
 	} else if s.isWorst(cycle) {
-		s.Worst = describe(cycle)
+		s.Worst = describe(cycle, s.clock)
 	}
 }
 
@@ -112,9 +114,9 @@ func (s *Section) isWorst(c *monitor.Cycle) bool {
 	return limitMPa > 0 && (s.Worst == nil || 100*c.Amplitude/limitMPa > *s.Worst.PercentOfLimit)
 }
 
-func describe(c *monitor.Cycle) *Cycle {
+func describe(c *monitor.Cycle, clock Clock) *Cycle {
 	d := &Cycle{
-		Time: record.Time(c.MidNs()), RPM: c.RPM, StressMPa: c.Amplitude, Note: c.Limit.Note,
+		Clock: clock, Time: record.Time(c.MidNs()), RPM: c.RPM, StressMPa: c.Amplitude, Note: c.Limit.Note,
 		standing: c.Standing, vibration: slices.Clone(c.Vibration),
 		Tau1MPa: record.Optional(c.Limit.Tau1MPa), Tau1Clause: c.Limit.Tau1Clause.String(),
 		Tau2MPa: record.Optional(c.Limit.Tau2MPa), Tau2Clause: c.Limit.Tau2Clause.String(),
@@ -132,12 +134,14 @@ func (c *collector) window(w *monitor.Window) {
 	s := c.section(w.Shaft, w.Section)
 	s.windows++
 	s.plant.window(w)
-	if s.sweeper.window(w); !c.noWindows {
+	s.sweeper.window(w)
+	if s.followWindow(w); !c.noWindows {
+		s.Windows.clock = c.clock
 		c.err = cmp.Or(c.err, s.Windows.add(w, s.sweeper))
 	}
 }
 
-// restart says that what follows is another run.
+// restart says that what follows does not continue what came before.
 func (c *collector) restart() {
 	for _, sh := range c.result.Shafts {
 		for _, s := range sh.Sections {
@@ -151,24 +155,24 @@ func (c *collector) restart() {
 func (c *collector) record(r record.Record) (shown bool) {
 	switch r := r.(type) {
 	case record.Passage:
-		c.onShaft(r.Shaft, func(sh *Shaft) { sh.Passages = append(sh.Passages, r) })
+		c.onShaft(r.Shaft, func(sh *Shaft) { sh.Passages = append(sh.Passages, Passage{c.clock, r}) })
 	case record.Fatigue:
 		c.onSection(r.Shaft, r.Section, func(s *Section) { s.Fatigue = &r })
 	case record.PassageDamage:
-		c.onSection(r.Shaft, r.Section, func(s *Section) { s.PassageDamage = append(s.PassageDamage, r) })
+		c.onSection(r.Shaft, r.Section, func(s *Section) { s.PassageDamage = append(s.PassageDamage, PassageDamage{c.clock, r}) })
 	case record.Event:
-		c.onSection(r.Shaft, r.Section, func(s *Section) { s.Events = append(s.Events, r) })
+		c.onSection(r.Shaft, r.Section, func(s *Section) { s.Events = append(s.Events, Event{c.clock, r}) })
 	case record.Angular:
 		c.onShaft(r.Shaft, func(sh *Shaft) { sh.angular(r) })
 	case record.Reading:
 		c.onShaft(r.Shaft, func(sh *Shaft) { sh.reading(r) })
 	case record.Resonance:
 		c.onSection(r.Shaft, r.Section, func(s *Section) {
-			s.Resonances = append(s.Resonances, r)
+			s.Resonances = append(s.Resonances, Resonance{c.clock, r})
 			s.sweeper.resonance(r)
 		})
 	case record.Quality:
-		c.onShaft(r.Shaft, func(*Shaft) { c.result.Quality = append(c.result.Quality, r) })
+		c.onShaft(r.Shaft, func(*Shaft) { c.result.Quality = append(c.result.Quality, Fault{c.clock, r}) })
 	case record.Alarm:
 		c.alarm(r)
 	default:
@@ -203,10 +207,13 @@ func (c *collector) alarm(a record.Alarm) {
 			if open.Cause = a.Cause; !a.Active {
 				open.Cleared = &a.Time
 			}
+			if !a.Active && open.Clock != c.clock {
+				open.ClearedIn = c.clock
+			}
 			return
 		}
 	}
 	if a.Active {
-		c.result.Alarms = append(alarms, Alarm{AlarmKey: a.AlarmKey, Time: a.Time, Cause: a.Cause})
+		c.result.Alarms = append(alarms, Alarm{AlarmKey: a.AlarmKey, Clock: c.clock, Time: a.Time, Cause: a.Cause})
 	}
 }

@@ -22,8 +22,9 @@ func unread(sh *config.Shaft) []record.Reading {
 	return readings
 }
 
-// reading keeps each quantity's worst reading.
+// reading keeps each quantity's worst reading, in all and at each speed.
 func (sh *Shaft) reading(r record.Reading) {
+	sh.keepAgainstSpeed(r)
 	i := slices.IndexFunc(sh.Components, func(o record.Reading) bool { return o.Component == r.Component && o.Quantity == r.Quantity })
 	if i < 0 {
 		sh.Components = append(sh.Components, r)
@@ -86,5 +87,25 @@ func (r *Result) warnOfVesselFile(societyName string, sh *config.Shaft) {
 	}
 	if caution := plant.SpeedCaution(sh); caution != "" {
 		r.Warnings = append(r.Warnings, sh.ID+": "+caution)
+	}
+}
+
+// quantityKey names one quantity of one component.
+type quantityKey struct{ component, quantity string }
+
+// keepAgainstSpeed keeps a quantity's worst reading in each narrow band of speed.
+func (sh *Shaft) keepAgainstSpeed(r record.Reading) {
+	if r.Value == nil || r.RPM == nil || r.Component == component.Speed {
+		return
+	}
+	key, bin := quantityKey{r.Component, r.Quantity}, int(*r.RPM/sh.config.RatedRPM*speedBins+0.5)
+	if sh.readings == nil {
+		sh.readings = map[quantityKey]map[int]record.Reading{}
+	}
+	if sh.readings[key] == nil {
+		sh.readings[key] = map[int]record.Reading{}
+	}
+	if known, found := sh.readings[key][bin]; !found || r.Score() > known.Score() {
+		sh.readings[key][bin] = r
 	}
 }

@@ -26,7 +26,7 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	for _, order := range orders {
 		out.Text("order_" + record.OrderName(order) + "_mpa")
 	}
-	out.Header("direction", "astern", "unresolved", "inferred", "tau1_clause", "tau2_clause", "note")
+	out.Header("direction", "astern", "unresolved", "inferred", "tau1_clause", "tau2_clause", "note", "run")
 	err := r.eachWindow(func(w *Window) error {
 		out.Text(w.Shaft, w.Section).Raw(string(w.Time.Append(nil))).
 			Float(w.RPM, w.StressMPa, orNaN(w.measured(&w.MeanStressMPa)), orNaN(w.Tau1MPa), orNaN(w.Tau2MPa),
@@ -40,7 +40,7 @@ func (r *Result) WriteCSV(w io.Writer) error {
 			out.Float(stressMPa)
 		}
 		out.Text(string(w.Direction)).Raw(strconv.FormatBool(w.Astern)).Raw(strconv.FormatBool(w.Unresolved)).Raw(strconv.FormatBool(w.Inferred)).
-			Text(w.Tau1Clause, w.Tau2Clause, w.Note).EndRow()
+			Text(w.Tau1Clause, w.Tau2Clause, w.Note, w.Label()).EndRow()
 		return nil
 	})
 	if err != nil {

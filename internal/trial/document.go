@@ -154,7 +154,7 @@ func (r *Result) verdictBlocks(designFailures []string) []report.Block {
 	for _, part := range []struct {
 		title string
 		lines []string
-	}{{"Limits exceeded", r.Failures}, {"What could not be judged", r.Doubts}, {"Findings", r.findings()}, {"To be noted", slices.Concat(r.Warnings, designFailures)}} {
+	}{{"Limits exceeded", r.Failures}, {"What could not be judged", r.Doubts}, {"Findings", r.Findings}, {"To be noted", slices.Concat(r.Notes(), designFailures)}} {
 		if len(part.lines) > 0 {
 			out = append(out, minor(part.title), sentences(part.lines))
 		}
@@ -219,53 +219,6 @@ func (r *Result) summary() report.Table {
 }
 
 func edges(r sweep.Range) string { return strings.TrimSuffix(span(r), " rpm") }
-
-// findings are the main critical and the barred range: what the surveyor came for.
-func (r *Result) findings() (out []string) {
-	for _, sh := range r.Shafts {
-		if s, c := sh.mainCritical(); s != nil {
-			text := fmt.Sprintf("The strongest critical speed of shaft %s is %.1f rpm: order %g at %.4g Hz", sh.ID, c.RPM, c.Order, c.FrequencyHz)
-			if c.Mode > 0 {
-				text += fmt.Sprintf(" (calculated %.4g Hz)", c.CalculatedHz)
-			}
-			out = append(out, text)
-		}
-		for _, s := range sh.Sections {
-			if s.Rating != nil && s.torqueShare == 0 {
-				out = append(out, fmt.Sprintf("The mean torque in %s agrees with the rating: it points to %.0f kW at the rated speed, %.0f %% of the rated power",
-					r.sectionTitle(sh, s), s.Rating.PowerKW, s.Rating.PercentOfRated))
-			}
-		}
-		var measured, declared []sweep.Range
-		for _, s := range sh.Sections {
-			for _, b := range s.BarredRanges {
-				measured = sweep.Join(measured, b.WithTolerance, 0)
-			}
-		}
-		for _, d := range sh.DeclaredRanges {
-			declared = append(declared, d.Range)
-		}
-		if len(measured) > 0 {
-			out = append(out, fmt.Sprintf("The measurement calls for shaft %s to be barred from %s, with a tachometer tolerance of %g rpm. Declared: %s",
-				sh.ID, spans(measured), sh.config.TachometerToleranceRPM, cmp.Or(spans(declared), "none")))
-		} else if slices.ContainsFunc(sh.Sections, func(s *Section) bool { return s.Cycles > 0 }) {
-			out = append(out, "The steady stress in shaft "+sh.ID+" did not exceed τ1 at any speed measured")
-		}
-	}
-	return out
-}
-
-// mainCritical is the one with the highest stress; s is nil if there is none.
-func (sh *Shaft) mainCritical() (s *Section, c Critical) {
-	for _, section := range sh.Sections {
-		for _, found := range section.Criticals {
-			if found.StressMPa > c.StressMPa {
-				s, c = section, found
-			}
-		}
-	}
-	return s, c
-}
 
 func (r *Result) inputBlocks() []report.Block {
 	var facts report.Facts

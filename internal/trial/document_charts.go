@@ -242,7 +242,7 @@ func (r *Result) waveformBlocks(sh *Shaft, s *Section) []report.Block {
 		chart.Series = append(chart.Series, report.Series{Name: "± " + name, Color: report.Red, Dashed: true,
 			Points: []report.Point{{Y: middle + mpa}, {X: degrees, Y: middle + mpa}, report.Gap, {Y: middle - mpa}, {X: degrees, Y: middle - mpa}}})
 	}
-	caption := fmt.Sprintf("Section %s: the working cycle nearest its limit, %.1f MPa at %.1f rpm, at %s.", s.Title(), c.StressMPa, c.RPM, when(c.Time))
+	caption := fmt.Sprintf("Section %s: the working cycle nearest its limit, %.1f MPa at %.1f rpm, at %s.", s.Title(), c.StressMPa, c.RPM, c.When(c.Time))
 	if r.stored {
 		caption += " The waveform is put together from the stored orders, and scaled to that stress."
 	}

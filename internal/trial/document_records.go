@@ -25,7 +25,7 @@ func (r *Result) fatigueBlocks() []report.Block {
 				lifetime = fmt.Sprintf("%.2e", *s.lifetime)
 			}
 			if len(s.PassageDamage) > 0 {
-				worst := slices.MaxFunc(s.PassageDamage, func(a, b record.PassageDamage) int { return cmp.Compare(a.Damage, b.Damage) })
+				worst := slices.MaxFunc(s.PassageDamage, func(a, b PassageDamage) int { return cmp.Compare(a.Damage, b.Damage) })
 				passage, remaining = fmt.Sprintf("%.2e", worst.Damage), count(worst.PassagesRemaining)
 			}
 			t.Add(report.Plain, r.sectionTitle(sh, s), report.Fixed(f.Cycles, 0), fmt.Sprintf("%.2e", f.Damage), lifetime, passage, remaining, string(f.Curve))
@@ -82,11 +82,7 @@ func (r *Result) alarmBlocks() []report.Block {
 	}
 	t := report.Table{Head: []string{"Raised", "Cleared", "Alarm", "Cause"}}
 	for _, a := range r.Alarms {
-		cleared := report.Missing
-		if a.Cleared != nil {
-			cleared = when(*a.Cleared)
-		}
-		t.Add(report.Plain, when(a.Time), cleared, words(string(a.Kind)), a.Message)
+		t.Add(report.Plain, a.When(a.Time), cmp.Or(a.WhenCleared(), report.Missing), words(string(a.Kind)), a.Message)
 	}
 	out := capped(t)
 	if slices.ContainsFunc(r.Alarms, func(a Alarm) bool { return a.Kind == record.BarredRangeDwell }) {
@@ -97,17 +93,17 @@ func (r *Result) alarmBlocks() []report.Block {
 
 // faultTotal sums one signal's faults of one cause.
 type faultTotal struct {
-	record.Quality // the first
-	seconds        float64
+	Fault   // the first
+	seconds float64
 }
 
-func faultTotals(faults []record.Quality) (totals []faultTotal) {
+func faultTotals(faults []Fault) (totals []faultTotal) {
 	for _, q := range faults {
 		i := slices.IndexFunc(totals, func(t faultTotal) bool {
 			return t.Shaft == q.Shaft && t.Signal == q.Signal && t.Cause == q.Cause && t.Repaired == q.Repaired
 		})
 		if i < 0 {
-			i, totals = len(totals), append(totals, faultTotal{Quality: q})
+			i, totals = len(totals), append(totals, faultTotal{Fault: q})
 		} else {
 			totals[i].Count += q.Count
 		}
@@ -140,7 +136,7 @@ func (r *Result) qualityBlocks() (out []report.Block) {
 		if !t.Repaired {
 			tone, seconds, treatment = report.Caution, report.Fixed(t.seconds, 1), "kept out of the verdict and the fatigue count"
 		}
-		faults.Add(tone, t.Shaft+"/"+t.Signal, words(t.Cause), strconv.FormatInt(t.Count, 10), seconds, when(t.Time), treatment)
+		faults.Add(tone, t.Shaft+"/"+t.Signal, words(t.Cause), strconv.FormatInt(t.Count, 10), seconds, t.When(t.Time), treatment)
 	}
 	if len(faults.Rows) == 0 {
 		out = append(out, report.Paragraph{Text: "No lost or doubled pulses, spikes, clipping, flat stretches or gaps were found."})

@@ -204,7 +204,7 @@ func (sh *Shaft) passageBlocks() []report.Block {
 		if s := sh.section(p.Section); s != nil {
 			section = s.Title()
 		}
-		t.Add(tone, strconv.Itoa(i+1), when(p.Time), edges(sweep.Range{FromRPM: p.FromRPM, ToRPM: p.ToRPM}), p.Direction,
+		t.Add(tone, strconv.Itoa(i+1), p.When(p.Time), edges(sweep.Range{FromRPM: p.FromRPM, ToRPM: p.ToRPM}), p.Direction,
 			report.Fixed(p.DurationS, 1), report.Optional(p.PeakStressMPa, 1), section, remark)
 	}
 	return capped(t.WithoutEmpty())

@@ -24,6 +24,7 @@ const (
 
 // dropout is the time between two good cycles that do not follow each other.
 type dropout struct {
+	clock     Clock
 	from, to  record.Time
 	speeds    sweep.Range
 	badCycles int64
@@ -37,7 +38,7 @@ type dropouts struct {
 	lastCycle time.Duration
 }
 
-func (d *dropouts) add(c *monitor.Cycle) {
+func (d *dropouts) add(c *monitor.Cycle, clock Clock) {
 	if c.Fault != "" {
 		if c.Fault != resample.FaultEdge {
 			d.last.badCycles++
@@ -52,7 +53,7 @@ func (d *dropouts) add(c *monitor.Cycle) {
 			math.Abs(gap.speeds.ToRPM/gap.speeds.FromRPM-1) < sameSpeedShare
 		d.found = append(d.found, gap)
 	}
-	d.last, d.lastCycle = dropout{from: record.Time(c.ToNs), speeds: sweep.Range{FromRPM: c.RPM, ToRPM: c.RPM}, calm: calm}, length
+	d.last, d.lastCycle = dropout{clock: clock, from: record.Time(c.ToNs), speeds: sweep.Range{FromRPM: c.RPM, ToRPM: c.RPM}, calm: calm}, length
 }
 
 // restart says that what follows is another run.
@@ -75,7 +76,7 @@ func (s *Section) harmlessCycles() (n int64) {
 }
 
 // harmless tells whether some faulty data lay in a harmless dropout of every section that rests on it.
-func (r *Result) harmless(q record.Quality) bool {
+func (r *Result) harmless(q Fault) bool {
 	at := slices.IndexFunc(r.Shafts, func(sh *Shaft) bool { return sh.ID == q.Shaft })
 	if q.Repaired || at < 0 || !monitor.Dropout(q.Cause) {
 		return false
@@ -86,7 +87,7 @@ func (r *Result) harmless(q record.Quality) bool {
 		if !shared && s.ID != q.Signal && s.InferredFrom != q.Signal {
 			continue
 		}
-		within := slices.DeleteFunc(slices.Clone(s.dropouts.found), func(d dropout) bool { return d.to < q.Time || d.from > q.Until })
+		within := slices.DeleteFunc(slices.Clone(s.dropouts.found), func(d dropout) bool { return d.clock != q.Clock || d.to < q.Time || d.from > q.Until })
 		if len(within) == 0 || within[0].from > q.Time || within[len(within)-1].to < q.Until ||
 			slices.ContainsFunc(within, func(d dropout) bool { return !s.harmless(d) }) {
 			return false

@@ -49,11 +49,19 @@ func (sh *Shaft) angular(a record.Angular) {
 		e.Points[at] = a
 	}
 	for _, o := range a.Orders {
-		if at := slices.IndexFunc(e.Peaks, func(p AngularPeak) bool { return p.Order == o.Order }); at < 0 {
-			e.Peaks = append(e.Peaks, AngularPeak{o, a.RPM})
-		} else if o.AmplitudeDeg > e.Peaks[at].AmplitudeDeg {
-			e.Peaks[at] = AngularPeak{o, a.RPM}
-		}
+		e.peak(AngularPeak{o, a.RPM})
+	}
+}
+
+// peak keeps a reading if it is the highest of its order.
+func (e *Encoder) peak(reading AngularPeak) {
+	switch at := slices.IndexFunc(e.Peaks, func(p AngularPeak) bool { return p.Order == reading.Order }); {
+	case at < 0:
+		e.Peaks = append(e.Peaks, reading)
+	case reading.AmplitudeDeg > e.Peaks[at].AmplitudeDeg:
+		e.Peaks[at] = reading
+	default:
+		return
 	}
 	slices.SortStableFunc(e.Peaks, func(p, q AngularPeak) int { return cmp.Compare(q.AmplitudeDeg, p.AmplitudeDeg) })
 }

@@ -22,9 +22,7 @@ type Input struct {
 
 // checksums lists the vessel file and then the recordings.
 func checksums(ctx context.Context, v *config.Vessel, paths []string) ([]Input, error) {
-	name, text := v.Source()
-	digest := sha256.Sum256(text)
-	inputs := []Input{{name, hex.EncodeToString(digest[:])}}
+	inputs := []Input{inputOf(v.Source())}
 	for _, path := range paths {
 		sum, err := checksum(ctx, path)
 		if err != nil {
@@ -33,6 +31,11 @@ func checksums(ctx context.Context, v *config.Vessel, paths []string) ([]Input, 
 		inputs = append(inputs, Input{path, sum})
 	}
 	return inputs, nil
+}
+
+func inputOf(name string, text []byte) Input {
+	digest := sha256.Sum256(text)
+	return Input{name, hex.EncodeToString(digest[:])}
 }
 
 func checksum(ctx context.Context, path string) (string, error) {

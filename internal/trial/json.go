@@ -46,7 +46,7 @@ func (ws *Windows) writeJSON(out *bufio.Writer) error {
 	separator := "\n"
 	return ws.Each(func(w *Window) error {
 		line, err := json.Marshal(windowJSON{
-			Time: w.Time, RPM: w.RPM, Astern: w.Astern, StressMPa: w.StressMPa, PeakRPM: w.PeakRPM, MeanStressMPa: w.measured(&w.MeanStressMPa),
+			Clock: w.Clock, Time: w.Time, RPM: w.RPM, Astern: w.Astern, StressMPa: w.StressMPa, PeakRPM: w.PeakRPM, MeanStressMPa: w.measured(&w.MeanStressMPa),
 			Tau1MPa: w.Tau1MPa, Tau2MPa: w.Tau2MPa, Tau1Clause: w.Tau1Clause, Tau2Clause: w.Tau2Clause, Note: w.Note,
 			TorqueKNm: w.measured(&w.TorqueKNm), PowerKW: w.measured(&w.PowerKW), Direction: w.Direction, Inferred: w.Inferred, Unresolved: w.Unresolved,
 			Orders: byOrder{w.Orders, false}, PhasesDeg: byOrder{w.Orders, true},
@@ -59,6 +59,7 @@ func (ws *Windows) writeJSON(out *bufio.Writer) error {
 }
 
 type windowJSON struct {
+	Clock
 	Time          record.Time     `json:"time"`
 	RPM           float64         `json:"rpm"`
 	Direction     sweep.Direction `json:"direction"`

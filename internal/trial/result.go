@@ -7,6 +7,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/design/modes"
 	"github.com/shaftwatch/shaftwatch/internal/feature/sweep"
 	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/trial/course"
 )
 
 // Verdict is the outcome of a trial.
@@ -23,26 +24,35 @@ const (
 type Result struct {
 	Verdict Verdict `json:"verdict"`
 	// Failures and Doubts say why the verdict is not a pass. Warnings do not bear on it.
-	Failures []string         `json:"failures"`
-	Doubts   []string         `json:"doubts"`
-	Warnings []string         `json:"warnings"`
-	Shafts   []*Shaft         `json:"shafts"`
-	Alarms   []Alarm          `json:"alarms"`
-	Quality  []record.Quality `json:"quality"`
+	Failures []string `json:"failures"`
+	Doubts   []string `json:"doubts"`
+	Warnings []string `json:"warnings"`
+	// Findings are what the surveyor came for, such as the main critical and the barred range.
+	Findings []string `json:"findings"`
+	Shafts   []*Shaft `json:"shafts"`
+	Alarms   []Alarm  `json:"alarms"`
+	Quality  []Fault  `json:"quality"`
+	// Runs is absent from a report on stored records. Conditions and Calibration come with a trial file.
+	Runs        []*RunResult  `json:"runs,omitempty"`
+	Conditions  []Condition   `json:"conditions,omitempty"`
+	Calibration []Calibration `json:"calibration,omitempty"`
 	// Inputs are the files with their checksums, if those were asked for.
 	Inputs []Input `json:"inputs,omitempty"`
 
 	vessel *config.Vessel
 	period period
 	stored bool // it comes from the daemon's records, not from samples
+	// trial is the file that the result stands for, or nil. Such a result is joined from one for each condition.
+	trial     *config.Trial
+	condition string // of one of those
 }
 
 // Shaft is one shaft's part of a Result.
 type Shaft struct {
-	ID       string           `json:"id"`
-	Sections []*Section       `json:"sections"`
-	Passages []record.Passage `json:"passages"`
-	Encoders []*Encoder       `json:"encoders,omitempty"`
+	ID       string     `json:"id"`
+	Sections []*Section `json:"sections"`
+	Passages []Passage  `json:"passages"`
+	Encoders []*Encoder `json:"encoders,omitempty"`
 	// Components has the worst reading of each quantity of the components and extra channels, and any overspeed.
 	Components []record.Reading `json:"components"`
 	// Conditions are the operating conditions that the data was judged in, and DeclaredRanges their barred ranges.
@@ -50,9 +60,14 @@ type Shaft struct {
 	DeclaredRanges []DeclaredRange `json:"declared_ranges"`
 	// Calculation is absent for a shaft that has neither a model nor the maker's curves.
 	Calculation *Calculation `json:"calculation,omitempty"`
+	// LoadSteps are a generating set's sudden changes of load.
+	LoadSteps []LoadStep `json:"load_steps,omitempty"`
 
 	config *config.Shaft
 	model  *modes.Shaft // nil if it has none
+	// histories has the course of each clock, and readings each quantity against speed.
+	histories []timeHistory
+	readings  map[quantityKey]map[int]record.Reading
 }
 
 // Section is one judged section.
@@ -70,7 +85,9 @@ type Section struct {
 	// TransientCycles are those of the judged ones in which the speed or the load was changing fast, or the shaft still rang.
 	TransientCycles int64 `json:"transient_cycles"`
 	// Events are the starts, stops, load steps and astern running, with their peaks.
-	Events []record.Event `json:"events"`
+	Events []Event `json:"events"`
+	// Steps are the stretches of running at one speed and one load.
+	Steps []Step `json:"steps"`
 	// Rating is absent where the mean torque could not be checked against the rated power.
 	Rating *Rating `json:"rating,omitempty"`
 	Sweep
@@ -80,11 +97,13 @@ type Section struct {
 	Worst   *Cycle   `json:"worst"`
 	Windows *Windows `json:"windows"`
 	// Fatigue is what the recordings cost the section; nil if no cycle was usable.
-	Fatigue       *record.Fatigue        `json:"fatigue"`
-	PassageDamage []record.PassageDamage `json:"passage_damage,omitempty"`
+	Fatigue       *record.Fatigue `json:"fatigue"`
+	PassageDamage []PassageDamage `json:"passage_damage,omitempty"`
 
 	config         *config.Section
 	sweeper        *sweeper
+	clock          Clock          // of the cycles that are coming in
+	course         *course.Course // of that clock; nil for stored records
 	plant          *plantCheck
 	torqueShare    float64 // of the rating's, where it is far from that; 0 otherwise
 	dropouts       dropouts
@@ -96,10 +115,12 @@ type Section struct {
 	outside        int64 // and outside the range of their limit, as outsideNote says
 	outsideNote    string
 	failed         bool
+	hasMean        bool // its mean stress is known
 }
 
 // Cycle is one working cycle beside its limits.
 type Cycle struct {
+	Clock
 	Time       record.Time `json:"time"`
 	RPM        float64     `json:"rpm"`
 	StressMPa  float64     `json:"stress_mpa"`
@@ -129,8 +150,11 @@ func (c *Cycle) Limit() (symbol string, mpa float64, clause string) {
 // Alarm is one time that an alarm was active.
 type Alarm struct {
 	record.AlarmKey
+	Clock
 	Time    record.Time  `json:"time"`
 	Cleared *record.Time `json:"cleared"` // nil if it was still active at the end
+	// ClearedIn is the clock of Cleared, where that is another one.
+	ClearedIn Clock `json:"cleared_in,omitzero"`
 	record.Cause
 }
 

@@ -1,6 +1,7 @@
 package trial
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -24,7 +25,7 @@ type Sweep struct {
 	Covered      *sweep.Range   `json:"covered"` // the lowest and highest speed judged
 	Uncovered    []sweep.Range  `json:"uncovered"`
 	// Resonances are the criticals of each single passage.
-	Resonances []record.Resonance `json:"resonances,omitempty"`
+	Resonances []Resonance `json:"resonances,omitempty"`
 
 	runs       []sweep.Run // of steady cycles
 	transients sweep.Run
@@ -37,6 +38,7 @@ type Sweep struct {
 // Critical is a measured critical speed beside what the rules and the calculation give for it.
 type Critical struct {
 	sweep.Critical
+	Condition string `json:"condition,omitempty"` // in a trial file's result
 	// FormulaRange is the rule's barred range around it; nil unless the stress there exceeds τ1.
 	FormulaRange *sweep.Range `json:"formula_range"`
 	// The nearest calculated mode, counted from 1; absent without a calculation.
@@ -71,11 +73,12 @@ func newSweeper(sh *config.Shaft) *sweeper {
 }
 
 // serviceRange is what a trial should cover: from dead slow to full, or a generating set's governed speeds.
+// It begins at the idle speed, if that is given.
 func serviceRange(sh *config.Shaft) sweep.Range {
 	if sh.Propulsion() {
-		return sweep.Range{FromRPM: 0.3 * sh.RatedRPM, ToRPM: sh.RatedRPM}
+		return sweep.Range{FromRPM: cmp.Or(sh.IdleRPM, 0.3*sh.RatedRPM), ToRPM: sh.RatedRPM}
 	}
-	return sweep.Range{FromRPM: 0.95 * sh.RatedRPM, ToRPM: 1.05 * sh.RatedRPM}
+	return sweep.Range{FromRPM: cmp.Or(sh.IdleRPM, 0.95*sh.RatedRPM), ToRPM: 1.05 * sh.RatedRPM}
 }
 
 func (s *sweeper) cycle(c *monitor.Cycle) {
@@ -163,7 +166,7 @@ func (s *Section) borrowResonances(source *Section) {
 	for _, r := range source.Resonances {
 		if own, theirs := s.sweeper.Highest(r.Order, r.RPM), source.sweeper.Highest(r.Order, r.RPM); own > 0 && theirs > 0 {
 			r.StressMPa, r.SteadyMPa = r.StressMPa*own/theirs, r.SteadyMPa*own/theirs
-			s.sweeper.resonance(r)
+			s.sweeper.resonance(r.Resonance)
 		}
 	}
 }

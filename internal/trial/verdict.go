@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/shaftwatch/shaftwatch/assess/torsion"
+	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
@@ -37,8 +38,10 @@ func (c *collector) conclude() {
 			judged = true
 		}
 		r.judgeComponents(sh)
+		r.judgeLoadSteps(sh)
+		r.doubtStoppingShort(sh)
 		r.warnOfVesselFile(c.vessel.Rules, &c.vessel.Shafts[i])
-		r.Warnings = append(r.Warnings, sh.sweepWarnings()...)
+		r.Warnings = append(r.Warnings, r.sweepWarnings(sh)...)
 		for _, s := range c.vessel.Shafts[i].Sections {
 			if !slices.ContainsFunc(sh.Sections, func(judged *Section) bool { return judged.ID == s.ID }) {
 				r.Warnings = append(r.Warnings, fmt.Sprintf("%s/%s has no sensor, and the verdict does not cover it", sh.ID, s.ID))
@@ -50,6 +53,11 @@ func (c *collector) conclude() {
 	}
 	r.doubtQuality()
 	r.warnOfMisfires()
+	r.Findings = r.findings()
+	r.decide()
+}
+
+func (r *Result) decide() {
 	switch {
 	case len(r.Failures) > 0:
 		r.Verdict = Fail
@@ -110,9 +118,9 @@ func (sh *Shaft) repeatsSource(s *Section) bool {
 // warnOfMisfires says that part of a trial was not judged in the condition that was asked for.
 func (r *Result) warnOfMisfires() {
 	for _, sh := range r.Shafts {
-		if i := slices.IndexFunc(r.Alarms, func(a Alarm) bool { return a.Kind == record.Misfire && a.Shaft == sh.ID }); i >= 0 {
+		if i := slices.IndexFunc(r.Alarms, func(a Alarm) bool { return a.Kind == record.Misfire && a.Shaft == sh.ID }); i >= 0 && r.condition != config.ConditionMisfire {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("%s: a cylinder seemed to misfire, first at %s; meanwhile the ranges and limits for misfiring applied",
-				sh.ID, when(r.Alarms[i].Time)))
+				sh.ID, r.Alarms[i].When(r.Alarms[i].Time)))
 		}
 	}
 }
@@ -121,20 +129,20 @@ func (r *Result) warnOfMisfires() {
 func (c *Cycle) excess() string {
 	name, limit, clause, where := "τ1", c.Tau1MPa, c.Tau1Clause, ", where running is not barred"
 	if c.Tau2MPa == nil && c.Applies == torsion.Tau2 {
-		return fmt.Sprintf("%.1f MPa at %.1f rpm is above %.1f MPa, the limit for a transient", c.StressMPa, c.RPM, c.limitMPa)
+		return fmt.Sprintf("%.1f MPa at %.1f rpm%s is above %.1f MPa, the limit for a transient", c.StressMPa, c.RPM, c.in(), c.limitMPa)
 	}
 	if c.Tau2MPa == nil {
 		where = ", where no transient running is allowed"
 	} else if c.standing == torsion.OverTau2 {
 		name, limit, clause, where = "τ2", c.Tau2MPa, c.Tau2Clause, ""
 	}
-	return fmt.Sprintf("%.1f MPa at %.1f rpm is above %s = %.1f MPa (%s)%s", c.StressMPa, c.RPM, name, *limit, clause, where)
+	return fmt.Sprintf("%.1f MPa at %.1f rpm%s is above %s = %.1f MPa (%s)%s", c.StressMPa, c.RPM, c.in(), name, *limit, clause, where)
 }
 
 // doubtQuality adds one doubt for each signal and cause of data that could not be repaired, or a
 // note where that data cannot have hidden anything.
 func (r *Result) doubtQuality() {
-	harmful, harmless := slices.DeleteFunc(slices.Clone(r.Quality), r.harmless), slices.DeleteFunc(slices.Clone(r.Quality), func(q record.Quality) bool { return !r.harmless(q) })
+	harmful, harmless := slices.DeleteFunc(slices.Clone(r.Quality), r.harmless), slices.DeleteFunc(slices.Clone(r.Quality), func(q Fault) bool { return !r.harmless(q) })
 	for _, t := range faultTotals(harmful) {
 		if !t.Repaired {
 			r.Doubts = append(r.Doubts, t.words())
@@ -146,5 +154,5 @@ func (r *Result) doubtQuality() {
 }
 
 func (t faultTotal) words() string {
-	return fmt.Sprintf("%s/%s: %.4g s could not be judged (%s), first at %s", t.Shaft, t.Signal, t.seconds, words(t.Cause), when(t.Time))
+	return fmt.Sprintf("%s/%s: %.4g s could not be judged (%s), first at %s", t.Shaft, t.Signal, t.seconds, words(t.Cause), t.When(t.Time))
 }

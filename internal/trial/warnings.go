@@ -15,7 +15,7 @@ import (
 const notableShare = 0.25
 
 // sweepWarnings lists what the reader of a shaft's sweep must know beside the verdict.
-func (sh *Shaft) sweepWarnings() (out []string) {
+func (r *Result) sweepWarnings(sh *Shaft) (out []string) {
 	add := func(subject, format string, args ...any) {
 		out = append(out, subject+": "+fmt.Sprintf(format, args...))
 	}
@@ -26,13 +26,8 @@ func (sh *Shaft) sweepWarnings() (out []string) {
 		if text := spans(s.Uncovered); s.Cycles > 0 && len(s.Uncovered) > 0 && !slices.Contains(gaps, text) {
 			gaps = append(gaps, text)
 			add(name, "the data does not cover %s, and the verdict says nothing of those speeds", text)
-			if missed := sh.missed(s); missed != "" {
+			if missed := sh.missed(s); missed != "" && !r.coversSpeeds() {
 				add(name, "the run did not reach %s", missed)
-			}
-		}
-		for _, b := range s.BarredRanges {
-			if !sh.declares(b.WithTolerance) {
-				add(name, "the steady stress exceeds τ1 from %s; no declared barred range covers that%s", span(b.Range), sh.toleranceWords(b))
 			}
 		}
 		for _, c := range s.strongestFirst() {
@@ -46,14 +41,7 @@ func (sh *Shaft) sweepWarnings() (out []string) {
 			}
 		}
 	}
-	for _, d := range sh.DeclaredRanges {
-		for _, e := range d.Edges {
-			if e.Stable != nil && !*e.Stable {
-				add(sh.ID, "the speed swung by ±%.2g rpm when held at %.1f rpm; the engine must run stably at each end of a barred range", e.Hold.SwingRPM, e.Hold.RPM)
-			}
-		}
-	}
-	return out
+	return append(out, sh.rangeFaults()...)
 }
 
 func (s *Section) strongestFirst() []Critical {

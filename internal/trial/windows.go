@@ -21,11 +21,13 @@ const spillBytes = 512 << 10
 // Window is one spectrum, with the clauses of its limits.
 type Window struct {
 	record.Trend
+	Clock
 	Tau1Clause, Tau2Clause string
 	Note                   string // set outside the rule's speed range
-	// Direction is that of the sweep. Until the speed has moved, it is the opening of the window's Run.
+	// Direction is that of the sweep. Until the speed has moved, it is the opening of the window's Stretch,
+	// which counts the breaks in the data.
 	Direction sweep.Direction
-	Run       int
+	Stretch   int
 }
 
 // measured returns a value that rests on the mean stress, or nil if that is unknown.
@@ -43,18 +45,26 @@ type Windows struct {
 	recent   bytes.Buffer
 	file     *os.File
 	spilled  int64
-	openings []sweep.Direction // by run
+	openings []sweep.Direction // by stretch
+	clock    Clock             // of the windows that are being added
+	later    []*Windows        // those of the other conditions
 }
 
 // Len returns the number of windows.
-func (ws *Windows) Len() int { return ws.count }
+func (ws *Windows) Len() int {
+	count := ws.count
+	for _, later := range ws.later {
+		count += later.Len()
+	}
+	return count
+}
 
 func (ws *Windows) add(w *monitor.Window, s *sweeper) (err error) {
 	if ws.encoder == nil {
 		ws.encoder = gob.NewEncoder(&ws.recent)
 	}
 	ws.count++
-	if err := ws.encoder.Encode(Window{w.Trend, w.Limit.Tau1Clause.String(), w.Limit.Tau2Clause.String(), w.Limit.Note, s.Direction(), len(s.openings) - 1}); err != nil {
+	if err := ws.encoder.Encode(Window{w.Trend, ws.clock, w.Limit.Tau1Clause.String(), w.Limit.Tau2Clause.String(), w.Limit.Note, s.Direction(), len(s.openings) - 1}); err != nil {
 		return err
 	}
 	if ws.recent.Len() < spillBytes {
@@ -82,8 +92,13 @@ func (ws *Windows) Each(visit func(*Window) error) error {
 		if err := decoder.Decode(&w); err != nil {
 			return err
 		}
-		w.Direction = cmp.Or(w.Direction, ws.openings[w.Run])
+		w.Direction = cmp.Or(w.Direction, ws.openings[w.Stretch])
 		if err := visit(&w); err != nil {
+			return err
+		}
+	}
+	for _, later := range ws.later {
+		if err := later.Each(visit); err != nil {
 			return err
 		}
 	}
@@ -91,6 +106,9 @@ func (ws *Windows) Each(visit func(*Window) error) error {
 }
 
 func (ws *Windows) close() {
+	for _, later := range ws.later {
+		later.close()
+	}
 	if ws.file != nil {
 		_ = errors.Join(ws.file.Close(), os.Remove(ws.file.Name())) // the result is out; nothing depends on it
 		ws.file = nil

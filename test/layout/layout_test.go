@@ -46,7 +46,7 @@ var layers = [][]string{
 	{"internal/store/history", "internal/daemon/modbus"},
 	// The work of the commands.
 	{"internal/design"},
-	{"internal/design/...", "internal/trial/feed"},
+	{"internal/design/...", "internal/trial/feed", "internal/trial/course", "internal/trial/draft"},
 	{"internal/design/response/..."}, // its report shows the modes too
 	{"internal/trial", "internal/daemon"},
 	{"internal/command/align", "internal/command/jackup/..."}, // the page serves what these three work out

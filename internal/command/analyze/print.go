@@ -3,6 +3,7 @@
 package analyze
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -36,7 +37,7 @@ func Print(w io.Writer, r *trial.Result) error {
 	for _, list := range []struct {
 		label string
 		lines []string
-	}{{"fails", r.Failures}, {"doubt", r.Doubts}, {"note", r.Warnings}} {
+	}{{"fails", r.Failures}, {"doubt", r.Doubts}, {"finding", r.Findings}, {"note", r.Notes()}} {
 		for _, line := range list.lines {
 			fmt.Fprintf(table, "  %s: %s\n", list.label, line)
 		}
@@ -58,7 +59,7 @@ func sectionExtremes(s *trial.Section) string {
 
 func printPassages(table io.Writer, sh *trial.Shaft) {
 	if len(sh.Passages) > 0 {
-		fmt.Fprintf(table, "\nPassage of %s\tTime s\tDirection\tDuration s\tPeak MPa\n", sh.ID)
+		fmt.Fprintf(table, "\nPassage of %s\tEntered\tDirection\tDuration s\tPeak MPa\n", sh.ID)
 	}
 	for _, p := range sh.Passages[:min(len(sh.Passages), maxListed)] {
 		peak := "unknown"
@@ -68,24 +69,20 @@ func printPassages(table io.Writer, sh *trial.Shaft) {
 		if p.Incomplete {
 			peak += " (data missing)"
 		}
-		fmt.Fprintf(table, "%.4g to %.4g rpm\t%.1f\t%s\t%.1f\t%s\n", p.FromRPM, p.ToRPM, p.Time.Seconds(), p.Direction, p.DurationS, peak)
+		fmt.Fprintf(table, "%.4g to %.4g rpm\t%s\t%s\t%.1f\t%s\n", p.FromRPM, p.ToRPM, p.When(p.Time), p.Direction, p.DurationS, peak)
 	}
 	printUnlisted(table, len(sh.Passages))
 }
 
 func printAlarms(table io.Writer, alarms []trial.Alarm) {
 	if len(alarms) > 0 {
-		fmt.Fprintln(table, "\nAlarm\tRaised s\tCleared s\tCause")
+		fmt.Fprintln(table, "\nAlarm\tRaised\tCleared\tCause")
 	}
 	for _, a := range alarms[:min(len(alarms), maxListed)] {
-		cleared := "-"
-		if a.Cleared != nil {
-			cleared = fmt.Sprintf("%.1f", a.Cleared.Seconds())
-		}
 		if a.Clause != "" {
 			a.Message += " (" + a.Clause + ")"
 		}
-		fmt.Fprintf(table, "%s\t%.1f\t%s\t%s\n", a.ID(), a.Time.Seconds(), cleared, a.Message)
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", a.ID(), a.When(a.Time), cmp.Or(a.WhenCleared(), "-"), a.Message)
 	}
 	printUnlisted(table, len(alarms))
 }

@@ -4,13 +4,18 @@ package inspect
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"slices"
+	"sort"
 	"time"
 
+	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/ingest"
 	"github.com/shaftwatch/shaftwatch/internal/format/unit"
+	"github.com/shaftwatch/shaftwatch/internal/signal/bridge"
+	"github.com/shaftwatch/shaftwatch/internal/trial/feed"
 )
 
 // Result is what `inspect` shows.
@@ -36,10 +41,14 @@ type Channel struct {
 	First     *float64 `json:"first"`
 	Min       *float64 `json:"min"`
 	Max       *float64 `json:"max"`
+	// Mean and StdDev are nil for pulse times, which have Pulses instead.
+	Mean   *float64 `json:"mean"`
+	StdDev *float64 `json:"std_dev"`
+	Pulses *Pulses  `json:"pulses,omitempty"`
 }
 
-// Recording reads every channel of numbers to its end.
-func Recording(ctx context.Context, r *ingest.Recording) (Result, error) {
+// Recording reads every channel of numbers to its end, and sums up what lies within a time range.
+func Recording(ctx context.Context, r *ingest.Recording, within config.TimeRange) (Result, error) {
 	result := Result{Format: r.Description(), Channels: []Channel{}}
 	var tallies []*tally
 	var selections []ingest.Selection
@@ -52,7 +61,8 @@ func Recording(ctx context.Context, r *ingest.Recording) (Result, error) {
 				result.TimeColumn = c.Name
 			}
 		case !c.IsText:
-			tallies = append(tallies, &tally{Channel: Channel{Column: i + 1, Name: c.Name, Unit: c.Unit}, timed: c.IsTimed, originNs: c.OriginNs})
+			tallies = append(tallies, &tally{Channel: Channel{Column: i + 1, Name: c.Name, Unit: c.Unit}, timed: c.IsTimed, originNs: c.OriginNs,
+				within: within, pulses: newPulseTally(c, within)})
 			selections = append(selections, ingest.Selection{Channel: i, Untimed: !c.IsTimed})
 		}
 	}
@@ -63,7 +73,13 @@ func Recording(ctx context.Context, r *ingest.Recording) (Result, error) {
 	if err := drain(ctx, streams, tallies); err != nil {
 		return Result{}, err
 	}
+	if err := checkRange(r.Name(), within, tallies); err != nil {
+		return Result{}, err
+	}
 	for _, t := range tallies {
+		if t.pulses.isPulses() && within != (config.TimeRange{}) {
+			t.Samples = 0 // the rows of a file say nothing of when its pulses came
+		}
 		result.Channels = append(result.Channels, t.result())
 		if startS := float64(t.firstNs) / 1e9; t.timed && t.Samples > 0 && (result.StartS == nil || startS < *result.StartS) {
 			result.StartS = &startS
@@ -73,6 +89,22 @@ func Recording(ctx context.Context, r *ingest.Recording) (Result, error) {
 		}
 	}
 	return result, nil
+}
+
+// checkRange refuses a time range that cannot be applied, or that holds nothing.
+func checkRange(name string, within config.TimeRange, tallies []*tally) error {
+	found := false
+	for _, t := range tallies {
+		if isPulses := t.pulses.isPulses(); isPulses || t.timed || within == (config.TimeRange{}) {
+			found = found || isPulses && t.pulses.times.Count > 0 || !isPulses && t.Samples > 0
+		} else {
+			return fmt.Errorf("%s gives column %q no time, so --from and --to cannot be used; name its time with --time-column", name, t.Name)
+		}
+	}
+	if !found && within != (config.TimeRange{}) {
+		return fmt.Errorf("%s has no sample between --from and --to; without them, `inspect` shows its start and its length", name)
+	}
+	return nil
 }
 
 // drain takes a block from each stream in turn, which keeps streams that share a pass in step.
@@ -101,7 +133,11 @@ func drain(ctx context.Context, streams []*ingest.Stream, tallies []*tally) erro
 type tally struct {
 	Channel
 	timed                  bool
-	first, low, high       float64
+	within                 config.TimeRange
+	span                   *feed.Span // within, once the first sample has placed it
+	pulses                 *pulseTally
+	first                  float64
+	values                 bridge.Average
 	blanks                 int64 // since the last sample
 	originNs               int64
 	firstNs, lastNs, endNs int64
@@ -109,7 +145,28 @@ type tally struct {
 	even, irregular        int
 }
 
+// clipped returns the part of a block that lies in the time range.
+func (t *tally) clipped(b ingest.Block) ingest.Block {
+	if t.span == nil {
+		t.span = new(feed.Resolve(t.within, b.TimeNs(0)))
+	}
+	at := func(ns int64) int { return sort.Search(b.Len(), func(i int) bool { return b.TimeNs(i) >= ns }) }
+	from, to := at(t.span.FromNs), at(t.span.ToNs)
+	if from >= to {
+		return ingest.Block{}
+	}
+	if b.StartNs, b.Values = b.TimeNs(from), b.Values[from:to]; b.RateHz == 0 {
+		b.TimesNs = b.TimesNs[from:to]
+	}
+	return b
+}
+
 func (t *tally) add(b ingest.Block) {
+	if t.pulses.add(b.Values); t.timed {
+		if b = t.clipped(b); b.Len() == 0 {
+			return
+		}
+	}
 	last := -1
 	for i, v := range b.Values {
 		if math.IsNaN(v) {
@@ -117,11 +174,12 @@ func (t *tally) add(b ingest.Block) {
 			continue
 		}
 		if t.Samples == 0 {
-			if t.first, t.low, t.high = v, v, v; t.timed {
+			if t.first = v; t.timed {
 				t.firstNs = b.TimeNs(i)
 			}
 		}
-		t.low, t.high, last = min(t.low, v), max(t.high, v), i
+		t.values.Add(v)
+		last = i
 		t.Samples, t.Missing, t.blanks = t.Samples+1, t.Missing+t.blanks, 0
 	}
 	if !t.timed {
@@ -160,8 +218,15 @@ func (t *tally) result() Channel {
 		c.RateHz = &t.rateHz
 	}
 	if c.Samples > 0 {
-		if c.First, c.Min, c.Max = &t.first, &t.low, &t.high; t.timed {
+		if c.First, c.Min, c.Max = &t.first, &t.values.Min, &t.values.Max; t.timed {
 			c.DurationS = new(float64(t.lastNs-t.firstNs) / 1e9)
+		}
+		c.Mean, c.StdDev = &t.values.Mean, new(t.values.StdDev())
+	}
+	if p := t.pulses; p.isPulses() {
+		c.Mean, c.StdDev, c.Pulses, c.Samples = nil, nil, p.result(), p.times.Count
+		if c.Samples > 0 {
+			c.First, c.Min, c.Max = &p.times.Min, &p.times.Min, &p.times.Max
 		}
 	}
 	return c

@@ -58,7 +58,7 @@ const fourStroke = `shafts:
     engine: {strokes: 4, cylinders: 6, vee_firing_interval_deg: 50, bore_mm: 320, stroke_mm: 400, connecting_rod_mm: 850,
              reciprocating_mass_kg: 130, rated_mip_mpa: 2.4, harmonics: four.csv}
     propeller: {blades: 4, speed_ratio: 0.25, excitation_percent: [0], archer_factor: 25}
-    load: {min_rpm: 400}
+    idle_rpm: 400
     gears: [{id: gear, rules: rina}]
     couplings: [{id: coupling, max_torque_knm: 90, power_loss_kw: 9, stiffness_knm_rad: 400, relative_damping: 1.1}]
     dampers: [{id: damper, power_loss_kw: 8}]

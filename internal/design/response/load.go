@@ -39,17 +39,10 @@ func (p *Plant) Conditions() []string {
 	return ids
 }
 
-// controllablePitch reports whether the vessel file speaks of a pitch anywhere.
-func (p *Plant) controllablePitch() bool {
-	pitch := func(id string) bool { return id == config.ConditionFullPitch || id == config.ConditionZeroPitch }
-	return p.shaft.Load.ZeroPitch != nil || pitch(plant.InitialCondition(p.shaft)) ||
-		slices.ContainsFunc(p.shaft.BarredRanges, func(b config.BarredRange) bool { return slices.ContainsFunc(b.Conditions, pitch) })
-}
-
 // declaredAs returns the condition whose barred ranges and limits apply to a calculated one.
 func (p *Plant) declaredAs(condition string) string {
 	switch {
-	case condition == config.ConditionNormal && p.controllablePitch():
+	case condition == config.ConditionNormal && plant.ControllablePitch(p.shaft):
 		return config.ConditionFullPitch
 	case condition == NoLoad:
 		return config.ConditionNormal
@@ -73,7 +66,7 @@ func (p *Plant) runningFromRPM() float64 {
 	} else if p.engine != nil {
 		share = slowestEngineShare
 	}
-	return cmp.Or(p.shaft.Load.MinRPM, share*p.shaft.RatedRPM)
+	return cmp.Or(p.shaft.IdleRPM, share*p.shaft.RatedRPM)
 }
 
 // fromRPM is where the calculation of a condition starts. A set without load also passes the speeds below its range.

@@ -175,7 +175,7 @@ func (p *Plant) noteGaps() {
 	default:
 		p.doubt("only the propeller drives the vibration; write the shaft's engine, or drive: turbine")
 	}
-	if p.controllablePitch() && sh.Load.ZeroPitch == nil {
+	if plant.ControllablePitch(sh) && sh.Load.ZeroPitch == nil {
 		p.doubt("the propeller has a controllable pitch, but zero pitch is not calculated; write load.zero_pitch")
 	}
 	for _, sec := range sh.Sections {

@@ -90,7 +90,7 @@ func TestARangeToTheTopLimitsTheSpeedInMisfiringOnly(t *testing.T) {
 }
 
 func TestLoadLaws(t *testing.T) {
-	table := plantOf(t, fourStroke, "load: {min_rpm: 400}",
+	table := plantOf(t, fourStroke, "idle_rpm: 400",
 		"load: {points: [{rpm: 500, power_kw: 500}, {rpm: 700, power_kw: 2100}], zero_pitch: {power_kw: 500, propeller_inertia_kgm2: 2000}}")
 	const ratedKWPerRPM = 2500.0 / 750
 	near(t, "between the points", table.torqueShare("normal", 600), 1300.0/600/ratedKWPerRPM, 1e-12)

@@ -19,8 +19,9 @@ const (
 type Item struct {
 	Input int
 	Block ingest.Block
-	// End comes in place of a block after the last one of a clock.
-	End bool
+	// End comes in place of a block after the last one of a clock, and Cut where a stretch is left out.
+	End, Cut bool
+	Clock    Clock
 	// Done of the files' Total bytes had been read.
 	Done, Total int64
 }
@@ -76,7 +77,10 @@ func (b *batch) fill(f *Feed) (ended bool, err error) {
 		var item Item
 		item.Input, item.Block, err = f.Next()
 		ended = errors.Is(err, io.EOF)
-		if item.End = ended || errors.Is(err, ErrNewClock); err != nil && !item.End {
+		item.End, item.Cut, item.Clock = ended, errors.Is(err, ErrCut), f.clock
+		if errors.Is(err, ErrNewClock) {
+			item.End, item.Clock = true, f.ended
+		} else if err != nil && !item.End && !item.Cut {
 			return false, err
 		}
 		item.Block.Values, item.Block.TimesNs = copied(&b.values, item.Block.Values), copied(&b.timesNs, item.Block.TimesNs)

@@ -34,6 +34,10 @@ type Feed struct {
 
 	originNs      int64 // the calendar time at which the present clock reads 0
 	ignoresStarts bool
+
+	selection    Selection
+	clock, ended Clock // the present one, and the one before it
+	flowing      bool  // the last samples were handed out, and not left out
 }
 
 // cursor is a place in one input's column.
@@ -88,15 +92,27 @@ func (f *Feed) Next() (input int, b ingest.Block, err error) {
 			if err := c.fill(); err != nil {
 				return 0, b, err
 			}
-			if c.stream != nil && (first == nil || c.timeNs()-c.delayNs < first.timeNs()-first.delayNs) {
+			if c.stream != nil && (first == nil || c.eventNs() < first.eventNs()) {
 				first = c
 			}
 		}
-		if first != nil {
-			return first.input, first.cut(), nil
+		if first == nil {
+			if err := f.startTake(); err != nil {
+				return 0, b, err
+			}
+			continue
 		}
-		if err := f.startTake(); err != nil {
-			return 0, b, err
+		selected, untilNs := f.selection.at(first.eventNs(), f.clock.FirstNs)
+		part := first.cut(untilNs)
+		f.clock.LastNs = max(f.clock.LastNs, first.lastNs-first.delayNs)
+		wasFlowing := f.flowing
+		switch f.flowing = selected; {
+		case selected:
+			return first.input, part, nil
+		case untilNs == math.MaxInt64 && len(f.takes) == 0:
+			f.cursors = nil // the rest need not be read
+		case wasFlowing:
+			return 0, b, ErrCut
 		}
 	}
 }
@@ -115,7 +131,11 @@ func (f *Feed) startTake() error {
 			return err
 		}
 	}
-	if f.join(before) || len(before) == 0 {
+	if f.join(before) {
+		return nil
+	}
+	f.startClock()
+	if f.flowing = false; len(before) == 0 {
 		return nil
 	}
 	return ErrNewClock
@@ -209,6 +229,9 @@ func (f *Feed) continues(before []cursor) bool {
 
 func (c *cursor) timeNs() int64 { return c.block.TimeNs(c.next) + c.shiftNs }
 
+// eventNs is the time of the next sample as the monitor counts it.
+func (c *cursor) eventNs() int64 { return c.timeNs() - c.delayNs }
+
 func (c *cursor) fill() (err error) {
 	for err == nil && c.stream != nil && c.next >= c.block.Len() {
 		c.next = 0
@@ -221,10 +244,11 @@ func (c *cursor) fill() (err error) {
 	return err
 }
 
-// cut hands out the next samples, up to maxSpan of them.
-func (c *cursor) cut() ingest.Block {
+// cut hands out the next samples that came before untilNs, up to maxSpan of them.
+func (c *cursor) cut(untilNs int64) ingest.Block {
 	from, startNs := c.next, c.timeNs()
-	c.next += 1 + sort.Search(c.block.Len()-from-1, func(i int) bool { return c.block.TimeNs(from+1+i)+c.shiftNs-startNs >= int64(maxSpan) })
+	spanNs := min(c.eventNs()+int64(maxSpan), untilNs) - c.eventNs()
+	c.next += 1 + sort.Search(c.block.Len()-from-1, func(i int) bool { return c.block.TimeNs(from+1+i)+c.shiftNs-startNs >= spanNs })
 	c.started, c.lastNs = true, c.block.TimeNs(c.next-1)+c.shiftNs
 	part := ingest.Block{StartNs: startNs, RateHz: c.block.RateHz}
 	if c.block.Values != nil {

@@ -1,0 +1,217 @@
+package trial
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/feature/sweep"
+	"github.com/shaftwatch/shaftwatch/internal/plant"
+)
+
+// conditionOrder is the order of a trial's conditions in its result.
+var conditionOrder = []string{config.ConditionNormal, config.ConditionFullPitch, config.ConditionZeroPitch, config.ConditionMisfire, config.ConditionAstern}
+
+// RunTrial analyses the runs of a trial file, with its calibration. Each condition is judged by itself.
+// The caller closes the result.
+func RunTrial(ctx context.Context, v *config.Vessel, t *config.Trial, options Options) (*Result, error) {
+	return withChecksums(ctx, v, t, Recordings(t), options, func(ctx context.Context) (*Result, error) {
+		v, sheet, err := Calibrated(ctx, v, t)
+		if err != nil {
+			return nil, err
+		}
+		var parts []*Result
+		var mistakes []error
+		for _, id := range conditionOrder {
+			if !slices.ContainsFunc(t.Runs, func(run config.TrialRun) bool { return conditionOf(v, run.Condition) == id }) {
+				continue
+			}
+			// Each condition tunes its own model, because the pitch changes the propeller's inertia.
+			part, err := withTunedModels(inCondition(v, id), func(v *config.Vessel) (*Result, error) { return runCondition(ctx, v, t, id, options) })
+			if err == nil {
+				parts = append(parts, part)
+			} else if !slices.ContainsFunc(mistakes, func(known error) bool { return known.Error() == err.Error() }) {
+				mistakes = append(mistakes, err)
+			}
+		}
+		if len(parts) == 0 && len(mistakes) == 0 {
+			return nil, t.Errorf("runs", "has no run")
+		}
+		if err := errors.Join(mistakes...); err != nil {
+			for _, part := range parts {
+				part.Close()
+			}
+			return nil, err
+		}
+		return joinConditions(v, t, parts, sheet), nil
+	})
+}
+
+// Recordings returns the path of each recording that a trial file names, once.
+func Recordings(t *config.Trial) (paths []string) {
+	var names []string
+	for _, zero := range t.Zero {
+		names = append(names, zero.File)
+	}
+	if t.Shunt != nil {
+		names = append(names, t.Shunt.File)
+	}
+	for _, run := range t.Runs {
+		names = append(names, run.Files...)
+	}
+	for _, name := range names {
+		if !slices.Contains(paths, t.Path(name)) {
+			paths = append(paths, t.Path(name))
+		}
+	}
+	return paths
+}
+
+func runCondition(ctx context.Context, v *config.Vessel, t *config.Trial, id string, options Options) (*Result, error) {
+	var runs []*config.TrialRun
+	var total, done int64
+	options.Condition = ""
+	for i := range t.Runs {
+		run := &t.Runs[i]
+		of, size := conditionOf(v, run.Condition), sizeOf(pathsOf(t, run))
+		if total += size; slices.Index(conditionOrder, of) < slices.Index(conditionOrder, id) {
+			done += size
+		}
+		if of == id {
+			runs = append(runs, run)
+		}
+		if of == id && id != config.ConditionAstern {
+			options.Condition = cmp.Or(options.Condition, run.Condition)
+		}
+	}
+	a, err := newAnalysis(v, options)
+	if err != nil {
+		return nil, err
+	}
+	a.result.trial, a.result.condition, a.several = t, id, len(runs) > 1
+	for _, run := range runs {
+		err = a.readRun(ctx, t, run, func(read, _ int64) {
+			if options.Progress != nil {
+				options.Progress(done+read, total)
+			}
+		})
+		if done += sizeOf(pathsOf(t, run)); err != nil {
+			break
+		}
+	}
+	return a.finish(err)
+}
+
+// conditionOf returns the condition that a run names, or else the one that the vessel file starts in.
+func conditionOf(v *config.Vessel, named string) string {
+	for i := range v.Shafts {
+		if named == "" && v.Shafts[i].Speed != nil {
+			return plant.InitialCondition(&v.Shafts[i])
+		}
+	}
+	return cmp.Or(named, config.ConditionNormal)
+}
+
+// inCondition returns the vessel with the propeller's inertia of a condition.
+func inCondition(v *config.Vessel, id string) *config.Vessel {
+	changed := *v
+	changed.Shafts = slices.Clone(v.Shafts)
+	for i, sh := range v.Shafts {
+		if flat := sh.Load.ZeroPitch; id == config.ConditionZeroPitch && sh.Model != nil && flat != nil && flat.PropellerInertiaKgM2 > 0 {
+			model := *sh.Model
+			model.Masses, model.MeasuredHz = slices.Clone(model.Masses), nil
+			if at := slices.IndexFunc(model.Masses, func(m config.Mass) bool { return m.Propeller }); at >= 0 {
+				model.Masses[at].InertiaKgM2, changed.Shafts[i].Model = flat.PropellerInertiaKgM2, &model
+			}
+		}
+	}
+	return &changed
+}
+
+// isAhead tells a condition of ordinary running ahead from one that is tried at a few speeds only.
+func isAhead(condition string) bool {
+	return condition != config.ConditionMisfire && condition != config.ConditionAstern
+}
+
+// coversSpeeds tells whether the result claims to be all that was measured of the whole speed range.
+func (r *Result) coversSpeeds() bool { return r.trial != nil && isAhead(r.condition) }
+
+// doubtStoppingShort doubts a trial that ends before a speed at which high stress is expected. A
+// misfiring engine need only reach the ranges that are declared for misfiring.
+func (r *Result) doubtStoppingShort(sh *Shaft) {
+	if r.trial == nil {
+		return
+	}
+	service, slackRPM := serviceRange(sh.config), 0.01*sh.config.RatedRPM
+	for _, s := range sh.ownCriticals() {
+		if s.Covered == nil {
+			continue
+		}
+		var missed []string
+		for _, b := range sh.config.BarredRanges {
+			due := slices.Contains(b.Conditions, r.condition) || r.coversSpeeds() && b.AppliesIn(r.condition)
+			speeds := sweep.Range{FromRPM: b.FromRPM, ToRPM: b.ToRPM}
+			if due && speeds.Overlaps(service) && !(s.Covered.Holds(max(b.FromRPM, service.FromRPM), slackRPM) && s.Covered.Holds(min(b.ToRPM, service.ToRPM), slackRPM)) {
+				missed = append(missed, "the barred range "+span(speeds))
+			}
+		}
+		if sh.model != nil && r.coversSpeeds() {
+			for _, c := range sh.model.Criticals {
+				if c.Major() && service.Holds(c.RPM, 0) && !s.Covered.Holds(c.RPM, 0) {
+					missed = append(missed, fmt.Sprintf("the calculated critical of order %g at %.1f rpm", c.Order, c.RPM))
+				}
+			}
+		}
+		if len(missed) > 0 {
+			r.Doubts = append(r.Doubts, fmt.Sprintf("%s/%s: the runs cover %s, and stop short of %s; add a run through those speeds", sh.ID, s.ID, span(*s.Covered), list(missed)))
+		} else if rising := sh.missed(s); rising != "" && r.coversSpeeds() {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("%s/%s: the runs did not reach %s", sh.ID, s.ID, rising))
+		}
+	}
+}
+
+// missingPitches words each pitch of a controllable-pitch propeller that is not among the measured conditions.
+func missingPitches(v *config.Vessel, measured []string) (out []string) {
+	var full, zero, named bool
+	for _, condition := range measured {
+		condition = conditionOf(v, condition)
+		full, zero = full || condition == config.ConditionFullPitch || condition == config.ConditionNormal, zero || condition == config.ConditionZeroPitch
+		named = named || condition == config.ConditionFullPitch || condition == config.ConditionZeroPitch
+	}
+	if full == zero {
+		return nil
+	}
+	have, lack := "full", "zero"
+	if zero {
+		have, lack = lack, have
+	}
+	for i := range v.Shafts {
+		if sh := &v.Shafts[i]; sh.Speed != nil && sh.Propulsion() && (named || plant.ControllablePitch(sh)) {
+			out = append(out, fmt.Sprintf("%s: the propeller was measured at %s pitch only, and %s pitch is missing (KR Part 5 Ch 4 206.1(2))", sh.ID, have, lack))
+		}
+	}
+	return out
+}
+
+// judgeConditions says which conditions a whole trial lacks.
+func (r *Result) judgeConditions() {
+	var measured []string
+	for _, c := range r.Conditions {
+		measured = append(measured, c.ID)
+	}
+	if !slices.ContainsFunc(measured, isAhead) {
+		r.Doubts = append(r.Doubts, "the trial has no run ahead with all cylinders firing; add one")
+	}
+	r.Doubts = append(r.Doubts, missingPitches(r.vessel, measured)...)
+	for _, sh := range r.analysed() {
+		for _, b := range sh.config.BarredRanges {
+			if !slices.Contains(measured, config.ConditionMisfire) && slices.Equal(b.Conditions, []string{config.ConditionMisfire}) {
+				r.Doubts = append(r.Doubts, fmt.Sprintf("%s: %s is barred for misfiring, and the trial has no run in that condition; add one with condition: misfire",
+					sh.ID, span(sweep.Range{FromRPM: b.FromRPM, ToRPM: b.ToRPM})))
+			}
+		}
+	}
+}
