@@ -119,28 +119,27 @@ func (h *harmonicSolver) surplus(radS float64, angles, torques [][]complex128) {
 	}
 }
 
-// multiply writes matrix × vector for each vector. Most of the time of modal damping is spent here,
-// so two rows and two vectors share each pass. An odd one out is paired with itself.
+// multiply writes matrix × vector for each vector. Most of the time of modal damping is spent here, so
+// three rows share each pass. The sums of four would not fit into the registers. The last row fills up a pass.
 func multiply(matrix []float64, in, out [][]complex128) {
 	n := len(in[0])
-	for a := 0; a < len(in); a += 2 {
-		b := min(a+1, len(in)-1)
-		for i := 0; i < n; i += 2 {
-			j := min(i+1, n-1)
-			out[a][i], out[a][j], out[b][i], out[b][j] = products(matrix[i*n:][:n], matrix[j*n:][:n], in[a], in[b])
+	for side, x := range in {
+		y := out[side]
+		for i := 0; i < n; i += 3 {
+			j, k := min(i+1, n-1), min(i+2, n-1)
+			y[i], y[j], y[k] = products(matrix[i*n:], matrix[j*n:], matrix[k*n:], x)
 		}
 	}
 }
 
-func products(p, q []float64, x, y []complex128) (px, qx, py, qy complex128) {
-	q, x, y = q[:len(p)], x[:len(p)], y[:len(p)]
-	for k := range p {
-		px += scaled(x[k], p[k])
-		qx += scaled(x[k], q[k])
-		py += scaled(y[k], p[k])
-		qy += scaled(y[k], q[k])
+func products(p, q, r []float64, x []complex128) (px, qx, rx complex128) {
+	p, q, r = p[:len(x)], q[:len(x)], r[:len(x)]
+	for k, z := range x {
+		px += scaled(z, p[k])
+		qx += scaled(z, q[k])
+		rx += scaled(z, r[k])
 	}
-	return px, qx, py, qy
+	return px, qx, rx
 }
 
 // addSettled adds corrections to the angles, and reports whether they were below that share at every body.

@@ -47,18 +47,34 @@ func (s *sampler) sample(wave []float64, series []complex128) {
 		d = complex(-imag(d), real(d))
 		p[0], p[1], p[2], p[3] = a+c, b+d, a-c, b-d
 	}
-	for half := 4; half < len(pairs); half *= 2 {
-		stride := len(pairs) / half
+	half := 4
+	for ; 2*half < len(pairs); half *= 4 {
+		s.twoStages(half)
+	}
+	if half < len(pairs) {
 		for k := range half {
-			turn := s.turns[k*stride]
-			for i := k; i+half < len(pairs); i += 2 * half {
-				a, b := pairs[i], pairs[i+half]*turn
-				pairs[i], pairs[i+half] = a+b, a-b
-			}
+			a, b := pairs[k], pairs[k+half]*s.turns[2*k]
+			pairs[k], pairs[k+half] = a+b, a-b
 		}
 	}
 	for i, pair := range pairs {
 		wave[2*i], wave[2*i+1] = real(pair), imag(pair)
+	}
+}
+
+// twoStages joins each four transforms of a length into one, which reads and writes the values half as often as two single stages.
+func (s *sampler) twoStages(length int) {
+	stride := len(s.pairs) / length
+	for from := 0; from < len(s.pairs); from += 4 * length {
+		p := s.pairs[from:][:length]
+		q, r, t := s.pairs[from+length:][:length], s.pairs[from+2*length:][:length], s.pairs[from+3*length:][:length]
+		for k := range p {
+			first, second := s.turns[k*stride], s.turns[k*stride/2]
+			b, d := q[k]*first, t[k]*first
+			a, b, c, d := p[k]+b, p[k]-b, (r[k]+d)*second, (r[k]-d)*second
+			d = complex(-imag(d), real(d))
+			p[k], q[k], r[k], t[k] = a+c, b+d, a-c, b-d
+		}
 	}
 }
 
