@@ -119,6 +119,28 @@ func TestTheCalculatedSteadyPeakOfAQuickPassage(t *testing.T) {
 	wantInOrder(t, strings.Join(r.Warnings, "\n"), "main/intermediate: calculated, not measured: the tuned model gives a steady peak", "above τ2")
 }
 
+// In a passage of six seconds, the two sections' windows catch different parts of the ringing.
+func TestAnInferredSectionKeepsItsShareOfAFittedPeak(t *testing.T) {
+	t.Parallel()
+	written := bulkCarrier(t)
+	_, c := calculationOf(t, sail(t, written, "--programme 0:38,10:38,16:70,30:70 --damping 0.02 --peak-mpa 190")(written))
+	// Both shafts carry nearly the same torque, so the stress goes with the inverse cube of the diameter.
+	wantAbout(t, "the propeller shaft's share", c.Peaks[1].StressMPa/c.Peaks[0].StressMPa, math.Pow(450.0/520, 3), 0.02)
+}
+
+func TestATrialFileTunesOnceForAllItsConditions(t *testing.T) {
+	t.Parallel()
+	written, runs := bulkCarrier(t), "runs:\n"
+	for condition, flags := range map[string]string{"normal": "--programme 0:42,100:62", "misfire": "--programme 0:64,20:64 --misfire 0-"} {
+		runs += fmt.Sprintf("  - {id: %s, condition: %[1]s, files: ['%s']}\n", condition, strings.Join(sail(t, written, flags)(written)[3:], "', '"))
+	}
+	r := decoded[struct{ Conditions []calculatedTrial }](t, shaftwatch(t, "analyze", "-c", written, "--trial", tempFile(t, "trial.yaml", runs), "--json"))
+	normal, misfire := r.Conditions[0].Shafts[0].Calculation, r.Conditions[1].Shafts[0].Calculation
+	if normal.Tuning == nil || misfire.Tuning != nil || len(normal.NotRun)+len(misfire.NotRun) > 0 || misfire.Condition != "misfire" || misfire.Curves[1].Source != "tuned" {
+		t.Errorf("tuning %v and %v, not run %v and %v", normal.Tuning, misfire.Tuning, normal.NotRun, misfire.NotRun)
+	}
+}
+
 func TestACalculationRemovesNoDoubt(t *testing.T) {
 	t.Parallel()
 	// The model of this weak engine is within every limit, and the passage is too quick to tune it.

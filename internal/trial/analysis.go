@@ -43,6 +43,7 @@ func Run(ctx context.Context, v *config.Vessel, paths []string, options Options)
 			return a.finish(a.readLoose(ctx, paths))
 		})
 		if err == nil {
+			compareWithCalculation(v, r)
 			r.Warnings = append(r.Warnings, missingPitches(v, []string{options.Condition})...)
 		}
 		return r, err

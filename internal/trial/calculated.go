@@ -19,12 +19,13 @@ type Calculation struct {
 	Missing []string   `json:"missing"`
 	Curves  []Curve    `json:"curves"`
 	Peaks   []Compared `json:"peaks"`
-	Tuning  *Tuning    `json:"tuning"` // nil if the model was not tuned
+	Tuning  *Tuning    `json:"tuning"` // nil unless this condition tuned the model
 	// NotReached and NotRun are calculated, with the tuned model if there is one.
 	NotReached []CalculatedPeak  `json:"not_reached"`
 	NotRun     []response.Margin `json:"not_run"`
 
-	best *response.Shaft // the tuned model, or else the file's; nil without either
+	best  *response.Shaft // the tuned model, or else the file's; nil without either
+	tuned bool
 }
 
 // tunedSource marks a curve of the tuned model.
@@ -75,44 +76,71 @@ type CalculatedPeak struct {
 	fittedMPa float64 // 0 if no curve fits
 }
 
-// compareWithCalculation completes a result whose verdict has been given. It may add warnings.
-func (r *Result) compareWithCalculation() {
-	for _, sh := range r.Shafts {
-		if !slices.ContainsFunc(sh.Sections, func(s *Section) bool { return s.Cycles > 0 }) {
+// compareWithCalculation completes the results of a trial's conditions, whose verdicts have been given. It may add
+// warnings. The first condition tunes the model for all, and lists the conditions that were not run.
+func compareWithCalculation(v *config.Vessel, parts ...*Result) {
+	for i := range v.Shafts {
+		// Running astern is not calculated.
+		measured := slices.DeleteFunc(slices.Clone(parts), func(r *Result) bool {
+			return r.condition == config.ConditionAstern || !slices.ContainsFunc(r.Shafts[i].Sections, func(s *Section) bool { return s.Cycles > 0 })
+		})
+		if len(measured) == 0 {
 			continue
 		}
-		reference := response.NewReference(r.vessel, sh.config)
+		reference := response.NewReference(v, &v.Shafts[i])
 		if reference == nil {
 			continue
 		}
-		c := &Calculation{Condition: cmp.Or(sh.Conditions[0], config.ConditionNormal), Missing: append([]string{}, reference.Missing...), best: reference.Calculated,
-			Curves: []Curve{}, Peaks: []Compared{}, NotReached: []CalculatedPeak{}, NotRun: []response.Margin{}}
-		sh.Calculation = c
-		if reference.Faulty {
-			r.Warnings = append(r.Warnings, sh.ID+": a calculated curve is missing from the comparison: "+reference.Missing[0])
+		// A generating set's trial does not tell loads apart.
+		run := []string{response.NoLoad}
+		for _, r := range measured {
+			sh := r.Shafts[i]
+			sh.Calculation = &Calculation{Condition: cmp.Or(sh.Conditions[0], config.ConditionNormal), best: reference.Calculated,
+				Missing: []string{}, Curves: []Curve{}, Peaks: []Compared{}, NotReached: []CalculatedPeak{}, NotRun: []response.Margin{}}
+			run = append(run, sh.Calculation.Condition)
 		}
-		if c.best != nil {
-			if err := sh.tune(); err != nil {
-				c.Missing = append(c.Missing, "the model was not tuned: "+err.Error())
-				r.Warnings = append(r.Warnings, sh.ID+": the calculation was not tuned: "+err.Error())
-			}
-			c.Missing = append(c.Missing, c.best.Gaps()...)
-			c.NotRun = append(c.NotRun, slices.DeleteFunc(c.best.Margins(), func(m response.Margin) bool { return sh.ran(m.Condition) })...)
+		first := measured[0].Shafts[i]
+		measured[0].Warnings = append(measured[0].Warnings, first.leadCalculation(reference, run)...)
+		for _, r := range measured {
+			r.Shafts[i].Calculation.best = first.Calculation.best
+			r.compareSections(r.Shafts[i], reference)
 		}
-		for _, s := range sh.Sections {
-			if s.Cycles > 0 {
-				c.addCurves(reference, s)
-				c.addPeaks(reference, s)
-				c.addNotReached(unseen{r, sh, s, r.curve(sh, s)})
-			}
-		}
-		r.Warnings = append(r.Warnings, sh.calculatedWarnings()...)
 	}
 }
 
-// ran reports whether the trial was run in a condition. A generating set's trial does not tell loads apart.
-func (sh *Shaft) ran(condition string) bool {
-	return condition == response.NoLoad || slices.ContainsFunc(sh.Conditions, func(id string) bool { return response.SameCondition(id, condition) })
+// leadCalculation does what a trial needs only once, and returns the warnings of it.
+func (sh *Shaft) leadCalculation(reference *response.Reference, run []string) (warnings []string) {
+	c := sh.Calculation
+	if c.Missing = append(c.Missing, reference.Missing...); reference.Faulty {
+		warnings = append(warnings, sh.ID+": a calculated curve is missing from the comparison: "+reference.Missing[0])
+	}
+	if c.best == nil {
+		return warnings
+	}
+	if err := sh.tune(); err != nil {
+		text := "the calculation was not tuned: " + err.Error()
+		c.Missing, warnings = append(c.Missing, text), append(warnings, sh.ID+": "+text)
+	}
+	c.Missing = append(c.Missing, c.best.Gaps()...)
+	for _, m := range c.best.Margins() {
+		if !slices.ContainsFunc(run, func(id string) bool { return response.SameCondition(id, m.Condition) }) {
+			c.NotRun = append(c.NotRun, m)
+		}
+	}
+	return warnings
+}
+
+func (r *Result) compareSections(sh *Shaft, reference *response.Reference) {
+	c := sh.Calculation
+	c.tuned = c.best != reference.Calculated
+	for _, s := range sh.Sections {
+		if s.Cycles > 0 {
+			c.addCurves(reference, s)
+			c.addPeaks(reference, s)
+			c.addNotReached(unseen{r, sh, s, r.curve(sh, s)})
+		}
+	}
+	r.Warnings = append(r.Warnings, sh.calculatedWarnings()...)
 }
 
 // placed tells whether a critical's frequency is known. A fast sweep that no curve fits has its peak too far along.
@@ -138,7 +166,7 @@ func (sh *Shaft) tune() error {
 	}
 	m, c := response.Measured{RPM: strongest.RPM, Order: strongest.Order, DampingRatio: strongest.DampingRatio}, sh.Calculation
 	// The excitation is only compared for an order that the model drives, with all cylinders firing.
-	if _, driven := c.best.PeakOf(c.resonance(section, strongest)); driven && m.DampingRatio > 0 && !sh.ran(config.ConditionMisfire) {
+	if _, driven := c.best.PeakOf(c.resonance(section, strongest)); driven && m.DampingRatio > 0 && !slices.Contains(sh.Conditions, config.ConditionMisfire) {
 		m.Section, m.StressMPa = section.ID, strongest.SteadyMPa
 		m.LeastMPa = strongest.SteadyMPa / (1 + max(agreeShare, strongest.SteadyDoubtPercent/100))
 	}
@@ -170,7 +198,7 @@ func (c *Calculation) addCurves(reference *response.Reference, s *Section) {
 		curve, _ := reference.Curve(source, s.ID, c.Condition)
 		add(source, curve)
 	}
-	if c.Tuning != nil {
+	if c.tuned {
 		curve, _ := c.best.Curve(s.ID, c.Condition)
 		add(tunedSource, curve)
 	}
@@ -238,7 +266,7 @@ func (c *Calculation) addNotReached(u unseen) {
 
 // modelWords names the model that the calculated figures come from.
 func (c *Calculation) modelWords() string {
-	if c.Tuning != nil {
+	if c.tuned {
 		return "the tuned model"
 	}
 	return "the model as written"

@@ -46,6 +46,7 @@ func RunTrial(ctx context.Context, v *config.Vessel, t *config.Trial, options Op
 			}
 			return nil, err
 		}
+		compareWithCalculation(v, parts...)
 		return joinConditions(v, t, parts, sheet), nil
 	})
 }

@@ -3,8 +3,10 @@ package trial
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
+	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/design/response"
 	"github.com/shaftwatch/shaftwatch/internal/feature/sweep"
 	"github.com/shaftwatch/shaftwatch/internal/record"
@@ -28,8 +30,11 @@ func (r *Result) calculatedBlocks(sh *Shaft) (out []report.Block) {
 		out = append(out, r.overlay(sh, s)...)
 	}
 	if t := sh.comparedTable(); len(t.Rows) > 0 {
-		out = append(out, t, note("The stresses are of all orders together. A difference is positive where the measurement lies above the calculation. "+
-			"A peak marked as fitted was not reached: it is estimated from the measured passage alone, as in the table of critical speeds."))
+		text := "The stresses are of all orders together. A difference is positive where the measurement lies above the calculation."
+		if slices.ContainsFunc(c.Peaks, func(p Compared) bool { return p.Fitted }) {
+			text += " A peak marked as fitted was not reached: it is estimated from the measured passage alone, as in the table of critical speeds."
+		}
+		out = append(out, t, note(text))
 	}
 	out = slices.Concat(out, c.tuningBlocks(), sh.notReachedBlocks(), c.notRunBlocks())
 	if len(c.Missing) > 0 {
@@ -70,7 +75,7 @@ func (r *Result) overlay(sh *Shaft, s *Section) []report.Block {
 		chart.Series = append(chart.Series, line)
 	}
 	chart.Series = append(chart.Series, limitLines(r.curve(sh, s), chart.X, sh.config.RatedRPM)...)
-	caption := fmt.Sprintf("Section %s: the measured stress, and the calculated steady stress in the condition %s.", s.Title(), words(sh.Calculation.Condition))
+	caption := fmt.Sprintf("Section %s: the measured stress, and the calculated steady stress %s.", s.Title(), response.ConditionWords(sh.Calculation.Condition))
 	return []report.Block{report.Figure{Chart: chart, Caption: caption}}
 }
 
@@ -152,9 +157,12 @@ func (c *Calculation) notRunBlocks() []report.Block {
 	if len(c.NotRun) == 0 {
 		return nil
 	}
-	out := append([]report.Block{minor("Calculated: the conditions that were not run"),
-		report.Paragraph{Text: "By " + c.modelWords() + ", each value comes nearest to its limit at these speeds. The barred ranges of each condition apply."}},
-		response.MarginBlocks(c.NotRun)...)
+	text := "By " + c.modelWords() + ", each value comes nearest to its limit at these speeds. The barred ranges of each condition apply."
+	misfiring := slices.ContainsFunc(c.NotRun, func(m response.Margin) bool { return m.Condition == config.ConditionMisfire })
+	if rpm := c.best.CapRPM(config.ConditionMisfire); misfiring && !math.IsInf(rpm, 1) {
+		text += fmt.Sprintf(" While a cylinder misfires they limit the speed to %g rpm, so higher speeds are left out.", rpm)
+	}
+	out := append([]report.Block{minor("Calculated: the conditions that were not run"), report.Paragraph{Text: text}}, response.MarginBlocks(c.NotRun)...)
 	stresses := slices.DeleteFunc(slices.Clone(c.NotRun), func(m response.Margin) bool { return !m.IsStress() })
 	if len(stresses) == 0 {
 		return out

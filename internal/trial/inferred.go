@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 	"strings"
 
@@ -44,7 +45,6 @@ func withTunedModels(given *config.Vessel, analyse func(*config.Vessel) (*Result
 				"write measured_hz: [%s] under model, so that the daemon starts from it too", sh.ID, digitsOf(sh.Model.MeasuredHz)))
 		}
 	}
-	r.compareWithCalculation()
 	return r, nil
 }
 
@@ -103,6 +103,27 @@ func (sh *Shaft) betterHz(share float64) []float64 {
 		}
 	}
 	return nil
+}
+
+// borrowResonances gives an inferred section the passages that were fitted in its source, at the size that the
+// model gives them there. The two sections' own readings of a quick passage are of different windows, and do not compare.
+func (sh *Shaft) borrowResonances(s *Section) {
+	source := sh.section(s.InferredFrom)
+	if source == nil || len(source.Resonances) == 0 {
+		return
+	}
+	model, _ := plant.InferenceModel(sh.config, sh.config.Model.MeasuredHz) // the monitor has inferred with it
+	if model == nil {
+		return
+	}
+	inference := plant.Inference(sh.config, s.config, model)
+	for _, r := range source.Resonances {
+		if s.sweeper.Highest(r.Order, r.RPM) > 0 { // and not withheld
+			ratio := cmplx.Abs(inference.Transfer(r.FrequencyHz, r.Order).Ratio)
+			r.StressMPa, r.SteadyMPa = ratio*r.StressMPa, ratio*r.SteadyMPa
+			s.sweeper.resonance(r.Resonance)
+		}
+	}
 }
 
 // mistuned reports whether an inferred stress reads low at a critical because the model misses its frequency, and

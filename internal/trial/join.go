@@ -26,6 +26,7 @@ type ConditionShaft struct {
 	DeclaredRanges []DeclaredRange    `json:"declared_ranges"`
 	Components     []record.Reading   `json:"components"`
 	Sections       []ConditionSection `json:"sections"`
+	Calculation    *Calculation       `json:"calculation,omitempty"`
 }
 
 // ConditionSection is one section's part of a Condition.
@@ -39,7 +40,7 @@ type ConditionSection struct {
 func newCondition(r *Result) Condition {
 	c := Condition{ID: r.condition, Verdict: r.Verdict, Failures: r.Failures, Doubts: r.Doubts, result: r}
 	for _, sh := range r.Shafts {
-		own := ConditionShaft{sh.ID, sh.DeclaredRanges, sh.Components, []ConditionSection{}}
+		own := ConditionShaft{sh.ID, sh.DeclaredRanges, sh.Components, []ConditionSection{}, sh.Calculation}
 		for _, s := range sh.Sections {
 			for i := range s.Criticals {
 				s.Criticals[i].Condition = c.ID

@@ -48,7 +48,7 @@ func FromStore(ctx context.Context, v *config.Vessel, s *store.Store, from, to r
 	r.result.stored, r.noWindows = true, true // trendReplay lists the windows itself
 	result, err := r.finish(r.read(end))
 	if err == nil {
-		result.compareWithCalculation()
+		compareWithCalculation(result.vessel, result)
 	}
 	return result, err
 }

@@ -131,7 +131,7 @@ func (r *Result) evaluateSweeps(sh *Shaft) (err error) {
 	}
 	var holds []sweep.Hold
 	for _, s := range sh.Sections {
-		s.borrowResonances(sh.section(s.InferredFrom))
+		sh.borrowResonances(s)
 		var curve rules.Curve // It is needed only where there are cycles.
 		if s.Cycles > 0 {
 			curve = r.curve(sh, s)
@@ -156,19 +156,6 @@ func (r *Result) evaluateSweeps(sh *Shaft) (err error) {
 		}
 	}
 	return nil
-}
-
-// borrowResonances gives an inferred section the passages that were fitted in its source, at its own size.
-func (s *Section) borrowResonances(source *Section) {
-	if source == nil {
-		return
-	}
-	for _, r := range source.Resonances {
-		if own, theirs := s.sweeper.Highest(r.Order, r.RPM), source.sweeper.Highest(r.Order, r.RPM); own > 0 && theirs > 0 {
-			r.StressMPa, r.SteadyMPa = r.StressMPa*own/theirs, r.SteadyMPa*own/theirs
-			s.sweeper.resonance(r.Resonance)
-		}
-	}
 }
 
 func (sh *Shaft) compare(found sweep.Critical, measured []sweep.Barred) Critical {

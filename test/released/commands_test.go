@@ -99,6 +99,7 @@ func commandJSON(t *testing.T) names {
 		"limits -c ship.yaml",
 		"limits -c geared-cpp.yaml --rules all",
 		"modes -c geared-cpp.yaml",
+		"response -c turbine.yaml --rpm 60 --tune-rpm 52 --tune-order 4",
 		"crankshaft -c crankshaft.yaml",
 		"staircase specimens.csv",
 		"align -c bearings.yaml",

@@ -63,7 +63,7 @@ func (s *Shaft) StressFigure(c *Condition, section string) report.Figure {
 		draw(report.Series{Name: "Order " + name, Color: orderColors[i], Width: 0.8}, func(p StressPoint) float64 { return p.Orders[name] })
 	}
 	draw(report.Series{Name: "All orders", Color: report.Black, Width: 1.4}, func(p StressPoint) float64 { return p.StressMPa })
-	caption := fmt.Sprintf("Section %s: the calculated stress %s.", section, conditionWords(c.ID))
+	caption := fmt.Sprintf("Section %s: the calculated stress %s.", section, ConditionWords(c.ID))
 	if slices.ContainsFunc(sec.Points, func(p StressPoint) bool { return p.StressMPa > drawnLimitShare*p.Tau1MPa }) {
 		draw(report.Series{Name: "τ1, continuous", Color: report.Amber, Width: 1.4, Dashed: true}, func(p StressPoint) float64 { return p.Tau1MPa })
 		draw(report.Series{Name: "τ2, passing through", Color: report.Red, Width: 1.4}, func(p StressPoint) float64 { return p.Tau2MPa })

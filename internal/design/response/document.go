@@ -324,7 +324,8 @@ func (s *Shaft) lineBlocks() (blocks []report.Block) {
 	return blocks
 }
 
-func conditionWords(id string) string {
+// ConditionWords ends a sentence with the condition that it is about.
+func ConditionWords(id string) string {
 	switch id {
 	case config.ConditionNormal:
 		return "in normal running"

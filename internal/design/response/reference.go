@@ -153,5 +153,8 @@ func (s *Shaft) PeakOf(m Resonance) (Peak, bool) {
 // Retuned calculates the same plant again, tuned to a measured resonance.
 func (s *Shaft) Retuned(m Measured) (*Shaft, error) { return s.plant.tuneAndCalculate(Options{}, &m) }
 
+// CapRPM is the highest speed that the vessel file allows in a condition. It is infinite if there is none.
+func (s *Shaft) CapRPM(condition string) float64 { return s.plant.capRPM(condition) }
+
 // Gaps says what the plant has and the calculation leaves out.
 func (s *Shaft) Gaps() []string { return s.doubts }
