@@ -149,7 +149,8 @@ func jackupIsDrawnAsItIsPumped(f *fixture, b *browser, _ *testenv.Link) {
 	curve := []jackup.Sample{{}, {LoadKN: 60, LiftMM: 0.1}, {LoadKN: 72.5, LiftMM: 0.5}, {LoadKN: 55.5, LiftMM: 0.3}}
 	pump := func(phase record.JackPhase, samples int) {
 		shafts := turning(new(12.3))
-		shafts[0].Bearings = []record.LiveBearing{{ID: "aft", Phase: phase, Curve: curve[:samples]}}
+		jack := &record.LiveJack{Here: true, Phase: phase, LoadKN: &curve[samples-1].LoadKN}
+		shafts[0].Bearings = []record.LiveBearing{{ID: "aft", Phase: phase, Curve: curve[:samples], Jack: jack}}
 		f.locked(func() { f.live = record.Live{Shafts: shafts} })
 	}
 	const strokes = `['data', 'second'].map(c => document.querySelector('.curve path.' + c)?.getAttribute('d').split('L').length - 1)`

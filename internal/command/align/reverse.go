@@ -237,6 +237,10 @@ func (s *Shaft) adjustable(datum []int) []int {
 func (s *Shaft) propose(datum []int) error {
 	m, engine, all := s.Measured, s.engine(), s.adjustable(datum)
 	shimmed := slices.DeleteFunc(slices.Clone(all), func(i int) bool { return slices.Contains(engine, i) })
+	if change := s.oneShim(shimmed); change != nil {
+		m.adopt(change)
+		return nil
+	}
 	for _, try := range []struct {
 		adjustable []int
 		caution    float64
@@ -251,6 +255,18 @@ func (s *Shaft) propose(datum []int) error {
 	}
 	m.sayf("No change of the adjustable bearings brings every load into tolerance. More of them would have to move.")
 	return nil
+}
+
+// oneShim returns the smallest move of a single bearing that is enough, or nil. One shim is far less work than several
+// thinner ones.
+func (s *Shaft) oneShim(shimmed []int) (best *alignment.Adjustment) {
+	leastMM := math.Inf(1)
+	for _, i := range shimmed {
+		if change, err := s.solution.Adjust(s.Measured.targets(roomy), []int{i}, nil); err == nil && math.Abs(change.RaiseMM[i]) < leastMM {
+			best, leastMM = change, math.Abs(change.RaiseMM[i])
+		}
+	}
+	return best
 }
 
 // roomy is the caution at which a wrong load is brought into the middle half of its range.

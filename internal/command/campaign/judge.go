@@ -75,6 +75,13 @@ func (c *Result) advise() (doubt string) {
 	if m == nil {
 		return ""
 	}
+	// A low bearing overloads its neighbours, so a change worked out from some of the loads may move the wrong one.
+	if open := c.named(func(b Bearing) bool { return b.HasJack && (b.Present == nil || b.Present.LoadKN == nil) }); open != "" {
+		if c.named(func(b Bearing) bool { return b.Present != nil && b.Present.LoadKN != nil && b.Present.Verdict != jackup.Pass }) != "" {
+			c.Advice = []string{"Weigh these before you move a bearing: " + open + ". The change of offset is worked out from all the loads."}
+		}
+		return ""
+	}
 	for i, b := range m.Bearings {
 		if b.RaiseMM != nil && max(*b.RaiseMM, -*b.RaiseMM) >= align.LeastMoveMM {
 			c.Bearings[i].RaiseMM = b.RaiseMM

@@ -3,6 +3,7 @@ import {h} from '../dom.js';
 import {figure, plural, sentence, title, withUnit} from '../format.js';
 import {badge, card, empty, legend, reading} from '../parts.js';
 import {extent, plot} from '../plot.js';
+import {resultsCard} from './specimentable.js';
 
 /** @import {Staircase} from '#api' */
 /** @import {Child} from '../dom.js' */
@@ -10,7 +11,7 @@ import {extent, plot} from '../plot.js';
 
 /** @param {State} state */
 export const specimensView = state =>
-  state.live.staircases.map(s => h('div.jack', {key: s.series}, seriesCard(s), strengthCard(s)));
+  state.live.staircases.map(s => [h('div.jack', {key: s.series}, seriesCard(s), strengthCard(s)), resultsCard(s)]);
 
 /** @param {Staircase} s */
 function seriesCard(s) {
