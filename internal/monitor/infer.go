@@ -7,6 +7,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/assess/modes"
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/feature/infer"
+	"github.com/shaftwatch/shaftwatch/internal/feature/steady"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
@@ -63,7 +64,9 @@ func (sh *shaft) addInferredSection(c *config.Section) error {
 
 // applyingMPa returns the limit that a cycle will be held to.
 func (s *section) applyingMPa(c *resample.Cycle) float64 {
-	_, limitMPa := s.runningAt(c.RPM, s.shaft.conditionAt(c.MidNs())).Limit()
+	running := s.runningAt(c.RPM, s.shaft.conditionAt(c.MidNs()))
+	running.Transient = record.Time(c.MidNs()).Seconds() <= s.manner.state.Steady.UntilS && s.manner.state.Last != steady.Steady
+	_, limitMPa := running.Limit()
 	return limitMPa
 }
 

@@ -92,7 +92,7 @@ func (w *mannerWatch) load(c *Cycle) float64 {
 func (w *mannerWatch) stand(_, _ int64) {
 	w.state.Steady.Stand()
 	w.state.Thrust.Astern = false
-	w.publish(w.state.Events.Stand())
+	w.publish(w.state.Events.Stand(w.params))
 }
 
 func (w *mannerWatch) finish() {

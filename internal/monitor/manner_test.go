@@ -95,7 +95,8 @@ func TestACrashStopIsAStopAStartAndAsternRunning(t *testing.T) {
 		t.Fatalf("events %q, want %q", p.events(), want)
 	}
 	near(t, "the start of the stop", seconds(all[record.Event](p)[0].Time), 15, 1)
-	near(t, "the peak astern", all[record.Event](p)[2].PeakStressMPa, 3.5, 0.1)
+	near(t, "the start of the astern running, after the first turn", seconds(all[record.Event](p)[2].Time), 34.5, 1)
+	near(t, "the speed astern", all[record.Event](p)[2].ToRPM, 70, 0.1)
 }
 
 func TestACouplingsContinuousLimitIsNotAppliedToALoadStep(t *testing.T) {

@@ -177,15 +177,28 @@ func peakTable(peaks []orderPeak, unit string, decimals int) report.Table {
 	return t
 }
 
+// orderPeaks gives an order that has its highest reading at a critical that critical's own figures.
+func (s *Section) orderPeaks() []orderPeak {
+	peaks := strongest(s.sweeper.orders, s.spectra)
+	for i, p := range peaks {
+		for _, c := range s.Criticals {
+			if c.Order == p.order && math.Abs(c.RPM-p.rpm) < 2*c.ReachRPM() {
+				peaks[i].size, peaks[i].rpm = c.StressMPa, c.RPM
+			}
+		}
+	}
+	return peaks
+}
+
 func (sh *Shaft) orderBlocks(s *Section) []report.Block {
-	peaks := strongest(s.sweeper.orders, s.runs)
+	peaks := s.orderPeaks()
 	if len(peaks) == 0 {
 		return nil
 	}
 	chart := sh.speedChart(*s.Covered, stressLabel)
-	chart.Height, chart.Series = 200, sh.orderLines(peaks, s.runs)
+	chart.Height, chart.Series = 200, sh.orderLines(peaks, s.spectra)
 	out := []report.Block{
-		report.Figure{Chart: chart, Caption: fmt.Sprintf("Section %s: the strongest orders in steady running. Dashed lines were taken with the speed falling.", s.Title())},
+		report.Figure{Chart: chart, Caption: fmt.Sprintf("Section %s: the strongest orders, as means over each window. Dashed lines were taken with the speed falling.", s.Title())},
 		peakTable(peaks, "MPa", 2),
 	}
 	if s.Inferred && sh.section(s.InferredFrom) != nil {
@@ -213,7 +226,7 @@ func (sh *Shaft) waterfall(s *Section, x report.Axis) report.Figure {
 			if row[i] = math.NaN(); !s.Covered.Holds(rpm, 2*width) {
 				continue
 			}
-			for _, run := range s.runs {
+			for _, run := range s.spectra {
 				if mpa := run.Orders.At(k, rpm, width/2, 0.02*sh.config.RatedRPM); mpa > row[i] || math.IsNaN(row[i]) {
 					row[i] = mpa
 				}

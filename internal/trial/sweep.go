@@ -29,6 +29,7 @@ type Sweep struct {
 
 	runs       []sweep.Run // of steady cycles
 	transients sweep.Run
+	spectra    []sweep.Run // of steady and transient windows
 	holds      []sweep.Hold
 	humps      []sweep.Hump
 	skips      []sweep.Skip
@@ -139,6 +140,7 @@ func (r *Result) evaluateSweeps(sh *Shaft) (err error) {
 		found := s.sweeper.Result(func(rpm float64) float64 { return curve.At(rpm / sh.config.RatedRPM).Tau1MPa })
 		s.BarredRanges, s.Uncovered = append([]sweep.Barred{}, found.Barred...), append([]sweep.Range{}, found.Uncovered...)
 		s.runs, s.holds, s.Criticals, s.Windows.openings = found.Runs, found.Holds, []Critical{}, s.sweeper.openings
+		s.spectra = found.Spectra
 		s.transients, s.humps, s.skips, s.risingEnds = found.Transients, found.Humps, found.Skips, found.RisingEnds
 		for _, c := range found.Criticals {
 			s.Criticals = append(s.Criticals, sh.compare(c, found.Barred))
@@ -184,6 +186,5 @@ func (sh *Shaft) compare(found sweep.Critical, measured []sweep.Barred) Critical
 	return c
 }
 
-// compares tells whether the critical says anything of a calculation. A fast sweep that no curve
-// fits has its peak too far along.
-func (c Critical) compares() bool { return c.Mode > 0 && (c.DampingRatio > 0 || !c.TooFast) }
+// compares tells whether the critical says anything of a calculation.
+func (c Critical) compares() bool { return c.Mode > 0 && !c.Rough() }

@@ -60,6 +60,9 @@ func (e *Events) Add(r Reading, manner Manner, astern bool, p Params) (ended []E
 	if e.Astern.Open && !astern {
 		ended = append(ended, e.endAstern()...)
 	} else if astern {
+		if !e.Astern.Open && e.Transient.Kind == Start {
+			e.Astern = e.Transient // The torque shows the direction only once the start is over.
+		}
 		e.Astern.add(r)
 	}
 	runsDown := e.Transient.Open && r.RPM < deadSlowShare*p.RatedRPM && r.ToS-e.Transient.First.FromS < runDownS
@@ -77,9 +80,10 @@ func (e *Events) Add(r Reading, manner Manner, astern bool, p Params) (ended []E
 }
 
 // Stand says that the shaft stands, and returns the events that this ends.
-func (e *Events) Stand() (ended []Event) {
+func (e *Events) Stand(p Params) (ended []Event) {
 	stop := e.Transient
-	if !stop.Open && e.Running {
+	// A shaft does not stop from its running speed with no transient. That is the end of its pulses.
+	if !stop.Open && e.Running && e.Before.RPM < deadSlowShare*p.RatedRPM {
 		stop.add(e.Before)
 	}
 	if stop.Open {

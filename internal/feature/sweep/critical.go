@@ -41,6 +41,12 @@ func (c Critical) ReachRPM() float64 {
 // were too wide, or the speed wandered across a narrow peak.
 func (c Critical) Hurried() bool { return c.SteadyDoubtPercent > 0 }
 
+// Rough tells whether the critical's speed is too unsure to question a calculation by. A fast sweep
+// carries a peak along, and an uneven one may fit a curve by chance.
+func (c Critical) Rough() bool {
+	return !slices.ContainsFunc(c.Peaks, func(p Peak) bool { return !p.TooFast || p.DampingRatio > 0 && !p.rough })
+}
+
 // SteadyAt is what the stress of all orders together would settle at, at a speed near the critical.
 func (c Critical) SteadyAt(rpm float64) float64 {
 	damping, r := cmp.Or(c.DampingRatio, usualDamping), rpm/c.RPM
@@ -161,6 +167,7 @@ func (s sight) addSwept(peaks []Peak, k int, leastMPa float64) []Peak {
 				continue
 			}
 			if peak, _ := c.peak(s.Orders[k]); peak.DampingRatio > 0 {
+				peak.rough = true
 				peak.Direction, peak.SteadyDoubt = r.Direction, max(peak.SteadyDoubt, unevenShare*peak.shortfall())
 				peaks = append(peaks, peak)
 			}

@@ -23,6 +23,7 @@ type Peak struct {
 	// with the speed to the Power.
 	SteadyDoubt float64 `json:"-"`
 	Power       float64 `json:"-"`
+	rough       bool    // it is of a transient, and was fitted by speed alone
 	// TooFast says that the resonance had no time to build up. MaxRateRPMS would have left it time.
 	TooFast     bool    `json:"too_fast"`
 	MaxRateRPMS float64 `json:"max_sweep_rate_rpm_s,omitzero"`

@@ -19,7 +19,9 @@ const (
 	// A fit is believed if its mean error is below maxMisfit of the peak, if it falls to fallShare on
 	// both sides, and if its steady peak is from leastSteady to mostSteady times the highest reading.
 	maxMisfit, fallShare, leastSteady, mostSteady = 0.04, 0.85, 0.8, 6
-	maxFitPoints                                  = 80
+	// In a broad resonance, the growth of the excitation can stand in for a shift of the speed. So an unusual one has a cost.
+	powerCost    = 0.002
+	maxFitPoints = 80
 )
 
 // fitResonance fits the readings around a peak. A sweep lowers the peak, widens it and moves it
@@ -87,6 +89,7 @@ func (f fitter) solve() resonance {
 		for i, p := range f.points {
 			r.misfit += p.weight * math.Hypot(scale*shape[i]-p.mpa, 1e-3*f.top.mpa) / (weight * f.top.mpa)
 		}
+		r.misfit += powerCost * (r.power - usualPower) * (r.power - usualPower)
 		if math.IsNaN(r.misfit) {
 			r.misfit = math.MaxFloat64
 		}

@@ -247,6 +247,7 @@ type Run struct {
 type Result struct {
 	Runs       []Run // of steady cycles
 	Transients Run
+	Spectra    []Run      // the orders of steady and transient windows together
 	Criticals  []Critical // by speed
 	Barred     []Barred
 	Uncovered  []Range
@@ -261,12 +262,16 @@ func (s *Sweep) Result(tau1MPa func(rpm float64) float64) Result {
 	s.Break()
 	r := Result{Transients: Run{Cycles: s.transients.all.cycles(), Orders: s.transients.all.orders}, Holds: s.holds.list()}
 	for _, d := range []Direction{Up, Down, Steady} {
-		if run := s.runs[d]; len(run.worst) > 0 {
+		run := s.runs[d]
+		if len(run.worst) > 0 {
 			r.Runs = append(r.Runs, Run{Direction: d, Cycles: run.cycles(), Orders: run.orders})
+		}
+		if len(run.whole.Bins) > 0 {
+			r.Spectra = append(r.Spectra, Run{Direction: d, Orders: run.whole})
 		}
 	}
 	seen := sight{Params: s.p, runs: r.Runs, transients: r.Transients, cycles: envelope(r.Runs, s.p), crossed: s.crossed, manoeuvres: s.transients.found}
-	seen.whole = []Run{{Direction: Up, Orders: s.runs[Up].whole}, {Direction: Down, Orders: s.runs[Down].whole}}
+	seen.whole = r.Spectra
 	r.Criticals = seen.criticals(s.crossings)
 	r.Barred = seen.barred(r.Criticals, s.settled.cycles(), tau1MPa)
 	r.Uncovered = seen.uncovered(r.Criticals)

@@ -132,9 +132,12 @@ func (s sight) humps(criticals []Critical) (out []Hump) {
 			if h.fittedBy(criticals) || behind.FromRPM > behind.ToRPM || s.clears(behind, steady, criticals, m.rateRPMS) {
 				continue
 			}
+			if h = s.estimate(h); s.refutes(h, behind) {
+				continue
+			}
 			if i := slices.IndexFunc(out, func(old Hump) bool { return old.Behind().Overlaps(behind) }); i < 0 {
-				out = append(out, s.estimate(h))
-			} else if h = s.estimate(h); h.MostMPa > out[i].MostMPa {
+				out = append(out, h)
+			} else if h.MostMPa > out[i].MostMPa {
 				out[i] = h
 			}
 		}
@@ -151,6 +154,21 @@ func (s sight) clears(speeds Range, steady []Range, criticals []Critical, rateRP
 		}
 	}
 	return slices.ContainsFunc(known, func(r Range) bool { return r.Holds(speeds.FromRPM, slackRPM/2) && r.Holds(speeds.ToRPM, slackRPM/2) })
+}
+
+// refutes tells whether steady running nearby was too calm for the hump to be a resonance at any of
+// some speeds. Of all resonances that would give the hump, a lightly damped one has the lowest flanks.
+func (s sight) refutes(h Hump, speeds Range) bool {
+	const flankMargin = 0.6 // The excitation may have been this much weaker in steady running.
+	for rpm := speeds.FromRPM; rpm <= speeds.ToRPM; rpm += lightDamping * h.RPM {
+		if !slices.ContainsFunc(s.cycles, func(c Cycle) bool {
+			r := c.RPM / rpm
+			return math.Abs(r-1) < fastReachShare && c.StressMPa < flankMargin*h.MostMPa*2*lightDamping*cmplx.Abs(response(r, lightDamping, 0))*min(r*r, 1)
+		}) {
+			return false
+		}
+	}
+	return true
 }
 
 // estimate takes a hump for a resonance of the strongest order near it.
