@@ -51,7 +51,7 @@ var layers = [][]string{
 	{"internal/trial", "internal/daemon"},
 	{"internal/command/align", "internal/command/jackup/..."}, // the page serves what these three work out
 	{"internal/command/campaign"},
-	{"internal/web"},
+	{"internal/web", "internal/command/view/series"},
 	{"internal/command/...", "internal/sim/..."},
 	{"internal/command/demo"}, // the only command in its group that needs the simulator
 	{"cmd/shaftwatch"},

@@ -94,13 +94,17 @@ func Files(paths []string, options ingest.Options) (t *config.Trial, notes []str
 	return t, notes
 }
 
+func named(path string) file {
+	name := strings.TrimSuffix(filepath.Base(path), ".gz")
+	return file{path: path, stem: strings.TrimSuffix(name, filepath.Ext(name))}
+}
+
 func describe(path string, options ingest.Options) (file, error) {
 	r, err := ingest.Open(path, options)
 	if err != nil {
 		return file{}, err
 	}
-	f := file{path: path, stem: strings.TrimSuffix(filepath.Base(path), ".gz")}
-	f.stem = strings.TrimSuffix(f.stem, filepath.Ext(f.stem))
+	f := named(path)
 	for _, c := range r.Channels() {
 		if !c.IsText && (!c.IsTime || len(r.Channels()) == 1) {
 			f.columns, f.startNs = append(f.columns, c.Name), cmp.Or(f.startNs, c.OriginNs)
@@ -186,6 +190,15 @@ func conditionIn(name string) string {
 		}
 	}
 	return ""
+}
+
+// Run drafts the run of some files that belong together. Its id differs from those of the runs before it.
+func Run(paths []string, before []config.TrialRun) config.TrialRun {
+	group := make([]file, len(paths))
+	for i, path := range paths {
+		group[i] = named(path)
+	}
+	return newRun(group, before)
 }
 
 func newRun(group []file, before []config.TrialRun) config.TrialRun {
