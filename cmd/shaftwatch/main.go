@@ -63,6 +63,7 @@ Exit status: 0 done or passed, 1 a limit is exceeded, 2 bad input or usage,
 	})
 	root.AddCommand(
 		analyzeCommand(),
+		viewCommand(),
 		alignCommand(),
 		checkCommand(),
 		initCommand(),

@@ -20,6 +20,8 @@ const (
 	mostCells = 640
 	// shortestShare of the usual window is the shortest one.
 	shortestShare = 4
+	// windowsAcross a spectrogram, side by side, are the fewest that show a change over time.
+	windowsAcross = 16
 )
 
 // Params describes a series and what is wanted of it.
@@ -115,10 +117,14 @@ type plan struct {
 	hop          float64
 }
 
-// plan takes the longest window that fits a number of times into the stretch, and wants at most so many windows. A
-// stretch that is shorter than the shortest window is widened about its middle.
-func (a *Analyser) plan(r *series.Reader, fromS, toS float64, band, fits, wanted int) plan {
+// plan cuts a stretch into windows, for a spectrogram of some columns or, with none, for a spectrum. A stretch that is
+// shorter than the shortest window is widened about its middle.
+func (a *Analyser) plan(r *series.Reader, fromS, toS float64, band, columns int) plan {
 	first, end := a.series.Index(r, fromS), a.series.Index(r, toS)
+	fits := 1
+	if columns > 0 {
+		fits = windowsAcross
+	}
 	p := plan{band: band, length: a.Window, stored: a.isLong(end - first), fromS: fromS, toS: toS}
 	for !p.stored && p.length > a.Window/shortestShare && int64(p.length*fits) > end-first {
 		p.length /= 2
@@ -128,13 +134,16 @@ func (a *Analyser) plan(r *series.Reader, fromS, toS float64, band, fits, wanted
 	if p.stored || length > a.series.Len() || end == first {
 		return p
 	}
+	if columns > 0 { // the middles of the outer windows then lie at the edges of the picture
+		first, end = max(0, first-length/2), min(a.series.Len(), end+length/2)
+	}
 	if end-first <= length {
 		p.first, p.count = min(max(0, (first+end-length)/2), a.series.Len()-length), 1
 		return p
 	}
 	room := end - first - length
 	halfOverlapping := (2*room+length-1)/length + 1
-	p.first, p.count = first, max(halfOverlapping, min(int64(wanted), workSamples/length, room+1))
+	p.first, p.count = first, max(halfOverlapping, min(int64(columns), workSamples/length, room+1))
 	p.hop = float64(room) / float64(p.count-1)
 	return p
 }

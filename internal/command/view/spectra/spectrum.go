@@ -20,7 +20,7 @@ type Spectrum struct {
 
 // Spectrum returns the spectrum of a stretch in one of the bands. It has no windows if none was complete.
 func (a *Analyser) Spectrum(r *series.Reader, fromS, toS float64, band int) Spectrum {
-	p := a.plan(r, fromS, toS, band, 1, 0)
+	p := a.plan(r, fromS, toS, band, 0)
 	s := Spectrum{Step: p.step, Average: make([]float64, p.cells), Highest: make([]float64, p.cells)}
 	counts := make([]float64, p.cells)
 	a.each(r, p, func(w window) {
@@ -82,12 +82,9 @@ type Spectrogram struct {
 	WindowS float64
 }
 
-// windowsAcross a spectrogram is the fewest that show a change over time.
-const windowsAcross = 24
-
 // Spectrogram returns the spectrogram of a stretch in one of the bands.
 func (a *Analyser) Spectrogram(r *series.Reader, fromS, toS float64, band, columns int) Spectrogram {
-	p := a.plan(r, fromS, toS, band, windowsAcross, columns)
+	p := a.plan(r, fromS, toS, band, columns)
 	g := Spectrogram{Step: p.step, Columns: make([][]float64, columns), WindowS: float64(p.length) / a.rate}
 	// A window stands for the time up to halfway to its neighbours. A lone one stands for all of its own.
 	reachS := g.WindowS / 2
