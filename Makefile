@@ -6,7 +6,7 @@ INFLUXD_VERSION := v1.8.10
 LINT_VERSION := v2.15.0
 APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
 
-.PHONY: build check test lint lint-api record-release servers bench bench-analyze help
+.PHONY: build check test lint lint-api record-release servers bench bench-analyze bench-view help
 
 build: ## Build ./shaftwatch
 	CGO_ENABLED=0 go build -o shaftwatch ./cmd/shaftwatch
@@ -28,11 +28,14 @@ lint-api: $(TOOLS)/apidiff ## Check that the exported Go API is compatible with 
 record-release: servers $(TOOLS)/apidiff ## Record RELEASE=TAG, so that later commits must stay compatible with it
 	scripts/record-release.sh $(abspath $(TOOLS))/apidiff '$(RELEASE)'
 
-bench: bench-analyze bench-daemon ## Run the benchmarks of docs/performance.md, on an idle machine
+bench: bench-analyze bench-view bench-daemon ## Run the benchmarks of docs/performance.md, on an idle machine
 
 bench-analyze: ## analyze beside a NumPy and SciPy script
 	scripts/install-packages.sh bench
-	go test ./test/speed -run '^$$' -benchtime 1x -bench .
+	go test ./test/speed -run '^$$' -benchtime 1x -bench Analyze
+
+bench-view: ## Zooms of view in an hour at 5 kHz
+	go test ./test/speed -run '^$$' -benchtime 1x -bench View
 
 servers: $(TOOLS)/influxd ## Install Mosquitto, InfluxDB, Chromium and the tests' other programs
 	scripts/install-packages.sh

@@ -1,4 +1,4 @@
-// Package speed_test times analyze beside the NumPy and SciPy script that an engineer would write.
+// Package speed_test times analyze beside the NumPy and SciPy script that an engineer would write, and view on a long recording.
 package speed_test
 
 import (
@@ -59,8 +59,10 @@ func writeCSV(w *bufio.Writer) {
 	})
 }
 
-func writeWAV(w *bufio.Writer) {
-	const size = 8 * rateHz * seconds
+func writeWAV(w *bufio.Writer) { writeWAVOf(w, seconds, sweep) }
+
+func writeWAVOf(w *bufio.Writer, seconds uint32, samples func(yield func(s, stressMPa, rpm float64))) {
+	size := 8 * rateHz * seconds
 	words := func(values ...uint32) {
 		for _, v := range values {
 			w.Write(binary.LittleEndian.AppendUint32(w.AvailableBuffer(), v))
@@ -72,7 +74,7 @@ func writeWAV(w *bufio.Writer) {
 	words(16, 3|2<<16, rateHz, 8*rateHz, 8|32<<16) // float, two channels
 	w.WriteString("data")
 	words(size)
-	sweep(func(_, stressMPa, rpm float64) {
+	samples(func(_, stressMPa, rpm float64) {
 		words(math.Float32bits(float32(stressMPa)), math.Float32bits(float32(rpm)))
 	})
 }
