@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -34,7 +35,7 @@ type simulateFlags struct {
 	faults                      []string
 	duration                    time.Duration
 	dir                         string
-	publish, force              bool
+	publish, force, wholeTrial  bool
 	speed                       float64
 	physics                     physicsFlags
 }
@@ -61,6 +62,7 @@ func (f physicsFlags) options() (p *sim.Physics, err error) {
 type simulateResult struct {
 	DurationS  float64  `json:"duration_s"`
 	VesselFile string   `json:"vessel_file"`
+	TrialFile  string   `json:"trial_file,omitempty"`
 	Recordings []string `json:"recordings,omitempty"`
 	Messages   int      `json:"messages,omitempty"`
 }
@@ -72,6 +74,7 @@ func simulateCommand() *cobra.Command {
 		Long: `Write or publish a simulated trial of the ship in the vessel file, or of a built-in bulk carrier.
 The equations of motion are integrated, so resonance builds up and rings.`,
 		Example: `  shaftwatch simulate -o trial
+  shaftwatch simulate -o night --whole-trial
   shaftwatch simulate -o passage --programme passage --fault spikes --fault dropout@20-25
   shaftwatch simulate -c vessel.yaml --publish --programme 0:40,30:70,90:70 --misfire 45-
   shaftwatch simulate -o rough --programme steps --waves 20 --hunting 0.5
@@ -80,6 +83,9 @@ The equations of motion are integrated, so resonance builds up and rings.`,
 	}
 	file, asJSON, f := addVesselFlag(cmd), addJSONFlag(cmd), addSimulateFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if f.wholeTrial {
+			return f.writeTrial(cmd, *asJSON)
+		}
 		v, err := config.Parse("vessel.yaml", []byte(sim.VesselYAML+sim.BearingsYAML))
 		if file.path != "" || f.publish {
 			v, err = file.load()
@@ -117,6 +123,7 @@ func addSimulateFlags(cmd *cobra.Command) *simulateFlags {
 	flags.BoolVar(&f.force, "force", false, "write into a folder that is not empty, over files of the same names")
 	flags.BoolVar(&f.publish, "publish", false, "publish to the vessel file's broker instead")
 	flags.Float64Var(&f.speed, "speed", 1, "publish `N` times as fast as real time; 0 is as fast as possible")
+	flags.BoolVar(&f.wholeTrial, "whole-trial", false, "write a whole sea trial in raw volts: zero and shunt records, five runs, a vessel file and a trial file")
 	flags.StringVar(&f.bearing, "jackup", "", "simulate the jack-up of a `BEARING` instead of a run")
 	flags.StringVar(&f.programme, "programme", "sweep", strings.Join(sim.ProgrammeNames(), ", ")+", or corners as SECONDS:RPM,...")
 	flags.DurationVar(&f.duration, "duration", 0, "stretch the programme to this length")
@@ -178,11 +185,36 @@ func (f *simulateFlags) simulation(v *config.Vessel) (simulation, error) {
 	return sim.New(v, o)
 }
 
-func (f *simulateFlags) write(run simulation, result *simulateResult) (err error) {
+// writeTrial writes the example of a whole sea trial, which has a ship and runs of its own.
+func (f *simulateFlags) writeTrial(cmd *cobra.Command, asJSON bool) (err error) {
+	taken := slices.DeleteFunc([]string{"whole-trial", "out", "force", "seed", "json"}, func(name string) bool { return !cmd.Flags().Changed(name) })
+	if cmd.Flags().NFlag() > len(taken) {
+		return errors.New("--whole-trial has a ship and runs of its own, and takes only --out, --force, --seed and --json")
+	}
+	if err := f.makeFolder(); err != nil {
+		return err
+	}
+	result := simulateResult{VesselFile: filepath.Join(f.dir, "vessel.yaml"), TrialFile: filepath.Join(f.dir, "trial.yaml")}
+	if result.Recordings, result.DurationS, err = sim.WriteTrial(f.dir, f.options.Seed); err != nil {
+		return err
+	}
+	if asJSON {
+		return printJSON(cmd.OutOrStdout(), result)
+	}
+	result.Recordings = []string{"--trial", result.TrialFile}
+	f.print(cmd.OutOrStdout(), result)
+	return nil
+}
+
+func (f *simulateFlags) makeFolder() error {
 	if entries, _ := os.ReadDir(f.dir); len(entries) > 0 && !f.force {
 		return fmt.Errorf("%s is not empty; name a new folder with -o, or add --force", f.dir)
 	}
-	if err := os.MkdirAll(f.dir, 0o755); err != nil {
+	return os.MkdirAll(f.dir, 0o755)
+}
+
+func (f *simulateFlags) write(run simulation, result *simulateResult) (err error) {
+	if err := f.makeFolder(); err != nil {
 		return err
 	}
 	if result.VesselFile == "" {

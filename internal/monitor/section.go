@@ -122,9 +122,12 @@ func (sh *shaft) addGaugedSection(c *config.Section) error {
 	if err != nil {
 		return err
 	}
-	gauge := plant.Calibrate(c)
+	gauge, unit := plant.Calibrate(c), c.Sensor.Unit
+	if c.Sensor.Shunt != nil {
+		unit = "" // the shunt calibrates whatever was recorded, such as an amplifier's volts
+	}
 	s.probe, err = sh.addProbe(probeSpec{
-		Input: Input{ID: c.ID, Signal: &c.Sensor.Signal, Unit: c.Sensor.Unit},
+		Input: Input{ID: c.ID, Signal: &c.Sensor.Signal, Unit: unit},
 		scale: gauge.Scale, offset: gauge.Offset, low: gauge.LowMPa, high: gauge.HighMPa,
 		floor: spikeFloorRatio * s.ratedTau1MPa(), sink: s.sink(),
 	})

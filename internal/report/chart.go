@@ -2,8 +2,10 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"image/color"
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot"
@@ -22,6 +24,8 @@ type Chart struct {
 	Heat   *Heat
 	Series []Series
 	Labels []Label
+	// Below is drawn under this chart, with the same horizontal scale. The two share one legend.
+	Below *Chart
 }
 
 // Axis is a scale. With Min equal to Max it fits the series, and a vertical one includes zero.
@@ -42,7 +46,7 @@ type Series struct {
 	Name   string
 	Points []Point
 	Color  color.NRGBA
-	Width  float64 // of the line in points; 0 is 1.1
+	Width  float64 // of the line in points, where 0 is 1.1; or the radius of the marks, where 0 is 2.6
 	Dashed bool
 	Marks  bool // instead of a line
 }
@@ -83,10 +87,10 @@ func Color(i int) color.NRGBA {
 }
 
 func (c Chart) height() float64 {
-	if c.Height == 0 {
-		return 230
+	if c.Below == nil {
+		return cmp.Or(c.Height, 230)
 	}
-	return c.Height
+	return cmp.Or(c.Height, 230) + c.Below.height()
 }
 
 // SVG returns the chart as one svg element.
@@ -103,15 +107,32 @@ func chartText(size vg.Length) text.Style {
 }
 
 func (c Chart) draw(canvas vg.Canvas) {
+	area := draw.NewCanvas(canvas, textWidth, vg.Length(c.height()))
+	area.FillPolygon(color.White, rectangle(area.Rectangle))
+	if c.Below == nil {
+		c.plot().Draw(draw.Crop(area, 1, -4, 1, -c.drawLegend(area)))
+		return
+	}
+	both := Chart{Series: slices.Concat(c.Series, c.Below.Series), Bands: slices.Concat(c.Bands, c.Below.Bands)}
+	split := vg.Length(c.Below.height())
+	upper, lower := c.plot(), c.Below.plot()
+	above, below := draw.Crop(area, 1, -4, split, -both.drawLegend(area)), draw.Crop(area, 1, -4, 1, split-area.Size().Y-4)
+	// The numbers of the two vertical scales differ in width.
+	shift := upper.DataCanvas(above).Min.X - lower.DataCanvas(below).Min.X
+	upper.Draw(draw.Crop(above, max(0, -shift), 0, 0, 0))
+	lower.Draw(draw.Crop(below, max(0, shift), 0, 0, 0))
+}
+
+func (c Chart) plot() *plot.Plot {
 	p := plot.New()
 	c.X.apply(&p.X, c.extent(func(p Point) float64 { return p.X }), false)
 	c.Y.apply(&p.Y, c.extent(func(p Point) float64 { return p.Y }), true)
 	p.Add(layers(c))
 	p.BackgroundColor = nil
-	area := draw.NewCanvas(canvas, textWidth, vg.Length(c.height()))
-	area.FillPolygon(color.White, rectangle(area.Rectangle))
-	top := c.drawLegend(area)
-	p.Draw(draw.Crop(area, 1, -4, 1, -top))
+	if own := cmp.Or(c.Height, 230); c.Y.Names == nil && own < lowChart {
+		p.Y.Tick.Marker = plot.TickerFunc(func(low, high float64) []plot.Tick { return ticksOf(low, high, own/20) })
+	}
+	return p
 }
 
 func (c Chart) extent(of func(Point) float64) [2]float64 {
@@ -163,8 +184,13 @@ func (a Axis) apply(to *plot.Axis, extent [2]float64, vertical bool) {
 }
 
 // roundTicks steps by 1, 2 or 5 times a power of ten.
-func roundTicks(low, high float64) []plot.Tick {
-	rough := (high - low) / 12
+func roundTicks(low, high float64) []plot.Tick { return ticksOf(low, high, 12) }
+
+// lowChart is the height in points below which the numbers of twelve ticks would touch.
+const lowChart = 180
+
+func ticksOf(low, high, most float64) []plot.Tick {
+	rough := (high - low) / most
 	step := math.Pow(10, math.Floor(math.Log10(rough)))
 	for _, factor := range []float64{1, 2, 5, 10} {
 		if step*factor >= rough {
@@ -208,7 +234,7 @@ func (c Chart) drawLegend(area draw.Canvas) vg.Length {
 	for _, s := range c.Series {
 		entry(s.Name, func(from, to vg.Point) {
 			if s.Marks {
-				mark(area, from.Add(to).Scale(0.5), s.Color, 2.6)
+				mark(area, from.Add(to).Scale(0.5), s.Color, s.radius())
 			} else {
 				area.StrokeLines(s.lineStyle(), []vg.Point{from, to})
 			}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"image"
 	"image/color"
 	"math"
@@ -76,7 +77,7 @@ func (s Series) draw(c draw.Canvas, place func(Point) vg.Point) {
 		}
 		line = append(line, place(p))
 		if s.Marks {
-			mark(c, place(p), s.Color, 2.6)
+			mark(c, place(p), s.Color, s.radius())
 		}
 	}
 	flush()
@@ -94,13 +95,19 @@ func (l layers) drawLabels(c draw.Canvas, place func(Point) vg.Point) {
 		at.X, at.Y = min(max(at.X, c.Min.X+half), c.Max.X-half), min(max(at.Y+3, c.Min.Y), c.Max.Y-9)
 		r := vg.Rectangle{Min: vg.Point{X: at.X - half, Y: at.Y}, Max: vg.Point{X: at.X + half, Y: at.Y + 8}}
 		if !slices.ContainsFunc(taken, func(o vg.Rectangle) bool {
-			return r.Min.X < o.Max.X && o.Min.X < r.Max.X && r.Min.Y < o.Max.Y && o.Min.Y < r.Max.Y
+			return r.Min.X < o.Max.X+labelGap && o.Min.X < r.Max.X+labelGap && r.Min.Y < o.Max.Y && o.Min.Y < r.Max.Y
 		}) {
 			taken = append(taken, r)
+			c.FillPolygon(color.White, rectangle(r)) // a line must not run through the letters
 			c.FillText(style, at, label.Text)
 		}
 	}
 }
+
+// labelGap keeps two labels from reading as one.
+const labelGap = 2
+
+func (s Series) radius() vg.Length { return vg.Length(cmp.Or(s.Width, 2.6)) }
 
 // mark draws a diamond.
 func mark(c draw.Canvas, at vg.Point, fill color.NRGBA, r vg.Length) {

@@ -85,6 +85,10 @@ func significant(v float64) float64 {
 // WriteRecording runs the rest of the programme into dir, and returns the files' paths: trial.csv with the sampled
 // signals, and a file of edge times for each signal of pulses. Times are seconds from StartNs.
 func (s *Ship) WriteRecording(dir string) (paths []string, err error) {
+	return s.writeTables(dir, s.tables())
+}
+
+func (s *Ship) writeTables(dir string, tables []table) (paths []string, err error) {
 	var files []*os.File
 	var writers []*csvout.Writer
 	defer func() {
@@ -92,7 +96,6 @@ func (s *Ship) WriteRecording(dir string) (paths []string, err error) {
 			err = errors.Join(err, writers[i].Flush(), file.Close())
 		}
 	}()
-	tables := s.tables()
 	for _, t := range tables {
 		file, err := os.Create(filepath.Join(dir, t.name))
 		if err != nil {

@@ -1,6 +1,7 @@
 package trial
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/ingest"
+	"github.com/shaftwatch/shaftwatch/internal/format/unit"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/report"
 	"github.com/shaftwatch/shaftwatch/internal/signal/bridge"
@@ -42,6 +44,8 @@ type Calibration struct {
 	sensor   *config.Sensor
 	ratedMPa float64 // 0 if it is unknown
 	warnings []string
+
+	shearModulusGPa float64
 }
 
 type zeroReading struct {
@@ -125,12 +129,14 @@ func merged(readings []bridge.Average) (all bridge.Average) {
 func (c *calibrator) calibrate(sh *config.Shaft, s *config.Section) Calibration {
 	sensor := s.Sensor
 	found := Calibration{Shaft: sh.ID, Section: s.ID, Unit: sensor.Unit, Zero: sensor.Zero, zeroFrom: "the vessel file", sensor: sensor, ratedMPa: plant.RatedStressMPa(sh, s)}
+	found.shearModulusGPa = s.Material.ShearModulusGPa
 	for i := range c.trial.Zero {
 		if readings := c.read(&c.trial.Zero[i], s); readings != nil {
 			found.zeros = append(found.zeros, zeroReading{merged(readings), c.trial.Zero[i].File})
 		}
 	}
 	c.findStep(&found, s)
+	c.checkUnits(s)
 	switch n := len(found.zeros); {
 	case n > 0:
 		found.Zero, found.zeroFrom, sensor.Offset = found.zeros[0].Mean, found.zeros[0].file, 0
@@ -175,6 +181,40 @@ func (c *calibrator) findStep(found *Calibration, s *config.Section) {
 		c.refuse(shunt.Errorf("file", "cannot calibrate %s: the reading reaches the end of the instrument's range; repeat it with a larger resistor", s.ID))
 	default:
 		found.rest, found.ShuntStep = rest, &step
+	}
+}
+
+// checkUnits refuses files that give a sensor's column in different units, as one calibration cannot hold for both.
+func (c *calibrator) checkUnits(s *config.Section) {
+	var firstFile, firstUnit string
+	check := func(name, key string, errorf func(key, format string, args ...any) error) {
+		r, err := ingest.Open(c.trial.Path(name), c.options)
+		if err != nil {
+			return // it is reported where the file is read
+		}
+		defer r.Close()
+		channel, err := r.Find(cmp.Or(s.Sensor.Column, s.ID))
+		if err != nil {
+			return
+		}
+		written := r.Channels()[channel].Unit
+		own, known := unit.Parse(written)
+		if first, _ := unit.Parse(firstUnit); known && firstUnit == "" {
+			firstFile, firstUnit = name, written
+		} else if known && own != first {
+			c.refuse(errorf(key, "has %s in %s, but %s has it in %s; export all the recordings in one unit", s.ID, written, firstFile, firstUnit))
+		}
+	}
+	for _, zero := range c.trial.Zero {
+		check(zero.File, "file", zero.Errorf)
+	}
+	if shunt := c.trial.Shunt; shunt != nil {
+		check(shunt.File, "file", shunt.Errorf)
+	}
+	for _, run := range c.trial.Runs {
+		for i, name := range run.Files {
+			check(name, fmt.Sprintf("files[%d]", i), run.Errorf)
+		}
 	}
 }
 

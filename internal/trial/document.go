@@ -3,13 +3,11 @@ package trial
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/internal/buildinfo"
-	"github.com/shaftwatch/shaftwatch/internal/feature/sweep"
 	"github.com/shaftwatch/shaftwatch/internal/report"
 )
 
@@ -32,21 +30,29 @@ func (r *Result) Document() *report.Document {
 		title  string
 		blocks []report.Block
 	}{
-		{"Plant and sensors", append([]report.Block{r.particulars()}, r.eachShaft((*Shaft).plantBlocks)...)},
-		{"Stress against speed", r.eachSection(r.stressBlocks)},
-		{"Barred ranges", r.eachShaft((*Shaft).barredBlocks)},
-		{"Orders", r.eachSection((*Shaft).orderBlocks)},
-		{"Angular vibration", r.eachShaft((*Shaft).angularBlocks)},
-		{"Waveform at the worst point", r.eachSection(r.waveformBlocks)},
-		{"Critical speeds", r.eachShaft((*Shaft).criticalBlocks)},
-		{"Measured against calculated", r.eachShaft(r.calculatedBlocks)},
+		{"Plant and sensors", append([]report.Block{r.particulars()}, r.eachShaft(r.plantBlocks)...)},
+		{"Calibration", r.calibrationBlocks()},
+		{"Runs", r.runsBlocks()},
+		{"Stress against load", r.inConditions(func(p *Result) []report.Block { return p.eachSection((*Shaft).loadBlocks) })},
+		{"Stress against speed", r.inConditions(func(p *Result) []report.Block { return p.eachSection(p.stressBlocks) })},
+		{"Barred ranges", r.shaftsInConditions((*Shaft).barredBlocks)},
+		{"Steps", r.stepBlocks()},
+		{"Power against speed", r.eachShaft(r.powerBlocks)},
+		{"Load steps", r.eachShaft((*Shaft).loadStepBlocks)},
+		{"Orders", r.inConditions(func(p *Result) []report.Block { return p.eachSection((*Shaft).orderBlocks) })},
+		{"Angular vibration", r.shaftsInConditions((*Shaft).angularBlocks)},
+		{"Waveform at the worst point", r.inConditions(func(p *Result) []report.Block { return p.eachSection(p.waveformBlocks) })},
+		{"Critical speeds", r.inConditions((*Result).criticalBlocks)},
+		{"Measured against calculated", r.inConditions(func(p *Result) []report.Block { return p.eachShaft(p.calculatedBlocks) })},
 		{"Passages through barred ranges", r.eachShaft((*Shaft).passageBlocks)},
 		{"Starts, stops and other events", r.eachShaft((*Shaft).eventBlocks)},
-		{"Other components", r.eachShaft((*Shaft).componentBlocks)},
+		{"The runs against time", r.eachShaft((*Shaft).historyBlocks)},
+		{"Other components", r.shaftsInConditions((*Shaft).componentBlocks)},
 		{"Fatigue", r.fatigueBlocks()},
 		{"Alarms", r.alarmBlocks()},
 		{"Data quality", r.qualityBlocks()},
 		{"Limits and clauses", r.clauseBlocks(designBlocks)},
+		{"Mass-elastic model", r.eachShaft((*Shaft).modelBlocks)},
 		{"Method", r.methodBlocks()},
 		{"Inputs and program", r.inputBlocks()},
 		{"Signatures", []report.Block{report.Paragraph{Text: noApproval}, report.Signatures{"Measured by", "For the yard or owner", "Attending surveyor"}}},
@@ -59,30 +65,26 @@ func (r *Result) Document() *report.Document {
 	return d
 }
 
-// WriteSweeps writes the criticals, the angular vibration, the barred ranges and the events as plain text, after an empty line.
-func (r *Result) WriteSweeps(w io.Writer) error {
-	var d report.Document
-	for _, sh := range r.Shafts {
-		if t := sh.criticalTable(); len(t.Rows) > 0 {
-			d.Add(report.Heading{Text: "Critical speeds of " + sh.ID}, t)
+// inConditions gathers the conditions' parts of a chapter, under their names if there are several.
+func (r *Result) inConditions(chapter func(*Result) []report.Block) (out []report.Block) {
+	for _, part := range r.parts() {
+		blocks, name := chapter(part), "Condition: "+words(part.condition)
+		if len(blocks) > 0 && len(r.Conditions) > 1 {
+			out = append(out, minor(name))
+			for i, block := range blocks {
+				if figure, is := block.(report.Figure); is { // it may stand on another page than the heading
+					figure.Caption += " " + name + "."
+					blocks[i] = figure
+				}
+			}
 		}
-		if t := sh.angularTable(); len(t.Rows) > 0 {
-			d.Add(report.Heading{Text: "Angular vibration of " + sh.ID}, t)
-		}
-		if t := sh.rangeTable(); len(t.Rows) > 0 {
-			d.Add(report.Heading{Text: "Barred ranges of " + sh.ID}, t)
-		}
-		if t := sh.eventTable(); len(t.Rows) > 0 {
-			d.Add(report.Heading{Text: "Events of " + sh.ID})
-			d.Add(capped(t)...)
-		}
-		d.Add(sh.calculatedText()...)
+		out = append(out, blocks...)
 	}
-	if len(d.Blocks) == 0 {
-		return nil
-	}
-	fmt.Fprintln(w)
-	return d.WriteText(w)
+	return out
+}
+
+func (r *Result) shaftsInConditions(chapter func(*Shaft) []report.Block) []report.Block {
+	return r.inConditions(func(part *Result) []report.Block { return part.eachShaft(chapter) })
 }
 
 // eachShaft gathers the shafts' parts of a chapter, under their names if there are several.
@@ -137,102 +139,39 @@ func (r *Result) sectionTitle(sh *Shaft, s *Section) string {
 }
 
 // capped cuts a table to maxRows, and says so.
-func capped(t report.Table) []report.Block {
-	if len(t.Rows) <= maxRows {
+func capped(t report.Table) []report.Block { return cappedAt(t, maxRows) }
+
+func cappedAt(t report.Table, most int) []report.Block {
+	if len(t.Rows) <= most {
 		return []report.Block{t}
 	}
 	total := len(t.Rows)
-	t.Rows = t.Rows[:maxRows]
-	return []report.Block{t, note(fmt.Sprintf("These are the first %d of %d.", maxRows, total))}
+	t.Rows = t.Rows[:most]
+	return []report.Block{t, note(fmt.Sprintf("These are the first %d of %d.", most, total))}
 }
 
-func (r *Result) verdictBlocks(designFailures []string) []report.Block {
-	out := []report.Block{r.banner()}
-	if t := r.summary(); len(t.Rows) > 0 {
-		out = append(out, t)
+func (r *Result) inputBlocks() (out []report.Block) {
+	files := report.Table{Head: []string{"File", "SHA-256"}}
+	for _, in := range r.Inputs {
+		files.Add(report.Plain, r.inputName(in.Path), cmp.Or(in.SHA256, "none: it was read from a pipe"))
 	}
-	for _, part := range []struct {
-		title string
-		lines []string
-	}{{"Limits exceeded", r.Failures}, {"What could not be judged", r.Doubts}, {"Findings", r.Findings}, {"To be noted", slices.Concat(r.Notes(), designFailures)}} {
-		if len(part.lines) > 0 {
-			out = append(out, minor(part.title), sentences(part.lines))
-		}
+	if len(files.Rows) > 0 {
+		out = append(out, files)
 	}
-	return append(out, note(noApproval))
-}
-
-func sentences(lines []string) (out report.List) {
-	for _, line := range lines {
-		out = append(out, strings.TrimSuffix(line, ".")+".")
-	}
-	return out
-}
-
-func (r *Result) banner() report.Banner {
-	switch r.Verdict {
-	case Fail:
-		return report.Banner{Tone: report.Bad, Title: "FAIL", Text: "A limit is exceeded."}
-	case Inconclusive:
-		return report.Banner{Tone: report.Caution, Title: "INCONCLUSIVE",
-			Text: "No limit was exceeded in the usable data, but the data cannot support a pass."}
-	}
-	text := "At every speed measured, the stress is within τ1, or within τ2 inside a declared barred range or a transient."
-	banner, partial := report.Banner{Tone: report.Good, Title: "PASS"}, ""
-	for _, sh := range r.Shafts {
-		service := serviceRange(sh.config)
-		for _, s := range sh.Sections {
-			unseenRPM := 0.0
-			for _, gap := range s.Uncovered {
-				unseenRPM, partial = unseenRPM+gap.ToRPM-gap.FromRPM, " The measurement does not cover the whole speed range: see below."
-			}
-			if sh.missed(s) != "" || unseenRPM > (service.ToRPM-service.FromRPM)/4 {
-				banner.Tone, banner.Title = report.Caution, "PASS, for part of the speed range only"
-			}
-		}
-	}
-	banner.Text = text + partial
-	return banner
-}
-
-func (r *Result) summary() report.Table {
-	t := report.Table{Head: []string{"Section", "Speeds measured, rpm", "Highest stress, MPa", "At rpm", "Nearest its limit", "% of limit", "Result"}}
-	for _, sh := range r.Shafts {
-		for _, s := range sh.Sections {
-			name := r.sectionTitle(sh, s)
-			if s.Worst == nil {
-				t.Add(report.Caution, name, report.Missing, report.Missing, report.Missing, report.Missing, report.Missing, "not judged")
-				continue
-			}
-			tone, result := report.Plain, "within"
-			if s.failed {
-				tone, result = report.Bad, "exceeded"
-			} else if s.BadCycles-s.harmlessCycles()+s.UnresolvedCycles+s.WithheldCycles+s.unjudged > 0 {
-				tone, result = report.Caution, "incomplete"
-			}
-			limit, mpa, _ := s.Worst.Limit()
-			t.Add(tone, name, edges(*s.Covered), report.Fixed(s.Highest.StressMPa, 1), report.Fixed(s.Highest.RPM, 1),
-				fmt.Sprintf("%.1f MPa at %.1f rpm; %s = %.1f", s.Worst.StressMPa, s.Worst.RPM, limit, mpa), report.Optional(s.Worst.PercentOfLimit, 0), result)
-		}
-	}
-	return t
-}
-
-func edges(r sweep.Range) string { return strings.TrimSuffix(span(r), " rpm") }
-
-func (r *Result) inputBlocks() []report.Block {
 	var facts report.Facts
-	for i, in := range r.Inputs {
-		name := "Recording"
-		if i == 0 {
-			name = "Vessel file"
-		}
-		facts = append(facts, [2]string{name, in.Path}, [2]string{"SHA-256", cmp.Or(in.SHA256, "none: it was read from a pipe")})
-	}
 	if r.stored {
 		facts = append(facts, [2]string{"Data", "The monitor's stored records, each with the limits of its time"})
 	}
-	return []report.Block{append(facts,
+	return append(out, append(facts,
 		[2]string{"Program", "shaftwatch " + buildinfo.Version()},
-		[2]string{"Report made", time.Now().UTC().Format(time.DateTime) + " UTC"})}
+		[2]string{"Report made", time.Now().UTC().Format(time.DateTime) + " UTC"}))
+}
+
+// inputName is short enough to stand on one line with a checksum.
+func (r *Result) inputName(path string) string {
+	var paths []string
+	for _, in := range r.Inputs {
+		paths = append(paths, in.Path)
+	}
+	return shortName(path, paths)
 }

@@ -14,8 +14,9 @@ import (
 )
 
 const (
-	chartedOrders = 6
-	stressLabel   = "Stress amplitude, MPa"
+	chartedOrders  = 6
+	waterfallSteps = 8
+	stressLabel    = "Stress amplitude, MPa"
 )
 
 func runName(d sweep.Direction) (string, color.NRGBA) {
@@ -60,17 +61,7 @@ func (r *Result) stressBlocks(sh *Shaft, s *Section) []report.Block {
 	for _, b := range s.BarredRanges {
 		chart.Bands = append(chart.Bands, report.Band{Name: "Steady stress above τ1", From: b.FromRPM, To: b.ToRPM, Color: report.Red, Strip: true})
 	}
-	for _, run := range s.runs {
-		var line report.Series
-		line.Name, line.Color = runName(run.Direction)
-		line.Marks = run.Direction == sweep.Steady
-		for _, c := range run.Cycles {
-			sh.extend(&line, c.RPM, c.StressMPa)
-		}
-		chart.Series = append(chart.Series, line)
-	}
-	chart.Series = append(chart.Series, s.transientSeries()...)
-	chart.Series = append(chart.Series, limitLines(r.curve(sh, s), chart.X, sh.config.RatedRPM)...)
+	chart.Series = slices.Concat(s.transientSeries(), sh.steadySeries(s), limitLines(r.curve(sh, s), chart.X, sh.config.RatedRPM))
 	for _, c := range s.strongestFirst() {
 		if c.StressMPa > c.TotalMPa/3 {
 			chart.Labels = append(chart.Labels, report.Label{Point: report.Point{X: c.RPM, Y: c.labelMPa()}, Text: fmt.Sprintf("order %g, %.1f rpm", c.Order, c.RPM)})
@@ -96,7 +87,7 @@ func (c Critical) labelMPa() float64 {
 
 // transientSeries marks the transient cycles, and draws the fitted curves whose peaks were not reached.
 func (s *Section) transientSeries() (out []report.Series) {
-	marks := report.Series{Name: "Transient", Color: report.Grey, Marks: true}
+	marks := report.Series{Name: "Transient", Color: report.Grey, Marks: true, Width: 1.6}
 	for _, c := range s.transients.Cycles {
 		marks.Points = append(marks.Points, report.Point{X: c.RPM, Y: c.StressMPa})
 	}
@@ -109,7 +100,7 @@ func (s *Section) transientSeries() (out []report.Series) {
 			fitted.Points = append(fitted.Points, report.Gap)
 		}
 	}
-	return slices.DeleteFunc([]report.Series{marks, fitted}, func(line report.Series) bool { return len(line.Points) == 0 })
+	return withPoints(marks, fitted)
 }
 
 func limitLines(curve rules.Curve, x report.Axis, ratedRPM float64) []report.Series {
@@ -197,12 +188,14 @@ func (sh *Shaft) orderBlocks(s *Section) []report.Block {
 	}
 	chart := sh.speedChart(*s.Covered, stressLabel)
 	chart.Height, chart.Series = 200, sh.orderLines(peaks, s.spectra)
-	out := []report.Block{
-		report.Figure{Chart: chart, Caption: fmt.Sprintf("Section %s: the strongest orders, as means over each window. Dashed lines were taken with the speed falling.", s.Title())},
-		peakTable(peaks, "MPa", 2),
+	caption := "the strongest orders, as means over each window. Dashed lines were taken with the speed falling."
+	if s.stepped() {
+		chart.Series, caption = s.orderMarks(peaks, func(step Step) float64 { return step.RPM }), "the strongest orders of each step."
 	}
-	if s.Inferred && sh.section(s.InferredFrom) != nil {
-		return out // its waterfall is its source's, scaled
+	out := []report.Block{report.Figure{Chart: chart, Caption: "Section " + s.Title() + ": " + caption}, peakTable(peaks, "MPa", 2)}
+	// An inferred section's waterfall is its source's, scaled. A few steps would make only a few stripes.
+	if s.Inferred && sh.section(s.InferredFrom) != nil || s.stepped() && len(s.Steps) < waterfallSteps {
+		return out
 	}
 	return append(out, sh.waterfall(s, chart.X))
 }

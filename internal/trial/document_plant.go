@@ -9,6 +9,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/design/check"
+	"github.com/shaftwatch/shaftwatch/internal/design/response"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/report"
 )
@@ -28,7 +29,18 @@ func (r *Result) particulars() report.Facts {
 	return facts
 }
 
-func (sh *Shaft) plantBlocks() []report.Block {
+// conditionsOf names the conditions of a trial file, or else those that a shaft was judged in.
+func (r *Result) conditionsOf(sh *Shaft) (ids []string) {
+	if r.trial == nil {
+		return sh.Conditions
+	}
+	for _, c := range r.Conditions {
+		ids = append(ids, c.ID)
+	}
+	return ids
+}
+
+func (r *Result) plantBlocks(sh *Shaft) []report.Block {
 	c := sh.config
 	rating := report.Exact(c.RatedRPM) + " rpm"
 	if c.RatedPowerKW > 0 {
@@ -48,8 +60,8 @@ func (sh *Shaft) plantBlocks() []report.Block {
 	for _, e := range c.Encoders {
 		facts = append(facts, [2]string{"Encoder " + e.ID, pickupWords(&e.Speed)})
 	}
-	if len(sh.Conditions) > 0 {
-		facts = append(facts, [2]string{"Operating condition", words(list(sh.Conditions))})
+	if conditions := r.conditionsOf(sh); len(conditions) > 0 {
+		facts = append(facts, [2]string{"Operating condition", words(list(conditions))})
 	}
 	t := report.Table{Head: []string{"Section", "Kind", "Diameter, mm", "Bore, mm", "Steel", "Tensile, MPa", "Stress from"}}
 	for i := range c.Sections {
@@ -206,6 +218,9 @@ func (r *Result) methodBlocks() []report.Block {
 			"Bad or missing data is left out, and makes the verdict inconclusive at best, unless it is short and lies in calm running. " +
 			"So does a resonance that was skipped, or whose steady height was not reached and may be over its limit.",
 	}
+	if len(r.Conditions) > 1 {
+		method = append(method, "Each condition is judged by itself, on all its runs together. The trial passes only if every condition does.")
+	}
 	if slices.ContainsFunc(r.Shafts, (*Shaft).infers) {
 		method = append(method, "An inferred stress is not measured. It is another signal's waveform times the ratios of the mass-elastic model, "+
 			"and is as good as that model. It is withheld where the signal's sensor is near a node.")
@@ -215,4 +230,11 @@ func (r *Result) methodBlocks() []report.Block {
 			"A record that was trimmed, or that the first release stored, has only one cycle. The first page says if there are such records.")
 	}
 	return []report.Block{method}
+}
+
+func (sh *Shaft) modelBlocks() []report.Block {
+	if sh.config.Model == nil {
+		return nil
+	}
+	return response.MassElasticBlocks(sh.config)
 }

@@ -66,7 +66,7 @@ func (sh *Shaft) componentBlocks() []report.Block {
 		t.Add(tone, c.Component, name, quantity(c.Value, c.Unit), bound(c.Limit, c.Minimum, c.Unit), report.Optional(c.RPM, 1),
 			result, strings.TrimPrefix(withNote(c.Clause, c.Note), "; "))
 	}
-	return []report.Block{t}
+	return append([]report.Block{t}, sh.componentFigures()...)
 }
 
 func count(n *float64) string {

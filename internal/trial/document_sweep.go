@@ -123,7 +123,7 @@ func (sh *Shaft) criticalTable() report.Table {
 
 // runTable keeps the directions apart.
 func (sh *Shaft) runTable() report.Table {
-	t := report.Table{Head: []string{"Section", "Order", "Run", "rpm", "Measured MPa", "Steady MPa", "Damping %", "Sweep rpm/s", "Slow enough"}}
+	t := report.Table{Head: []string{"Section", "Order", "Direction", "rpm", "Measured MPa", "Steady MPa", "Damping %", "Sweep rpm/s", "Slow enough"}}
 	for _, s := range sh.ownCriticals() {
 		for _, c := range s.Criticals {
 			for _, p := range c.Peaks {
@@ -139,6 +139,16 @@ func (sh *Shaft) runTable() report.Table {
 		}
 	}
 	return t
+}
+
+// criticalBlocks has nothing to say of a few speeds astern or with a cylinder cut out, unless they show a critical.
+func (r *Result) criticalBlocks() []report.Block {
+	return r.eachShaft(func(sh *Shaft) []report.Block {
+		if s, _ := sh.mainCritical(); s == nil && r.trial != nil && !r.coversSpeeds() {
+			return nil
+		}
+		return sh.criticalBlocks()
+	})
 }
 
 func (sh *Shaft) criticalBlocks() (out []report.Block) {

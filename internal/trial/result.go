@@ -115,6 +115,7 @@ type Section struct {
 	outside        int64 // and outside the range of their limit, as outsideNote says
 	outsideNote    string
 	failed         bool
+	swept          bool // some run had more steady running outside its steps than in them
 	hasMean        bool // its mean stress is known
 }
 

@@ -5,9 +5,11 @@ import (
 	"slices"
 
 	"github.com/shaftwatch/shaftwatch/assess/torsion"
+	"github.com/shaftwatch/shaftwatch/internal/feature/sweep"
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
 	"github.com/shaftwatch/shaftwatch/internal/record"
+	"github.com/shaftwatch/shaftwatch/internal/report"
 	"github.com/shaftwatch/shaftwatch/internal/trial/course"
 )
 
@@ -33,8 +35,8 @@ type Step struct {
 	PercentOfLimit *float64           `json:"percent_of_limit"`
 	Orders         map[string]float64 `json:"orders"` // the median amplitude of each
 
-	until    record.Time
 	limitMPa float64
+	speeds   sweep.Range
 }
 
 // timeHistory is how the speed and the stress went on one clock, in the section that came nearest to its limit.
@@ -43,6 +45,10 @@ type timeHistory struct {
 	run     *RunResult
 	section string
 	points  []course.Point
+	// condition is the one whose barred ranges applied.
+	condition string
+	// The power against the speed, in the steps, and in all the steady running if the run was a sweep.
+	stepPower, sweptPower []report.Point
 }
 
 func timeAt(seconds float64) record.Time { return record.Time(math.Round(seconds * 1e9)) }
@@ -85,17 +91,27 @@ func (c *collector) endClock(run *RunResult) {
 			continue
 		}
 		steps := lead.course.Steps(scales)
+		h, stepsS := sh.newHistory(run), 0.0
 		for _, step := range steps {
 			load := run.LoadPercent
-			if _, powerKW := lead.means(step); powerKW != nil && sh.config.RatedPowerKW > 0 {
-				load = new(100 * *powerKW / sh.config.RatedPowerKW)
+			if _, powerKW := lead.means(step); powerKW != nil {
+				if h.stepPower = append(h.stepPower, report.Point{X: step.RPM, Y: *powerKW}); sh.config.RatedPowerKW > 0 {
+					load = new(100 * *powerKW / sh.config.RatedPowerKW)
+				}
 			}
 			for _, s := range sh.Sections {
 				s.addStep(step, load)
 			}
+			stepsS += step.DurationS
+		}
+		if steady, _ := lead.course.Summary(math.Inf(-1), math.Inf(1)); steady.DurationS > 2*stepsS {
+			h.sweptPower = lead.powerLine()
+			for _, s := range sh.Sections {
+				s.swept = true
+			}
 		}
 		sh.findLoadSteps(lead, steps, scales)
-		sh.keepHistory(run)
+		sh.histories = append(sh.histories, h)
 	}
 }
 
@@ -136,7 +152,7 @@ func (s *Section) addStep(times course.Step, loadPercent *float64) {
 	step := Step{
 		Clock: s.clock, Time: timeAt(own.FromS), DurationS: own.DurationS, RPM: own.RPM, Astern: own.Astern, LoadPercent: loadPercent,
 		StressMPa: own.StressMPa, HighestMPa: own.HighestMPa, PercentOfLimit: record.Optional(100 * own.Share), Orders: map[string]float64{},
-		until: timeAt(own.ToS), limitMPa: own.LimitMPa,
+		limitMPa: own.LimitMPa, speeds: sweep.Range{FromRPM: own.LowRPM, ToRPM: own.HighRPM},
 	}
 	step.TorqueKNm, step.PowerKW = s.means(own)
 	for k, mpa := range s.course.Orders(own.FromS, own.ToS) {
@@ -147,7 +163,19 @@ func (s *Section) addStep(times course.Step, loadPercent *float64) {
 	s.Steps = append(s.Steps, step)
 }
 
-func (sh *Shaft) keepHistory(run *RunResult) {
+// powerLine follows the power against the speed through the section's steady running.
+func (s *Section) powerLine() (line []report.Point) {
+	for _, p := range course.Thinned(s.course.Points, historyPoints) {
+		if _, powerKW := s.means(course.Step{Point: p}); powerKW != nil && !p.Transient {
+			line = append(line, report.Point{X: p.RPM, Y: *powerKW})
+		} else {
+			line = append(line, report.Gap)
+		}
+	}
+	return line
+}
+
+func (sh *Shaft) newHistory(run *RunResult) timeHistory {
 	var worst *Section
 	share := -1.0
 	for _, s := range sh.Sections {
@@ -157,5 +185,5 @@ func (sh *Shaft) keepHistory(run *RunResult) {
 			}
 		}
 	}
-	sh.histories = append(sh.histories, timeHistory{worst.clock, run, worst.ID, course.Thinned(worst.course.Points, historyPoints)})
+	return timeHistory{Clock: worst.clock, run: run, section: worst.ID, points: course.Thinned(worst.course.Points, historyPoints), condition: sh.Conditions[0]}
 }

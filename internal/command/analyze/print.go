@@ -24,7 +24,7 @@ func Print(w io.Writer, r *trial.Result) error {
 			fmt.Fprintf(table, "%s/%s\t%d\t%s\n", sh.ID, s.Title(), s.Cycles, sectionExtremes(s))
 		}
 	}
-	if err := r.WriteSweeps(table); err != nil {
+	if err := r.WriteTables(table); err != nil {
 		return err
 	}
 	for _, sh := range r.Shafts {

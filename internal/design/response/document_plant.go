@@ -90,8 +90,9 @@ func given(value float64) string {
 	return report.Exact(value)
 }
 
-func (s *Shaft) modelBlocks() []report.Block {
-	p, sh := s.plant, s.plant.shaft
+// MassElasticBlocks lists the masses and the springs of a shaft that has a model.
+func MassElasticBlocks(sh *config.Shaft) []report.Block {
+	p := &Plant{shaft: sh}
 	masses := report.Table{Head: []string{"Mass", "Inertia, kg·m²", "Speed ratio", "Damping, N·m·s/rad", "Cylinder", "Firing angle, °"}}
 	cylinders := 0
 	for _, m := range sh.Model.Masses {
@@ -108,7 +109,12 @@ func (s *Shaft) modelBlocks() []report.Block {
 		springs.Add(report.Plain, spring.From+" – "+spring.To, cmp.Or(given(spring.StiffnessNmRad/1e6), "rigid"), given(p.springRatio(i)),
 			given(spring.LossFactor), given(spring.DampingNmsRad), strings.Join(carried, ", "))
 	}
-	blocks := []report.Block{report.Paragraph{Text: "Each value is for the part's own speed."}, masses.WithoutEmpty(), springs.WithoutEmpty()}
+	return []report.Block{report.Paragraph{Text: "Each value is for the part's own speed."}, masses.WithoutEmpty(), springs.WithoutEmpty()}
+}
+
+func (s *Shaft) modelBlocks() []report.Block {
+	sh := s.plant.shaft
+	blocks := MassElasticBlocks(sh)
 	sections := report.Table{Head: []string{"Section", "Kind", "Feature", "Diameter, mm", "Bore, mm", "Steel", "Tensile, MPa", "Yield, MPa"}}
 	for _, sec := range sh.Sections {
 		sections.Add(report.Plain, sec.ID, words(sec.Kind), words(sec.Feature), given(sec.OuterDiameterMM), given(sec.InnerDiameterMM),
