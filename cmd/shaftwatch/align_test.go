@@ -126,7 +126,7 @@ func TestAlignWorksBackwards(t *testing.T) {
 	vessel := beamVessel(t, 12000, "", "0, tolerance_percent: 90", "6000, adjustable: true", "12000, tolerance_percent: 90")
 	middle := aligned(t, 1, vessel, "--load", "b1=50+-1").Measured.Bearings[1]
 	wantFigure(t, "offset", middle.OffsetMM, (50-design)/middleKNMM, 1e-6)
-	wantFigure(t, "raise", middle.RaiseMM, (0.9*design-50)/middleKNMM, 1e-6)
+	wantFigure(t, "raise", middle.RaiseMM, (design-50)/middleKNMM, 0.0005)
 
 	// As designed, the moment over the middle bearing is −wL/8.
 	microstrain := -spanKN * 6000 / 8 / (math.Pi / 32 * 400 * 400 * 400) / 206 * 1e6

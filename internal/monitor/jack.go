@@ -148,7 +148,7 @@ func (j *jack) finish(ended []jackrun.Run) {
 	}
 	for _, run := range ended {
 		if b := j.at(); b != nil {
-			j.file(b, run, j.kept.Told, "")
+			j.file(b, run, j.kept.Told)
 		} else {
 			j.kept.Unfiled = append(j.kept.Unfiled[max(0, len(j.kept.Unfiled)+1-maxUnfiled):], run)
 		}
@@ -156,7 +156,7 @@ func (j *jack) finish(ended []jackrun.Run) {
 	j.kept.Told = jackRemarks{}
 }
 
-func (j *jack) file(b *weighedBearing, run jackrun.Run, told jackRemarks, by string) {
+func (j *jack) file(b *weighedBearing, run jackrun.Run, told jackRemarks) {
 	condition, given := cmp.Or(told.Condition, b.config.Jack.Condition), jackup.Run{Samples: j.inUnitsOf(b, run.Samples...)}
 	if run.ZeroKN != nil {
 		given.ZeroLoadKN = &j.inUnitsOf(b, jackup.Sample{LoadKN: *run.ZeroKN})[0].LoadKN
@@ -171,7 +171,7 @@ func (j *jack) file(b *weighedBearing, run jackrun.Run, told jackRemarks, by str
 		})
 		result = jackup.Combine(b.in(condition), result)
 	}
-	b.file(jackrun.Weighing{JackRun: record.JackRun{AngleDeg: told.AngleDeg, By: by}, Time: record.Time(run.EndNs), Condition: condition, Result: result})
+	b.file(jackrun.Weighing{JackRun: record.JackRun{AngleDeg: told.AngleDeg, By: told.By}, Time: record.Time(run.EndNs), Condition: condition, Result: result})
 }
 
 // inUnitsOf converts readings for a bearing whose jack has another piston than the first, on the same gauges.

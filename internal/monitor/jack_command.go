@@ -104,7 +104,7 @@ func (b *weighedBearing) upload(run jackrun.Weighing, c *record.JackCommand) {
 func (j *jack) settle() { j.finish(j.kept.Watch.Settle(j.startKN())) }
 
 func (j *jack) apply(b *weighedBearing, c *record.JackCommand) error {
-	said := jackRemarks{Shaft: c.Shaft, Bearing: c.Bearing, Condition: c.Condition, AngleDeg: c.AngleDeg}
+	said := jackRemarks{Shaft: c.Shaft, Bearing: c.Bearing, Condition: c.Condition, AngleDeg: c.AngleDeg, By: c.By}
 	if c.Unfiled != 0 {
 		// A client may have held the time as a float64.
 		i := slices.IndexFunc(j.kept.Unfiled, func(r jackrun.Run) bool { return c.Unfiled.Sub(record.Time(r.EndNs)).Abs() < time.Millisecond })
@@ -112,7 +112,7 @@ func (j *jack) apply(b *weighedBearing, c *record.JackCommand) error {
 			return refusef("that run is no longer waiting for its bearing")
 		}
 		if c.Action == record.JackFile {
-			j.file(b, j.kept.Unfiled[i], said, c.By)
+			j.file(b, j.kept.Unfiled[i], said)
 		}
 		j.kept.Unfiled = slices.Delete(j.kept.Unfiled, i, i+1)
 		return nil

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/ingest"
@@ -23,6 +22,7 @@ type jackRemarks struct {
 	Bearing   string   `json:"bearing,omitempty"`
 	Condition string   `json:"condition,omitempty"`
 	AngleDeg  *float64 `json:"angle_deg,omitempty"`
+	By        string   `json:"by,omitempty"` // comes only from the page
 }
 
 // jackGauge reads one gauge out of messages.
@@ -159,6 +159,7 @@ func (j *jack) note(msg Message) error {
 	if told := j.kept.Told; changed || j.kept.Watch.Active {
 		j.tell(jackRemarks{
 			cmp.Or(said.Shaft, told.Shaft), cmp.Or(said.Bearing, told.Bearing), cmp.Or(said.Condition, told.Condition), cmp.Or(said.AngleDeg, told.AngleDeg),
+			told.By,
 		})
 	}
 	return j.check(said)
@@ -166,14 +167,13 @@ func (j *jack) note(msg Message) error {
 
 func readRemarks(payload []byte) (jackRemarks, error) {
 	var keys struct {
-		jackRemarks
-		// A gateway may give these as numbers.
-		Shaft   json.RawMessage `json:"shaft"`
-		Bearing json.RawMessage `json:"bearing"`
+		Shaft, Bearing json.RawMessage // A gateway may give these as numbers.
+		Condition      string          `json:"condition"`
+		AngleDeg       *float64        `json:"angle_deg"`
 	}
 	err := json.Unmarshal(payload, &keys)
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && wrong.Field != "" {
-		return jackRemarks{}, fmt.Errorf("%s is a %s; condition takes a name, and angle_deg a number", strings.TrimPrefix(wrong.Field, "jackRemarks."), wrong.Value)
+		return jackRemarks{}, fmt.Errorf("%s is a %s; condition takes a name, and angle_deg a number", wrong.Field, wrong.Value)
 	}
 	name := func(raw json.RawMessage) string {
 		var text string
@@ -182,7 +182,7 @@ func readRemarks(payload []byte) (jackRemarks, error) {
 		}
 		return fmt.Sprintf("%.64s", text)
 	}
-	return jackRemarks{name(keys.Shaft), name(keys.Bearing), fmt.Sprintf("%.64s", keys.Condition), keys.AngleDeg}, nil
+	return jackRemarks{name(keys.Shaft), name(keys.Bearing), fmt.Sprintf("%.64s", keys.Condition), keys.AngleDeg, ""}, nil
 }
 
 func (r jackRemarks) same(other jackRemarks) bool {

@@ -231,21 +231,23 @@ func (s *Shaft) adjustable(datum []int) []int {
 	return marked
 }
 
-// propose leaves the engine on its chocks if shimming other bearings will do. It aims at the middle half of each
+// propose leaves the engine on its chocks if shimming other bearings will do. It aims at the middle of each
 // tolerance, so that the next jack-up passes in spite of its own error and that of the shim. It settles for less, down to
 // the edge, only if that cannot be met.
 func (s *Shaft) propose(datum []int) error {
 	m, engine, all := s.Measured, s.engine(), s.adjustable(datum)
 	shimmed := slices.DeleteFunc(slices.Clone(all), func(i int) bool { return slices.Contains(engine, i) })
-	if change := s.oneShim(shimmed); change != nil {
-		m.adopt(change)
-		return nil
+	for _, to := range []aim{centred, roomy} {
+		if change := s.oneShim(shimmed, to); change != nil {
+			m.adopt(change)
+			return nil
+		}
 	}
 	for _, try := range []struct {
 		adjustable []int
-		caution    float64
-	}{{shimmed, roomy}, {shimmed, 1}, {all, roomy}, {all, 1}, {shimmed, 0.5}, {all, 0.5}, {shimmed, 0}, {all, 0}} {
-		change, err := s.solution.Adjust(m.targets(try.caution), try.adjustable, [][]int{engine})
+		aim
+	}{{shimmed, roomy}, {shimmed, safe}, {all, roomy}, {all, safe}, {shimmed, tight}, {all, tight}, {shimmed, aim{}}, {all, aim{}}} {
+		change, err := s.solution.Adjust(m.targets(try.aim), try.adjustable, [][]int{engine})
 		if err == nil {
 			m.adopt(change)
 		}
@@ -259,28 +261,32 @@ func (s *Shaft) propose(datum []int) error {
 
 // oneShim returns the smallest move of a single bearing that is enough, or nil. One shim is far less work than several
 // thinner ones.
-func (s *Shaft) oneShim(shimmed []int) (best *alignment.Adjustment) {
+func (s *Shaft) oneShim(shimmed []int, to aim) (best *alignment.Adjustment) {
 	leastMM := math.Inf(1)
 	for _, i := range shimmed {
-		if change, err := s.solution.Adjust(s.Measured.targets(roomy), []int{i}, nil); err == nil && math.Abs(change.RaiseMM[i]) < leastMM {
+		if change, err := s.solution.Adjust(s.Measured.targets(to), []int{i}, nil); err == nil && math.Abs(change.RaiseMM[i]) < leastMM {
 			best, leastMM = change, math.Abs(change.RaiseMM[i])
 		}
 	}
 	return best
 }
 
-// roomy is the caution at which a wrong load is brought into the middle half of its range.
-const roomy = 2
+// aim says how far inside its allowed range a change must bring each load.
+type aim struct {
+	uncertainties float64 // for every load
+	rangeShare    float64 // for a load that is wrong now
+}
 
-// targets keeps each load so many times its uncertainty inside its range.
-func (m *Measured) targets(caution float64) []alignment.Target {
+// The aims, from the best to the least. The first stops just short of the very middle, which would leave no range to hit.
+var centred, roomy, safe, tight = aim{1, 0.4999}, aim{1, 0.25}, aim{1, 0}, aim{0.5, 0}
+
+func (m *Measured) targets(to aim) []alignment.Target {
 	var targets []alignment.Target
 	for i, b := range m.Bearings {
 		if b.LoadKN != nil {
-			quarterKN := (b.MaxKN - b.MinKN) / 4
-			margin := min(caution, 1) * min(*b.LoadUncertaintyKN, quarterKN)
-			if caution == roomy && b.wrong() {
-				margin = quarterKN
+			margin := to.uncertainties * min(*b.LoadUncertaintyKN, (b.MaxKN-b.MinKN)/4)
+			if b.wrong() {
+				margin = max(margin, to.rangeShare*(b.MaxKN-b.MinKN))
 			}
 			targets = append(targets, alignment.Target{Bearing: i, LoadKN: *b.LoadKN, MinKN: b.MinKN + margin, MaxKN: b.MaxKN - margin})
 		}

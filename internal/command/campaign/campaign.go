@@ -151,7 +151,7 @@ func (c *Result) take(results []record.Jackup, notes []record.JackNote, number i
 		case n.Action == record.JackShim:
 			c.Shims, c.stage = append(c.Shims, n), max(c.stage, n.Stage)
 		case n.Action == record.JackDetail && n.Condition == c.Condition:
-			c.Details, c.remarks = n.Details, n.Note
+			c.Details, c.remarks = n.Details, cmp.Or(n.Note, c.remarks)
 		}
 	}
 }

@@ -131,10 +131,14 @@ func (c *Result) facts() report.Facts {
 		return fmt.Sprintf("%s %g %s", name, *value, unit)
 	}
 	var times []record.Time
-	for _, r := range c.results {
-		times = append(times, r.Time)
+	var names []string
+	for _, r := range c.runs("") {
+		if times = append(times, r.Time); r.By != "" && !slices.Contains(names, r.By) {
+			names = append(names, r.By)
+		}
 	}
 	facts := report.Facts{
+		{"Weighed by", cmp.Or(strings.Join(names, ", "), notRecorded)},
 		{"Place", cmp.Or(d.Place, notRecorded)},
 		{"Draught", quantity("aft", d.DraughtAftM, "m") + ", " + quantity("forward", d.DraughtForwardM, "m")},
 		{"Temperatures", quantity("engine room", d.EngineRoomC, "°C") + ", " + quantity("engine or gear", d.EngineC, "°C") + ", " + quantity("sea", d.SeaC, "°C")},

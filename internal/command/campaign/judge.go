@@ -51,6 +51,7 @@ func (c *Result) judge() {
 		c.Verdict, sentences = jackup.Inconclusive, []string{"No bearing has been weighed in this condition yet."}
 	}
 	c.Conclusion = cmp.Or(strings.Join(sentences, " "), "Every bearing that has a jack is within its tolerance.")
+	c.Advice = slices.DeleteFunc(c.Advice, func(text string) bool { return strings.Contains(c.Conclusion, text) })
 }
 
 // advise gives the present loads to the alignment calculation, as `align --load` would. It returns what that finds wrong
@@ -77,7 +78,9 @@ func (c *Result) advise() (doubt string) {
 	}
 	// A low bearing overloads its neighbours, so a change worked out from some of the loads may move the wrong one.
 	if open := c.named(func(b Bearing) bool { return b.HasJack && (b.Present == nil || b.Present.LoadKN == nil) }); open != "" {
-		if c.named(func(b Bearing) bool { return b.Present != nil && b.Present.LoadKN != nil && b.Present.Verdict != jackup.Pass }) != "" {
+		if c.named(func(b Bearing) bool {
+			return b.Present != nil && b.Present.LoadKN != nil && b.Present.Verdict != jackup.Pass
+		}) != "" {
 			c.Advice = []string{"Weigh these before you move a bearing: " + open + ". The change of offset is worked out from all the loads."}
 		}
 		return ""

@@ -112,7 +112,7 @@ export function jackCard(bearing, all) {
  * @param {boolean} named The daemon holds what this screen shows.
  */
 function nextRun(bearing, jack, named) {
-  const run = bearing.phase === 'idle' ? 'The next run' : 'This run';
+  const run = bearing.typed ? 'The next run on the gauges' : jack.phase === 'idle' ? 'The next run' : 'This run';
   if (jack.phase === 'spoilt') return h('b', 'The last run was not finished. Let the jack down fully.');
   if (!jack.here) return h('b', jack.named ? 'The jack is set to another bearing.' : `${run} has no bearing yet.`);
   const angle = jack.angle_deg == null ? '' : `, at ${jack.angle_deg}°`;
@@ -162,7 +162,7 @@ export function askFitter(question) {
 
 /** @param {Bearing} bearing */
 export const zeroField = bearing =>
-  field(`Gauge with the jack slack, ${bearing.pressure_unit} (optional)`, 'zero', NUMBER);
+  field(`Gauge’s zero, ${bearing.pressure_unit} (optional)`, 'zero', NUMBER);
 
 /** @param {File} file */
 const base64 = file =>

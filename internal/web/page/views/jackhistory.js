@@ -27,7 +27,7 @@ export function historyCard(bearing, shown, show) {
   return card(
     '.bearing-history',
     `${bearing.name}: runs`,
-    legend(['solid', 'bearing load'], ['band', 'tolerance']),
+    standing.length > 1 && legend(['solid', 'bearing load'], ['band', 'tolerance']),
     table(
       [
         ['#Run', r => r.number ?? DASH],
