@@ -54,6 +54,9 @@ func restBandKN(samples []Sample, spanKN float64) float64 {
 // next to the run, and the readings beyond belong to no curve.
 func restAt(inwards []Sample, spanKN, bandKN float64) rest {
 	loads := column(inwards, loadOf)
+	if len(loads) >= loggedFrom && spread(loads[1:2*steadyReadings]) <= bandKN {
+		loads[0] = loads[2] // The spike filter cannot reach the very first reading.
+	}
 	to := levelUntil(loads, 0, bandKN)
 	r := rest{Sample: inwards[0]}
 	r.slackKN, r.steady = restingLoadKN(loads[:to], bandKN)

@@ -174,6 +174,8 @@ const (
 	// kneeSigmas is the significance, in standard deviations, from which a knee is real. It is above the usual 3,
 	// because the best of many possible knees is tested.
 	kneeSigmas = 3.5
+	// widestHoleShare is the most of a straight part that may lie between two points. Three even rows leave a half.
+	widestHoleShare = 0.75
 	// fewPoints is about the number of points from which their own scatter can be trusted. With fewer, the scatter of
 	// the whole branch is used.
 	fewPoints = 8
@@ -183,10 +185,13 @@ const (
 func (b branch) stretches(minSpanMM, limitMM float64) []stretch {
 	var out []stretch
 	for i, first := range b.points {
-		for j := i + 2; j < len(b.points) && b.points[j].LiftMM <= limitMM; j++ {
+		var widestMM float64
+		for j := i + 1; j < len(b.points) && b.points[j].LiftMM <= limitMM; j++ {
+			widestMM = max(widestMM, b.points[j].LiftMM-b.points[j-1].LiftMM)
 			part := b.points[i : j+1]
 			s := stretch{Range: Range{first.LiftMM, b.points[j].LiftMM}}
-			if s.spanMM() < minSpanMM {
+			// Two clusters of points always lie on a line, even with a knee in the hole between them.
+			if s.spanMM() < minSpanMM || widestMM > widestHoleShare*s.spanMM() {
 				continue
 			}
 			s.line = fitLine(part)

@@ -96,7 +96,7 @@ func (e ends) loadZero(notes *findings) (z zeros) {
 	gapKN := math.Abs(first - last)
 	same, agree := gapKN <= e.bandKN, gapKN < sameLoadShare*e.span.LoadKN
 	lowest, inwards := e.first, e.samples
-	if last < first && (!same || !e.first.steady) {
+	if last < first && !same || !e.first.steady && (last < first || same && e.last.steady) {
 		lowest, inwards = e.last, reversed(e.samples)
 	}
 	z.LoadKN = lowest.slackKN

@@ -8,6 +8,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
+	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/store"
 	storehistory "github.com/shaftwatch/shaftwatch/internal/store/history"
 )
@@ -30,7 +31,9 @@ func (d *Daemon) prepare(v *config.Vessel) (*settings, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(m.Topics()) == 0 {
+	// The readings of a jack with no gateway are typed on the page.
+	typed := slices.ContainsFunc(m.Live().Shafts, func(sh record.LiveShaft) bool { return len(sh.Bearings) > 0 })
+	if len(m.Topics()) == 0 && !typed {
 		return nil, v.Errorf("shafts", "has no signal with a topic, so there is nothing to watch; write topic on each speed, sensor and jack")
 	}
 	targets, err := loadTargets(v)

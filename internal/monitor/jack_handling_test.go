@@ -282,7 +282,7 @@ func TestAThousandUntidyJackups(t *testing.T) {
 		}
 	}
 	t.Logf("%d loads stated, %d outside their uncertainty; %d of %d whole runs gave a load, and the log differs in %d", stated, outside, wholeStated, whole, apart)
-	if 20*outside > stated || 20*wholeStated < 19*whole || 100*apart > wholeStated {
-		t.Error("want 95 % of loads within their uncertainty, a load from 95 % of whole runs, and the same from 99 % of their logs")
+	if 20*outside > stated || 20*wholeStated < 19*whole || apart > 0 {
+		t.Error("want 95 % of loads within their uncertainty, a load from 95 % of whole runs, and the same from each of their logs")
 	}
 }
