@@ -165,6 +165,13 @@ func TestAModelThatIsFarOffIsNotTuned(t *testing.T) {
 	wantInOrder(t, strings.Join(r.Warnings, "\n"), "the calculation was not tuned", "too far from mode 1")
 }
 
+func TestAResonanceBelowTheCalculatedSpeedsIsNoDisagreement(t *testing.T) {
+	t.Parallel()
+	written := bulkCarrier(t, "    rated_rpm: 100\n", "    rated_rpm: 100\n    load: {min_rpm: 60}\n")
+	table := shaftwatch(t, sail(t, written, "--programme 0:42,100:62")(written)...).stdout
+	wantInOrder(t, table, "below the calculated speeds", "The model was tuned to order 6 at 53.1 rpm")
+}
+
 func TestMisfiringIsCalculatedUnlessItWasRun(t *testing.T) {
 	t.Parallel()
 	unlimited := bulkCarrier(t, "- {from_rpm: 75, to_rpm: 120, conditions: [misfire]}", "")

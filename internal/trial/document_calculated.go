@@ -87,7 +87,7 @@ func (sh *Shaft) comparedTable() report.Table {
 			mpa = report.Fixed(p.StressMPa, 0) + " (fitted)"
 		}
 		if len(p.Calculated) == 0 {
-			t.Add(report.Caution, section, order, "no such peak is calculated", hz, report.Missing, report.Missing, mpa, report.Missing, report.Missing)
+			t.Add(report.Caution, section, order, sh.Calculation.absence(p), hz, report.Missing, report.Missing, mpa, report.Missing, report.Missing)
 		}
 		for _, d := range p.Calculated {
 			against := "model as written"
@@ -99,6 +99,14 @@ func (sh *Shaft) comparedTable() report.Table {
 		}
 	}
 	return t
+}
+
+// absence says why a measured peak has no calculated one. The calculation starts at the lowest speed of continuous running.
+func (c *Calculation) absence(p Compared) string {
+	if slices.ContainsFunc(c.Curves, func(curve Curve) bool { return curve.Section == p.Section && curve.Points[0].RPM <= p.RPM }) {
+		return "no such peak is calculated"
+	}
+	return "below the calculated speeds"
 }
 
 func (c *Calculation) tuningBlocks() []report.Block {

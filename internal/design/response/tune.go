@@ -124,7 +124,13 @@ func (p *Plant) tuneExcitation(m Measured) (*Plant, []Change, error) {
 // knob multiplies some values of a plant's own copy of the vessel file by a factor.
 type knob func(p *Plant, factor float64) []Change
 
+// sameHzShare is a difference in frequency that is not worth a change. It is the project's choice, and less than a trial resolves.
+const sameHzShare = 5e-4
+
 func (p *Plant) tuneFrequency(solver *forced.Solver, mode int, hz float64) (*Plant, []Change, bool) {
+	if math.Abs(hz/solver.Modes()[mode].FrequencyHz-1) < sameHzShare {
+		return p, nil, true
+	}
 	model, torques := p.shaft.Model, solver.Modes()[mode].TorqueNm
 	energy := func(i int) float64 {
 		if model.Springs[i].Rigid {
