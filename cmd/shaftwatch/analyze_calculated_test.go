@@ -153,6 +153,9 @@ func TestACalculationRemovesNoDoubt(t *testing.T) {
 	}
 	wantInOrder(t, strings.Join(with.Warnings, "\n"), "the model as written gives a steady peak of only", "do not rely on its figures")
 	wantInOrder(t, strings.Join(none.Missing, "\n"), "engine.harmonics")
+	path := filepath.Join(t.TempDir(), "trial.html")
+	shaftwatch(t, args(bulkCarrier(t, noExcitation, "", "excitation_percent: [3, 1], ", ""), "--report", path)...)
+	wantInOrder(t, reportText(t, path), "Measured against calculated", "The model has no excitation")
 }
 
 func TestAModelThatIsFarOffIsNotTuned(t *testing.T) {
@@ -167,7 +170,7 @@ func TestAModelThatIsFarOffIsNotTuned(t *testing.T) {
 
 func TestAResonanceBelowTheCalculatedSpeedsIsNoDisagreement(t *testing.T) {
 	t.Parallel()
-	written := bulkCarrier(t, "    rated_rpm: 100\n", "    rated_rpm: 100\n    load: {min_rpm: 60}\n")
+	written := bulkCarrier(t, "    rated_rpm: 100\n", "    rated_rpm: 100\n    idle_rpm: 60\n")
 	table := shaftwatch(t, sail(t, written, "--programme 0:42,100:62")(written)...).stdout
 	wantInOrder(t, table, "below the calculated speeds", "The model was tuned to order 6 at 53.1 rpm")
 }

@@ -26,6 +26,8 @@ type Calculation struct {
 
 	best  *response.Shaft // the tuned model, or else the file's; nil without either
 	tuned bool
+	// unexcited says that the vessel file gives its model no excitation, so Missing only lists the keys for that.
+	unexcited bool
 }
 
 // tunedSource marks a curve of the tuned model.
@@ -115,6 +117,7 @@ func (sh *Shaft) leadCalculation(reference *response.Reference, run []string) (w
 		warnings = append(warnings, sh.ID+": a calculated curve is missing from the comparison: "+reference.Missing[0])
 	}
 	if c.best == nil {
+		c.unexcited = len(c.Missing) > 0 && !reference.Faulty
 		return warnings
 	}
 	if err := sh.tune(); err != nil {

@@ -37,7 +37,9 @@ func (r *Result) calculatedBlocks(sh *Shaft) (out []report.Block) {
 		out = append(out, t, note(text))
 	}
 	out = slices.Concat(out, c.tuningBlocks(), sh.notReachedBlocks(), c.notRunBlocks())
-	if len(c.Missing) > 0 {
+	if c.unexcited {
+		out = append(out, report.Paragraph{Text: "The model has no excitation, so its stress is not calculated. The command shaftwatch response lists the keys that are needed."})
+	} else if len(c.Missing) > 0 {
 		out = append(out, minor("What the calculation lacks"), sentences(c.Missing))
 	}
 	if len(c.Curves) > 0 {
