@@ -24,6 +24,7 @@ A trial file that does not exist yet is drafted from the recordings.`,
 		Example: "  shaftwatch view -c vessel.yaml --trial trial.yaml --report trial.pdf\n  shaftwatch view -c vessel.yaml up.csv down.csv",
 	}
 	file, out := addVesselFlag(cmd), addReportFlags(cmd)
+	shaft := cmd.Flags().String("shaft", "", "show only the shaft with this `ID`")
 	var o view.Options
 	cmd.Flags().StringVar(&o.TrialPath, "trial", "", "the trial `FILE` to read, and to save the marks in")
 	cmd.Flags().StringVar(&o.HTTP, "http", "", "the page's `ADDR` on loopback (default "+view.UsualAddress+", or a free port if that is taken)")
@@ -36,7 +37,7 @@ A trial file that does not exist yet is drafted from the recordings.`,
 			return errors.New("name the recordings to look at, or a trial file with --trial")
 		}
 		inputs := append([]string{file.path}, recordings...)
-		if err := errors.Join(notAnInput(o.TrialPath, inputs), notAnInput(out.path, inputs), out.check(v)); err != nil {
+		if err := errors.Join(keepShaft(v, *shaft), notAnInput(o.TrialPath, inputs), notAnInput(out.path, inputs), out.check(v)); err != nil {
 			return err
 		}
 		o.Recordings, o.ReportPath, o.FontPath, o.Out = recordings, out.path, cmp.Or(out.font, v.Report.Font), cmd.OutOrStdout()

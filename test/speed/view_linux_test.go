@@ -67,20 +67,24 @@ func BenchmarkView(b *testing.B) {
 			b.ReportMetric(time.Since(began).Seconds(), "start-s")
 
 			var took []time.Duration
+			var mostCPU time.Duration
 			random := rand.New(rand.NewPCG(2, 2))
 			for spanS := float64(hourS); spanS > 0.002; spanS /= 1.25 {
 				for _, band := range []string{"orders", "whole"} {
-					fromS := (hourS - spanS) * random.Float64()
+					fromS, before := (hourS-spanS)*random.Float64(), cpuTime(b, view.PID())
 					took = append(took, timeZoom(b, address, fromS, fromS+spanS, band))
+					mostCPU = max(mostCPU, cpuTime(b, view.PID())-before)
 				}
 			}
 			slices.Sort(took)
 			slowest, mib := took[len(took)-1], peakMiB(b, view.PID())
 			b.ReportMetric(took[len(took)/2].Seconds()*1000, "median-ms")
 			b.ReportMetric(slowest.Seconds()*1000, "slowest-ms")
+			b.ReportMetric(mostCPU.Seconds()*1000, "most-cpu-ms")
 			b.ReportMetric(mib, "MiB")
 			if slowest > mostZoom || mib > mostViewMiB {
-				b.Errorf("the slowest of %d zooms took %v, in %.0f MiB; the targets are %v and %d MiB", len(took), slowest, mib, mostZoom, mostViewMiB)
+				b.Errorf("the slowest of %d zooms took %v, with at most %v of CPU time, in %.0f MiB; the targets are %v and %d MiB",
+					len(took), slowest, mostCPU, mib, mostZoom, mostViewMiB)
 			}
 		})
 	}
@@ -122,4 +126,18 @@ func peakMiB(b *testing.B, pid int) float64 {
 		b.Fatal(err, errScan)
 	}
 	return kib / 1024
+}
+
+// cpuTime is what a process's threads have used so far. Unlike the time on the clock, it hardly depends on other programs.
+func cpuTime(b *testing.B, pid int) (sum time.Duration) {
+	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", pid))
+	for _, thread := range threads {
+		var ns int64
+		text, err := os.ReadFile(thread)
+		if _, errScan := fmt.Sscan(string(text), &ns); err != nil || errScan != nil {
+			b.Fatal(err, errScan)
+		}
+		sum += time.Duration(ns)
+	}
+	return sum
 }

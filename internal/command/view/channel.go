@@ -16,13 +16,16 @@ const (
 	windowCycles = 16
 	// bandMargin puts the top order at the rated speed a little below the top of a chart in Hz.
 	bandMargin = 1.2
+	// lowShare of the orders' band is the low band. A flexible coupling puts its modes there.
+	lowShare = 0.25
 	// The bounds of a window in Hz, in samples. The upper one keeps the work of one answer small at any sample rate.
 	leastWindow, mostWindow = 1 << 6, 1 << 19
 )
 
-// The bands of a spectrum in Hz.
+// The bands of a spectrum. One in orders has no whole band, because it ends at the top order.
 const (
-	ordersBand = iota
+	lowBand = iota
+	ordersBand
 	wholeBand
 )
 
@@ -32,7 +35,7 @@ type channel struct {
 	recording *recording
 	// overTime has the samples, and overAngle the vibration of each good cycle as it is judged.
 	overTime, overAngle *series.Series
-	evener              *series.Evener // writes overTime, unless the channel is Sampled
+	evener              *series.Evener // writes the vibration to overTime, unless the channel is Sampled
 	inHz, inOrders      *spectra.Analyser
 	faults              []fault
 }
@@ -62,14 +65,10 @@ func (c *channel) cycle(cycle *resample.Cycle) {
 		c.noteFault(cycle)
 		return
 	}
-	wave := cycle.Wave
-	if len(wave) == 0 { // its mean is unknown
-		wave = cycle.Vibration
-	}
 	for i, value := range cycle.Vibration {
 		timeS := c.recording.seconds(cycle.TimesNs[i])
 		if c.overAngle.Add(timeS, value); c.evener != nil {
-			c.evener.Add(timeS, wave[i])
+			c.evener.Add(timeS, value)
 		}
 	}
 }
@@ -104,8 +103,9 @@ func (c *channel) faultsIn(fromS, toS, gapS float64) []fault {
 func (c *channel) close(ctx context.Context) (err error) {
 	c.overAngle.Close()
 	l, scratch := c.Layout, c.recording.scratch
+	topOrder, topHz := l.TopOrder+0.5, bandMargin*l.TopOrder*l.RatedRPM/60
 	c.inOrders, err = spectra.New(ctx, c.overAngle, scratch, spectra.Params{
-		Window: windowCycles * l.PerCycle, PerRev: l.PerRev, Tops: []float64{l.TopOrder + 0.5},
+		Window: windowCycles * l.PerCycle, PerRev: l.PerRev, Tops: []float64{lowBand: lowShare * topOrder, ordersBand: topOrder},
 	})
 	periodS := c.overTime.UsualPeriodS()
 	if err != nil || periodS == 0 {
@@ -114,7 +114,7 @@ func (c *channel) close(ctx context.Context) (err error) {
 	samples := windowCycles * float64(l.CycleRevs) * 60 / l.RatedRPM / periodS
 	c.inHz, err = spectra.New(ctx, c.overTime, scratch, spectra.Params{
 		Window: int(min(max(math.Exp2(math.Round(math.Log2(samples))), leastWindow), mostWindow)),
-		Tops:   []float64{ordersBand: bandMargin * l.TopOrder * l.RatedRPM / 60, wholeBand: math.Inf(1)},
+		Tops:   []float64{lowBand: lowShare * topHz, ordersBand: topHz, wholeBand: math.Inf(1)},
 	})
 	return err
 }

@@ -120,7 +120,7 @@ func (s *session) unsaved() []byte {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	t := s.snapshot().trial
-	if _, text := t.Source(); t != s.kept && len(s.history) > 1 {
+	if _, text := t.Source(); t != s.kept && s.revision > 0 {
 		return text
 	}
 	return nil

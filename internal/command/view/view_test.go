@@ -101,7 +101,7 @@ func settled(t *testing.T, s *session) state {
 }
 
 func zoomQuery(channel string, fromS, toS float64) url.Values {
-	return url.Values{"shaft": {"main"}, "channel": {channel}, "from_s": {fmt.Sprint(fromS)}, "to_s": {fmt.Sprint(toS)}, "columns": {"100"}}
+	return url.Values{"shaft": {"main"}, "channel": {channel}, "from_s": {fmt.Sprint(fromS)}, "to_s": {fmt.Sprint(toS)}, "columns": {"100"}, "band": {"orders"}}
 }
 
 func TestAZoomShowsTheCalibratedSignal(t *testing.T) {

@@ -6,6 +6,9 @@ import (
 	"net/url"
 	"slices"
 	"strconv"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/shaftwatch/shaftwatch/internal/command/view/series"
 	"github.com/shaftwatch/shaftwatch/internal/command/view/spectra"
@@ -107,8 +110,9 @@ func parseStretch(query url.Values) (s stretch, err error) {
 	if s.columns, err = strconv.Atoi(query.Get("columns")); err != nil || s.columns < 1 || s.columns > mostColumns {
 		return s, fmt.Errorf("columns is %q; write a whole number from 1 to %d", query.Get("columns"), mostColumns)
 	}
-	if query.Get("band") == "whole" {
-		s.band = wholeBand
+	bands := []string{lowBand: "low", ordersBand: "orders", wholeBand: "whole"}
+	if s.band = slices.Index(bands, query.Get("band")); s.band < 0 {
+		return s, fmt.Errorf("band is %q; write one of %s", query.Get("band"), strings.Join(bands, ", "))
 	}
 	return s, nil
 }
@@ -130,23 +134,32 @@ func (s *session) zoom(query url.Values) (zoom, error) {
 	return r.channels[at].zoom(wanted)
 }
 
+// zoom works out the charts side by side.
 func (c *channel) zoom(s stretch) (zoom, error) {
-	reader, speed := c.recording.scratch.Reader(), c.recording.speeds[c.Shaft]
-	z := zoom{
-		Speed:    newOutline(speed.Outline(reader, s.fromS, s.toS, s.columns)),
-		Wave:     newOutline(c.overTime.Outline(reader, s.fromS, s.toS, s.columns)),
-		Faults:   c.faultsIn(s.fromS, s.toS, (s.toS-s.fromS)/float64(s.columns)),
-		InOrders: newSpectrum(c.inOrders.Spectrum(reader, s.fromS, s.toS, 0)),
+	var group errgroup.Group
+	start := func(work func(*series.Reader)) {
+		group.Go(func() error {
+			reader := c.recording.scratch.Reader()
+			work(reader)
+			return reader.Err()
+		})
 	}
+	z, speed := zoom{Faults: c.faultsIn(s.fromS, s.toS, (s.toS-s.fromS)/float64(s.columns))}, c.recording.speeds[c.Shaft]
+	start(func(r *series.Reader) { z.Speed = newOutline(speed.Outline(r, s.fromS, s.toS, s.columns)) })
+	start(func(r *series.Reader) { z.Wave = newOutline(c.overTime.Outline(r, s.fromS, s.toS, s.columns)) })
+	start(func(r *series.Reader) { z.InOrders = newSpectrum(c.inOrders.Spectrum(r, s.fromS, s.toS, min(s.band, ordersBand))) })
 	if c.inHz != nil {
-		z.InHz = newSpectrum(c.inHz.Spectrum(reader, s.fromS, s.toS, s.band))
-		z.Spectrogram = newSpectrogram(c.inHz.Spectrogram(reader, s.fromS, s.toS, s.band, spectrogramColumns))
+		start(func(r *series.Reader) { z.InHz = newSpectrum(c.inHz.Spectrum(r, s.fromS, s.toS, s.band)) })
+		start(func(r *series.Reader) {
+			g := newSpectrogram(c.inHz.Spectrogram(r, s.fromS, s.toS, s.band, spectrogramColumns))
+			if z.Spectrogram = g; g != nil {
+				fromS, toS := s.fromS-g.WindowS, s.toS+g.WindowS
+				g.Speed = newOutline(speed.Outline(r, fromS, toS, int(min(orderLinePoints, (toS-fromS)/g.WindowS))))
+			}
+		})
 	}
-	if g := z.Spectrogram; g != nil {
-		fromS, toS := s.fromS-g.WindowS, s.toS+g.WindowS
-		g.Speed = newOutline(speed.Outline(reader, fromS, toS, int(min(orderLinePoints, (toS-fromS)/g.WindowS))))
-	}
-	return z, reader.Err()
+	err := group.Wait()
+	return z, err
 }
 
 func newOutline(points []series.Point, single bool) outline {

@@ -131,7 +131,7 @@ func (a *Analyser) plan(r *series.Reader, fromS, toS float64, band, columns int)
 	}
 	p.grid = a.grid(p.length, band)
 	length := int64(p.length)
-	if p.stored || length > a.series.Len() || end == first {
+	if p.stored || length > a.series.Len() || end == 0 || first == a.series.Len() {
 		return p
 	}
 	if columns > 0 { // the middles of the outer windows then lie at the edges of the picture

@@ -43,6 +43,9 @@ func TestAToneReadsItsPeakValueWhereverItLiesBetweenBins(t *testing.T) {
 				t.Errorf("30 at %.3f Hz, from 5 to %g s: %+v", hz, toS, peaks)
 			}
 		}
+		if a.Spectrum(r, 5.0001, 5.0002, 0).Windows != 1 {
+			t.Error("a stretch between two samples has no spectrum")
+		}
 		if peaks := a.Spectrum(r, 0, 20, 1).Peaks(5); len(peaks) != 2 || math.Abs(peaks[1].Amplitude/4-1) > 0.0105 || math.Abs(peaks[1].At-217) > 0.7 {
 			t.Errorf("4 at 217 Hz: %+v", peaks)
 		}

@@ -29,7 +29,7 @@ function peakLabels({peaks, highest, step}, {x, y, left, right, em}, name) {
       middle + half <= right + em &&
       !highest.some((v, i) => Math.abs(x(i * step) - middle) < half && y(v ?? 0) < baseline) &&
       !taken.some(t => Math.abs(t.x - middle) < t.half + half && Math.abs(t.y - baseline) < 1.1 * em);
-    const middle = [0, 1, -1].map(side => x(peak.at) + side * (half - 0.3 * em)).find(isFree);
+    const middle = [0, 1, -1].map(side => x(peak.at) + side * (half + 0.2 * em)).find(isFree);
     if (middle === undefined) return null;
     taken.push({x: middle, y: baseline, half});
     return h('text.label.middle', {x: middle, y: baseline}, text);

@@ -197,7 +197,8 @@ const spectrogramChoices = () =>
       choice(
         'Frequencies',
         [
-          ['orders', 'Of the orders'],
+          ['low', 'Low'],
+          ['orders', 'Of all orders'],
           ['whole', 'To half the sample rate'],
         ],
         sight.band,

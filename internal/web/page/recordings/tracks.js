@@ -154,7 +154,7 @@ export function speedTrack(scene) {
 /** @param {Signal} signal */
 function waveLabel({channel}) {
   if (channel.encoder) return 'Angular vibration, degrees';
-  return channel.sampled ? 'Stress, MPa' : 'Stress, MPa, as worked out for each working cycle';
+  return channel.sampled ? 'Stress, MPa' : 'Vibratory stress, MPa, worked out without the mean';
 }
 
 /** @param {Scene} scene */
