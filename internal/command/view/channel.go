@@ -38,6 +38,7 @@ type channel struct {
 	evener              *series.Evener // writes the vibration to overTime, unless the channel is Sampled
 	inHz, inOrders      *spectra.Analyser
 	faults              []fault
+	nextAngle           float64 // where an encoder's last cycle leads
 }
 
 // fault is a stretch of working cycles that cannot be judged.
@@ -65,7 +66,15 @@ func (c *channel) cycle(cycle *resample.Cycle) {
 		c.noteFault(cycle)
 		return
 	}
+	// An encoder's cycles each have a level of their own. The step from the last one is spread over this one,
+	// because it is no vibration.
+	step := 0.0
+	if c.Encoder && cycle.Follows {
+		step = c.nextAngle - cycle.Vibration[0]
+	}
+	c.nextAngle = cycle.Vibration[0] + cycle.Rise
 	for i, value := range cycle.Vibration {
+		value += step * (1 - float64(i)/float64(len(cycle.Vibration)))
 		timeS := c.recording.seconds(cycle.TimesNs[i])
 		if c.overAngle.Add(timeS, value); c.evener != nil {
 			c.evener.Add(timeS, value)

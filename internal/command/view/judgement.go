@@ -121,31 +121,37 @@ func (s *session) speedCharts(query url.Values) ([]speedChart, error) {
 	if now.judgement == nil {
 		return nil, errJudging
 	}
-	points := map[string][]cyclePoint{}
-	for id, judged := range now.judgement.runs {
-		at, _ := findRun(now.trial, id) // a judgement is of the trial in force
-		index := s.recordingOf(now.trial, now.trial.Runs[at])
+	// Astern is a chart of its own, with the limits of the condition that its cycles were judged in.
+	points, judgedIn := map[string][]cyclePoint{}, map[string]string{}
+	for _, run := range now.trial.Runs {
+		judged, index := now.judgement.runs[run.ID], s.recordingOf(now.trial, run)
+		if judged == nil { // the analysis failed
+			continue
+		}
 		for at, c := range judged.cycles {
-			if r := s.recordings[index]; at.shaft == query.Get("shaft") && at.section == query.Get("section") {
-				points[at.condition] = append(points[at.condition], cyclePoint{
-					id, index, r.seconds(c.fromNs), r.seconds(c.toNs), c.rpm, c.stressMPa, c.limitMPa, at.transient, at.fails,
+			if r, name := s.recordings[index], cmp.Or(run.Condition, at.condition); at.shaft == query.Get("shaft") && at.section == query.Get("section") {
+				judgedIn[name], points[name] = at.condition, append(points[name], cyclePoint{
+					run.ID, index, r.seconds(c.fromNs), r.seconds(c.toNs), c.rpm, c.stressMPa, c.limitMPa, at.transient, at.fails,
 				})
 			}
 		}
 	}
 	charts := []speedChart{}
-	for _, condition := range config.Conditions() {
-		if len(points[condition]) == 0 {
+	for _, name := range runConditions() {
+		if len(points[name]) == 0 {
 			continue
 		}
-		chart, err := newSpeedChart(s.vessel, query.Get("shaft"), query.Get("section"), condition, points[condition])
+		chart, err := newSpeedChart(s.vessel, query.Get("shaft"), query.Get("section"), judgedIn[name], points[name])
 		if err != nil {
 			return nil, err
 		}
+		chart.Condition = name
 		charts = append(charts, chart)
 	}
 	return charts, nil
 }
+
+func runConditions() []string { return append(config.Conditions(), config.ConditionAstern) }
 
 func newSpeedChart(v *config.Vessel, shaftID, sectionID, condition string, cycles []cyclePoint) (speedChart, error) {
 	sh := &v.Shafts[slices.IndexFunc(v.Shafts, func(sh config.Shaft) bool { return sh.ID == shaftID })]
@@ -159,7 +165,7 @@ func newSpeedChart(v *config.Vessel, shaftID, sectionID, condition string, cycle
 	for _, c := range cycles {
 		topRPM, runs[c.Run] = max(topRPM, c.RPM), true
 	}
-	chart := speedChart{Condition: condition, Runs: slices.Sorted(maps.Keys(runs)), Cycles: cycles, Barred: [][2]float64{}}
+	chart := speedChart{Runs: slices.Sorted(maps.Keys(runs)), Cycles: cycles, Barred: [][2]float64{}}
 	const margin = 1.05
 	for i := range cellsToRated + 1 {
 		rpm := margin * topRPM * float64(i) / cellsToRated

@@ -122,7 +122,7 @@ func (s *session) state(url.Values) (state, error) {
 	now := s.snapshot()
 	st := state{
 		Revision: now.revision, Vessel: cmp.Or(s.vessel.Identity.Name, s.vessel.Identity.ID), Shafts: s.shafts,
-		Conditions: append(config.Conditions(), config.ConditionAstern), Judgement: now.judgement, CanUndo: len(s.history) > 1,
+		Conditions: runConditions(), Judgement: now.judgement, CanUndo: len(s.history) > 1,
 		Trial: fileState{s.TrialPath, s.kept == now.trial}, Report: fileState{s.ReportPath, s.reported == now.trial},
 	}
 	for _, r := range s.recordings {

@@ -192,6 +192,31 @@ func TestSavingLosesNoChangeMadeElsewhere(t *testing.T) {
 	}
 }
 
+func TestLooseRecordingsBecomeOneRunForEachClock(t *testing.T) {
+	dir := t.TempDir()
+	v, err := config.Parse(filepath.Join(dir, "vessel.yaml"), []byte(testVessel))
+	must(t, err)
+	s, err := open(t.Context(), v, Options{TrialPath: filepath.Join(dir, "new.yaml"), Recordings: []string{
+		testenv.WriteFile(t, dir, "part1.csv", steadyRun(0)), testenv.WriteFile(t, dir, "part2.csv", steadyRun(60)),
+		testenv.WriteFile(t, dir, "misfire.csv", steadyRun(0)),
+	}})
+	must(t, err)
+	defer s.close()
+	if st := settled(t, s); len(st.Recordings) != 2 || st.Recordings[0].ToS < 119 || st.Trial.Saved {
+		t.Errorf("the recordings are %+v, and the trial file is %+v", st.Recordings, st.Trial)
+	}
+	_, text, _ := s.downloadTrial()
+	for _, want := range []string{"files: [part1.csv, part2.csv]", "condition: misfire"} {
+		if !strings.Contains(string(text), want) {
+			t.Errorf("%q is not in\n%s", want, text)
+		}
+	}
+	if _, pdf, err := s.downloadReport(); !strings.HasPrefix(string(pdf), "%PDF") {
+		t.Errorf("the report is no PDF (%v)", err)
+	}
+	wantRefusal(t, s.saveReport(change{}), "names no report")
+}
+
 func TestARunOnTwoClocksIsRefusedWithItsLine(t *testing.T) {
 	_, err := openTrial(t, "runs:\n- {id: a, files: [run.csv, dated.csv]}")
 	wantRefusal(t, err, "trial.yaml:2: runs[0].files has ")

@@ -147,7 +147,9 @@ func (c *channel) zoom(s stretch) (zoom, error) {
 	z, speed := zoom{Faults: c.faultsIn(s.fromS, s.toS, (s.toS-s.fromS)/float64(s.columns))}, c.recording.speeds[c.Shaft]
 	start(func(r *series.Reader) { z.Speed = newOutline(speed.Outline(r, s.fromS, s.toS, s.columns)) })
 	start(func(r *series.Reader) { z.Wave = newOutline(c.overTime.Outline(r, s.fromS, s.toS, s.columns)) })
-	start(func(r *series.Reader) { z.InOrders = newSpectrum(c.inOrders.Spectrum(r, s.fromS, s.toS, min(s.band, ordersBand))) })
+	start(func(r *series.Reader) {
+		z.InOrders = newSpectrum(c.inOrders.Spectrum(r, s.fromS, s.toS, min(s.band, ordersBand)))
+	})
 	if c.inHz != nil {
 		start(func(r *series.Reader) { z.InHz = newSpectrum(c.inHz.Spectrum(r, s.fromS, s.toS, s.band)) })
 		start(func(r *series.Reader) {

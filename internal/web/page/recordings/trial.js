@@ -1,7 +1,7 @@
 // The trial as a whole: its verdict, its runs and its findings.
 import {download} from '../api.js';
 import {h} from '../dom.js';
-import {DASH, sentence, title} from '../format.js';
+import {DASH, plural, sentence, title} from '../format.js';
 import {badge, card, empty, table} from '../parts.js';
 import {editRun} from './marks.js';
 import {address, attempt, send} from './server.js';
@@ -20,7 +20,11 @@ const LEVELS = {pass: 'good', fail: 'critical', inconclusive: 'warning'};
 function summary(judgement) {
   if (!judgement) return ['waiting', 'Judging…', 'The trial is being analysed with your last change.'];
   if (!judgement.verdict) return ['outline warning', 'No verdict', judgement.error];
-  if (judgement.verdict === 'pass') return ['calm', 'Pass', 'No limit is exceeded, and the data supports a verdict.'];
+  if (judgement.verdict === 'pass') {
+    const notes = judgement.warnings?.length ?? 0;
+    const reminder = notes > 0 ? ` Read the ${plural(notes, 'note')} below the charts before you sign.` : '';
+    return ['calm', 'Pass', `No limit is exceeded.${reminder}`];
+  }
   const [first, ...others] = [...(judgement.failures ?? []), ...(judgement.doubts ?? [])];
   const heading = `${title(judgement.verdict)}${others.length > 0 ? `, with ${others.length + 1} findings` : ''}`;
   return [`outline ${LEVELS[judgement.verdict]}`, heading, first];
@@ -118,7 +122,7 @@ export const runsCard = state =>
             run.load_percent !== null && `, ${run.load_percent} % load`,
           ],
         ],
-        ['Time', run => rangeText(rangeOfRun(state, run), 1)],
+        ['Time', run => h('span.whole', rangeText(rangeOfRun(state, run), 1))],
         ['Excluded', run => exclusions(state, run)],
         ['Verdict', run => (run.verdict ? badge(LEVELS[run.verdict], title(run.verdict)) : DASH)],
         [
