@@ -142,7 +142,13 @@ func oneRefusalHoldsUpNoOther(f *fixture, b *browser, _ *testenv.Link) {
 	if left := b.text("dialog[open] ul"); strings.Contains(left, "Bearing") {
 		b.t.Errorf("the dialog still lists %q", left)
 	}
-	b.click("dialog [type=button]")
+	// The dialog now shows the new raising, so a second try is for that one.
+	b.await("dialog[open] ul", "Raised 00:01:00")
+	b.click("dialog [type=submit]")
+	b.until(`!document.querySelector('dialog[open]')`)
+	if got := f.taken(); len(got) != 1 || !again.RaisedAt(got[0].Acknowledge.Since) {
+		b.t.Errorf("on the second try the daemon got %+v", got)
+	}
 }
 
 func jackupIsDrawnAsItIsPumped(f *fixture, b *browser, _ *testenv.Link) {

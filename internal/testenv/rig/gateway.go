@@ -4,7 +4,9 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/json"
+	"fmt"
 	"log/slog"
+	"sync"
 	"testing"
 	"time"
 
@@ -81,6 +83,40 @@ func (d *Daemon) Publish(messages ...sim.Message) {
 		d.t.Fatal(err)
 	}
 }
+
+// Stream is a gateway that works in real time. Each tenth of a second, it publishes the messages for the
+// tenth that began at a time in Unix seconds. It goes on until the test ends, or until stop is called.
+func (d *Daemon) Stream(tenth func(startS float64) []sim.Message) (stop func()) {
+	const span = 100 * time.Millisecond
+	p := d.Dial()
+	ctx, cancel := context.WithCancel(d.t.Context())
+	var sending sync.WaitGroup
+	sending.Go(func() {
+		for start := time.Now().Truncate(span); ctx.Err() == nil; start = start.Add(span) {
+			time.Sleep(time.Until(start.Add(span)))
+			if err := Send(ctx, p, tenth(float64(start.UnixMilli())/1e3), 0); err != nil && ctx.Err() == nil {
+				d.t.Errorf("the gateway: %v", err)
+			}
+		}
+	})
+	stop = func() { cancel(); sending.Wait() }
+	d.t.Cleanup(stop)
+	return stop
+}
+
+// Block is a message with a tenth of a second of a signal at 500 Hz, under a key. The signal gets the time in Unix seconds.
+func Block(topic, key string, startS float64, signal func(s float64) float64) sim.Message {
+	const rateHz = 500
+	values := make([]float64, rateHz/10)
+	for i := range values {
+		values[i] = signal(startS + float64(i)/rateHz)
+	}
+	list, _ := json.Marshal(values) // The tests' signals are finite.
+	return sim.Message{Topic: topic, Payload: fmt.Appendf(nil, `{"t": %.1f, "rate_hz": %d, %q: %s}`, startS, rateHz, key, list)}
+}
+
+// Level is a signal that stays at one value.
+func Level(value float64) func(float64) float64 { return func(float64) float64 { return value } }
 
 // AwaitRaw polls until the raw log holds every one of the messages.
 func (d *Daemon) AwaitRaw(messages []sim.Message) {

@@ -122,8 +122,8 @@ function details(e) {
     return [sentence(e.message), ' ', e.action, e.clause && [h('br'), h('span.note', e.clause)]];
   if (e.event === 'cleared')
     return [
-      `After ${duration(e.time - e.since)}.`,
-      e.value != null && ` ${sentence(e.message)}`,
+      `The alarm lasted ${duration(e.time - e.since)}.`,
+      e.value != null && ` At its worst: ${sentence(e.message)}`,
       isTest(e) && e.at === e.time && ` Ended by ${e.by}${e.note ? `: ${e.note}` : '.'}`,
     ];
   return [
@@ -177,7 +177,7 @@ function history(state) {
           ['Event', e => badge(e.event === 'raised' && e.severity, title(e.event))],
           ['Alarm', e => [h('b', alarmName(e)), h('br'), h('span.note', alarmPlace(e))]],
           ['Details', details],
-          ['', e => e.event === 'raised' && waveformButton(e, state)],
+          ['', e => ['raised', 'cleared'].includes(e.event) && waveformButton(e, state)],
         ],
         records,
       ),

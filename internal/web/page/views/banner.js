@@ -97,11 +97,12 @@ const callsForManoeuvre = ({kind, severity}) =>
 /** @param {Alarm[]} queue */
 function alarmStrip([top, ...others]) {
   // On a twin, both shafts often have the same alarm, and both must be dealt with.
-  const alike = others.filter(a => a.kind === top.kind && a.active === top.active && a.shaft !== top.shaft);
+  const alike = [top, ...others].filter(a => a.kind === top.kind && a.active === top.active);
+  const shafts = [...new Set(alike.map(a => words(a.shaft)))].sort();
   const kind = !top.active ? 'outline' : top.acknowledged ? 'filled' : 'filled unanswered';
   return strip(
     `${top.severity} ${kind}`,
-    [!top.active && 'Cleared: ', alarmName(top), h('span.where', [top, ...alike].map(alarmPlace).join(' and '))],
+    [!top.active && 'Cleared: ', alarmName(top), h('span.where', shafts.length > 1 ? shafts.join(' and ') : alarmPlace(top))],
     [
       [
         h(
@@ -110,7 +111,7 @@ function alarmStrip([top, ...others]) {
             ? `${alarmState(top)}, from ${clock(top.since)}. `
             : `Raised ${clock(top.since)}, not acknowledged. `,
         ),
-        alike.length > 0 && `${title(top.shaft)}: `,
+        shafts.length > 1 && `${title(top.shaft)}: `,
         sentence(top.message),
       ],
       top.active && top.action && h('b', top.action),
