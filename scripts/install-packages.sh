@@ -10,6 +10,7 @@ need gcc "gcc libc6-dev" # for the race detector
 need mosquitto mosquitto
 need victoria-metrics victoria-metrics
 need mbpoll mbpoll
+need curl curl
 need chromium chromium
 need node nodejs # for the linter and the type check of the page
 need npm npm

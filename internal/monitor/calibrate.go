@@ -16,16 +16,16 @@ import (
 const (
 	// A shunt reading is compared with a zero that is no older than this, because the zero moves with temperature.
 	zeroLastsFor = time.Hour
-	// A stretch is not steady if the means of its halves differ by more than this share of the rated torque.
+	// A stretch is not steady if the means of its seconds differ by more than this share of the rated torque.
 	unsteadyRatio = 0.01
 )
 
 // takenZero is a zero that someone took. Its JSON form is a stored format.
 type takenZero struct {
-	Time    record.Time `json:"time"` // on the host's clock
-	Count   int64       `json:"count"`
-	Mean    float64     `json:"mean"`
-	Squares float64     `json:"squares"`
+	Time record.Time `json:"time"` // on the host's clock
+	Mean float64     `json:"mean"`
+	Min  float64     `json:"min"`
+	Max  float64     `json:"max"`
 }
 
 // calibrate averages the latest readings of a gauge, and records the keys that follow from them.
@@ -55,7 +55,7 @@ func (m *Monitor) calibrate(c *record.Calibrating) error {
 		}
 		result.Warnings = append(result.Warnings, "Switch the resistor out again.")
 	} else {
-		z.kept.Taken = &takenZero{result.Time, average.Count, average.Mean, average.Squares}
+		z.kept.Taken = &takenZero{result.Time, average.Mean, average.Min, average.Max}
 		if sensor.Shunt != nil {
 			// The scale comes from the step between the two readings, so they must move together.
 			moved := *sensor.Shunt
@@ -90,10 +90,13 @@ func (z *gaugeZero) atRest(span time.Duration) (average bridge.Average, warnings
 	if average.Min == average.Max {
 		warnings = append(warnings, "The reading did not vary at all. Make sure that the gauge and its telemetry are switched on.")
 	}
-	middle := in.scope.Newest - int64(span)/scopeBinNs/2
-	moved := in.scope.between(middle, in.scope.Newest).Mean - in.scope.between(2*middle-in.scope.Newest, middle).Mean
-	if ratedMPa := plant.RatedStressMPa(sh.config, z.section.config); ratedMPa > 0 && math.Abs(moved*z.gauge.Scale) > unsteadyRatio*ratedMPa &&
-		math.Abs(moved) > average.StdDev() {
+	var seconds bridge.Average
+	for to := in.scope.Newest; to-binsPerSecond >= in.scope.Newest-int64(span)/scopeBinNs; to -= binsPerSecond {
+		if second := in.scope.between(to-binsPerSecond, to); second.Count > 0 {
+			seconds.Add(second.Mean)
+		}
+	}
+	if ratedMPa := plant.RatedStressMPa(sh.config, z.section.config); ratedMPa > 0 && math.Abs((seconds.Max-seconds.Min)*z.gauge.Scale) > unsteadyRatio*ratedMPa {
 		warnings = append(warnings, "The reading moved while it was averaged. Take it again when the trace is level.")
 	}
 	return average, warnings, nil
@@ -111,7 +114,7 @@ func (z *gaugeZero) checkShunt(shunted bridge.Average) error {
 		return Refusal("a shunt calibrates a bridge; first write unit: mV/V and gauge_factor for this sensor")
 	case zero == nil || now.Sub(zero.Time).Abs() > zeroLastsFor:
 		return Refusal("there is no zero from the last hour to compare with; take one first, with the resistor switched out")
-	case !bridge.IsStep(bridge.Average{Count: zero.Count, Mean: zero.Mean, Squares: zero.Squares}, shunted):
+	case !bridge.IsStep(bridge.Average{Mean: zero.Mean, Min: zero.Min, Max: zero.Max}, shunted):
 		return Refusal("the reading shows no clear step from the zero; switch the resistor in, wait for the whole stretch, and try again")
 	}
 	return nil

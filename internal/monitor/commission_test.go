@@ -70,7 +70,7 @@ func TestAZeroAndAShuntGiveKeysThatReadTrue(t *testing.T) {
 		t.Errorf("the zero's keys are %q", keys)
 	}
 	b.wantRefusal(b.until(11).calibrate(174650), "no clear step")
-	b.wantRefusal(b.until(14).calibrate(174650), "no clear step") // it was switched in during the stretch
+	b.wantRefusal(b.until(16.9).calibrate(174650), "no clear step") // it was switched in just after the stretch began
 	b.restart()
 	must(t, b.until(20).calibrate(174650))
 
@@ -97,6 +97,13 @@ func TestNoZeroIsTakenUnderLoad(t *testing.T) {
 	b.wantRefusal(b.until(19).calibrate(0), "at rest for 5 s")
 	must(t, b.until(25).calibrate(0))
 	b.wantRefusal(b.calibrate(174650), "unit: mV/V")
+
+	// The shunt was switched out a moment too late.
+	late := newBerth(t, course{seconds: 9, shaft: twoStroke + ", rated_power_kw: 9000", rpm: steady(0), stress: humming(through(0, 40, 4, 40, 4.01, 0))})
+	must(t, late.until(9).calibrate(0))
+	if warnings := all[record.Calibration](late)[0].Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "moved") {
+		t.Errorf("the warnings are %q", warnings)
+	}
 
 	railed := newBerth(t, course{seconds: 9, sensor: "unit: MPa, raw_max: 10", rpm: steady(0), stress: func(_, _ float64) float64 { return 10 }})
 	railed.wantRefusal(railed.until(9).calibrate(0), "range")
