@@ -11,6 +11,7 @@ mqtt:
   # broker: "tcp://127.0.0.1:1883"
 http:
   listen: "127.0.0.1:8080"                # the page
+#modbus: {listen: "127.0.0.1:5020"}  # for the ship's alarm system; `shaftwatch modbus` prints the registers
 
 # None, one or several. Results wait in the local store until each has taken them.
 # With api: v1, bucket names the database.

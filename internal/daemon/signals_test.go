@@ -1,6 +1,8 @@
 package daemon
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -8,6 +10,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/ingest/mqtt"
+	"github.com/shaftwatch/shaftwatch/internal/broker"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
@@ -29,7 +32,15 @@ func TestASearchEndsByItself(t *testing.T) {
 	awaitSignals(t, d, "the search to end", func(s record.Signals) bool { return s.Search.LeftS == 0 && d.search.subscriber.Status().Problem != "" })
 
 	// The second message is too large, and shows when the first has had its chance.
-	publish(t, d, d.Broker(), []sim.Message{{Topic: "stray"}, {Topic: "demo/main/speed", Payload: []byte(strings.Repeat("x", 2000))}})
+	<-d.Ready()
+	p, err := broker.Dial(t.Context(), d.Broker())
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer p.Close()
+	if err := errors.Join(p.Publish(t.Context(), "stray", nil), p.Publish(t.Context(), "demo/main/speed", bytes.Repeat([]byte("x"), 2000))); err != nil {
+		t.Fatal(err)
+	}
 	s := awaitSignals(t, d, "the refusal", func(s record.Signals) bool { return s.Signals[0].Cause != nil })
 	if speed := s.Signals[0]; len(s.UnknownTopics) > 0 || !strings.Contains(*speed.Cause, "max_message_kib") || len(speed.Start) > 210 {
 		t.Errorf("%+v", s)

@@ -114,7 +114,7 @@ func (z *gaugeZero) checkShunt(shunted bridge.Average) error {
 		return Refusal("a shunt calibrates a bridge; first write unit: mV/V and gauge_factor for this sensor")
 	case zero == nil || now.Sub(zero.Time).Abs() > zeroLastsFor:
 		return Refusal("there is no zero from the last hour to compare with; take one first, with the resistor switched out")
-	case !bridge.IsStep(bridge.Average{Mean: zero.Mean, Min: zero.Min, Max: zero.Max}, shunted):
+	case !bridge.IsCleanStep(bridge.Average{Mean: zero.Mean, Min: zero.Min, Max: zero.Max}, shunted):
 		return Refusal("the reading shows no clear step from the zero; switch the resistor in, wait for the whole stretch, and try again")
 	}
 	return nil

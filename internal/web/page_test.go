@@ -128,7 +128,7 @@ func anOldAlarmHidesNothing(f *fixture, b *browser, _ *testenv.Link) {
 func oneRefusalHoldsUpNoOther(f *fixture, b *browser, _ *testenv.Link) {
 	f.locked(func() { f.live.Alarms = []record.Alarm{tau1Alarm, bearingAlarm} })
 	b.show("alarms")
-	b.click(".present header button:not([id])")
+	b.click("#acknowledge-all")
 	b.await("dialog[open] ul", "τ1 exceeded")
 	again := tau1Alarm
 	again.Since = again.Since.Add(time.Minute)

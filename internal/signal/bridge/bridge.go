@@ -21,9 +21,17 @@ func Scale(simulated, rawZero, rawShunted float64) float64 {
 	return simulated / math.Abs(rawShunted-rawZero)
 }
 
-// IsStep tells whether two stretches lie at clearly different levels. It is false if the resistor was not
-// switched in. It is false too if the resistor was switched during a stretch, however near its end, because
-// that stretch then spans the whole step. Its standard deviation would hardly show that.
+// leastStepRatio is the project's choice. A change of five standard deviations is not noise.
+const leastStepRatio = 5
+
+// IsStep tells whether two stretches differ by clearly more than either of them scatters. It is false
+// if the resistor was not switched in.
 func IsStep(rest, shunted Average) bool {
+	return math.Abs(shunted.Mean-rest.Mean) > leastStepRatio*max(rest.StdDev(), shunted.StdDev())
+}
+
+// IsCleanStep is IsStep for stretches that were chosen by the clock, and so may hold a moment of the switching.
+// Such a stretch spans the whole step, although its standard deviation hardly shows that.
+func IsCleanStep(rest, shunted Average) bool {
 	return math.Abs(shunted.Mean-rest.Mean) > 2*max(rest.Max-rest.Min, shunted.Max-shunted.Min)
 }

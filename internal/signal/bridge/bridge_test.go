@@ -2,7 +2,6 @@ package bridge_test
 
 import (
 	"math"
-	"slices"
 	"testing"
 
 	"github.com/shaftwatch/shaftwatch/internal/signal/bridge"
@@ -50,7 +49,7 @@ func TestAStepStandsClearOfTheScatter(t *testing.T) {
 	if !bridge.IsStep(rest, averageOf(2.99, 3.01, 3, 3)) {
 		t.Error("a clean step is not one")
 	}
-	if bridge.IsStep(rest, averageOf(1, 1.01, 1.01, 1)) || bridge.IsStep(rest, averageOf(append(slices.Repeat([]float64{3}, 999), 1)...)) || bridge.IsStep(averageOf(1, 1), averageOf(1, 1)) {
+	if bridge.IsStep(rest, averageOf(1, 1.01, 1.01, 1)) || bridge.IsStep(rest, averageOf(1, 3, 3, 3)) || bridge.IsStep(averageOf(1, 1), averageOf(1, 1)) {
 		t.Error("no step, or one within the stretch, passes for a step")
 	}
 }

@@ -40,7 +40,11 @@ export function alarmsView(state) {
       state.lost ? 'Last known alarms' : 'Present alarms',
       [
         waiting.length > 1 &&
-          h('button', {type: 'button', onclick: () => acknowledge(waiting)}, `Acknowledge all ${waiting.length}`),
+          h(
+            'button',
+            {id: 'acknowledge-all', type: 'button', onclick: () => acknowledge(waiting)},
+            `Acknowledge all ${waiting.length}`,
+          ),
         alarms.some(a => isTest(a) && a.active)
           ? h('button', {id: 'end-test', type: 'button', onclick: endTest}, 'End the test')
           : h('button', {id: 'start-test', type: 'button', onclick: startTest}, 'Test alarm'),

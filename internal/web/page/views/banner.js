@@ -102,7 +102,11 @@ function alarmStrip([top, ...others]) {
   const kind = !top.active ? 'outline' : top.acknowledged ? 'filled' : 'filled unanswered';
   return strip(
     `${top.severity} ${kind}`,
-    [!top.active && 'Cleared: ', alarmName(top), h('span.where', shafts.length > 1 ? shafts.join(' and ') : alarmPlace(top))],
+    [
+      !top.active && 'Cleared: ',
+      alarmName(top),
+      h('span.where', shafts.length > 1 ? shafts.join(' and ') : alarmPlace(top)),
+    ],
     [
       [
         h(
