@@ -216,7 +216,7 @@ func (w *wear) judge(timeNs int64, f record.Fatigue) {
 	}
 	cause := record.Cause{
 		Severity: record.Major, Value: &damage, Limit: &f.AlarmDamage, Clause: "damage_alarm in the vessel file",
-		Message: fmt.Sprintf("Section %s has used %.3g %% of its calculated fatigue life. The alarm is set at %.3g %%.", f.Section, 100*damage, 100*f.AlarmDamage),
+		Message: fmt.Sprintf("Section %s has used %.1f %% of its calculated fatigue life. The alarm is set at %.3g %%.", f.Section, 100*damage, 100*f.AlarmDamage),
 		Action:  "Pass the barred ranges quickly and seldom, and have the section tested for cracks at the next opportunity.",
 	}
 	if damage >= 1 {

@@ -1,6 +1,6 @@
 // Starts, stops, load steps and astern running, each with its highest stress.
 import {h} from '../dom.js';
-import {figure, fixed, title, withUnit} from '../format.js';
+import {duration, figure, fixed, title, withUnit} from '../format.js';
 import {card, listed, table, when} from '../parts.js';
 import {loadRange, zoom} from './period.js';
 
@@ -37,10 +37,17 @@ export const eventsCard = (state, subject) =>
       table(
         [
           ['Began, UTC', e => when(e.time)],
-          ['Event', e => [title(e.event), ' ', h('span.note.whole', `${fixed(e.from_rpm)} to ${fixed(e.to_rpm)} rpm`)]],
-          ['#Took', e => withUnit(fixed(e.duration_s, 1), 's')],
-          ['#Peak stress', e => withUnit(figure(e.peak_stress_mpa), 'MPa')],
-          ['#Its limit', e => withUnit(figure(e.limit_mpa), 'MPa')],
+          [
+            'Event',
+            e => [
+              title(e.event),
+              h('p.note', `${fixed(e.from_rpm)} to ${fixed(e.to_rpm)} rpm in ${duration(e.duration_s)}`),
+            ],
+          ],
+          [
+            '#Peak stress',
+            e => [withUnit(figure(e.peak_stress_mpa), 'MPa'), h('p.note', `limit ${figure(e.limit_mpa)}`)],
+          ],
           ['', showButton],
         ],
         records,
