@@ -221,8 +221,18 @@ func (s sight) combine(k int, order float64, peaks []Peak) Critical {
 	c.TotalMPa, c.doubt = max(c.TotalMPa, steadyMPa), best.doubt()
 	// A spectrum of several cycles may blunt a peak that single cycles did reach.
 	reached := best.shortfall() == 0 && steadyMPa >= reachedShare*c.SteadyMPa || !c.TooFast && steadyMPa >= reachedShare*c.SteadyAt(c.RPM)
-	if c.DampingRatio > 0 && !reached {
+	// Other orders can make up that height on a flank, so the top itself must have been run. It is this many damping ratios wide.
+	const topWidth = 0.5
+	atTop := func(cycle Cycle) bool {
+		return math.Abs(cycle.RPM-c.RPM) < topWidth*c.DampingRatio*c.RPM+binShare*s.RatedRPM
+	}
+	if c.DampingRatio > 0 && (!reached || !slices.ContainsFunc(s.cycles, atTop)) {
 		c.SteadyDoubtPercent, c.TotalMPa = 100*c.doubt, max(c.TotalMPa, highest(s.transients.Cycles))
+		if !c.TooFast {
+			// The vibration followed the speed, so steady running gives what was measured, less the load of gathering speed.
+			const heavyRatio = 1.15
+			c.othersMPa = max(c.othersMPa, c.TotalMPa/heavyRatio-c.SteadyMPa)
+		}
 	}
 	return c
 }

@@ -252,3 +252,18 @@ func TestABroadResonanceIsFoundInScatter(t *testing.T) {
 		within(t, "critical speed", only(t, s.Result(flatTau1)).RPM, criticalRPM, 0.03*criticalRPM)
 	}
 }
+
+// On its flank, a second order brings the stress up to the height that the first has alone at its top.
+func TestATopThatOnlyATransientPassedIsNotTakenForMeasured(t *testing.T) {
+	s := New(params)
+	for rpm := 40.0; rpm < 70; rpm += 0.1 {
+		r := rpm / criticalRPM
+		mpa := 40 * 0.1 / math.Hypot(1-r*r, 0.1*r)
+		s.AddCycle(Cycle{TimeS: 20 * rpm, RPM: rpm, StressMPa: mpa + 15, Tau1MPa: 50, Transient: math.Abs(r-1) < 0.035})
+		s.AddWindow(Window{RPM: rpm, RateRPMS: 0.05, DurationS: 2, MPa: []float64{15, mpa, 0}})
+	}
+	c := only(t, s.Result(flatTau1))
+	if within(t, "the steady height", c.SteadyAt(c.RPM), 55, 55*c.DoubtAt(c.RPM)); !c.Hurried() {
+		t.Errorf("%+v is taken for measured", c)
+	}
+}
