@@ -82,6 +82,7 @@ func BenchmarkView(b *testing.B) {
 			b.ReportMetric(slowest.Seconds()*1000, "slowest-ms")
 			b.ReportMetric(mostCPU.Seconds()*1000, "most-cpu-ms")
 			b.ReportMetric(mib, "MiB")
+			b.ReportMetric(temporaryMiB(view.PID()), "file-MiB")
 			if slowest > mostZoom || mib > mostViewMiB {
 				b.Errorf("the slowest of %d zooms took %v, with at most %v of CPU time, in %.0f MiB; the targets are %v and %d MiB",
 					len(took), slowest, mostCPU, mib, mostZoom, mostViewMiB)
@@ -140,4 +141,16 @@ func cpuTime(b *testing.B, pid int) (sum time.Duration) {
 		sum += time.Duration(ns)
 	}
 	return sum
+}
+
+// temporaryMiB returns the size of the file in which view keeps the samples.
+func temporaryMiB(pid int) (mib float64) {
+	open, _ := filepath.Glob(fmt.Sprintf("/proc/%d/fd/*", pid))
+	for _, descriptor := range open {
+		name, _ := os.Readlink(descriptor)
+		if info, err := os.Stat(descriptor); err == nil && strings.Contains(name, "shaftwatch-view-") {
+			mib += float64(info.Size()) / (1 << 20)
+		}
+	}
+	return mib
 }

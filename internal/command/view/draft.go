@@ -8,13 +8,19 @@ import (
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
+	"github.com/shaftwatch/shaftwatch/internal/trial"
 	"github.com/shaftwatch/shaftwatch/internal/trial/draft"
 	"github.com/shaftwatch/shaftwatch/internal/trial/feed"
 )
 
 // withRuns returns a trial with a further run for each clock of some recordings.
 func (s *session) withRuns(t *config.Trial, paths []string) (*config.Trial, error) {
-	groups, err := clocksOf(s.ctx, s.vessel, paths)
+	// Without the trial's shunt, a recording in volts does not fit the vessel file.
+	v, _, err := trial.Calibrated(s.ctx, s.vessel, t)
+	if err != nil {
+		return nil, err
+	}
+	groups, err := clocksOf(s.ctx, v, paths)
 	if err != nil {
 		return nil, err
 	}
@@ -60,6 +66,10 @@ func clocksOf(ctx context.Context, v *config.Vessel, paths []string) (groups [][
 	}
 	defer f.Close()
 	takes := f.Takes()
+	for _, take := range takes {
+		// A run is named after its first file, and up.csv gives a better name than up-pulses.csv.
+		slices.SortStableFunc(take, func(a, b string) int { return len(a) - len(b) })
+	}
 	if len(takes) == 1 {
 		return takes, nil
 	}

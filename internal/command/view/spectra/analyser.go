@@ -119,14 +119,14 @@ type plan struct {
 
 // plan cuts a stretch into windows, for a spectrogram of some columns or, with none, for a spectrum. A stretch that is
 // shorter than the shortest window is widened about its middle.
-func (a *Analyser) plan(r *series.Reader, fromS, toS float64, band, columns int) plan {
+func (a *Analyser) plan(r *series.Reader, fromS, toS float64, band, columns, longest int) plan {
 	first, end := a.series.Index(r, fromS), a.series.Index(r, toS)
 	fits := 1
 	if columns > 0 {
 		fits = windowsAcross
 	}
 	p := plan{band: band, length: a.Window, stored: a.isLong(end - first), fromS: fromS, toS: toS}
-	for !p.stored && p.length > a.Window/shortestShare && int64(p.length*fits) > end-first {
+	for a.canShorten(p) && (p.length > longest || int64(p.length*fits) > end-first) {
 		p.length /= 2
 	}
 	p.grid = a.grid(p.length, band)
@@ -147,6 +147,8 @@ func (a *Analyser) plan(r *series.Reader, fromS, toS float64, band, columns int)
 	p.hop = float64(room) / float64(p.count-1)
 	return p
 }
+
+func (a *Analyser) canShorten(p plan) bool { return !p.stored && p.length > a.Window/shortestShare }
 
 // each visits the complete windows of a plan, in the order of time.
 func (a *Analyser) each(r *series.Reader, p plan, visit func(window)) {

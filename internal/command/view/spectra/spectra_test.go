@@ -96,6 +96,9 @@ func TestALongStretchHidesNoShortBurstAndFillsNoGap(t *testing.T) {
 			}
 		}
 	}
+	if peaks := a.Spectrum(r, 297, 323, 0).Peaks(1); len(peaks) != 1 || math.Abs(peaks[0].Amplitude/10-1) > 0.02 {
+		t.Errorf("the 3 s on each side of the gap have the peaks %+v", peaks)
+	}
 	if s := a.Spectrum(r, 305, 315, 0); s.Windows != 0 {
 		t.Errorf("the gap has %d windows", s.Windows)
 	}

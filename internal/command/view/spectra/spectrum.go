@@ -18,9 +18,19 @@ type Spectrum struct {
 	FromS, ToS float64
 }
 
-// Spectrum returns the spectrum of a stretch in one of the bands. It has no windows if none was complete.
+// Spectrum returns the spectrum of a stretch in one of the bands. If every window has a missing sample, shorter
+// ones are tried. The spectrum has no windows if none of those is complete either.
 func (a *Analyser) Spectrum(r *series.Reader, fromS, toS float64, band int) Spectrum {
-	p := a.plan(r, fromS, toS, band, 0)
+	for longest := a.Window; ; {
+		p := a.plan(r, fromS, toS, band, 0, longest)
+		if s := a.spectrum(r, p); s.Windows > 0 || !a.canShorten(p) {
+			return s
+		}
+		longest = p.length / 2
+	}
+}
+
+func (a *Analyser) spectrum(r *series.Reader, p plan) Spectrum {
 	s := Spectrum{Step: p.step, Average: make([]float64, p.cells), Highest: make([]float64, p.cells)}
 	counts := make([]float64, p.cells)
 	a.each(r, p, func(w window) {
@@ -84,7 +94,7 @@ type Spectrogram struct {
 
 // Spectrogram returns the spectrogram of a stretch in one of the bands.
 func (a *Analyser) Spectrogram(r *series.Reader, fromS, toS float64, band, columns int) Spectrogram {
-	p := a.plan(r, fromS, toS, band, columns)
+	p := a.plan(r, fromS, toS, band, columns, a.Window)
 	g := Spectrogram{Step: p.step, Columns: make([][]float64, columns), WindowS: float64(p.length) / a.rate}
 	// A window stands for the time up to halfway to its neighbours. A lone one stands for all of its own.
 	reachS := g.WindowS / 2

@@ -164,8 +164,8 @@ export function waveTrack(scene) {
   const range = extent([...wave.low, ...wave.high]);
   return plot('The waveform', timeAxis(scene.range), {range, label: waveLabel(scene.signal)}, scales => [
     chosen && recording === scene.recording && shade(scene, scales, 'chosen', chosen),
-    faults.map(f => shade(scene, scales, 'fault', [f.from_s, f.to_s], `Bad data: ${words(f.cause)}`)),
     curve(wave, scene.range, scales),
+    faults.map(f => shade(scene, scales, 'fault', [f.from_s, f.to_s], `Bad data: ${words(f.cause)}`)),
     unjudged(scene, scales, true),
     wave.low.every(v => v == null) && absent(scales, 'No samples here'),
   ]);
