@@ -39,8 +39,9 @@ func TestAFileThatCannotRunSaysWhyAndMakesNothing(t *testing.T) {
 	for text, want := range map[string]string{
 		sim.VesselYAML:                  "mqtt is missing",
 		`mqtt: {listen: "127.0.0.1:0"}`: "nothing to watch",
-		`{mqtt: {listen: "127.0.0.1:0"}, influxdb: [{url: "http://127.0.0.1:1", bucket: b}]}`: "vessel.id is missing",
-		sim.VesselYAML + `mqtt: {broker: "ssl://127.0.0.1:1", tls: {ca_file: absent}}`:        "mqtt.tls cannot be loaded",
+		sim.VesselYAML + "mqtt: {listen: \"127.0.0.1:0\"}\nmodbus: {alarms: [tau1_exceeded/main/gone]}": "cannot raise",
+		`{mqtt: {listen: "127.0.0.1:0"}, influxdb: [{url: "http://127.0.0.1:1", bucket: b}]}`:           "vessel.id is missing",
+		sim.VesselYAML + `mqtt: {broker: "ssl://127.0.0.1:1", tls: {ca_file: absent}}`:                  "mqtt.tls cannot be loaded",
 	} {
 		v := load(t, t.TempDir(), text)
 		_, err := Open(t.Context(), v, Options{})

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/daemon/modbus"
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/store"
@@ -35,6 +36,12 @@ func (d *Daemon) prepare(v *config.Vessel) (*settings, error) {
 	typed := slices.ContainsFunc(m.Live().Shafts, func(sh record.LiveShaft) bool { return len(sh.Bearings) > 0 })
 	if len(m.Topics()) == 0 && !typed {
 		return nil, v.Errorf("shafts", "has no signal with a topic, so there is nothing to watch; write topic on each speed, sensor and jack")
+	}
+	if v.Modbus != nil {
+		// A reload must not accept a file with which the next start, perhaps after a power cut, would fail.
+		if _, err := modbus.Layout(v); err != nil {
+			return nil, err
+		}
 	}
 	targets, err := loadTargets(v)
 	return &settings{v, m, targets}, err

@@ -172,6 +172,16 @@ func TestAWrongKeyIsNotTakenForADeadGateway(t *testing.T) {
 	}
 }
 
+func TestAGatewayThatComesBackUnreadableIsNoLongerCalledDead(t *testing.T) {
+	b := newBerth(t, course{seconds: 15, rpm: steady(60), stress: sixth(steady(5))})
+	b.posts = without(b.posts, "stress", 5, 15)
+	before := b.until(13).Live().Alarms[0]
+	_ = b.offer("stress", []byte("{}")) // It is refused.
+	if after := b.until(14).Live().Alarms[0]; !strings.Contains(before.Action, "power") || !strings.Contains(after.Message, "cannot be read") {
+		t.Errorf("before: %+v\nafter: %+v", before, after)
+	}
+}
+
 // Two signals on one topic each skip the other's messages. That is no fault, unless one never finds its key.
 func TestAMissingKeyOnASharedTopicIsBlamedOnItsOwnSignal(t *testing.T) {
 	h := newHarness(t, parseVessel(t, `shafts: [{id: main, rated_rpm: 100, speed: {kind: rpm, topic: all, payload: {value_path: rpm}}, sections: [

@@ -191,12 +191,17 @@ func (in *input) watch() bool {
 // watchSilence raises data_gap for a silence with no excuse, and reports whether it did.
 func (in *input) watchSilence() bool {
 	st, m := &in.state, in.monitor
-	if !st.Silent || in.faults.state.Silence || in.excused != nil && in.excused() {
+	if !st.Silent || in.excused != nil && in.excused() {
 		return false
 	}
-	if cause, refused := in.tap.refusalCause(); refused {
+	// A gateway may come back with messages that cannot be read. The alarm must then stop blaming its power.
+	if cause, refused := in.tap.refusalCause(); refused && (!in.faults.state.Silence || in.faults.gap.Action != cause.Action) {
 		in.faults.silence(m.nowNs(in.Shaft), cause)
+		in.faults.gap.Cause = cause
 		return true
+	}
+	if in.faults.state.Silence {
+		return false
 	}
 	what := fmt.Sprintf("has sent nothing new for over %.0f s", in.patience().Seconds())
 	if !st.Heard {

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/credential"
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
@@ -62,8 +63,12 @@ type Register struct {
 	read func(*view) float64
 }
 
-// Layout returns the registers of a vessel file, in the order of their addresses.
+// Layout returns the registers of a vessel file, in the order of their addresses. It fails for a file
+// with which the server would not start.
 func Layout(v *config.Vessel) ([]Register, error) {
+	if c := v.Modbus; c != nil && !credential.Loopback(c.Listen) && !c.AllowAnonymous {
+		return nil, c.Errorf("listen", "is %s, beyond loopback, and Modbus has no login; write allow_anonymous: true to let that network read the registers", c.Listen)
+	}
 	if len(v.Shafts) > maxShafts {
 		return nil, v.Errorf("shafts", "has more than the %d shafts for which Modbus has addresses", maxShafts)
 	}

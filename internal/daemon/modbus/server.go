@@ -7,7 +7,6 @@ import (
 	protocol "github.com/simonvetter/modbus"
 
 	"github.com/shaftwatch/shaftwatch/config"
-	"github.com/shaftwatch/shaftwatch/internal/credential"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
@@ -28,9 +27,6 @@ type Server struct{ server *protocol.ModbusServer }
 // this file until the server is closed, whatever a reload changes.
 func Listen(v *config.Vessel, source Source, log *slog.Logger) (*Server, error) {
 	c := v.Modbus
-	if !credential.Loopback(c.Listen) && !c.AllowAnonymous {
-		return nil, c.Errorf("listen", "is %s, beyond loopback, and Modbus has no login; write allow_anonymous: true to let that network read the registers", c.Listen)
-	}
 	registers, err := Layout(v)
 	if err != nil {
 		return nil, err

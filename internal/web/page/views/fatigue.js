@@ -94,7 +94,7 @@ function growthCard(state, subject, section) {
   // A lifetime total holds while the shaft stands, so its line has no gaps.
   return card(
     '.chart',
-    `Life used: ${words(section.id)}`,
+    `${title(subject.shaft)}: life used, ${words(section.id)}`,
     null,
     loaded(entry, ({points}) =>
       points?.length
