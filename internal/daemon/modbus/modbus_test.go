@@ -157,7 +157,7 @@ func TestEveryKindOfAlarmHasARegister(t *testing.T) {
 func TestMistakesInTheVesselFileAreRefused(t *testing.T) {
 	for keys, want := range map[string]string{
 		`listen: "0.0.0.0:0"`: "allow_anonymous",
-		`listen: "127.0.0.1:0", alarms: [tau1_exceeded/main/intermedate]`: "tau1_exceeded/main/intermediate",
+		`listen: "127.0.0.1:0", alarms: [tau1_exceeded/main/middle]`: "tau1_exceeded/main/intermediate",
 	} {
 		if _, err := Listen(parse(t, sim.VesselYAML+"modbus: {"+keys+"}"), &ship{}, slog.New(slog.DiscardHandler)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", keys, err, want)
