@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/shaftwatch/shaftwatch/ingest"
 	"github.com/shaftwatch/shaftwatch/internal/command/inspect"
 )
 
@@ -34,13 +34,8 @@ vessel file, write the same settings in its "recording" block.`,
 		if err != nil {
 			return err
 		}
-		recording, err := ingest.Open(args[0], *options)
-		if err != nil {
-			return err
-		}
-		defer recording.Close()
-		result, err := inspect.Recording(cmd.Context(), recording, within)
-		printWarnings(cmd, recording.Warnings())
+		result, warnings, err := inspect.File(cmd.Context(), args[0], *options, within)
+		printWarnings(cmd, warnings)
 		if err != nil {
 			return err
 		}
@@ -74,7 +69,9 @@ func printSurvey(w io.Writer, s inspect.Result) error {
 		fmt.Fprintf(w, "Start:  %s s, which is %s\n", figure(s.StartS), date)
 	}
 	table := newTable(w)
-	fmt.Fprintln(table, "\nColumn\tName\tUnit\tRate Hz\tLength s\tSamples\tMissing\tGaps\tFirst\tMin\tMax\tMean\tStd dev")
+	if len(s.Channels) == 0 || slices.ContainsFunc(s.Channels, func(c inspect.Channel) bool { return c.Pulses == nil }) {
+		fmt.Fprintln(table, "\nColumn\tName\tUnit\tRate Hz\tLength s\tSamples\tMissing\tGaps\tFirst\tMin\tMax\tMean\tStd dev")
+	}
 	var pulses []string
 	for _, c := range s.Channels {
 		if p := c.Pulses; p != nil {
@@ -89,10 +86,8 @@ func printSurvey(w io.Writer, s inspect.Result) error {
 		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\t%d\t%d\t%d\t%s\t%s\t%s\t%s\t%s\n", c.Column, c.Name, cmp.Or(c.Unit, "-"),
 			rate, figure(c.DurationS), c.Samples, c.Missing, c.Gaps, figure(c.First), figure(c.Min), figure(c.Max), figure(c.Mean), figure(c.StdDev))
 	}
-	if len(pulses) < len(s.Channels) || len(pulses) == 0 {
-		if err := table.Flush(); err != nil {
-			return err
-		}
+	if err := table.Flush(); err != nil {
+		return err
 	}
 	if len(pulses) > 0 {
 		fmt.Fprint(w, "\n", strings.Join(pulses, ""))

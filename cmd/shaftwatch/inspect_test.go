@@ -3,9 +3,12 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/shaftwatch/shaftwatch/internal/command/inspect"
 )
 
 func TestInspectShowsWhatWasUnderstood(t *testing.T) {
@@ -59,5 +62,30 @@ func TestInspectShowsTheStartThatAHeaderStates(t *testing.T) {
 	path := tempFile(t, "log.csv", "Start time: 2026-03-14 09:00:00\ntime,stress\n2.0,1\n2.5,2\n")
 	if o := shaftwatch(t, "inspect", path).wantStatus(t, 0); !strings.Contains(o.stdout, "2 s, which is 2026-03-14 09:00:02.000") {
 		t.Errorf("got %s", o.stdout)
+	}
+}
+
+func TestInspectTakesATimeRangeAndKnowsPulseTimes(t *testing.T) {
+	var file strings.Builder
+	file.WriteString("time,volts,tacho\n")
+	for i := range 3000 { // the pulses go on below the last sample
+		if i < 2000 {
+			fmt.Fprintf(&file, "%g,%d", float64(i)/100, 1+2*(i/1000))
+		} else {
+			file.WriteString(",")
+		}
+		fmt.Fprintf(&file, ",%.6f\n", (float64(i)+0.5)/150)
+	}
+	path := tempFile(t, "run.csv", file.String())
+	got := decoded[inspect.Result](t, shaftwatch(t, "inspect", path, "--from", "9", "--to", "13", "--json").wantStatus(t, 0)).Channels
+	if volts, tacho := got[0], got[1]; volts.Samples != 400 || math.Abs(*volts.Mean-2.5) > 1e-9 || volts.Pulses != nil ||
+		tacho.Samples != 600 || tacho.Mean != nil || math.Abs(tacho.Pulses.MeanHz-150) > 0.01 {
+		t.Errorf("got %+v", got)
+	}
+	if o := shaftwatch(t, "inspect", path).wantStatus(t, 0); !strings.Contains(o.stdout, "tacho, holds 3000 pulse times") {
+		t.Errorf("got %s", o.stdout)
+	}
+	if o := shaftwatch(t, "inspect", path, "--from", "30").wantStatus(t, 2); !strings.Contains(o.stderr, "no sample between") {
+		t.Errorf("got %s", o.stderr)
 	}
 }

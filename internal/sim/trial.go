@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	_ "embed"
 	"errors"
 	"math"
@@ -28,19 +29,20 @@ const (
 	trialColumn        = "bridge [V]"
 )
 
-// trialRun is one run of the simulated sea trial. Its times agree with trial.yaml.
-type trialRun struct {
-	name    string
-	options Options
+// TrialRun is one run of the simulated sea trial. Its times agree with trial.yaml.
+type TrialRun struct {
+	Name    string
+	Options Options
 }
 
-func trialRuns() []trialRun {
+// TrialRuns lists the runs, under the names of their files.
+func TrialRuns() []TrialRun {
 	steps := From(35).Hold(30)
 	for _, step := range []struct{ rpm, rampS, holdS float64 }{{41, 10, 30}, {47, 10, 50}, {59, 12, 50}, {70, 20, 60}, {80, 20, 30}, {90, 20, 30}, {100, 20, 30}} {
 		steps = steps.Ramp(step.rpm, step.rampS).Hold(step.holdS)
 	}
 	radio := Span{240, 250}
-	return []trialRun{
+	return []TrialRun{
 		{"steps", Options{Programme: steps, Faults: []Fault{{Kind: Spikes, Span: radio}, {Kind: Clipping, Span: radio}}}},
 		{"sweep", Options{Programme: From(100).Hold(5).Ramp(62, 130).Ramp(44, 150).Ramp(35, 40).Hold(5)}},
 		{"passage", Options{Programme: From(42).Hold(20).Ramp(66, 15).Hold(30).Ramp(42, 15).Hold(25)}},
@@ -57,7 +59,7 @@ func TrialShip(o Options) (*Ship, error) {
 	}
 	section := &v.Shafts[0].Sections[0]
 	section.Sensor.Column, section.Sensor.Scale, section.Sensor.Zero = trialColumn, TrialMVPerVPerVolt, TrialZeroVolts
-	o.Physics, o.PeakMPa, o.NoiseMPa = &Physics{}, 70, trialNoiseVolts*TrialMVPerVPerVolt/unitsPerMPa(section)
+	o.Physics, o.PeakMPa, o.NoiseMPa = cmp.Or(o.Physics, &Physics{}), 70, trialNoiseVolts*TrialMVPerVPerVolt/unitsPerMPa(section)
 	return New(v, o)
 }
 
@@ -74,14 +76,14 @@ func WriteTrial(dir string, seed uint64) (paths []string, seconds float64, err e
 		paths = append(paths, filepath.Join(dir, record.name))
 		err = errors.Join(err, writeAtRest(paths[len(paths)-1], record.volts, record.stepVolts, rng))
 	}
-	for i, run := range trialRuns() {
-		run.options.Seed = seed + uint64(i)
-		ship, shipErr := TrialShip(run.options)
+	for _, run := range TrialRuns() {
+		run.Options.Seed = seed // it also sets the strength of each cylinder
+		ship, shipErr := TrialShip(run.Options)
 		if err = errors.Join(err, shipErr); err != nil {
 			return nil, 0, err
 		}
 		tables := ship.tables()
-		tables[0].name, tables[1].name = run.name+".csv", run.name+"-pulses.csv"
+		tables[0].name, tables[1].name = run.Name+".csv", run.Name+"-pulses.csv"
 		written, writeErr := ship.writeTables(dir, tables)
 		paths, seconds, err = append(paths, written...), seconds+ship.Duration().Seconds(), writeErr
 	}

@@ -30,7 +30,7 @@ func (c Clock) in() string {
 	if c.Run == "" || c.alone {
 		return ""
 	}
-	return " in " + c.Label()
+	return " in run " + c.Label()
 }
 
 // WhenCleared is empty for an alarm that was still active at the end.

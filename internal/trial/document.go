@@ -35,7 +35,7 @@ func (r *Result) Document() *report.Document {
 		{"Runs", r.runsBlocks()},
 		{"Stress against load", r.inConditions(func(p *Result) []report.Block { return p.eachSection((*Shaft).loadBlocks) })},
 		{"Stress against speed", r.inConditions(func(p *Result) []report.Block { return p.eachSection(p.stressBlocks) })},
-		{"Barred ranges", r.shaftsInConditions((*Shaft).barredBlocks)},
+		{"Barred ranges", r.inConditions((*Result).barredBlocks)},
 		{"Steps", r.stepBlocks()},
 		{"Power against speed", r.eachShaft(r.powerBlocks)},
 		{"Load steps", r.eachShaft((*Shaft).loadStepBlocks)},

@@ -69,7 +69,7 @@ func (r *Result) stressBlocks(sh *Shaft, s *Section) []report.Block {
 	}
 	caption := fmt.Sprintf("Section %s: the highest steady stress of all orders together at each speed, and the limits.", s.Title())
 	if s.TransientCycles > 0 {
-		caption += " Transient cycles are held to τ2."
+		caption += " Transient cycles are held to τ2, or where there is none to the limit that is listed with the events."
 	}
 	if len(sh.Conditions) > 1 {
 		caption += " The limits drawn are those of the condition " + words(sh.Conditions[0]) + "."
@@ -183,7 +183,7 @@ func (s *Section) orderPeaks() []orderPeak {
 
 func (sh *Shaft) orderBlocks(s *Section) []report.Block {
 	peaks := s.orderPeaks()
-	if len(peaks) == 0 {
+	if len(peaks) == 0 || sh.atOneSpeed(s) { // they are then drawn against the load
 		return nil
 	}
 	chart := sh.speedChart(*s.Covered, stressLabel)

@@ -143,6 +143,12 @@ func (r *Result) qualityBlocks() (out []report.Block) {
 	} else {
 		out = append(out, capped(faults)...)
 	}
+	if slices.ContainsFunc(r.Runs, func(run *RunResult) bool { return run.cut != nil || len(run.Excluded) > 0 }) {
+		out = append(out, note("This does not cover the parts of the runs that were cut off or excluded."))
+	}
+	if len(r.Conditions) > 1 {
+		out = append(out, note("The speeds with no data are those of the condition "+words(r.Conditions[0].ID)+"."))
+	}
 	return append(out, r.rangeNote()...)
 }
 

@@ -125,6 +125,9 @@ func (sh *Shaft) historyBlocks() (out []report.Block) {
 	for _, h := range sh.histories[:min(len(sh.histories), maxRows)] {
 		out = append(out, sh.historyFigure(h))
 	}
+	if len(out) > 0 {
+		out = append(out, note("A line breaks where no working cycle was judged: the shaft stood or hardly turned, or the data was bad or excluded."))
+	}
 	if len(sh.histories) > maxRows {
 		out = append(out, note(fmt.Sprintf("These are the first %d of %d.", maxRows, len(sh.histories))))
 	}
@@ -170,6 +173,11 @@ func (sh *Shaft) historyFigure(h timeHistory) report.Figure {
 		line(report.Series{Name: "Stress", Color: report.Blue}, func(p course.Point) float64 { return p.HighestMPa }),
 		line(report.Series{Name: "Limit that applied", Color: report.Amber, Width: 0.8}, func(p course.Point) float64 { return cmp.Or(p.LimitMPa, math.NaN()) }),
 	}}
+	for _, p := range h.points { // the limit of a transient may be so high that it would flatten the rest
+		if stress.Y.Max = max(stress.Y.Max, 1.3*p.HighestMPa); !p.Transient {
+			stress.Y.Max = max(stress.Y.Max, 1.15*p.LimitMPa)
+		}
+	}
 	for _, e := range s.Events {
 		if at := e.Time.Seconds() - zeroS; e.Clock == h.Clock {
 			stress.Bands = append(stress.Bands, report.Band{Name: "Event", From: at, To: at + e.DurationS, Color: report.Purple, Strip: true})
@@ -211,7 +219,7 @@ func (sh *Shaft) componentFigures() (out []report.Block) {
 		for _, r := range sh.readings[quantityKey{c.Component, c.Quantity}] {
 			readings = append(readings, r)
 		}
-		if len(readings) < leastSpeeds || len(out) == mostFigures {
+		if len(readings) < leastSpeeds || len(out) == mostFigures || slices.ContainsFunc(sh.Sections, sh.atOneSpeed) {
 			continue
 		}
 		slices.SortFunc(readings, func(a, b record.Reading) int { return cmp.Compare(*a.RPM, *b.RPM) })

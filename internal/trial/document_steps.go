@@ -6,7 +6,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/feature/sweep"
@@ -23,18 +22,24 @@ const (
 	listedOrders                    = 3
 )
 
-// mainOrders words the strongest orders, with their amplitudes.
-func (s Step) mainOrders() string {
-	names := slices.SortedFunc(maps.Keys(s.Orders), func(a, b string) int { return cmp.Or(cmp.Compare(s.Orders[b], s.Orders[a]), cmp.Compare(a, b)) })
-	var parts []string
-	for _, name := range names[:min(len(names), listedOrders)] {
-		parts = append(parts, name+":\u00a0"+report.Fixed(s.Orders[name], 1))
+// mainOrders names the orders that were strongest in any step.
+func (s *Section) mainOrders() []string {
+	highest := map[string]float64{}
+	for _, step := range s.Steps {
+		for name, mpa := range step.Orders {
+			highest[name] = max(highest[name], mpa)
+		}
 	}
-	return cmp.Or(strings.Join(parts, "; "), report.Missing)
+	names := slices.SortedFunc(maps.Keys(highest), func(a, b string) int { return cmp.Or(cmp.Compare(highest[b], highest[a]), cmp.Compare(a, b)) })
+	return names[:min(len(names), listedOrders)]
 }
 
 func (s *Section) stepTable() report.Table {
-	t := report.Table{Head: []string{"Run", "From", "For, s", "Speed, rpm", "Load, %", "Torque, kN·m", "Power, kW", "Stress, MPa", "Main orders, MPa", "% of limit"}}
+	t := report.Table{Head: []string{"Run", "From", "For, s", "Speed, rpm", "Load, %", "Torque, kN·m", "Power, kW", "Stress, MPa", "% of limit"}}
+	orders := s.mainOrders()
+	for _, name := range orders {
+		t.Head = append(t.Head, "Order\u00a0"+name+", MPa")
+	}
 	blank := func(value *float64, decimals int) string {
 		if value == nil {
 			return ""
@@ -52,8 +57,12 @@ func (s *Section) stepTable() report.Table {
 		if step.Astern {
 			rpm = "-" + rpm
 		}
-		t.Add(tone, run, when(step.Time), report.Fixed(step.DurationS, 0), rpm, blank(step.LoadPercent, 0), blank(step.TorqueKNm, 1), blank(step.PowerKW, 0),
-			report.Fixed(step.StressMPa, 2), step.mainOrders(), report.Optional(step.PercentOfLimit, 0))
+		cells := []string{run, when(step.Time), report.Fixed(step.DurationS, 0), rpm, blank(step.LoadPercent, 0), blank(step.TorqueKNm, 1), blank(step.PowerKW, 0),
+			report.Fixed(step.StressMPa, 2), report.Optional(step.PercentOfLimit, 0)}
+		for _, name := range orders {
+			cells = append(cells, report.Optional(record.Optional(step.Orders[name]), 2))
+		}
+		t.Add(tone, cells...)
 	}
 	return t.WithoutEmpty()
 }
@@ -143,6 +152,13 @@ func (sh *Shaft) againstLoad(s *Section) bool {
 		return a.LoadPercent != nil && (sh.constantSpeed() || slices.ContainsFunc(s.Steps, func(b Step) bool {
 			return b.LoadPercent != nil && math.Abs(a.RPM-b.RPM) < sameStepShare*sh.config.RatedRPM && *a.LoadPercent-*b.LoadPercent > otherLoadPercent
 		}))
+	})
+}
+
+// atOneSpeed tells whether a chart against speed would have all the section's steady running in one place.
+func (sh *Shaft) atOneSpeed(s *Section) bool {
+	return s.stepped() && sh.againstLoad(s) && !slices.ContainsFunc(s.Steps, func(step Step) bool {
+		return math.Abs(step.RPM-s.Steps[0].RPM) > mostPermanentPercent*sh.config.RatedRPM/100
 	})
 }
 

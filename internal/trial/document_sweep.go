@@ -48,6 +48,24 @@ func (sh *Shaft) rangeTable() report.Table {
 	return t
 }
 
+// speaksOfRanges is false for a few speeds astern or with a cylinder cut out that came near no barred range.
+func (r *Result) speaksOfRanges(sh *Shaft) bool {
+	return r.trial == nil || r.coversSpeeds() || slices.ContainsFunc(sh.Sections, func(s *Section) bool {
+		return len(s.BarredRanges) > 0 || s.Covered != nil && slices.ContainsFunc(sh.DeclaredRanges, func(d DeclaredRange) bool {
+			return d.Overlaps(*s.Covered) || d.Edges[0].Hold != nil || d.Edges[1].Hold != nil
+		})
+	})
+}
+
+func (r *Result) barredBlocks() []report.Block {
+	return r.eachShaft(func(sh *Shaft) []report.Block {
+		if !r.speaksOfRanges(sh) {
+			return nil
+		}
+		return sh.barredBlocks()
+	})
+}
+
 func (sh *Shaft) barredBlocks() []report.Block {
 	ranges := sh.rangeTable()
 	if len(ranges.Rows) == 0 {

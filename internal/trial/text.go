@@ -27,7 +27,9 @@ func (r *Result) WriteTables(w io.Writer) error {
 			}
 			add("Critical speeds of "+name, sh.criticalTable())
 			add("Angular vibration of "+name, sh.angularTable())
-			add("Barred ranges of "+name, sh.rangeTable())
+			if part.speaksOfRanges(sh) {
+				add("Barred ranges of "+name, sh.rangeTable())
+			}
 			d.Add(sh.calculatedText()...)
 		}
 	}

@@ -31,7 +31,9 @@ func (c *collector) conclude() {
 	r := c.result
 	judged := false
 	for i, sh := range r.Shafts {
-		r.checkAgainstPlant(sh)
+		if r.condition != config.ConditionAstern { // the propeller law holds ahead only
+			r.checkAgainstPlant(sh)
+		}
 		for _, s := range sh.Sections {
 			r.judgeSection(sh, s)
 			r.doubtUnseen(sh, s)

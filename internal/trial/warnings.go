@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/feature/sweep"
 	"github.com/shaftwatch/shaftwatch/internal/report"
 )
@@ -26,7 +27,7 @@ func (r *Result) sweepWarnings(sh *Shaft) (out []string) {
 		if text := spans(s.Uncovered); s.Cycles > 0 && len(s.Uncovered) > 0 && !slices.Contains(gaps, text) {
 			gaps = append(gaps, text)
 			add(name, "the data does not cover %s, and the verdict says nothing of those speeds", text)
-			if missed := sh.missed(s); missed != "" && !r.coversSpeeds() {
+			if missed := sh.missed(s); missed != "" && (r.trial == nil || r.condition == config.ConditionMisfire) {
 				add(name, "the run did not reach %s", missed)
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
 	"slices"
 	"sort"
 	"time"
@@ -47,8 +48,45 @@ type Channel struct {
 	Pulses *Pulses  `json:"pulses,omitempty"`
 }
 
-// Recording reads every channel of numbers to its end, and sums up what lies within a time range.
-func Recording(ctx context.Context, r *ingest.Recording, within config.TimeRange) (Result, error) {
+// File reads every channel of numbers to its end, and sums up what lies within a time range. The
+// reader's warnings come with an error too.
+func File(ctx context.Context, path string, options ingest.Options, within config.TimeRange) (Result, []string, error) {
+	read := func(s survey) (Result, []string, error) {
+		r, err := ingest.Open(path, options)
+		if err != nil {
+			return Result{}, nil, err
+		}
+		result, err := s.read(ctx, r)
+		return result, r.Warnings(), errors.Join(err, r.Close())
+	}
+	result, warnings, err := read(survey{within, func(int) bool { return false }})
+	if err == nil || !isRegular(path) {
+		return result, warnings, err
+	}
+	// Pulse times may go on below the last row of samples, and have no time beside them there.
+	plain, _, _ := read(survey{untimed: func(int) bool { return true }}) // the first error stands if this fails too
+	pulses := slices.DeleteFunc(plain.Channels, func(c Channel) bool { return c.Pulses == nil })
+	if len(pulses) == 0 {
+		return result, warnings, err
+	}
+	return read(survey{within, func(column int) bool {
+		return slices.ContainsFunc(pulses, func(c Channel) bool { return c.Column == column })
+	}})
+}
+
+func isRegular(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
+}
+
+type survey struct {
+	within config.TimeRange
+	// untimed tells which columns are read without the file's time.
+	untimed func(column int) bool
+}
+
+func (s survey) read(ctx context.Context, r *ingest.Recording) (Result, error) {
+	within := s.within
 	result := Result{Format: r.Description(), Channels: []Channel{}}
 	var tallies []*tally
 	var selections []ingest.Selection
@@ -61,6 +99,7 @@ func Recording(ctx context.Context, r *ingest.Recording, within config.TimeRange
 				result.TimeColumn = c.Name
 			}
 		case !c.IsText:
+			c.IsTimed = c.IsTimed && !s.untimed(i+1)
 			tallies = append(tallies, &tally{Channel: Channel{Column: i + 1, Name: c.Name, Unit: c.Unit}, timed: c.IsTimed, originNs: c.OriginNs,
 				within: within, pulses: newPulseTally(c, within)})
 			selections = append(selections, ingest.Selection{Channel: i, Untimed: !c.IsTimed})
@@ -225,7 +264,7 @@ func (t *tally) result() Channel {
 	}
 	if p := t.pulses; p.isPulses() {
 		c.Mean, c.StdDev, c.Pulses, c.Samples = nil, nil, p.result(), p.times.Count
-		if c.Samples > 0 {
+		if c.RateHz, c.DurationS, c.Missing, c.Gaps = nil, nil, 0, 0; c.Samples > 0 {
 			c.First, c.Min, c.Max = &p.times.Min, &p.times.Min, &p.times.Max
 		}
 	}

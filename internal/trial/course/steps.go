@@ -12,9 +12,10 @@ const (
 	leastStepS, leastStepCycles = 4, 8
 	// In calm water a step keeps within these shares of the rated speed and the rated torque.
 	speedShare, loadShare = 0.004, 0.03
-	// Waves and a hunting governor widen that to swingRatio times the swing of a quiet swingSpanS of the run.
-	swingSpanS, swingRatio = 12, 2.5
-	// A step may drift by half its band in driftSpanS, or in its own length if that is shorter. A sweep goes faster.
+	// Waves and a hunting governor swing within swingSpanS. They are averaged out over up to longestMeanS, and
+	// the band is at least swingRatio times the swing that is left.
+	swingSpanS, longestMeanS, swingRatio = 12, 16, 4
+	// A step may drift by its band in driftSpanS, or in its own length if that is shorter. A sweep goes faster.
 	driftSpanS  = 120
 	longestGapS = 60 // a longer time without steady cycles ends a step
 )
@@ -51,101 +52,133 @@ func summary(points []Point) Step {
 	return s
 }
 
-// quantity is the speed or the load, with how far it may stray in a step.
+// quantity is the speed or the load at each steady point, with how far it may stray in a step.
 type quantity struct {
-	of          func(Point) float64
-	band, swing float64
+	values []float64 // means over meanS
+	meanS  float64
+	band   float64
 }
 
 // Steps finds the steps, in the order of time.
 func (c *Course) Steps(scales Scales) (steps []Step) {
-	points := steadyOnly(c.Points)
-	quantities := []quantity{newQuantity(points, speedShare*scales.RatedRPM, func(p Point) float64 { return p.RPM })}
+	f := finder{points: steadyOnly(c.Points)}
+	f.add(speedShare*scales.RatedRPM, func(p Point) float64 { return p.RPM })
 	if scales.FullMPa > 0 {
-		quantities = append(quantities, newQuantity(points, loadShare*scales.FullMPa, func(p Point) float64 { return p.MeanMPa }))
+		f.add(loadShare*scales.FullMPa, func(p Point) float64 { return p.MeanMPa })
 	}
-	for len(points) > 0 {
-		all, n := points[0], 1
-		for ; n < len(points) && continues(all, points[n], quantities); n++ {
-			all = all.Join(points[n])
-		}
-		held := settled(points[:n], quantities)
-		if points = points[n:]; !isHeld(held, quantities) {
+	lastFrom, lastTo := 0, 0 // the points of the last step
+	for next := 0; next < len(f.points); {
+		from := next
+		next = f.end(from)
+		from, to := f.settled(from, next)
+		if !f.isHeld(from, to) {
 			continue
 		}
-		step := summary(held)
 		// One stray cycle must not make two steps of one.
-		if last := len(steps) - 1; last >= 0 && step.FromS-steps[last].ToS < leastStepS && continues(steps[last].Point, step.Point, quantities) {
-			steps[last], _ = c.Summary(steps[last].FromS, step.ToS)
-		} else {
-			steps = append(steps, step)
+		if len(steps) > 0 && f.points[from].FromS-f.points[lastTo-1].ToS < leastStepS && f.alike(lastFrom, lastTo, from, to) {
+			steps, from = steps[:len(steps)-1], lastFrom
 		}
+		lastFrom, lastTo = from, to
+		steps = append(steps, summary(f.points[from:to]))
 	}
 	return steps
 }
 
-func newQuantity(points []Point, leastBand float64, of func(Point) float64) quantity {
+// finder works on stretches of the steady points, each given by its first index and the one after its last.
+type finder struct {
+	points     []Point
+	quantities []quantity // the speed first
+}
+
+// add takes a quantity, averaged over as long a time as it needs to lose the swing of waves and hunting.
+func (f *finder) add(band float64, of func(Point) float64) {
+	sums := make([]float64, len(f.points)+1)
+	q := quantity{values: make([]float64, len(f.points)), band: band}
+	for i, p := range f.points {
+		q.values[i], sums[i+1] = of(p), sums[i]+of(p)
+	}
+	for f.swing(q.values, 0.5) > band/4 && q.meanS < longestMeanS {
+		q.meanS = max(1, 2*q.meanS)
+		from, to := 0, 0
+		for i, p := range f.points {
+			for f.points[from].MidS() < p.MidS()-q.meanS/2 {
+				from++
+			}
+			for to < len(f.points) && f.points[to].MidS() <= p.MidS()+q.meanS/2 {
+				to++
+			}
+			q.values[i] = (sums[to] - sums[from]) / float64(to-from)
+		}
+		q.band = max(band, swingRatio*f.swing(q.values, 0.75))
+	}
+	f.quantities = append(f.quantities, q)
+}
+
+// swing is a quantile of how far the values go to and fro in swingSpanS. A step or a sweep goes one way only.
+func (f *finder) swing(values []float64, share float64) float64 {
 	var swings []float64
-	for len(points) > 0 {
-		n := slices.IndexFunc(points, func(p Point) bool { return p.FromS > points[0].FromS+swingSpanS })
-		if n < 0 {
-			n = len(points)
+	for i := 0; i < len(values); {
+		low, high, rise, fall := values[i], values[i], 0.0, 0.0
+		for untilS := f.points[i].FromS + swingSpanS; i < len(values) && f.points[i].FromS < untilS; i++ {
+			low, high = min(low, values[i]), max(high, values[i])
+			rise, fall = max(rise, values[i]-low), max(fall, high-values[i])
 		}
-		if n >= leastStepCycles/2 {
-			_, swing := trend(points[:n], of)
-			swings = append(swings, swing)
-		}
-		points = points[n:]
+		swings = append(swings, min(rise, fall)/2)
 	}
-	q := quantity{of: of}
-	if len(swings) > 0 {
-		// The lower quartile, because many of the spans hold a change of speed.
-		q.swing = slices.Sorted(slices.Values(swings))[(len(swings)-1)/4]
-	}
-	q.band = max(leastBand, swingRatio*q.swing)
-	return q
+	return quantile(swings, share, func(swing float64) float64 { return swing })
 }
 
-// trend fits a straight line, and returns its slope per second and half the range of the values about it.
-func trend(points []Point, of func(Point) float64) (slope, swing float64) {
-	var times, values []float64
-	for _, p := range points {
-		times, values = append(times, p.MidS()-points[0].FromS), append(values, of(p))
+// end returns the first point that strays from the mean of those before it.
+func (f *finder) end(from int) int {
+	sums := make([]float64, len(f.quantities))
+	for i := from; i < len(f.points); i++ {
+		if i > from && (f.points[i].Astern != f.points[from].Astern || f.points[i].FromS-f.points[i-1].ToS > longestGapS) {
+			return i
+		}
+		for k, q := range f.quantities {
+			if i > from && math.Abs(q.values[i]-sums[k]/float64(i-from)) > q.band {
+				return i
+			}
+			sums[k] += q.values[i]
+		}
 	}
-	_, slope = stat.LinearRegression(times, values, nil, false)
-	for i := range values {
-		values[i] -= slope * times[i]
-	}
-	return slope, (slices.Max(values) - slices.Min(values)) / 2
+	return len(f.points)
 }
 
-func continues(step, next Point, quantities []quantity) bool {
-	return next.Astern == step.Astern && next.FromS-step.ToS < longestGapS &&
-		!slices.ContainsFunc(quantities, func(q quantity) bool { return math.Abs(q.of(next)-q.of(step)) > q.band })
+func (f *finder) alike(from, to, nextFrom, nextTo int) bool {
+	return !slices.ContainsFunc(f.quantities, func(q quantity) bool {
+		return math.Abs(stat.Mean(q.values[from:to], nil)-stat.Mean(q.values[nextFrom:nextTo], nil)) > q.band
+	})
 }
 
 // settled drops the ends in which the speed or the load was still on its way.
-func settled(points []Point, quantities []quantity) []Point {
-	for _, q := range quantities {
-		middle := quantile(points, 0.5, q.of)
-		away := func(p Point) float64 { return math.Abs(q.of(p) - middle) }
-		near := max(q.band/4, q.swing, quantile(points, 0.5, away))
-		for len(points) > 1 && away(points[0]) > near {
-			points = points[1:]
+func (f *finder) settled(from, to int) (int, int) {
+	for _, q := range f.quantities {
+		middle := quantile(q.values[from:to], 0.5, func(value float64) float64 { return value })
+		away := func(value float64) float64 { return math.Abs(value - middle) }
+		near := max(q.band/4, 2*quantile(q.values[from:to], 0.5, away))
+		for to-from > 1 && away(q.values[from]) > near {
+			from++
 		}
-		for len(points) > 1 && away(points[len(points)-1]) > near {
-			points = points[:len(points)-1]
+		for to-from > 1 && away(q.values[to-1]) > near {
+			to--
 		}
 	}
-	return points
+	return from, to
 }
 
-// isHeld tells a step from a slice of a slow sweep, which crosses what is left of the band from side to side.
-func isHeld(points []Point, quantities []quantity) bool {
-	step := summary(points)
-	if len(points) < 2 || step.DurationS < leastStepS || step.Cycles < leastStepCycles {
+// isHeld tells a step from a slice of a slow sweep, which crosses the band from side to side.
+func (f *finder) isHeld(from, to int) bool {
+	speed, step := f.quantities[0], summary(f.points[from:to])
+	// In a sea, the speed of a sweep stands still for a part of each wave.
+	leastS := max(leastStepS, min(4*speed.meanS, swingSpanS))
+	if to-from < 2 || step.DurationS < leastS || step.Cycles < leastStepCycles {
 		return false
 	}
-	slope, _ := trend(points, quantities[0].of)
-	return math.Abs(slope)*min(step.ToS-step.FromS, driftSpanS) < quantities[0].band/2
+	var times []float64
+	for _, p := range f.points[from:to] {
+		times = append(times, p.MidS()-step.FromS)
+	}
+	_, slope := stat.LinearRegression(times, speed.values[from:to], nil, false)
+	return math.Abs(slope)*min(step.ToS-step.FromS, driftSpanS) < speed.band
 }
