@@ -155,13 +155,14 @@ func TestRunsOfOneConditionAreJudgedTogether(t *testing.T) {
 		runs, verdicts, doubt string
 		status                int
 	}{
-		"interference left in": {run("steps", "") + run("passage", ""), "steps inconclusive, passage pass", "clipping", 3},
-		"stopping short":       {run("steps", ", to_s: 125"), "steps inconclusive", "stop short of the barred range 48.0 to 58.0 rpm and the calculated critical of order 6", 3},
-		"the peak excluded":    {run("sweep", ", exclude: [{from_s: 150, to_s: 270, reason: none}]"), "sweep inconclusive", "skip", 3},
-		"one pitch":            {run("sweep", ", condition: full_pitch"), "sweep pass", "zero pitch is missing (KR Part 5 Ch 4 206.1(2))", 3},
-		"both pitches":         {run("sweep", ", condition: full_pitch") + run("passage", ", condition: zero_pitch"), "sweep pass, passage pass", "", 0},
-		"only misfiring":       {run("misfire", ", condition: misfire"), "misfire pass", "no run ahead", 3},
-		"an empty run":         {run("sweep", "") + run("astern", ", from_s: 36, to_s: 42"), "sweep pass, astern inconclusive", "run astern has no working cycle", 3},
+		"interference left in":  {run("steps", "") + run("passage", ""), "steps inconclusive, passage pass", "clipping", 3},
+		"stopping short":        {run("steps", ", to_s: 125"), "steps inconclusive", "stop short of the barred range 48.0 to 58.0 rpm and the calculated critical of order 6", 3},
+		"the peak excluded":     {run("sweep", ", exclude: [{from_s: 150, to_s: 270, reason: none}]"), "sweep inconclusive", "skip", 3},
+		"the passages excluded": {run("passage", ", exclude: [{from_s: 20, to_s: 38, reason: a}, {from_s: 64, to_s: 83, reason: b}]"), "passage inconclusive", "no run shows the stress in the barred range", 3},
+		"one pitch":             {run("sweep", ", condition: full_pitch"), "sweep pass", "zero pitch is missing (KR Part 5 Ch 4 206.1(2))", 3},
+		"both pitches":          {run("sweep", ", condition: full_pitch") + run("passage", ", condition: zero_pitch"), "sweep pass, passage pass", "", 0},
+		"only misfiring":        {run("misfire", ", condition: misfire"), "misfire pass", "no run ahead", 3},
+		"an empty run":          {run("sweep", "") + run("astern", ", from_s: 36, to_s: 42"), "sweep pass, astern inconclusive", "run astern has no working cycle", 3},
 	} {
 		if r := analyzeTrial(t, "vessel.yaml", calibration+c.runs, c.status); r.verdicts() != c.verdicts || c.doubt != "" && !mentions(r.Doubts, c.doubt) {
 			t.Errorf("%s: the runs are %s, with the doubts %q", name, r.verdicts(), r.Doubts)
@@ -186,12 +187,10 @@ func TestRunsOfOneConditionAreJudgedTogether(t *testing.T) {
 }
 
 func TestASlowSweepExplainsAQuickPassageInAnotherRun(t *testing.T) {
-	vessel := tempFile(t, "vessel.yaml", sim.VesselYAML)
-	run := func(id string, p sim.Programme) string {
-		files := simulated(t, sim.VesselYAML, sim.Options{Programme: p, PeakMPa: 105, Damping: 0.02})
-		return fmt.Sprintf("- {id: %s, files: [%s]}\n", id, strings.Join(files, ", "))
-	}
-	quick, slow := run("quick", sim.From(40).Hold(20).Ramp(66, 12).Hold(25)), run("slow", sim.From(44).Hold(10).Ramp(62, 200).Hold(10))
+	vessel := tempFile(t, "vessel.yaml", strings.Replace(sweptVessel, "from_rpm: 48, to_rpm: 58", "from_rpm: 51, to_rpm: 55", 1))
+	// The passage alone does not show the stress at the ends of the range.
+	files := oscillator{damping: 0.012, peakMPa: 100}.runs(t, sim.From(45).Hold(12).Ramp(62, 3).Hold(15), sim.From(47).Ramp(59, 400))
+	quick, slow := fmt.Sprintf("- {id: quick, files: [%q]}\n", files[0]), fmt.Sprintf("- {id: slow, files: [%q]}\n", files[1])
 	if r := analyzeTrial(t, vessel, "runs:\n"+quick, 3); r.verdicts() != "quick inconclusive" {
 		t.Errorf("alone: %s", r.verdicts())
 	}

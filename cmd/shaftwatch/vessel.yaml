@@ -28,7 +28,7 @@ shafts:
   - id: main
     rated_rpm: 100                        # the engine's maximum continuous speed
     rated_power_kw: 9000
-    # idle_rpm: 30                 # the lowest speed of continuous running, where a trial begins
+    # idle_rpm: 30                        # the lowest speed of continuous running, where a trial begins
     engine: {strokes: 2, cylinders: 6}    # decides the orders and the working cycle
     propeller: {blades: 4}                # behind a gear, add speed_ratio here and to all that turns with it
     window_cycles: 4                      # working cycles in a spectrum; alarms are judged every cycle

@@ -140,38 +140,69 @@ func isAhead(condition string) bool {
 // coversSpeeds tells whether the result claims to be all that was measured of the whole speed range.
 func (r *Result) coversSpeeds() bool { return r.trial != nil && isAhead(r.condition) }
 
-// doubtStoppingShort doubts a trial that ends before a speed at which high stress is expected. A
-// misfiring engine need only reach the ranges that are declared for misfiring.
-func (r *Result) doubtStoppingShort(sh *Shaft) {
-	if r.trial == nil {
-		return
+// A trial may end reachShare of the rated speed short of a range's end, and has been at a critical speed if it came
+// within nearCriticalShare of that speed. These are the project's choice.
+const reachShare, nearCriticalShare = 0.01, 0.05
+
+// dueSpeeds are speeds at which high stress is expected. A trial must reach both ends of span, and be seen within near.
+type dueSpeeds struct {
+	name       string
+	span, near sweep.Range
+}
+
+// due lists what a condition's runs must cover. A misfiring engine need only reach the ranges that are declared for it.
+func (r *Result) due(sh *Shaft) (out []dueSpeeds) {
+	service, slackRPM := serviceRange(sh.config), reachShare*sh.config.RatedRPM
+	for _, b := range sh.config.BarredRanges {
+		speeds := sweep.Range{FromRPM: b.FromRPM, ToRPM: b.ToRPM}
+		if speeds.Overlaps(service) && (slices.Contains(b.Conditions, r.condition) || r.coversSpeeds() && b.AppliesIn(r.condition)) {
+			ends := sweep.Range{FromRPM: max(b.FromRPM, service.FromRPM) + slackRPM, ToRPM: min(b.ToRPM, service.ToRPM) - slackRPM}
+			out = append(out, dueSpeeds{"the barred range " + span(speeds), ends, speeds})
+		}
 	}
-	service, slackRPM := serviceRange(sh.config), 0.01*sh.config.RatedRPM
+	if sh.model == nil || !r.coversSpeeds() {
+		return out
+	}
+	for _, c := range sh.model.Criticals {
+		if c.Major() && service.Holds(c.RPM, 0) {
+			out = append(out, dueSpeeds{fmt.Sprintf("the calculated critical of order %g at %.1f rpm", c.Order, c.RPM),
+				sweep.Range{FromRPM: c.RPM, ToRPM: c.RPM}, sweep.Range{FromRPM: (1 - nearCriticalShare) * c.RPM, ToRPM: (1 + nearCriticalShare) * c.RPM}})
+		}
+	}
+	return out
+}
+
+// doubtStoppingShort doubts a whole trial that ends before a speed at which high stress is expected, or leaps over it.
+func (r *Result) doubtStoppingShort(sh *Shaft) {
 	for _, s := range sh.ownCriticals() {
-		if s.Covered == nil {
+		if r.trial == nil || s.Covered == nil {
 			continue
 		}
-		var missed []string
-		for _, b := range sh.config.BarredRanges {
-			due := slices.Contains(b.Conditions, r.condition) || r.coversSpeeds() && b.AppliesIn(r.condition)
-			speeds := sweep.Range{FromRPM: b.FromRPM, ToRPM: b.ToRPM}
-			if due && speeds.Overlaps(service) && !(s.Covered.Holds(max(b.FromRPM, service.FromRPM), slackRPM) && s.Covered.Holds(min(b.ToRPM, service.ToRPM), slackRPM)) {
-				missed = append(missed, "the barred range "+span(speeds))
+		var short, leapt []string
+		for _, due := range r.due(sh) {
+			if s.Covered.FromRPM > due.span.FromRPM || s.Covered.ToRPM < due.span.ToRPM {
+				short = append(short, due.name)
+			} else if !s.seenIn(due.near) {
+				leapt = append(leapt, due.name)
 			}
 		}
-		if sh.model != nil && r.coversSpeeds() {
-			for _, c := range sh.model.Criticals {
-				if c.Major() && service.Holds(c.RPM, 0) && !s.Covered.Holds(c.RPM, 0) {
-					missed = append(missed, fmt.Sprintf("the calculated critical of order %g at %.1f rpm", c.Order, c.RPM))
-				}
-			}
+		name := sh.ID + "/" + s.ID
+		if len(leapt) > 0 {
+			r.Doubts = append(r.Doubts, fmt.Sprintf("%s: no run shows the stress in %s; add a run through those speeds", name, list(leapt)))
 		}
-		if len(missed) > 0 {
-			r.Doubts = append(r.Doubts, fmt.Sprintf("%s/%s: the runs cover %s, and stop short of %s; add a run through those speeds", sh.ID, s.ID, span(*s.Covered), list(missed)))
+		if len(short) > 0 {
+			r.Doubts = append(r.Doubts, fmt.Sprintf("%s: the runs cover %s, and stop short of %s; add a run through those speeds", name, span(*s.Covered), list(short)))
 		} else if rising := sh.missed(s); rising != "" && r.coversSpeeds() {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("%s/%s: the runs did not reach %s", sh.ID, s.ID, rising))
+			r.Warnings = append(r.Warnings, fmt.Sprintf("%s: the runs did not reach %s", name, rising))
 		}
 	}
+}
+
+// seenIn tells whether a cycle was judged at some speeds, or a resonance was found there.
+func (s *Section) seenIn(speeds sweep.Range) bool {
+	holds := func(c sweep.Cycle) bool { return speeds.Holds(c.RPM, 0) }
+	return slices.ContainsFunc(s.transients.Cycles, holds) || slices.ContainsFunc(s.Criticals, func(c Critical) bool { return speeds.Holds(c.RPM, 0) }) ||
+		slices.ContainsFunc(s.runs, func(run sweep.Run) bool { return slices.ContainsFunc(run.Cycles, holds) })
 }
 
 // missingPitches words each pitch of a controllable-pitch propeller that is not among the measured conditions.

@@ -63,7 +63,7 @@ func (r *Result) stressBlocks(sh *Shaft, s *Section) []report.Block {
 	}
 	chart.Series = slices.Concat(s.transientSeries(), sh.steadySeries(s), limitLines(r.curve(sh, s), chart.X, sh.config.RatedRPM))
 	for _, c := range s.strongestFirst() {
-		if c.StressMPa > c.TotalMPa/3 {
+		if c.StressMPa > mainShare*c.TotalMPa {
 			chart.Labels = append(chart.Labels, report.Label{Point: report.Point{X: c.RPM, Y: c.labelMPa()}, Text: fmt.Sprintf("order %g, %.1f rpm", c.Order, c.RPM)})
 		}
 	}

@@ -17,6 +17,16 @@ import (
 // mismatchPercent is how far a measured frequency may lie from the calculated one.
 const mismatchPercent = 5
 
+// governedShare either side of its rated speed is where a generating set runs (RS Part IX 2.11.3.4).
+const governedShare = 0.05
+
+// These figures are the project's choice.
+const (
+	deadSlowShare = 0.3     // of the rated speed, where a ship's speed range begins unless idle_rpm is given
+	mainShare     = 1.0 / 3 // of a peak of all orders together: an order that has less is not its cause
+	sameModeRatio = 1.5     // a frequency further above the calculated one is another mode's
+)
+
 // Sweep is what a section's data says against speed.
 type Sweep struct {
 	Criticals []Critical `json:"criticals"`
@@ -77,9 +87,9 @@ func newSweeper(sh *config.Shaft) *sweeper {
 // It begins at the idle speed, if that is given.
 func serviceRange(sh *config.Shaft) sweep.Range {
 	if sh.Propulsion() {
-		return sweep.Range{FromRPM: cmp.Or(sh.IdleRPM, 0.3*sh.RatedRPM), ToRPM: sh.RatedRPM}
+		return sweep.Range{FromRPM: cmp.Or(sh.IdleRPM, deadSlowShare*sh.RatedRPM), ToRPM: sh.RatedRPM}
 	}
-	return sweep.Range{FromRPM: cmp.Or(sh.IdleRPM, 0.95*sh.RatedRPM), ToRPM: 1.05 * sh.RatedRPM}
+	return sweep.Range{FromRPM: cmp.Or(sh.IdleRPM, (1-governedShare)*sh.RatedRPM), ToRPM: (1 + governedShare) * sh.RatedRPM}
 }
 
 func (s *sweeper) cycle(c *monitor.Cycle) {
@@ -163,7 +173,7 @@ func (r *Result) evaluateSweeps(sh *Shaft) (err error) {
 func (sh *Shaft) compare(found sweep.Critical, measured []sweep.Barred) Critical {
 	c := Critical{Critical: found}
 	if slices.ContainsFunc(measured, func(b sweep.Barred) bool {
-		return b.Holds(c.RPM, c.ReachRPM()) && max(c.StressMPa, c.SteadyMPa) > b.PeakMPa/3
+		return b.Holds(c.RPM, c.ReachRPM()) && max(c.StressMPa, c.SteadyMPa) > mainShare*b.PeakMPa
 	}) {
 		if from, to, err := rules.BarredRange(c.RPM, sh.config.RatedRPM, sh.config.TachometerToleranceRPM); err == nil {
 			c.FormulaRange = &sweep.Range{FromRPM: from, ToRPM: to}
@@ -176,7 +186,7 @@ func (sh *Shaft) compare(found sweep.Critical, measured []sweep.Barred) Critical
 				c.Mode, c.CalculatedHz = i+1, mode.FrequencyHz
 			}
 		}
-	} else if hz := sh.config.OneNodeFrequencyHz; hz > 0 && c.FrequencyHz < 1.5*hz { // above that it is another mode
+	} else if hz := sh.config.OneNodeFrequencyHz; hz > 0 && c.FrequencyHz < sameModeRatio*hz {
 		c.Mode, c.CalculatedHz = 1, hz
 	}
 	if c.Mode > 0 {
