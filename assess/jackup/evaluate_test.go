@@ -353,6 +353,12 @@ func TestTheDialsZeroIsItsLastReadingAtRest(t *testing.T) {
 	}
 }
 
+func TestAPauseAtThePreloadIsNoZero(t *testing.T) {
+	run, held := plain(40).draw(0), slices.Repeat([]Sample{{8, 8.0 / 750}}, 10)
+	rows := slices.Concat(make([]Sample, 10), held, run[1:len(run)-1], held)
+	wantNear(t, "jack load", Evaluate(seventy, Run{Samples: rows}).JackLoadKN, 70, 0.01)
+}
+
 func TestADoubtfulZeroHoldsBackAFail(t *testing.T) {
 	light := plain(13)
 	light.loadKN, light.zero.LoadKN = 52, 8 // 60 kN would pass

@@ -85,11 +85,14 @@ func (r rest) underPreload(samples []Sample, spanKN, bandKN float64) rest {
 }
 
 // lastRestAt returns where the load last came to rest at slackKN before the run, or 0. What came earlier was a test of
-// the pump, or was read with another zero.
+// the pump, or was read with another zero. A lower rest is never passed over, since it shows that slackKN is a load.
 func lastRestAt(loads []float64, slackKN, spanKN, bandKN float64) (start int) {
 	for from := 0; from < len(loads) && loads[from] < slackKN+firstPartShare*spanKN; {
 		to := levelUntil(loads, from, bandKN)
 		levelKN, steady := restingLoadKN(loads[from:to], bandKN)
+		if steady && levelKN < slackKN-bandKN {
+			return start
+		}
 		// A level that noise has cut in two is still one rest.
 		if steady && math.Abs(levelKN-slackKN) <= bandKN && spread(loads[start:from+1]) > sameLoadShare/2*spanKN {
 			start = from

@@ -120,7 +120,7 @@ func (e ends) loadZero(notes *findings) (z zeros) {
 	if !proven {
 		z.preloadKN = max(z.LoadKN, 0)
 	}
-	if !same { // Only one end shows this zero, so the uncertainty covers all of it.
+	if !same || e.first.steady != e.last.steady { // Only one end shows this zero, so the uncertainty covers all of it.
 		z.doubt.LoadKN = max(z.doubt.LoadKN, math.Abs(z.LoadKN)/coverageFactor)
 	}
 	return z

@@ -51,7 +51,8 @@ func (l *weighedLine) apply(n record.JackNote) error {
 	l.work()
 	if n.Action == record.JackShim {
 		l.kept.Stage++
-	} else if n.Action == record.JackBegin {
+	}
+	if n.Action == record.JackBegin {
 		l.kept.Campaign, l.kept.Stage = campaign+1, 0
 	}
 	l.note(n)

@@ -151,7 +151,10 @@ const details = c =>
     heading: 'Save for the record',
     about: () => h('p.note', `These hold for the ${c.condition} condition. The note is printed as a remark.`),
     fields: [
-      h('div.few.wide', TEXTS.map(([name, label]) => field(label, name, {maxlength: 160, value: c.details?.[name]}))),
+      h(
+        'div.few.wide',
+        TEXTS.map(([name, label]) => field(label, name, {maxlength: 160, value: c.details?.[name]})),
+      ),
       h(
         'div.few',
         NUMBERS.map(([name, label]) => field(label, name, {...NUMBER, value: c.details?.[name]})),

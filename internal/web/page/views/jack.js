@@ -161,8 +161,7 @@ export function askFitter(question) {
 }
 
 /** @param {Bearing} bearing */
-export const zeroField = bearing =>
-  field(`Gauge’s zero, ${bearing.pressure_unit} (optional)`, 'zero', NUMBER);
+export const zeroField = bearing => field(`Gauge’s zero, ${bearing.pressure_unit} (optional)`, 'zero', NUMBER);
 
 /** @param {File} file */
 const base64 = file =>

@@ -26,7 +26,7 @@ export function curvePlot(curve, top, fits, jackLoadKN) {
   /** @type {(fit: JackupFit, liftMM: number) => Point} */
   const on = (fit, liftMM) => [liftMM, fit.intercept_kn + fit.slope_kn_mm * liftMM];
   /** @type {(i: 0 | 1, least: number, label: string) => Axis} */
-  const axis = (i, least, label) => ({range: extent([0, least, ...points.map(p => Math.max(0, p[i]))]), label});
+  const axis = (i, least, label) => ({range: extent([0, least, ...points.map(p => Math.max(0, p[i] ?? 0))]), label});
   return plot('Jack load against lift', axis(0, 0.1, 'lift, mm'), axis(1, 1, 'jack load, kN'), ({x, y, path, em}) => [
     h('path.data', {d: path(points.slice(0, top + 1))}),
     h('path.second', {d: path(points.slice(top))}),
