@@ -290,7 +290,8 @@ func governedRun(t *testing.T, dipPercent, backS float64) string {
 
 func TestAGeneratingSetHasAResultForEachLoad(t *testing.T) {
 	vessel, report := tempFile(t, "vessel.yaml", governedSet), filepath.Join(t.TempDir(), "r.html")
-	r := decoded[wholeTrial](t, shaftwatch(t, "analyze", "-c", vessel, governedRun(t, 6, 1), "--json", "--report", report).wantStatus(t, 0))
+	good := governedRun(t, 6, 1)
+	r := decoded[wholeTrial](t, shaftwatch(t, "analyze", "-c", vessel, good, "--json", "--report", report).wantStatus(t, 0))
 	steps, changes := r.Shafts[0].Sections[0].Steps, r.Shafts[0].LoadSteps
 	if len(steps) != 3 || len(changes) != 2 {
 		t.Fatalf("steps %+v, and load steps %+v", steps, changes)
@@ -306,8 +307,9 @@ func TestAGeneratingSetHasAResultForEachLoad(t *testing.T) {
 		t.Error("the pass is amber")
 	}
 	for want, run := range map[string]string{"moved by -12.0 %": governedRun(t, 12, 0.5), "to become steady": governedRun(t, 6, 3)} {
-		if r := decoded[wholeTrial](t, shaftwatch(t, "analyze", "-c", vessel, run, "--json").wantStatus(t, 1)); !mentions(r.Failures, want, "2.11.3") {
-			t.Errorf("the failures are %q, want %q", r.Failures, want)
+		r := analyzeTrial(t, vessel, fmt.Sprintf("runs: [{id: good, files: [%q]}, {id: bad, files: [%q]}]", good, run), 1)
+		if !mentions(r.Failures, want, "in run bad", "2.11.3") || r.verdicts() != "good pass, bad fail" {
+			t.Errorf("the runs are %s and the failures %q, want %q", r.verdicts(), r.Failures, want)
 		}
 	}
 }
@@ -316,5 +318,23 @@ func TestAGearWithNoEntryIsNotWatchedForChatter(t *testing.T) {
 	samples, _ := gearedRun(t, 0.8)
 	if o := shaftwatch(t, "analyze", "-c", gearedShip(t, "kr", "750", "kind: rpm, column: rpm, speed_ratio: 0.2", "0.2"), samples); !strings.Contains(o.stdout, "not watched for chatter") {
 		t.Errorf("got %s%s", o.stdout, o.stderr)
+	}
+}
+
+func TestTheSharedFerryAndGeneratingSet(t *testing.T) {
+	testenv.Slow(t)
+	ferry, set := testenv.Shared(t, "cases/twin-engine-ferry"), testenv.Shared(t, "cases/load-steps")
+	r := analyzeTrial(t, filepath.Join(ferry, "vessel.yaml"), fmt.Sprintf("runs: [{id: full, files: [%q], condition: full_pitch}, {id: zero, files: [%q], condition: zero_pitch}]",
+		filepath.Join(ferry, "full.csv.gz"), filepath.Join(ferry, "zero.csv.gz")), 0)
+	if r.verdicts() != "full pass, zero pass" || len(r.Conditions) != 2 {
+		t.Errorf("the ferry's runs are %s, in %d conditions", r.verdicts(), len(r.Conditions))
+	}
+	r = decoded[wholeTrial](t, shaftwatch(t, "analyze", "-c", filepath.Join(set, "vessel.yaml"), filepath.Join(set, "steps.csv.gz"), "--json"))
+	var loads []string
+	for _, step := range r.Shafts[0].Sections[1].Steps {
+		loads = append(loads, fmt.Sprintf("%.0f", *step.LoadPercent))
+	}
+	if got := strings.Join(loads, " "); got != "0 33 66 100 50 0" || len(r.Shafts[0].LoadSteps) != 5 {
+		t.Errorf("the set's loads are %s %%, with %d load steps", got, len(r.Shafts[0].LoadSteps))
 	}
 }

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"image/color"
+	"slices"
 	"strings"
 )
 
@@ -120,10 +121,22 @@ func (t Table) widths(w *pdfWriter) []float64 {
 		case sumLeast < textWidth:
 			wanted[i] = least[i] + (wanted[i]-least[i])*(textWidth-sumLeast)/(sumWanted-sumLeast)
 		default:
-			wanted[i] = least[i] * textWidth / sumLeast
+			wanted[i] = min(least[i], widest(least))
 		}
 	}
 	return wanted
+}
+
+// widest is the width to which the widest columns must be cut for all to fit. A long name then breaks, and not a number.
+func widest(widths []float64) float64 {
+	left := float64(textWidth)
+	for i, width := range slices.Sorted(slices.Values(widths)) {
+		if share := left / float64(len(widths)-i); width > share {
+			return share
+		}
+		left -= width
+	}
+	return textWidth
 }
 
 func (t Table) pdf(w *pdfWriter) {

@@ -13,6 +13,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/plant"
+	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/trial/feed"
 )
 
@@ -135,7 +136,7 @@ func (a *analysis) readLoose(ctx context.Context, paths []string) error {
 			return fmt.Errorf("--%s leaves nothing of %s, which %s", key, clock.File, extent(clock))
 		}
 		a.run.note(clock, feed.Resolve(a.options.Within, clock.FirstNs))
-		a.endClock(a.run)
+		a.endClock(a.run, record.Time(clock.FirstNs))
 		return a.endRun()
 	})
 }
@@ -176,7 +177,7 @@ func (a *analysis) readRun(ctx context.Context, t *config.Trial, run *config.Tri
 		return mistake
 	}, func(clock feed.Clock) error {
 		mistake = a.run.noteCuts(run, clock)
-		a.endClock(a.run)
+		a.endClock(a.run, record.Time(clock.FirstNs))
 		return mistake
 	})
 	switch {

@@ -182,7 +182,7 @@ func (r *Result) doubtStoppingShort(sh *Shaft) {
 		for _, due := range r.due(sh) {
 			if s.Covered.FromRPM > due.span.FromRPM || s.Covered.ToRPM < due.span.ToRPM {
 				short = append(short, due.name)
-			} else if !s.seenIn(due.near) {
+			} else if !s.seenIn(due.near) && !s.doubtedSkip(due.near) {
 				leapt = append(leapt, due.name)
 			}
 		}
@@ -196,6 +196,13 @@ func (r *Result) doubtStoppingShort(sh *Shaft) {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("%s: the runs did not reach %s", name, rising))
 		}
 	}
+}
+
+// doubtedSkip tells whether some speeds lie in a gap of a stepped run, which has a doubt of its own.
+func (s *Section) doubtedSkip(speeds sweep.Range) bool {
+	return slices.ContainsFunc(s.skips, func(gap sweep.Skip) bool {
+		return gap.Covers(speeds) && !slices.ContainsFunc(s.Criticals, func(c Critical) bool { return gap.Holds(c.RPM, 0) })
+	})
 }
 
 // seenIn tells whether a cycle was judged at some speeds, or a resonance was found there.

@@ -141,9 +141,8 @@ func (sh *Shaft) historyFigure(h timeHistory) report.Figure {
 		first, last = min(first, e.From.Seconds()), max(last, e.To.Seconds())
 	}
 	x, zeroS := report.Axis{Label: "Time, s"}, 0.0
-	if dated(timeAt(first)) {
-		zeroS = math.Floor(first)
-		x.Label = "Seconds from " + when(timeAt(zeroS)) + " UTC"
+	if dated(h.start) {
+		zeroS, x.Label = h.start.Seconds(), "Seconds from "+when(h.start)+" UTC"
 	}
 	x.Min, x.Max = first-zeroS, last-zeroS
 	line := func(style report.Series, of func(course.Point) float64) report.Series {
@@ -174,7 +173,7 @@ func (sh *Shaft) historyFigure(h timeHistory) report.Figure {
 		line(report.Series{Name: "Limit that applied", Color: report.Amber, Width: 0.8}, func(p course.Point) float64 { return cmp.Or(p.LimitMPa, math.NaN()) }),
 	}}
 	for _, p := range h.points { // the limit of a transient may be so high that it would flatten the rest
-		if stress.Y.Max = max(stress.Y.Max, 1.3*p.HighestMPa); !p.Transient {
+		if stress.Y.Max = max(stress.Y.Max, 1.3*p.HighestMPa); !p.Transient || p.LimitMPa < 2*p.HighestMPa {
 			stress.Y.Max = max(stress.Y.Max, 1.15*p.LimitMPa)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/feature/sweep"
@@ -19,7 +20,7 @@ const (
 	lightLoadPercent, fullLoadPercent = 30, 90
 	// Two steps within sameStepShare of the rated speed are at one speed, and at two loads if those are otherLoadPercent apart.
 	sameStepShare, otherLoadPercent = 0.01, 20
-	listedOrders                    = 3
+	listedOrders, leastShownMPa     = 3, 0.005 // a smaller amplitude would read 0.00
 )
 
 // mainOrders names the orders that were strongest in any step.
@@ -27,7 +28,9 @@ func (s *Section) mainOrders() []string {
 	highest := map[string]float64{}
 	for _, step := range s.Steps {
 		for name, mpa := range step.Orders {
-			highest[name] = max(highest[name], mpa)
+			if mpa >= leastShownMPa {
+				highest[name] = max(highest[name], mpa)
+			}
 		}
 	}
 	names := slices.SortedFunc(maps.Keys(highest), func(a, b string) int { return cmp.Or(cmp.Compare(highest[b], highest[a]), cmp.Compare(a, b)) })
@@ -38,7 +41,7 @@ func (s *Section) stepTable() report.Table {
 	t := report.Table{Head: []string{"Run", "From", "For, s", "Speed, rpm", "Load, %", "Torque, kN·m", "Power, kW", "Stress, MPa", "% of limit"}}
 	orders := s.mainOrders()
 	for _, name := range orders {
-		t.Head = append(t.Head, "Order\u00a0"+name+", MPa")
+		t.Head = append(t.Head, "Order "+name+", MPa")
 	}
 	blank := func(value *float64, decimals int) string {
 		if value == nil {
@@ -57,7 +60,7 @@ func (s *Section) stepTable() report.Table {
 		if step.Astern {
 			rpm = "-" + rpm
 		}
-		cells := []string{run, when(step.Time), report.Fixed(step.DurationS, 0), rpm, blank(step.LoadPercent, 0), blank(step.TorqueKNm, 1), blank(step.PowerKW, 0),
+		cells := []string{run, timeOfDay(step.Time), report.Fixed(step.DurationS, 0), rpm, blank(step.LoadPercent, 0), blank(step.TorqueKNm, 1), blank(step.PowerKW, 0),
 			report.Fixed(step.StressMPa, 2), report.Optional(step.PercentOfLimit, 0)}
 		for _, name := range orders {
 			cells = append(cells, report.Optional(record.Optional(step.Orders[name]), 2))
@@ -65,6 +68,14 @@ func (s *Section) stepTable() report.Table {
 		t.Add(tone, cells...)
 	}
 	return t.WithoutEmpty()
+}
+
+// timeOfDay leaves out the date, for which a wide table has no room.
+func timeOfDay(t record.Time) string {
+	if dated(t) {
+		return time.Unix(0, int64(t)).UTC().Format(time.TimeOnly)
+	}
+	return when(t)
 }
 
 func (r *Result) stepBlocks() []report.Block {
@@ -79,7 +90,7 @@ func (r *Result) stepBlocks() []report.Block {
 		return nil
 	}
 	return append(out, note("A step is steady running at one speed and one load. Its stress and its orders are medians, and its share of the limit is that of "+
-		"its worst working cycle. Load is the power as a share of the rated power. A negative speed is astern."))
+		"its worst working cycle. Load is the power as a share of the rated power. A speed is negative where the shaft is known to have turned astern."))
 }
 
 // stepped tells whether the section's steady running was all in steps, so that lines between them would be invented.

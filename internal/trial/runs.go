@@ -69,6 +69,9 @@ func (a *analysis) endRun() error {
 	if a.alone == nil {
 		return nil
 	}
+	for i, sh := range a.result.Shafts { // only the condition's collector looks for them
+		a.alone.result.Shafts[i].LoadSteps = slices.DeleteFunc(slices.Clone(sh.LoadSteps), func(s LoadStep) bool { return s.Run != a.run.ID })
+	}
 	r, err := a.alone.finish(nil)
 	if a.alone = nil; err == nil {
 		a.run.take(r)

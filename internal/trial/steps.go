@@ -43,6 +43,7 @@ type Step struct {
 type timeHistory struct {
 	Clock
 	run     *RunResult
+	start   record.Time // of its first sample
 	section string
 	points  []course.Point
 	// condition is the one whose barred ranges applied.
@@ -84,14 +85,14 @@ func (s *Section) followWindow(w *monitor.Window) {
 }
 
 // endClock finds the steps of the clock that has ended. All the sections of a shaft get the same ones.
-func (c *collector) endClock(run *RunResult) {
+func (c *collector) endClock(run *RunResult, start record.Time) {
 	for _, sh := range c.result.Shafts {
 		lead, scales := sh.leadSection()
 		if lead == nil {
 			continue
 		}
 		steps := lead.course.Steps(scales)
-		h, stepsS := sh.newHistory(run), 0.0
+		h, stepsS := sh.newHistory(run, start), 0.0
 		for _, step := range steps {
 			load := run.LoadPercent
 			if _, powerKW := lead.means(step); powerKW != nil {
@@ -175,7 +176,7 @@ func (s *Section) powerLine() (line []report.Point) {
 	return line
 }
 
-func (sh *Shaft) newHistory(run *RunResult) timeHistory {
+func (sh *Shaft) newHistory(run *RunResult, start record.Time) timeHistory {
 	var worst *Section
 	share := -1.0
 	for _, s := range sh.Sections {
@@ -185,5 +186,5 @@ func (sh *Shaft) newHistory(run *RunResult) timeHistory {
 			}
 		}
 	}
-	return timeHistory{Clock: worst.clock, run: run, section: worst.ID, points: course.Thinned(worst.course.Points, historyPoints), condition: sh.Conditions[0]}
+	return timeHistory{Clock: worst.clock, run: run, start: start, section: worst.ID, points: course.Thinned(worst.course.Points, historyPoints), condition: sh.Conditions[0]}
 }
