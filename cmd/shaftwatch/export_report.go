@@ -12,7 +12,11 @@ func exportReport(cmd *cobra.Command, s *store.Store, v *config.Vessel, q store.
 	if err := out.check(v); err != nil {
 		return err
 	}
-	result, err := trial.FromStore(cmd.Context(), v, s, q.From, q.To)
+	read := trial.BriefFromStore
+	if asJSON {
+		read = trial.FromStore
+	}
+	result, err := read(cmd.Context(), v, s, q.From, q.To)
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"math"
+	"slices"
 
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
@@ -28,89 +29,175 @@ func List[T any](ctx context.Context, s *Store, q Query) ([]T, error) {
 	return list, err
 }
 
-// Each is List in flat memory. It holds no read open while f runs.
+// Each is List in flat memory. It holds no read open while f runs. A record that f keeps may hold on to
+// the memory of its neighbours, up to a MiB.
 func Each[T any](ctx context.Context, s *Store, q Query, f func(T) error) error {
-	return eachIn(ctx, s, tableOf(q.Kind), q, func(row decoded[T]) error { return f(row.record) })
+	return s.eachIn(ctx, tableOf(q.Kind), q, func(r *row) error {
+		value, err := decode[T](s, r)
+		if value == nil {
+			return err
+		}
+		return f(*value)
+	})
 }
 
-func eachIn[T any](ctx context.Context, s *Store, table string, q Query, f func(decoded[T]) error) error {
-	const pageRows = 256
-	from, to := cmp.Or(int64(q.From), math.MinInt64), cmp.Or(int64(q.To), math.MaxInt64)
-	query := `SELECT ` + decodedColumns + ` FROM ` + table + ` WHERE kind = ?1 AND time_ns >= ?2 AND time_ns < ?3`
-	if q.Subject != "" {
-		query += ` AND subject = ?6`
+// key orders records by time, and those of one time by arrival. Every id lies between 0 and anyID.
+type key struct{ timeNs, id int64 }
+
+func (k key) next() key {
+	if k.id == anyID {
+		return key{k.timeNs + 1, 0}
 	}
-	lastID := int64(0)
-	if q.Newest {
-		query += ` AND (time_ns < ?3 - 1 OR id < ?4) ORDER BY time_ns DESC, id DESC LIMIT ?5`
-		lastID = math.MaxInt64
-	} else {
-		query += ` AND (time_ns > ?2 OR id > ?4) ORDER BY time_ns, id LIMIT ?5`
+	return key{k.timeNs, k.id + 1}
+}
+
+func (k key) previous() key {
+	if k.id == 0 {
+		return key{k.timeNs - 1, anyID}
 	}
-	for left := cmp.Or(max(q.Limit, 0), math.MaxInt); left > 0; left -= pageRows {
-		args := []any{string(q.Kind), from, to, lastID, min(left, pageRows)}
-		if q.Subject != "" {
-			args = append(args, q.Subject)
-		}
-		page, err := decodeRows[T](ctx, s, query, args...)
+	return key{k.timeNs, k.id - 1}
+}
+
+func (k key) compare(other key) int {
+	if k.timeNs != other.timeNs {
+		return cmp.Compare(k.timeNs, other.timeNs)
+	}
+	return cmp.Compare(k.id, other.id)
+}
+
+// row is a stored record that is decoded only if it is needed.
+type row struct {
+	key
+	score  float64
+	body   string
+	packed any // in place of the body, a pointer to a record of a block
+}
+
+// json returns the record's own JSON.
+func (r *row) json() ([]byte, error) {
+	if r.packed != nil {
+		return json.Marshal(r.packed)
+	}
+	return unseal([]byte(r.body))
+}
+
+// decode returns a row's record. If that is unreadable, it notes so and returns nil.
+func decode[T any](s *Store, r *row) (*T, error) {
+	if value, ok := r.packed.(*T); ok {
+		return value, nil
+	}
+	return decodeAlone[T](s, r)
+}
+
+// decodeAlone is decode for a record that is kept, and so must not share the memory of its block.
+func decodeAlone[T any](s *Store, r *row) (*T, error) {
+	value := new(T)
+	text, err := r.json()
+	if err == nil {
+		err = json.Unmarshal(text, value)
+	}
+	if err != nil {
+		return nil, s.noteUnreadable(Unreadable{Time: record.Time(r.timeNs), ID: r.id, Body: r.body, Cause: err.Error()})
+	}
+	return value, nil
+}
+
+// span is the keys from first to last, both included.
+type span struct{ first, last key }
+
+// walk goes through the records that a query selects, a page at a time.
+type walk struct {
+	Query
+	store *Store
+	table string
+	// blocks are those of the last page. The next often needs them too.
+	blocks map[key][]row
+}
+
+func (s *Store) eachIn(ctx context.Context, table string, q Query, f func(*row) error) error {
+	w := walk{Query: q, store: s, table: table}
+	rest := span{key{cmp.Or(int64(q.From), math.MinInt64), 0}, key{cmp.Or(int64(q.To), math.MaxInt64) - 1, anyID}}
+	for left := cmp.Or(max(q.Limit, 0), math.MaxInt); left > 0 && rest.first.compare(rest.last) <= 0; {
+		page, part, err := w.page(ctx, rest, left)
 		if err != nil {
 			return err
 		}
-		for _, row := range page {
-			if !row.unreadable {
-				if err := f(row); err != nil {
-					return err
-				}
+		for i := range min(len(page), left) {
+			if q.Newest {
+				i = len(page) - 1 - i
 			}
-			if lastID = row.id; q.Newest {
-				to = row.timeNs + 1
-			} else {
-				from = row.timeNs
+			if err := f(&page[i]); err != nil {
+				return err
 			}
 		}
-		if len(page) < pageRows {
+		if left -= len(page); part == rest {
 			break
+		} else if q.Newest {
+			rest.last = part.first.previous()
+		} else {
+			rest.first = part.last.next()
 		}
 	}
 	return nil
 }
 
-// lazy is a record that is decoded only if it is needed.
-type lazy = json.RawMessage
-
-// decodedColumns are what a query selects for decodeRows.
-const decodedColumns = `id, time_ns, score, body`
-
-type decoded[T any] struct {
-	id, timeNs int64
-	score      float64
-	record     T
-	unreadable bool // it keeps its place in a page, and is left out of the result
+// page returns a part of a span, at the end where the walk is, and every record in that part, oldest first.
+func (w *walk) page(ctx context.Context, part span, wanted int) ([]row, span, error) {
+	const pageRows = 256
+	part, err := w.upToNextBlock(ctx, part)
+	if err != nil {
+		return nil, part, err
+	}
+	limit := min(wanted, pageRows)
+	rows, err := w.store.readRows(ctx, `SELECT `+rowColumns+` FROM `+w.table+` WHERE `+w.filter()+
+		` AND time_ns BETWEEN ?3 AND ?4 AND (time_ns > ?3 OR id >= ?5) AND (time_ns < ?4 OR id <= ?6) ORDER BY time_ns`+w.direction()+`, id`+w.direction()+` LIMIT ?7`,
+		string(w.Kind), w.Subject, part.first.timeNs, part.last.timeNs, part.first.id, part.last.id, limit)
+	if err != nil {
+		return nil, part, err
+	}
+	if w.Newest {
+		slices.Reverse(rows)
+	}
+	if len(rows) == limit && w.Newest {
+		part.first = rows[0].key
+	} else if len(rows) == limit {
+		part.last = rows[limit-1].key
+	}
+	rows, err = w.addPacked(ctx, part, rows)
+	return rows, part, err
 }
 
-func decodeRows[T any](ctx context.Context, s *Store, query string, args ...any) ([]decoded[T], error) {
+// filter selects the kind and the subject, which are a statement's first two arguments.
+func (w *walk) filter() string {
+	if w.Subject == "" {
+		return `kind = ?1`
+	}
+	return `kind = ?1 AND subject = ?2`
+}
+
+func (w *walk) direction() string {
+	if w.Newest {
+		return ` DESC`
+	}
+	return ``
+}
+
+// rowColumns are what a query selects for readRows.
+const rowColumns = `id, time_ns, score, body`
+
+func (s *Store) readRows(ctx context.Context, query string, args ...any) ([]row, error) {
 	rows, err := s.readers.QueryContext(ctx, query, args...)
 	if err != nil {
 		return nil, s.noteDamage(err)
 	}
 	defer rows.Close()
-	var page []decoded[T]
+	var page []row
 	for rows.Next() {
-		var row decoded[T]
-		var body []byte
-		if err := rows.Scan(&row.id, &row.timeNs, &row.score, &body); err != nil {
+		var r row
+		if err := rows.Scan(&r.id, &r.timeNs, &r.score, &r.body); err != nil {
 			return nil, err
 		}
-		text, err := unseal(body)
-		if err == nil {
-			err = json.Unmarshal(text, &row.record)
-		}
-		if row.unreadable = err != nil; row.unreadable {
-			if err := s.noteUnreadable(row.id, row.timeNs, body, err); err != nil {
-				return nil, err
-			}
-		}
-		page = append(page, row)
+		page = append(page, r)
 	}
 	return page, s.noteDamage(rows.Err())
 }

@@ -8,6 +8,9 @@ import (
 	"os"
 	"time"
 
+	"modernc.org/sqlite"
+	codes "modernc.org/sqlite/lib"
+
 	"github.com/shaftwatch/shaftwatch/internal/record"
 )
 
@@ -26,6 +29,11 @@ CREATE TABLE outbox (id INTEGER PRIMARY KEY, lines BLOB NOT NULL);` +
 	recordTableV1("archive") + recordTableV1("events") + recordTableV1("captures") + recordTableV1("quality") + recordTableV1("series") +
 	rollupTableV1("series_10s") + rollupTableV1("series_1m") + rollupTableV1("series_5m") +
 	rollupTableV1("series_30m") + rollupTableV1("series_3h") + rollupTableV1("series_1d"),
+	// A block holds records from time_ns to last_ns. Nothing is rewritten here: see pack.go.
+	`CREATE TABLE series_packed (id INTEGER PRIMARY KEY, kind TEXT NOT NULL, subject TEXT NOT NULL,
+	time_ns INTEGER NOT NULL, last_ns INTEGER NOT NULL, body BLOB NOT NULL);
+CREATE INDEX series_packed_by_subject ON series_packed (kind, subject, time_ns, last_ns);
+CREATE INDEX series_packed_by_time ON series_packed (kind, time_ns, last_ns)`,
 }
 
 const columnsV1 = `(id INTEGER PRIMARY KEY, kind TEXT NOT NULL, subject TEXT NOT NULL,
@@ -51,8 +59,8 @@ type level struct {
 }
 
 var levels = []level{
-	{"series", 0, 0.18},
-	{"series_10s", 10 * time.Second, 0.04},
+	{"series", 0, 0.30},
+	{"series_10s", 10 * time.Second, 0.02},
 	{"series_1m", time.Minute, 0.02},
 	{"series_5m", 5 * time.Minute, 0.02},
 	{"series_30m", 30 * time.Minute, 0.02},
@@ -103,6 +111,9 @@ func schemaVersion(db *sql.DB) (version int, err error) {
 	return version, nil
 }
 
+// errNoRoomToMigrate marks a migration that the disk refused, and that has changed nothing.
+var errNoRoomToMigrate = errors.New("the disk cannot be written")
+
 func migrate(db *sql.DB, fresh bool) error {
 	version, err := schemaVersion(db)
 	if err != nil {
@@ -113,6 +124,10 @@ func migrate(db *sql.DB, fresh bool) error {
 	}
 	for ; version < len(migrations); version++ {
 		if _, err := db.Exec(fmt.Sprintf("BEGIN; %s; PRAGMA user_version = %d; COMMIT", migrations[version], version+1)); err != nil {
+			_, _ = db.Exec(`ROLLBACK`) // SQLite has often done so itself
+			if e, ok := errors.AsType[*sqlite.Error](err); ok && (e.Code()&0xff == codes.SQLITE_FULL || e.Code()&0xff == codes.SQLITE_IOERR) {
+				err = fmt.Errorf("%w: %w", errNoRoomToMigrate, err)
+			}
 			return fmt.Errorf("migrating to schema %d: %w", version+1, err)
 		}
 	}

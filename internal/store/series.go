@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/internal/record"
@@ -117,28 +116,46 @@ func (h *thinner[T]) tile(ctx context.Context, t Tier, level int) error {
 
 // whole offers the highest row of each step, from a part that holds whole rows of a level.
 func (h *thinner[T]) whole(ctx context.Context, t Tier, level int) error {
-	table := levels[level].table
-	// Beside max(), SQLite takes a bare column from the row that has the maximum.
-	rows, err := decodeRows[lazy](ctx, h.store, `SELECT `+decodedColumns+` FROM `+table+` WHERE id IN (SELECT id FROM (
-		SELECT id, max(score) FROM `+table+` WHERE kind = ? AND subject = ? AND time_ns >= ? AND time_ns < ?
-		GROUP BY (time_ns - ?) / ?)) ORDER BY time_ns`,
-		string(h.kind), h.subject, int64(t.From), int64(t.To), int64(StepStart(t.From, h.step)), int64(h.step))
-	for _, row := range rows {
-		var sound bool
-		var err error
-		if !row.unreadable {
-			sound, err = h.offer(row, Tier{From: t.From, To: t.To})
-		}
-		if err == nil && !sound {
-			start, part := StepStart(record.Time(row.timeNs), h.step), t
-			part.From, part.To = max(start, t.From), min(start.Add(h.step), t.To)
-			err = h.each(ctx, part, level)
-		}
-		if err != nil {
+	return h.highestRows(ctx, t, level, func(r *row) error {
+		sound, err := h.offer(r, Tier{From: t.From, To: t.To})
+		if err != nil || sound {
 			return err
 		}
+		start, part := StepStart(record.Time(r.timeNs), h.step), t
+		part.From, part.To = max(start, t.From), min(start.Add(h.step), t.To)
+		return h.each(ctx, part, level)
+	})
+}
+
+// highestRows calls f with the row that has the highest stored score in each step.
+func (h *thinner[T]) highestRows(ctx context.Context, t Tier, level int, f func(*row) error) error {
+	table := levels[level].table
+	if level > 0 {
+		// Beside max(), SQLite takes a bare column from the row that has the maximum.
+		rows, err := h.store.readRows(ctx, `SELECT `+rowColumns+` FROM `+table+` WHERE id IN (SELECT id FROM (
+			SELECT id, max(score) FROM `+table+` WHERE kind = ? AND subject = ? AND time_ns >= ? AND time_ns < ?
+			GROUP BY (time_ns - ?) / ?)) ORDER BY time_ns`,
+			string(h.kind), h.subject, int64(t.From), int64(t.To), int64(StepStart(t.From, h.step)), int64(h.step))
+		for i := 0; i < len(rows) && err == nil; i++ {
+			err = f(&rows[i])
+		}
+		return err
 	}
-	return err
+	// SQLite cannot see into the blocks.
+	var best *row
+	err := h.store.eachIn(ctx, table, Query{Kind: h.kind, Subject: h.subject, From: t.From, To: t.To}, func(r *row) (err error) {
+		if best != nil && floorTo(r.timeNs, h.step) != floorTo(best.timeNs, h.step) {
+			err, best = f(best), nil
+		}
+		if best == nil || r.score > best.score {
+			best = r
+		}
+		return err
+	})
+	if err != nil || best == nil {
+		return err
+	}
+	return f(best)
 }
 
 // each offers every row of a level in a part of one step, and looks beneath those that are overrated.
@@ -148,12 +165,12 @@ func (h *thinner[T]) each(ctx context.Context, t Tier, level int) error {
 	}
 	l := levels[level]
 	q := Query{Kind: h.kind, Subject: h.subject, From: StepStart(t.From, l.step), To: t.To}
-	return eachIn(ctx, h.store, l.table, q, func(row decoded[lazy]) error {
-		start := record.Time(row.timeNs)
-		if !h.wants(start, row.score) {
+	return h.store.eachIn(ctx, l.table, q, func(r *row) error {
+		start := record.Time(r.timeNs)
+		if !h.wants(start, r.score) {
 			return nil
 		}
-		sound, err := h.offer(row, Tier{From: t.From, To: t.To, Step: l.step})
+		sound, err := h.offer(r, Tier{From: t.From, To: t.To, Step: l.step})
 		if err != nil || sound || level == t.level {
 			return err
 		}
@@ -172,12 +189,15 @@ func (h *thinner[T]) wants(t record.Time, score float64) bool {
 }
 
 // offer takes a row if its record lies in a part, and tells whether its stored score was sound.
-func (h *thinner[T]) offer(row decoded[lazy], part Tier) (sound bool, err error) {
-	r, inside, err := within[T](row, part)
-	if err != nil || !inside {
-		return true, err
+func (h *thinner[T]) offer(stored *row, part Tier) (sound bool, err error) {
+	if !stored.within(part) {
+		return true, nil
 	}
-	t, score := record.Time(row.timeNs), row.score
+	value, err := decodeAlone[T](h.store, stored)
+	if value == nil {
+		return false, err
+	}
+	r, t, score := *value, record.Time(stored.timeNs), stored.score
 	if h.rank != nil {
 		score = h.rank(r)
 	}
@@ -186,20 +206,17 @@ func (h *thinner[T]) offer(row decoded[lazy], part Tier) (sound bool, err error)
 	} else if score > h.score {
 		h.records[len(h.records)-1], h.score = r, score
 	}
-	return h.rank == nil || row.score <= overrated*score, nil
+	return h.rank == nil || stored.score <= overrated*score, nil
 }
 
-// within decodes a row, and tells whether its record lies in a part. A roll-up's row has the time
-// of its step, so where the part cuts that step, the record's own time decides.
-func within[T any](row decoded[lazy], part Tier) (r T, inside bool, err error) {
-	if start := record.Time(row.timeNs); start < part.From || start.Add(part.Step) > part.To {
-		var head struct{ Time record.Time }
-		if err = json.Unmarshal(row.record, &head); err == nil && (head.Time < part.From || head.Time >= part.To) {
-			return r, false, nil
-		}
+// within tells whether a row's record lies in a part. A roll-up's row has the time of its step, so
+// where the part cuts that step, the record's own time decides.
+func (r *row) within(part Tier) bool {
+	if start := record.Time(r.timeNs); start >= part.From && start.Add(part.Step) <= part.To {
+		return true
 	}
-	if err = json.Unmarshal(row.record, &r); err != nil {
-		return r, false, fmt.Errorf("stored record %d: %w", row.id, err)
-	}
-	return r, true, nil
+	var head struct{ Time record.Time }
+	text, err := r.json()
+	// A record that cannot be read counts as inside, so that it is noted when it is decoded.
+	return err != nil || json.Unmarshal(text, &head) != nil || head.Time >= part.From && head.Time < part.To
 }

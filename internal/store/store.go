@@ -16,6 +16,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/gofrs/flock"
 	"modernc.org/sqlite"
@@ -48,6 +49,8 @@ type Store struct {
 	worst  map[rollupKey]rollupBest
 	buffer []byte
 	closed bool
+	// packing says that the schema has the table of packed records.
+	packing atomic.Bool
 
 	mu         sync.Mutex
 	state      state // as committed
@@ -112,7 +115,8 @@ func (s *Store) open(write bool) (err error) {
 		if s.writer, err = openWriter(s.path()); err != nil {
 			return err
 		}
-		if err := migrate(s.writer.db, false); err != nil {
+		// The watch must start on a full disk too. The old schema serves until Trim has made room.
+		if err := migrate(s.writer.db, false); err != nil && !errors.Is(err, errNoRoomToMigrate) {
 			return err
 		}
 	}

@@ -39,10 +39,17 @@ func (s *Store) holdingsOf(ctx context.Context, q Query) (holdings, error) {
 	for _, l := range levels {
 		oldest := int64(math.MinInt64)
 		if trimmed[l.table] {
-			err := s.readers.QueryRowContext(ctx, `SELECT coalesce(min(time_ns), ?) FROM `+l.table+` WHERE kind = ? AND subject = ?`,
-				int64(math.MaxInt64), string(q.Kind), q.Subject).Scan(&oldest)
+			tables, err := s.tablesOf(ctx, l.table)
 			if err != nil {
-				return a, s.noteDamage(err)
+				return a, err
+			}
+			oldest = math.MaxInt64
+			for _, table := range tables {
+				err := s.readers.QueryRowContext(ctx, `SELECT min(coalesce(min(time_ns), ?1), ?1) FROM `+table+` WHERE kind = ?2 AND subject = ?3`,
+					oldest, string(q.Kind), q.Subject).Scan(&oldest)
+				if err != nil {
+					return a, s.noteDamage(err)
+				}
 			}
 		}
 		a.wholeFrom = append(a.wholeFrom, record.Time(oldest))
@@ -108,12 +115,15 @@ func EachKept[T any](ctx context.Context, s *Store, q Query, f func(r T, step ti
 		if q.Limit > 0 {
 			part.Limit = q.Limit + 2 // the record of the step at each end may lie outside
 		}
-		err = eachIn(ctx, s, levels[t.level].table, part, func(row decoded[lazy]) error {
-			r, inside, err := within[T](row, t)
-			if err != nil || !inside {
+		err = s.eachIn(ctx, levels[t.level].table, part, func(r *row) error {
+			if !r.within(t) {
+				return nil
+			}
+			value, err := decode[T](s, r)
+			if value == nil {
 				return err
 			}
-			if err = f(r, t.Step); err != nil {
+			if err = f(*value, t.Step); err != nil {
 				return err
 			}
 			if count++; count == q.Limit {
@@ -133,10 +143,17 @@ func EachKept[T any](ctx context.Context, s *Store, q Query, f func(r T, step ti
 
 // Subjects lists the subjects that have records of a periodic kind, in full or in a roll-up.
 func (s *Store) Subjects(ctx context.Context, kind record.Kind) (subjects []string, err error) {
-	for _, l := range levels {
+	tables, err := s.tablesOf(ctx, levels[0].table)
+	if err != nil {
+		return nil, err
+	}
+	for _, l := range levels[1:] {
+		tables = append(tables, l.table)
+	}
+	for _, table := range tables {
 		for last := ""; ; {
 			var next sql.NullString
-			err := s.readers.QueryRowContext(ctx, `SELECT min(subject) FROM `+l.table+` WHERE kind = ? AND subject > ?`, string(kind), last).Scan(&next)
+			err := s.readers.QueryRowContext(ctx, `SELECT min(subject) FROM `+table+` WHERE kind = ? AND subject > ?`, string(kind), last).Scan(&next)
 			if err != nil {
 				return nil, s.noteDamage(err)
 			} else if !next.Valid {
@@ -156,7 +173,12 @@ func (s *Store) TrimmedBefore(ctx context.Context, kind record.Kind) (record.Tim
 	if !s.snapshot().Trimmed[table] {
 		return 0, nil
 	}
-	var timeNs int64
-	err := s.readers.QueryRowContext(ctx, `SELECT coalesce((SELECT time_ns FROM `+table+` ORDER BY id LIMIT 1), ?)`, int64(math.MaxInt64)).Scan(&timeNs)
+	tables, err := s.tablesOf(ctx, table)
+	timeNs := int64(math.MaxInt64)
+	for _, table := range tables {
+		if err == nil {
+			err = s.readers.QueryRowContext(ctx, `SELECT coalesce((SELECT time_ns FROM `+table+` ORDER BY id LIMIT 1), ?)`, timeNs).Scan(&timeNs)
+		}
+	}
 	return record.Time(timeNs), s.noteDamage(err)
 }

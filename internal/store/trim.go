@@ -2,6 +2,7 @@ package store
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 )
@@ -17,6 +18,7 @@ type Limits struct {
 type Usage struct {
 	UsedBytes int64
 	RawBytes  int64
+	FullBytes int64 // the periodic records, without their roll-ups
 	// KeptBytes is what goes last: unsent points, captures, events and the archive.
 	KeptBytes int64
 	FreeBytes *int64 // on the disk, with the store's own spare pages; nil if unknown
@@ -38,7 +40,7 @@ const (
 // SetLimits changes the bounds from the next Trim on.
 func (s *Store) SetLimits(l Limits) { s.options.Limits = l }
 
-// Trim deletes a bounded amount of the oldest data. The raw log and each resolution of the trends
+// Trim packs some periodic records, and deletes a bounded amount of the oldest data. The raw log and each resolution of the trends
 // stay within their shares. If the store is still too large, or the disk too full, it takes in
 // turn: raw data, trends from the finest up, unsent points, captures, unsent alarms, events. The
 // archive, and raw data that the checkpoint does not cover, are never deleted.
@@ -49,7 +51,12 @@ func (s *Store) Trim() (Usage, error) {
 	if damage != nil {
 		return Usage{}, damage
 	}
-	t := trimmer{writer: s.writer, limits: s.options.Limits, state: s.snapshot(), budget: trimBytes}
+	// A disk that is too full for packing needs trimming all the more, and the commits report it.
+	morePacking, err := s.pack()
+	if errors.Is(err, ErrDamaged) {
+		return Usage{}, err
+	}
+	t := trimmer{writer: s.writer, limits: s.options.Limits, state: s.snapshot(), budget: trimBytes, packing: s.packing.Load()}
 	t.state.Trimmed = maps.Clone(t.state.Trimmed)
 	if t.state.Trimmed == nil {
 		t.state.Trimmed = map[string]bool{}
@@ -57,7 +64,7 @@ func (s *Store) Trim() (Usage, error) {
 	diskFree, freeKnown := FreeBytes(s.dir)
 	sent := s.sentByAll(t.state.OutboxEnd)
 	var u Usage
-	err := t.transact(func() {
+	err = t.transact(func() {
 		t.keepShares(sent)
 		if t.limits.MaxBytes > 0 {
 			for t.err == nil && t.budget > 0 {
@@ -81,7 +88,8 @@ func (s *Store) Trim() (Usage, error) {
 		if t.limits.MaxBytes > 0 && spare > 0 && (used+spare > t.limits.MaxBytes+trimBytes || freeKnown && diskFree < t.limits.MinFreeBytes) {
 			t.vacuum()
 		}
-		u.UsedBytes, u.RawBytes, u.Behind = used, t.span("raw"), t.budget <= 0
+		u.UsedBytes, u.RawBytes, u.Behind = used, t.span("raw"), t.budget <= 0 || morePacking
+		u.FullBytes = t.held(levels[0].table)
 		u.KeptBytes = t.span("archive") + t.span("events") + t.span("captures")
 		if sent != nil {
 			u.KeptBytes += t.unsentBytes()
@@ -131,6 +139,7 @@ type trimmer struct {
 	limits    Limits
 	state     state
 	budget    int64 // bytes that may still be deleted
+	packing   bool  // the schema has the table of blocks
 	changed   bool
 	droppedTo position
 }
@@ -164,8 +173,18 @@ func (t *trimmer) cut(table string, wantBytes, last, bytesPerID int64) int64 {
 	return upTo
 }
 
+// held is the size of a table of records, with those that have been packed.
+func (t *trimmer) held(table string) int64 {
+	if table == levels[0].table && t.packing {
+		return t.span(table) + t.span(packedTable)
+	}
+	return t.span(table)
+}
+
+// cutRecords takes packed records first, because they are older than any row.
 func (t *trimmer) cutRecords(table string, wantBytes int64) bool {
-	if t.cut(table, wantBytes, anyID, 1) == 0 {
+	packed := table == levels[0].table && t.packing && t.cut(packedTable, wantBytes, anyID, 1) > 0
+	if !packed && t.cut(table, wantBytes, anyID, 1) == 0 {
 		return false
 	}
 	t.changed = t.changed || !t.state.Trimmed[table]
@@ -190,7 +209,7 @@ func (t *trimmer) keepShares(sent *position) {
 	t.cut("raw", t.span("raw")-t.limits.RawBytes, t.state.CheckpointAt, 1)
 	t.cutRecords("quality", t.span("quality")-share(qualityShare))
 	for _, l := range levels {
-		t.cutRecords(l.table, t.span(l.table)-share(l.share))
+		t.cutRecords(l.table, t.held(l.table)-share(l.share))
 	}
 }
 
@@ -204,7 +223,7 @@ func (t *trimmer) squeeze(wantBytes int64) bool {
 	}
 	// The newest trends stay, so that the page can still show the last minutes.
 	for _, l := range levels {
-		if t.cutRecords(l.table, min(wantBytes, t.span(l.table)-smallestShare)) {
+		if t.cutRecords(l.table, min(wantBytes, t.held(l.table)-smallestShare)) {
 			return true
 		}
 	}

@@ -41,19 +41,19 @@ func unseal(body []byte) ([]byte, error) {
 // maxUnreadable bounds the list. With this many, the whole store counts as damaged.
 const maxUnreadable = 100
 
-// Unreadable is a stored record that cannot be decoded, though the database around it is sound.
+// Unreadable is a stored record, or a block of them, that cannot be decoded, though the database around it is sound.
 // Queries leave it out.
 type Unreadable struct {
 	Time  record.Time
+	Until record.Time `json:",omitzero"` // for a block, the time of its last record; its Body is in base64
 	ID    int64
 	Body  string
 	Cause string
 }
 
 // noteUnreadable remembers such a record. It returns an error if there are too many to go on.
-func (s *Store) noteUnreadable(id, timeNs int64, body []byte, cause error) error {
+func (s *Store) noteUnreadable(u Unreadable) error {
 	s.mu.Lock()
-	u := Unreadable{record.Time(timeNs), id, string(body), cause.Error()}
 	known := slices.ContainsFunc(s.unreadable, func(other Unreadable) bool { return other.ID == u.ID && other.Time == u.Time })
 	full := len(s.unreadable) >= maxUnreadable
 	if !known && !full {
@@ -70,7 +70,7 @@ func (s *Store) noteUnreadable(id, timeNs int64, body []byte, cause error) error
 func (s *Store) Unreadable(from, to record.Time) []Unreadable {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return slices.DeleteFunc(slices.Clone(s.unreadable), func(u Unreadable) bool { return from != 0 && u.Time < from || to != 0 && u.Time >= to })
+	return slices.DeleteFunc(slices.Clone(s.unreadable), func(u Unreadable) bool { return from != 0 && max(u.Time, u.Until) < from || to != 0 && u.Time >= to })
 }
 
 // ReportUnreadable copies each newly found unreadable record to a folder like that of a damaged store,

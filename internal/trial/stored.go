@@ -29,17 +29,28 @@ type reader struct {
 	store    *store.Store
 	past     *history.Past
 	from, to record.Time
+	// listWindows says that the result lists the records.
+	listWindows bool
 }
 
 // FromStore reports on the daemon's records from one time up to another; 0 leaves that end open. Each
 // cycle keeps the judgement that the monitor gave it, and the verdict follows as it does for analyze.
 // The caller closes the result.
 func FromStore(ctx context.Context, v *config.Vessel, s *store.Store, from, to record.Time) (*Result, error) {
-	past, err := history.OpenEdited(ctx, s, v)
+	return reader{ctx: ctx, store: s, from: from, to: to, listWindows: true}.report(v)
+}
+
+// BriefFromStore is FromStore without the list of windows, which only JSON and CSV show.
+func BriefFromStore(ctx context.Context, v *config.Vessel, s *store.Store, from, to record.Time) (*Result, error) {
+	return reader{ctx: ctx, store: s, from: from, to: to}.report(v)
+}
+
+func (r reader) report(v *config.Vessel) (*Result, error) {
+	past, err := history.OpenEdited(r.ctx, r.store, v)
 	if err != nil {
 		return nil, err
 	}
-	r := reader{ctx: ctx, store: s, past: past, from: from, to: to}
+	r.past = past
 	end, err := r.end(v)
 	if err != nil {
 		return nil, err

@@ -104,7 +104,7 @@ func (t *trendReplay) take(trend history.Trend) error {
 	} else {
 		t.takeWhole(trend)
 	}
-	if t.before = trend; len(trend.Orders) == 0 {
+	if t.before = trend; len(trend.Orders) == 0 || !t.listWindows {
 		return t.err
 	}
 	// The result lists the records, not their windows, whose phases are not stored.

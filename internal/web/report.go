@@ -41,7 +41,7 @@ func makeReport(r *request, format report.Format) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	result, err := trial.FromStore(r.Context(), r.vessel, r.daemon.Store(), from, to)
+	result, err := trial.BriefFromStore(r.Context(), r.vessel, r.daemon.Store(), from, to)
 	if errors.Is(err, trial.ErrNoData) {
 		return nil, refuse(http.StatusNotFound, "%v", err)
 	} else if err != nil {

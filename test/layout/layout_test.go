@@ -28,7 +28,7 @@ const (
 // of its own. The members of a group may import their own sub-packages, but not one another.
 var layers = [][]string{
 	// Notations and numerics, which know nothing of ships.
-	{"internal/buildinfo", "internal/format/...", "dsp", "internal/signal/timeline", "internal/broker/connection", "internal/broker/playback"},
+	{"internal/buildinfo", "internal/format/...", "dsp", "internal/signal/timeline", "internal/broker/connection", "internal/broker/playback", "internal/store/columns"},
 	{"ingest/internal/decimal", "ingest/internal/label", "ingest/internal/sample", "ingest/internal/stamp"},
 	{"ingest/internal/..."},
 	// The sources of samples, the engineering, and the way from samples to cycles.
