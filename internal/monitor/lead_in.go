@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/internal/signal/resample"
+	"github.com/shaftwatch/shaftwatch/internal/signal/screen"
 	"github.com/shaftwatch/shaftwatch/internal/signal/sequence"
 )
 
@@ -62,19 +63,16 @@ func addLeadInChecks(m *Monitor) error {
 func (c *leadInCheck) samples(values []float64, clock sequence.Clock, ends bool) {
 	st := &c.state
 	perBlock := max(int64(leadInBlockS*1e9/clock.PeriodNs), 2)
-	for _, value := range values {
+	for len(values) > 0 {
 		if st.InBlock == 0 {
 			st.Low, st.High = math.Inf(1), math.Inf(-1)
 		}
-		if value < st.Low {
-			st.Low = value
-		}
-		if value > st.High {
-			st.High = value
-		}
-		st.Index++
-		if st.InBlock++; st.InBlock < perBlock {
-			continue
+		n := min(int64(len(values)), max(perBlock-st.InBlock, 1))
+		e := screen.ExtremesOf(values[:n])
+		st.Low, st.High, values = min(st.Low, e.Low), max(st.High, e.High), values[n:]
+		st.Index += n
+		if st.InBlock += n; st.InBlock < perBlock {
+			break
 		}
 		half := (st.High - st.Low) / 2
 		if min(half, st.EarlierHalf) > c.limitMPa {

@@ -3,6 +3,8 @@ package screen
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // This file finds clipping that noise, hum or a filter came after, so that the clipped samples are not equal. Such a
@@ -49,7 +51,9 @@ func (s *Screen) findFlatTops(i, end int) {
 		if i += n; len(st.Recent) < 2*s.block {
 			return
 		}
-		top, bottom := s.flatAgain(&st.FlatTop, 1), s.flatAgain(&st.FlatBottom, -1)
+		middle := len(st.Recent) / 4
+		crest, trough, swing := peaks(st.Recent, middle, middle+s.block)
+		top, bottom := s.flatAgain(&st.FlatTop, crest, swing), s.flatAgain(&st.FlatBottom, trough, swing)
 		if (top || bottom) && !math.IsNaN(s.x[i-1]) {
 			s.spoil(i-1, 1, Clipping)
 		}
@@ -57,21 +61,9 @@ func (s *Screen) findFlatTops(i, end int) {
 	}
 }
 
-// flatAgain reports whether the highest peak in the middle of the recent samples is flat, at the level of the flat top
-// before it. sign is 1 at the top and -1 at the bottom.
-func (s *Screen) flatAgain(last *FlatTop, sign float64) bool {
-	p := peak{x: s.State.Recent, sign: sign}
-	from := len(p.x) / 4
-	high, low := math.Inf(-1), math.Inf(1)
-	for i, v := range p.x[from : from+s.block] {
-		if v *= sign; v > high {
-			high, p.at = v, from+i
-		}
-		if v < low {
-			low = v
-		}
-	}
-	swing, before := high-low, *last
+// flatAgain reports whether a peak is flat, at the level of the flat top before it.
+func (s *Screen) flatAgain(last *FlatTop, p peak, swing float64) bool {
+	high, before := p.value(p.at), *last
 	*last = FlatTop{}
 	if !(swing > s.floor) || math.Abs(high) < unloadedShare*swing {
 		return false
@@ -119,7 +111,7 @@ func (p peak) flat(a, b int, floor float64) (level float64, ok bool) {
 	if a-side-1 < 0 || b+side >= len(p.x) {
 		return 0, false
 	}
-	level, uneven := p.unevenness(a, b)
+	level, spread := p.unevenness(a, b)
 	var falls [2]float64
 	for i, end := range [2]struct{ last, way int }{{a, -1}, {b - 1, 1}} {
 		fall := func(by int) float64 { return level - p.value(end.last+by*end.way) }
@@ -129,26 +121,34 @@ func (p peak) flat(a, b int, floor float64) (level float64, ok bool) {
 		falls[i] = (1-part)*fall(side) + part*fall(side+1)
 	}
 	// The geometric mean evens out where the samples happen to lie, and still asks for a fall on both sides.
-	return level, uneven > 0 && math.Sqrt(falls[0]*falls[1]) > flatTopRatio*uneven
+	fall := math.Sqrt(falls[0] * falls[1])
+	if !(fall > flatTopRatio*spread) {
+		return 0, false
+	}
+	least := p.leastUnevenness(a, b)
+	return level, least > 0 && fall > flatTopRatio*least
 }
 
 // unevenness returns the mean of the samples from a up to b, and the standard deviation of the means of their parts.
-// That is never taken as less than the noise or the converter's step can resolve. It is 0 if the samples are equal.
-func (p peak) unevenness(a, b int) (level, uneven float64) {
+func (p peak) unevenness(a, b int) (level, spread float64) {
 	parts := min(flatTopParts, b-a)
 	var means [flatTopParts]float64
 	for k := range parts {
-		from, to := a+k*(b-a)/parts, a+(k+1)*(b-a)/parts
-		for i := from; i < to; i++ {
-			means[k] += p.value(i) / float64(to-from)
-		}
+		part := p.x[a+k*(b-a)/parts : a+(k+1)*(b-a)/parts]
+		means[k] = p.sign * floats.Sum(part) / float64(len(part))
 		level += means[k] / float64(parts)
 	}
-	var spread, steps float64
+	var squares float64
 	for _, mean := range means[:parts] {
-		spread += (mean - level) * (mean - level) / float64(parts)
+		squares += (mean - level) * (mean - level)
 	}
-	smallest := math.Inf(1)
+	return level, math.Sqrt(squares / float64(parts))
+}
+
+// leastUnevenness returns the unevenness that the noise or the converter's step can resolve in the samples from a up
+// to b. It is 0 if the samples are equal.
+func (p peak) leastUnevenness(a, b int) float64 {
+	steps, smallest := 0.0, math.Inf(1)
 	for i := a + 1; i < b; i++ {
 		if step := math.Abs(p.x[i] - p.x[i-1]); step > 0 {
 			steps += step * step
@@ -156,9 +156,9 @@ func (p peak) unevenness(a, b int) (level, uneven float64) {
 		}
 	}
 	if steps == 0 {
-		return level, 0
+		return 0
 	}
 	// A step between two noisy samples has twice the variance of one, and rounding to a step q has the variance q²/12.
-	noise := steps / float64(2*(b-a-1)) * float64(parts) / float64(b-a)
-	return level, math.Sqrt(max(spread, noise, smallest*smallest/12))
+	noise := steps / float64(2*(b-a-1)) * float64(min(flatTopParts, b-a)) / float64(b-a)
+	return math.Sqrt(max(noise, smallest*smallest/12))
 }

@@ -31,7 +31,8 @@ func (s *Screen) findPileUps(i, end int) {
 		if i += n; len(st.Batch) < pileSamples {
 			return
 		}
-		top, bottom := s.piledAgain(&st.PileTop, 1), s.piledAgain(&st.PileBottom, -1)
+		crest, trough, swing := peaks(st.Batch, 0, len(st.Batch))
+		top, bottom := s.piledAgain(&st.PileTop, crest, swing), s.piledAgain(&st.PileBottom, trough, swing)
 		if (top || bottom) && !math.IsNaN(s.x[i-1]) {
 			s.spoil(i-1, 1, Clipping)
 		}
@@ -39,20 +40,10 @@ func (s *Screen) findPileUps(i, end int) {
 	}
 }
 
-// piledAgain reports whether the batch piles up at the level of the one before. sign is 1 at the top and -1 at the bottom.
-func (s *Screen) piledAgain(last *FlatTop, sign float64) bool {
-	p, before := peak{x: s.State.Batch, sign: sign}, *last
+// piledAgain reports whether the batch piles up at a peak, at the level of the batch before.
+func (s *Screen) piledAgain(last *FlatTop, p peak, swing float64) bool {
+	high, before := p.value(p.at), *last
 	*last = FlatTop{}
-	high, low := math.Inf(-1), math.Inf(1)
-	for _, v := range p.x {
-		if v *= sign; v > high {
-			high = v
-		}
-		if v < low {
-			low = v
-		}
-	}
-	swing := high - low
 	if !(swing > s.floor) || math.Abs(high) < unloadedShare*swing {
 		return false
 	}
