@@ -92,6 +92,7 @@ type parser struct {
 	Plan
 	steps    []step
 	fast     bool
+	plain    bool // plainRows can read the times
 	lead     int // the first column with values; words there mark a row that is not data
 	minCells int // that a row parted by spaces must have
 }
@@ -117,6 +118,7 @@ func newParser(l *Layout, plan Plan) *parser {
 	if l.Delimiter == ' ' && slices.ContainsFunc(l.Columns, func(c Column) bool { return c.Kind == Stamp }) {
 		p.fast = false
 	}
+	p.plain = p.Time == nil || p.Time.Form == stamp.None && p.Time.Multiple == 1 && p.Time.EpochNs == 0
 	return p
 }
 
@@ -164,7 +166,15 @@ func (p *parser) parse(c *chunk) {
 // The chunk's closing line end stops every scan.
 func (p *parser) fastRows(c *chunk, at int, line int32) int {
 	text, delimiter, last := c.text, p.Delimiter, len(p.steps)-1
-	for ; at < len(text); line++ {
+	for plain := p.plain; at < len(text); line++ {
+		if plain {
+			n := c.n
+			if at = p.plainRows(c, at, line); at == len(text) {
+				break
+			}
+			// After two rows in a row that are not plain, it no longer pays to try.
+			line, plain = line+int32(c.n-n), c.n > n
+		}
 		i := at
 		for column, s := range p.steps {
 			for text[i] == ' ' {

@@ -103,9 +103,10 @@ func (c *Clock) follow(stampsNs []int64) (runs []Run) {
 // stretch counts the stamps that stay within a band about an even grid through the first,
 // and returns their lowest and highest deviation from it.
 func stretch(stampsNs []int64, periodNs, bandNs float64) (n int, low, high float64) {
-	first := stampsNs[0]
+	first, periods := stampsNs[0], 0.0 // counting in a float is quicker than converting i
 	for i, ns := range stampsNs {
-		switch off := float64(ns-first) - float64(i)*periodNs; {
+		off := float64(ns-first) - periods*periodNs
+		switch periods++; {
 		case off > high:
 			if off-low > bandNs {
 				return i, low, high
