@@ -67,11 +67,18 @@ func (o *oscillator) poles(rpm float64) (near, far complex128) {
 // step runs at one speed for a time, and returns the mean phasor of the stress.
 func (o *oscillator) step(rpm, force, seconds float64) complex128 {
 	near, far := o.poles(rpm)
-	settled := complex(force, 0) / near
-	ringing, decay := o.z-settled, near*complex(seconds, 0)
-	left := cmplx.Exp(-decay)
+	perNear := inverse(near)
+	settled := complex(force, 0) * perNear
+	ringing, left := o.z-settled, cmplx.Exp(-near*complex(seconds, 0))
 	o.z = settled + ringing*left
-	return (settled + ringing*(1-left)/decay - complex(force, 0)/far) * complex(o.omega*o.omega/(2*o.damped), 0)
+	mean := settled + ringing*(1-left)*perNear*complex(1/seconds, 0) - complex(force, 0)*inverse(far)
+	return mean * complex(o.omega*o.omega/(2*o.damped), 0)
+}
+
+// inverse returns 1/z. It is quicker than a complex division, whose care against overflow a pole does not need.
+func inverse(z complex128) complex128 {
+	scale := 1 / (real(z)*real(z) + imag(z)*imag(z))
+	return complex(real(z)*scale, -imag(z)*scale)
 }
 
 func (o *oscillator) forceAt(rpm, rateRPMS float64) float64 {
