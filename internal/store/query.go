@@ -3,6 +3,7 @@ package store
 import (
 	"cmp"
 	"context"
+	"database/sql"
 	"encoding/json"
 	"math"
 	"slices"
@@ -149,8 +150,9 @@ func (w *walk) page(ctx context.Context, part span, wanted int) ([]row, span, er
 		return nil, part, err
 	}
 	limit := min(wanted, pageRows)
+	// SQLite would prepare the statement anew for each run if the limit were a bare parameter.
 	rows, err := w.store.readRows(ctx, `SELECT `+rowColumns+` FROM `+w.table+` WHERE `+w.filter()+
-		` AND time_ns BETWEEN ?3 AND ?4 AND (time_ns > ?3 OR id >= ?5) AND (time_ns < ?4 OR id <= ?6) ORDER BY time_ns`+w.direction()+`, id`+w.direction()+` LIMIT ?7`,
+		` AND time_ns BETWEEN ?3 AND ?4 AND (time_ns > ?3 OR id >= ?5) AND (time_ns < ?4 OR id <= ?6) ORDER BY time_ns`+w.direction()+`, id`+w.direction()+` LIMIT ?7 + 0`,
 		string(w.Kind), w.Subject, part.first.timeNs, part.last.timeNs, part.first.id, part.last.id, limit)
 	if err != nil {
 		return nil, part, err
@@ -185,8 +187,23 @@ func (w *walk) direction() string {
 // rowColumns are what a query selects for readRows.
 const rowColumns = `id, time_ns, score, body`
 
+// query keeps its statement prepared, because a long report runs each thousands of times.
+// The statements are closed with their database.
+func (s *Store) query(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
+	kept, _ := s.prepared.Load(query)
+	stmt, known := kept.(*sql.Stmt)
+	if !known {
+		var err error
+		if stmt, err = s.readers.PrepareContext(ctx, query); err != nil {
+			return nil, err
+		}
+		s.prepared.Store(query, stmt)
+	}
+	return stmt.QueryContext(ctx, args...)
+}
+
 func (s *Store) readRows(ctx context.Context, query string, args ...any) ([]row, error) {
-	rows, err := s.readers.QueryContext(ctx, query, args...)
+	rows, err := s.query(ctx, query, args...)
 	if err != nil {
 		return nil, s.noteDamage(err)
 	}

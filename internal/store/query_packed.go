@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"encoding/base64"
-	"errors"
 	"slices"
 
 	"github.com/shaftwatch/shaftwatch/internal/record"
@@ -29,11 +28,17 @@ func (w *walk) upToNextBlock(ctx context.Context, part span) (span, error) {
 	}
 	var firstNs, lastNs int64
 	query, args := w.overlapping(`time_ns, last_ns`, part)
-	err := w.store.readers.QueryRowContext(ctx, query+` ORDER BY time_ns`+w.direction()+` LIMIT 1`, args...).Scan(&firstNs, &lastNs)
-	switch {
-	case errors.Is(err, sql.ErrNoRows):
-	case err != nil:
+	found, err := w.store.query(ctx, query+` ORDER BY time_ns`+w.direction()+` LIMIT 1`, args...)
+	if err != nil {
 		return part, w.store.noteDamage(err)
+	}
+	defer found.Close()
+	if !found.Next() {
+		return part, w.store.noteDamage(found.Err())
+	}
+	switch err := found.Scan(&firstNs, &lastNs); {
+	case err != nil:
+		return part, err
 	case w.Newest && firstNs > part.first.timeNs:
 		part.first = key{firstNs, 0}
 	case !w.Newest && lastNs < part.last.timeNs:
@@ -76,7 +81,7 @@ func (w *walk) addPacked(ctx context.Context, part span, rows []row) ([]row, err
 
 func (w *walk) loadBlocks(ctx context.Context, part span) error {
 	query, args := w.overlapping(`id, time_ns, last_ns, body`, part)
-	found, err := w.store.readers.QueryContext(ctx, query, args...)
+	found, err := w.store.query(ctx, query, args...)
 	if err != nil {
 		return w.store.noteDamage(err)
 	}

@@ -50,7 +50,8 @@ type Store struct {
 	buffer []byte
 	closed bool
 	// packing says that the schema has the table of packed records.
-	packing atomic.Bool
+	packing  atomic.Bool
+	prepared sync.Map // the readers' statements, by their text
 
 	mu         sync.Mutex
 	state      state // as committed

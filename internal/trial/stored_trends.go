@@ -35,6 +35,11 @@ type trendReplay struct {
 	orders   []record.Order // of the last spectrum
 	before   history.Trend  // the last record that had one cycle for all
 
+	// The collector keeps no cycle and no window, so one of each serves for all.
+	samples  resample.Cycle
+	current  monitor.Cycle
+	spectrum monitor.Window
+
 	// The times of the first release's records, of those that may hide an excess, and of cycles
 	// whose limits no known vessel file gives.
 	early, hiding, strange period
@@ -123,19 +128,20 @@ func (t *trendReplay) takeWhole(trend history.Trend) {
 		}
 		t.takeCycle(j)
 		for last := j.Until >= trend.Judged[len(trend.Judged)-1].Until; len(spectra) > 0 && (last || spectra[0].Until < j.Until+(j.Until-j.From)/2); spectra = spectra[1:] {
-			t.takeWindow(trend.Trend, spectra[0], j.Condition)
+			t.takeWindow(&trend.Trend, spectra[0], j.Condition)
 		}
 	}
 }
 
-func (t *trendReplay) takeWindow(r record.Trend, s record.Spectrum, condition string) {
-	w := monitor.Window{Trend: r, FromNs: int64(s.From), ToNs: int64(s.Until), Condition: condition}
+func (t *trendReplay) takeWindow(r *record.Trend, s record.Spectrum, condition string) {
+	w, orders := &t.spectrum, t.spectrum.Orders[:0]
+	w.Trend, w.FromNs, w.ToNs, w.Condition = *r, int64(s.From), int64(s.Until), condition
 	w.Time, w.RPM, w.StressMPa, w.MeanStressMPa = s.From+(s.Until-s.From)/2, s.RPM, s.StressMPa, s.MeanMPa
-	w.Limit, w.Orders = t.stored.Limit(w.Time, w.RPM, condition), slices.Clone(r.Orders[:min(len(r.Orders), len(s.OrdersMPa))])
+	w.Limit, w.Orders = t.stored.Limit(w.Time, w.RPM, condition), append(orders, r.Orders[:min(len(r.Orders), len(s.OrdersMPa))]...)
 	for i := range w.Orders {
 		w.Orders[i].StressMPa = s.OrdersMPa[i]
 	}
-	t.window(&w)
+	t.window(w)
 }
 
 // takeThinned takes a record of which one cycle and one spectrum are left.
@@ -175,12 +181,13 @@ const sameLimitShare = 1e-3
 
 // takeCycle hands over a cycle with its stored judgement. The vessel file adds only the clauses.
 func (t *trendReplay) takeCycle(j record.Judged) {
-	c := &monitor.Cycle{
-		Cycle: &resample.Cycle{
-			FromNs: int64(j.From), ToNs: int64(j.Until), RPM: j.RPM, Astern: j.Astern, Follows: !j.First,
-			Amplitude: j.StressMPa, Mean: j.MeanMPa, TopOrder: j.TopOrder,
-		},
-		Shaft: t.shaft.ID, Section: t.section.ID, Condition: j.Condition, Limit: t.stored.Limit(j.Time(), j.RPM, j.Condition),
+	t.samples = resample.Cycle{
+		FromNs: int64(j.From), ToNs: int64(j.Until), RPM: j.RPM, Astern: j.Astern, Follows: !j.First,
+		Amplitude: j.StressMPa, Mean: j.MeanMPa, TopOrder: j.TopOrder,
+	}
+	c := &t.current
+	*c = monitor.Cycle{
+		Cycle: &t.samples, Shaft: t.shaft.ID, Section: t.section.ID, Condition: j.Condition, Limit: t.stored.Limit(j.Time(), j.RPM, j.Condition),
 		Running: j.Running(), Standing: j.Stands(), Unresolved: j.TopOrder > 0, Inferred: t.section.Inferred,
 	}
 	if j.Tau1MPa > 0 && c.Limit.Tau1MPa > 0 && math.Abs(c.Limit.Tau1MPa/j.Tau1MPa-1) > sameLimitShare {

@@ -144,7 +144,7 @@ func TestTheViewItsCSVAndTheReportAgree(t *testing.T) {
 				f.commit(records...)
 			}
 			if c.trimmed {
-				f.trim(3 << 20)
+				f.trim(2 << 20)
 			}
 			trimmed := 0
 			for range 25 {

@@ -57,7 +57,8 @@ type List struct {
 
 // eachField calls f with the fields of a struct that JSON has. Those of an embedded struct count as its own.
 func eachField(t reflect.Type, path string, f func(field reflect.StructField, path string)) {
-	for field := range t.Fields() {
+	for i := range t.NumField() {
+		field := t.Field(i)
 		key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
 		if field.Anonymous && key == "" {
 			f(field, path)

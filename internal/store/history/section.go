@@ -36,6 +36,12 @@ type Section struct {
 	from, to   record.Time
 	conditions []record.Condition
 	curves     map[curveKey]rules.Curve
+	// recent is the last curve that was asked for. A report asks for the same one millions of times.
+	recent struct {
+		curveKey
+		shaft *config.Shaft
+		curve rules.Curve // nil if there is none
+	}
 }
 
 type curveKey struct {
@@ -159,6 +165,7 @@ func (s *Section) read(r record.Trend, step time.Duration) Trend {
 	if len(t.Spectra) == 1 {
 		only := &t.Spectra[0]
 		only.RPM, only.StressMPa, only.MeanMPa = r.RPM, r.StressMPa, r.MeanStressMPa
+		only.OrdersMPa = slices.Grow(only.OrdersMPa, len(r.Orders))
 		for _, o := range r.Orders {
 			only.OrdersMPa = append(only.OrdersMPa, o.StressMPa)
 		}
@@ -244,23 +251,34 @@ func (s *Section) ConditionAt(t record.Time) string {
 
 // Barred tells whether the vessel file of a time barred a speed.
 func (s *Section) Barred(t record.Time, rpm float64, condition string) bool {
-	sh := s.past.ShaftAt(s.shaft, t)
+	sh, _ := s.curveAt(t, condition)
 	return sh != nil && plant.Barred(sh, rpm, condition)
 }
 
 // Limit returns the limits that the vessel file of a time gives at a speed. They are 0 if it gives none.
 func (s *Section) Limit(t record.Time, rpm float64, condition string) rules.Limit {
-	key, sh := curveKey{s.past.At(t), condition}, s.past.ShaftAt(s.shaft, t)
+	sh, curve := s.curveAt(t, condition)
+	if curve == nil {
+		return rules.Limit{}
+	}
+	return curve.At(rpm / sh.RatedRPM)
+}
+
+// curveAt returns the shaft and the section's limits as they were at a time. Either may be nil.
+func (s *Section) curveAt(t record.Time, condition string) (*config.Shaft, rules.Curve) {
+	key := curveKey{s.past.At(t), condition}
+	if key == s.recent.curveKey {
+		return s.recent.shaft, s.recent.curve
+	}
+	sh := s.past.ShaftAt(s.shaft, t)
 	curve, known := s.curves[key]
 	if !known && sh != nil {
 		if i := slices.IndexFunc(sh.Sections, func(c config.Section) bool { return c.ID == s.id }); i >= 0 {
 			if found, err := plant.ConditionLimits(key.vessel, sh, &sh.Sections[i], condition); err == nil {
-				curve, known, s.curves[key] = found, true, found
+				curve, s.curves[key] = found, found
 			}
 		}
 	}
-	if !known {
-		return rules.Limit{}
-	}
-	return curve.At(rpm / sh.RatedRPM)
+	s.recent.curveKey, s.recent.shaft, s.recent.curve = key, sh, curve
+	return sh, curve
 }
