@@ -1,6 +1,8 @@
 package main
 
 import (
+	"runtime/debug"
+
 	"github.com/spf13/cobra"
 
 	"github.com/shaftwatch/shaftwatch/config"
@@ -12,6 +14,7 @@ func exportReport(cmd *cobra.Command, s *store.Store, v *config.Vessel, q store.
 	if err := out.check(v); err != nil {
 		return err
 	}
+	defer debug.SetGCPercent(debug.SetGCPercent(trial.StoredGCPercent))
 	read := trial.BriefFromStore
 	if asJSON {
 		read = trial.FromStore

@@ -22,6 +22,10 @@ var ErrNoData = errors.New("no stress is stored for that time: the shaft stood, 
 // maxQuiet without a Speed record is a hole: even a stopped shaft has one a minute.
 const maxQuiet = 3 * time.Minute
 
+// StoredGCPercent suits a process that only makes a report from the store. That unpacks gigabytes and keeps
+// a few MiB, so at Go's default the collector takes over a quarter of the time.
+const StoredGCPercent = 800
+
 // reader goes through a time range of the daemon's records.
 type reader struct {
 	*collector

@@ -107,7 +107,7 @@ func (t *trendReplay) take(trend history.Trend) error {
 	if trend.FirstRelease || trend.Step > 0 {
 		t.takeThinned(trend)
 	} else {
-		t.takeWhole(trend)
+		t.takeWhole(&trend)
 	}
 	if t.before = trend; len(trend.Orders) == 0 || !t.listWindows {
 		return t.err
@@ -119,7 +119,7 @@ func (t *trendReplay) take(trend history.Trend) error {
 }
 
 // takeWhole takes a record that has all its cycles. Each window follows its last cycle.
-func (t *trendReplay) takeWhole(trend history.Trend) {
+func (t *trendReplay) takeWhole(trend *history.Trend) {
 	spectra := trend.Spectra
 	for j := range trend.Judged.Cycles() {
 		// The store does not know where a recording ended, so any time without cycles is taken for such an end.

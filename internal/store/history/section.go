@@ -36,6 +36,7 @@ type Section struct {
 	from, to   record.Time
 	conditions []record.Condition
 	curves     map[curveKey]rules.Curve
+	spare      []float64
 	// recent is the last curve that was asked for. A report asks for the same one millions of times.
 	recent struct {
 		curveKey
@@ -165,10 +166,7 @@ func (s *Section) read(r record.Trend, step time.Duration) Trend {
 	if len(t.Spectra) == 1 {
 		only := &t.Spectra[0]
 		only.RPM, only.StressMPa, only.MeanMPa = r.RPM, r.StressMPa, r.MeanStressMPa
-		only.OrdersMPa = slices.Grow(only.OrdersMPa, len(r.Orders))
-		for _, o := range r.Orders {
-			only.OrdersMPa = append(only.OrdersMPa, o.StressMPa)
-		}
+		only.OrdersMPa = s.amplitudes(r.Orders)
 	}
 	if s.Holds(t.Time) && s.Holds(t.Judged[0].From) && s.Holds(t.Judged[len(t.Judged)-1].Until) {
 		return t
@@ -190,6 +188,21 @@ func (s *Section) read(r record.Trend, step time.Duration) Trend {
 		t.StressMPa, t.PeakRPM = highest.StressMPa, highest.RPM
 	}
 	return t
+}
+
+// amplitudes lists the stresses of orders. Many lists are cut from one allocation.
+func (s *Section) amplitudes(orders []record.Order) []float64 {
+	const listsAtOnce = 64
+	n := len(orders)
+	if len(s.spare) < n {
+		s.spare = make([]float64, listsAtOnce*n)
+	}
+	list := s.spare[:n:n]
+	for i, o := range orders {
+		list[i] = o.StressMPa
+	}
+	s.spare = s.spare[n:]
+	return list
 }
 
 // judged completes a record of the first release. That has the limits at its window's mean speed,
