@@ -14,8 +14,12 @@ build: ## Build ./shaftwatch
 check: lint ## Lint and run the quick tests, which need no servers
 	go test -short ./...
 
-test: servers lint ## Install what the tests need, lint, and run all tests with the race detector
-	go test -race -timeout 60m ./...
+# The race detector makes numerics ten times slower, and finds nothing in code that has one goroutine.
+CONCURRENT := /(ingest|internal/(broker|command/(demo|view)|daemon|design/response/forced|influx|store|trial/feed|web))(/|$$)
+
+test: servers lint ## Install what the tests need, lint, and run all tests, with the race detector where goroutines meet
+	go test -timeout 60m $$(go list ./... | grep -vE '$(CONCURRENT)')
+	go test -race -timeout 60m $$(go list ./... | grep -E '$(CONCURRENT)')
 
 lint: $(TOOLS)/golangci-lint lint-api lint-page ## Run gofmt, go vet, golangci-lint, lint-api and lint-page
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }

@@ -156,8 +156,15 @@ func TestAnEdgeThatOnlyABriskSweepPassedIsStillJudged(t *testing.T) {
 }
 
 func TestAGeneratingSetFarBelowItsSpeedDoesNotPass(t *testing.T) {
-	set := strings.NewReplacer("kind: intermediate, feature: integral_flange", "kind: generator", "    barred_ranges: [{from_rpm: 48, to_rpm: 58}]\n", "").Replace(sweptVessel)
+	set := strings.NewReplacer("kind: intermediate, feature: integral_flange", "kind: generator", "    barred_ranges: [{from_rpm: 48, to_rpm: 58}]\n", "").Replace(sweptVessel) + "rules: kr\n"
 	held := sim.From(100).Hold(20)
 	analyzeSweep(t, set, 0, misread(50, 1, 1).runs(t, held)...)
 	wantDoubt(t, analyzeSweep(t, set, 3, misread(50, 1, 0.5).runs(t, held)...), "never passed 50 rpm")
+}
+
+func TestTheUncertaintyOfAVeryQuickPassageHoldsTheTruth(t *testing.T) {
+	for _, seconds := range []float64{3, 4, 5, 7} {
+		// 115 MPa is above τ2, and these passages reach about 60.
+		analyzeSweep(t, sweptVessel, 3, oscillator{damping: 0.02, peakMPa: 115}.runs(t, sim.From(40).Hold(20).Ramp(66, seconds).Hold(25))...)
+	}
 }

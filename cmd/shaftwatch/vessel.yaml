@@ -76,4 +76,4 @@ shafts:
     #    offset_mm: -0.4
     #    jack: {x_mm: 9000, piston_area_mm2: 7088, pressure_unit: bar, lift_unit: mm,
     #           topic: example/jack, pressure_column: pressure, lift_column: lift}
-    #  - {id: engine_aft, x_mm: 15000, offset_mm: -1.5}
+    #  - {id: engine_aft, x_mm: 15000, offset_mm: -1.5, thermal_rise_mm: 0.3}

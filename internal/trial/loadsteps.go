@@ -57,6 +57,9 @@ func (sh *Shaft) findLoadSteps(lead *Section, steps []course.Step, scales course
 	}
 	rated := sh.config.RatedRPM
 	for _, a := range lead.course.Answers(steps, scales, envelopePercent*rated/100) {
+		if math.Abs(a.Before.RPM/rated-1) > mostPermanentPercent/100.0 {
+			continue // The set was not at its rated speed, so this is no test of its governor.
+		}
 		step := LoadStep{
 			Clock: lead.clock, Time: timeAt(a.AtS), FromRPM: a.Before.RPM, PeakRPM: a.PeakRPM, ToRPM: a.After.RPM, RecoveryS: a.RecoveryS,
 			FromLoadPercent: 100 * math.Abs(a.Before.MeanMPa) / scales.FullMPa, ToLoadPercent: 100 * math.Abs(a.After.MeanMPa) / scales.FullMPa,

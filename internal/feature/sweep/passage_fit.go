@@ -1,7 +1,9 @@
 package sweep
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -66,6 +68,7 @@ func fitPassage(samples []Sample, k int, c candidate, p Params) (Peak, bool) {
 		DampingRatio: m.damping, SteadyMPa: m.force / (2 * m.damping), SteadyDoubt: doubt, Power: m.power,
 	}
 	peak.judgeRate(f.order)
+	peak.SteadyDoubt = math.Hypot(doubt, f.coarseness(peak))
 	return peak, f.explains(m) && m.rpm > c.points[0].rpm && m.rpm < c.points[len(c.points)-1].rpm && m.damping > leastDamping && m.damping < mostDamping &&
 		peak.SteadyMPa > f.top.mpa/2 && peak.SteadyMPa < mostShortfall*f.top.mpa
 }
@@ -206,6 +209,16 @@ func (f *passageFit) solve(x []float64) (cost, doubt float64) {
 		return cost, 1
 	}
 	return cost, 2 * math.Sqrt(mat.Dot(along, &step))
+}
+
+// coarseness is the uncertainty that comes from knowing the speed only once a sample. In simulated passages it
+// shows once a sample spans more than fineShare of the speed, and then grows by coarseRatio times the rest.
+func (f *passageFit) coarseness(peak Peak) float64 {
+	const fineShare, coarseRatio = 0.07, 4
+	at, _ := slices.BinarySearchFunc(f.samples, peak.TimeS, func(s Sample, timeS float64) int { return cmp.Compare(s.TimeS, timeS) })
+	at = min(at, len(f.samples)-1)
+	rateRPMS := max(math.Abs(peak.RateRPMS), math.Abs(f.rateRPMS[max(at-1, 0)]))
+	return coarseRatio * max(0, rateRPMS*f.samples[at].DurationS/peak.RPM-fineShare)
 }
 
 // explains tells whether a mode follows the readings closely, and far better than no resonance would.

@@ -78,3 +78,28 @@ func TestTheAnswerToALoadStepHasItsPeakAndItsRecovery(t *testing.T) {
 		t.Errorf("a ramp of 20 s was taken for a sudden change: %+v", answers)
 	}
 }
+
+func TestOnlyTheGovernorsOwnAnswerIsTimed(t *testing.T) {
+	scales := Scales{RatedRPM: 900, FullMPa: 20}
+	answers := func(rpm func(sinceS float64) float64) []Answer {
+		c := run(90, 0.02, func(s float64) (float64, float64) {
+			if s < 20 {
+				return 900, 0
+			}
+			return rpm(s - 20), 10
+		})
+		return c.Answers(c.Steps(scales), scales, 9)
+	}
+	// The speed is within 9 rpm after ln(60/9) = 1.9 s, and is set to 940 rpm 7 s after the step.
+	reset := answers(func(s float64) float64 { return 900 - 60*math.Exp(-s) + 40*min(max((s-7)/4, 0), 1) })
+	if len(reset) != 1 || math.Abs(reset[0].RecoveryS-1.9) > 0.3 {
+		t.Errorf("with a new set speed: %+v", reset)
+	}
+	// This one takes 8·ln(27/9) = 8.8 s, and hardly seems to move meanwhile.
+	if slow := answers(func(s float64) float64 { return 900 - 27*math.Exp(-s/8) }); len(slow) != 1 || slow[0].RecoveryS < 7 {
+		t.Errorf("with a slow governor: %+v", slow)
+	}
+	if zeroed := answers(func(float64) float64 { return 900 }); len(zeroed) != 0 {
+		t.Errorf("a change of the gauge's zero was taken for a load step: %+v", zeroed)
+	}
+}

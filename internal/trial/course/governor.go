@@ -12,6 +12,10 @@ const (
 	// A change is sudden if the shaft's torque makes suddenShare of it within suddenS. The rotor's inertia
 	// bears the rest of it at first.
 	suddenShare, suddenS = 0.3, 1.0
+	// The speed answers a true change of load by at least this share of the envelope. It does not answer a change of the gauge's zero.
+	answerShare = 0.1
+	// The speed has come to rest once it keeps within restShare of the envelope for restS.
+	restShare, restS = 0.5, 2.0
 )
 
 // Answer is how the speed answered a sudden change of load.
@@ -42,6 +46,10 @@ func (c *Course) Answers(steps []Step, scales Scales, envelopeRPM float64) (answ
 		if !slices.ContainsFunc(points[onset:], func(p Point) bool { return p.FromS < a.AtS+suddenS && made(p) > suddenShare }) {
 			continue
 		}
+		if !a.answered(points, onset, envelopeRPM) {
+			continue
+		}
+		points = points[:onset+a.untilRest(points[onset:], envelopeRPM)]
 		for j, p := range points {
 			if p.FromS <= a.After.FromS && (j == 0 && !p.Follows(a.Before.last()) || j > 0 && !p.Follows(points[j-1])) {
 				a.Whole = false
@@ -58,6 +66,40 @@ func (c *Course) Answers(steps []Step, scales Scales, envelopeRPM float64) (answ
 		answers = append(answers, a)
 	}
 	return answers
+}
+
+// answered tells whether the speed stood still until the change of load, and then at once moved the other way.
+func (a *Answer) answered(points []Point, onset int, envelopeRPM float64) bool {
+	moved := func(p Point) bool { return p.ToS < a.AtS-suddenS && math.Abs(p.RPM-a.Before.RPM) > envelopeRPM }
+	heavier := math.Copysign(1, math.Abs(a.After.MeanMPa)-math.Abs(a.Before.MeanMPa))
+	return !slices.ContainsFunc(points[:onset], moved) && slices.ContainsFunc(points[onset:], func(p Point) bool {
+		return p.FromS < a.AtS+suddenS && heavier*(a.Before.RPM-p.RPM) > answerShare*envelopeRPM
+	})
+}
+
+// untilRest counts the points that belong to the answer. If the speed came to rest, and was then
+// set to another value before the next step, that rest takes the step's place.
+func (a *Answer) untilRest(points []Point, envelopeRPM float64) int {
+	rested := -1
+	for from, first := range points {
+		to := from
+		for to < len(points) && math.Abs(points[to].RPM-first.RPM) <= restShare*envelopeRPM && points[to].FromS < first.FromS+restS {
+			to++
+		}
+		switch {
+		case to == len(points):
+			return to
+		case points[to].FromS >= first.FromS+restS:
+			if rested < 0 {
+				rested = to - 1
+			}
+		// A slow recovery only gets slower, so a speed that moves off again has had a new order.
+		case rested >= 0 && slices.ContainsFunc(points[rested:], func(p Point) bool { return math.Abs(p.RPM-points[rested].RPM) > envelopeRPM }):
+			a.After.Point = points[rested]
+			return rested + 1
+		}
+	}
+	return len(points)
 }
 
 // last stands for the step's last cycle.
