@@ -38,20 +38,23 @@ type Response struct {
 // one load keep their phases to each other; different loads may have any phase.
 func (m *Model) Respond(frequencyHz float64, loads ...[]Excitation) Response {
 	w := 2 * math.Pi * frequencyHz
-	out := Response{model: m, omega: w, loads: loads}
-	for _, load := range loads {
-		angle := make([]complex128, len(m.ratio))
-		for r, wr := range m.omega {
+	out := Response{model: m, omega: w, loads: loads, angles: make([][]complex128, len(loads))}
+	for i := range loads {
+		out.angles[i] = make([]complex128, len(m.ratio))
+	}
+	for r, wr := range m.omega {
+		shape, receptance := m.shape[r], 1/complex(wr*wr-w*w, 2*modalDamping*wr*w)
+		for k, load := range loads {
 			var q complex128
 			for _, e := range load {
-				q += e.Torque * complex(m.shape[r][e.Mass], 0)
+				q += complex(real(e.Torque)*shape[e.Mass], imag(e.Torque)*shape[e.Mass])
 			}
-			q /= complex(wr*wr-w*w, 2*modalDamping*wr*w)
-			for i, x := range m.shape[r] {
+			q *= receptance
+			angle := out.angles[k][:len(shape)]
+			for i, x := range shape {
 				angle[i] += complex(real(q)*x, imag(q)*x)
 			}
 		}
-		out.angles = append(out.angles, angle)
 	}
 	return out
 }
@@ -76,12 +79,16 @@ func (r Response) TorqueNm(spring int) float64 {
 
 // TorquePerAngle returns the torque in a spring, in N·m, per radian of a mass's own angle.
 func (r Response) TorquePerAngle(spring, mass int) Transfer {
-	largest := 0.0
+	largestSquared := 0.0
 	for i := range r.model.ratio {
-		largest = max(largest, size(r.angle(i)))
+		squared := 0.0
+		for _, angle := range r.angles {
+			squared += real(angle[i])*real(angle[i]) + imag(angle[i])*imag(angle[i])
+		}
+		largestSquared = max(largestSquared, squared)
 	}
 	gearing := 1 / (r.model.links[spring].ratio * r.model.ratio[mass])
-	return transfer(r.torque(spring), r.angle(mass), leastAngleShare*largest, gearing)
+	return transfer(r.torque(spring), r.angle(mass), leastAngleShare*math.Sqrt(largestSquared), gearing)
 }
 
 // TorquePerTorque returns the torque in a spring per unit of torque in the gauged one.
