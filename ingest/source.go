@@ -2,12 +2,13 @@ package ingest
 
 import (
 	"bufio"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"sync/atomic"
+
+	"github.com/klauspost/compress/gzip"
 )
 
 // source is a file's bytes, which any number of passes can read independently.

@@ -38,7 +38,7 @@ type batch struct {
 func (f *Feed) Each(ctx context.Context, visit func(Item) error) error {
 	empty, full := make(chan *batch, batches), make(chan *batch, batches)
 	for range batches {
-		empty <- &batch{values: make([]float64, 0, 2*batchSamples)} // the last block may be as long as the rest
+		empty <- new(batch)
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
@@ -94,6 +94,9 @@ func (b *batch) fill(f *Feed) (ended bool, err error) {
 func copied[T float64 | int64](room *[]T, part []T) []T {
 	if part == nil {
 		return nil
+	}
+	if *room == nil {
+		*room = make([]T, 0, batchSamples+batchSamples/4) // the last block runs over
 	}
 	*room = append(*room, part...)
 	return (*room)[len(*room)-len(part):]
