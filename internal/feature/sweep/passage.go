@@ -26,8 +26,8 @@ type passage struct {
 	samples []Sample
 	order   float64
 	tapered bool // the readings are Hann windows, and not single cycles
-	// rateRPMS is the change of speed at each sample.
-	rateRPMS []float64
+	// rateRPMS is the change of speed at each sample, and logRPM the logarithm of its speed.
+	rateRPMS, logRPM []float64
 }
 
 const (
@@ -42,7 +42,8 @@ const (
 
 func newPassage(samples []Sample, order float64, tapered bool) passage {
 	p := passage{samples: samples, order: order, tapered: tapered, rateRPMS: make([]float64, len(samples))}
-	for i := range samples {
+	for i, s := range samples {
+		p.logRPM = append(p.logRPM, math.Log(s.RPM))
 		a, b := samples[max(i-1, 0)], samples[min(i+1, len(samples)-1)]
 		if b.TimeS > a.TimeS {
 			p.rateRPMS[i] = (b.RPM - a.RPM) / (b.TimeS - a.TimeS)
@@ -81,17 +82,19 @@ func inverse(z complex128) complex128 {
 	return complex(real(z)*scale, -imag(z)*scale)
 }
 
-func (o *oscillator) forceAt(rpm, rateRPMS float64) float64 {
+// forceAt returns a mode's excitation at sample i. logRPM is the logarithm of the mode's speed.
+func (p passage) forceAt(m mode, logRPM float64, i int) float64 {
 	const leastLoad = 0.3 // Compression and inertia excite an engine that has no fuel.
-	return o.force * math.Pow(rpm/o.rpm, o.power) * max(1+o.loadS*rateRPMS/rpm, leastLoad)
+	return m.force * math.Exp(m.power*(p.logRPM[i]-logRPM)) * max(1+m.loadS*p.rateRPMS[i]/p.samples[i].RPM, leastLoad)
 }
 
 // readings fills in what each sample would read of a mode.
 func (p passage) readings(m mode, out []float64) {
 	o := oscillator{mode: m, order: p.order, omega: p.order * m.rpm * math.Pi / 30}
 	o.damped = o.omega * math.Sqrt(1-m.damping*m.damping)
+	logRPM := math.Log(m.rpm)
 	for i, s := range p.samples {
-		force, gapS := o.forceAt(s.RPM, p.rateRPMS[i]), math.Inf(1)
+		force, gapS := p.forceAt(m, logRPM, i), math.Inf(1)
 		if i > 0 {
 			gapS = s.TimeS - p.samples[i-1].TimeS - (s.DurationS+p.samples[i-1].DurationS)/2
 		}

@@ -102,7 +102,9 @@ func (g *Grid) turn(spanNs, turned float64) {
 	accel := 0.0
 	if s.Direction == direction {
 		limit := speed / spanNs // keeps the speed positive throughout
-		accel = max(-limit, min(limit, 2*(speed-s.Speed)/(spanNs+s.SpanNs)))
+		if accel = 2 * (speed - s.Speed) / (spanNs + s.SpanNs); math.Abs(accel) > limit {
+			accel = math.Copysign(limit, accel)
+		}
 	} else {
 		first := Mark{TimeNs: s.TimeNs, Kind: Ahead}
 		if direction < 0 {

@@ -143,23 +143,31 @@ func (s *Screen) clean(i, end int) int {
 	}
 	st := &s.State
 	low, high := st.Bottom.bound(s.low, -1), st.Top.bound(s.high, 1)
-	step, prev, v := st.Step, s.x[i-1], s.x[i]
-	for _, next := range s.x[i+1 : end+1] {
-		if !(v > low && v < high) || v == next {
-			break
+	for {
+		if i += quiet(s.x[i-1:end+1], low, high, st.Step); i == end {
+			return i
 		}
-		if d := v - prev; !(d <= step && d >= -step) { // quicker than math.Abs
-			d = math.Abs(d)
-			if st.Step = step; !(d <= s.jump()) {
-				break
-			}
-			step = d
+		v := s.x[i]
+		step := math.Abs(v - s.x[i-1])
+		if !(v > low && v < high && step <= s.jump()) || v == s.x[i+1] {
+			return i
 		}
-		prev, v = v, next
+		st.Step = max(st.Step, step)
 		i++
 	}
-	st.Step = step
-	return i
+}
+
+// quiet counts the samples after the first of x that lie between low and high, are entered by less than step, and
+// differ from the next one. It leaves out the last.
+func quiet(x []float64, low, high, step float64) int {
+	squared := step * step // squares are quicker than math.Abs
+	for i := 2; i < len(x); i++ {
+		v := x[i-1]
+		if d := v - x[i-2]; !(d*d < squared && v > low && v < high) || v == x[i] {
+			return i - 2
+		}
+	}
+	return max(len(x)-2, 0)
 }
 
 func (s *Screen) activity() float64 { return max(s.State.Step, s.State.LastStep) }
