@@ -79,16 +79,33 @@ func writeWAVOf(w *bufio.Writer, seconds uint32, samples func(yield func(s, stre
 	})
 }
 
-// measure runs a command, and returns its wall time, its peak memory and its output.
-func measure(b *testing.B, name string, args ...string) (time.Duration, float64, []byte) {
+// cost is what each run of a program took.
+type cost struct {
+	wallS, cpuS []float64
+	peakMiB     float64
+}
+
+// measure runs a command, adds what it took, and returns its output.
+func (c *cost) measure(b *testing.B, name string, args ...string) []byte {
 	cmd, began := exec.Command(name, args...), time.Now()
 	out, err := cmd.Output()
-	took := time.Since(began)
+	c.wallS = append(c.wallS, time.Since(began).Seconds())
 	if err != nil {
 		b.Fatalf("%s: %v\n%.500s", name, err, out)
 	}
-	return took, float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024, out
+	state := cmd.ProcessState
+	c.cpuS = append(c.cpuS, (state.UserTime() + state.SystemTime()).Seconds())
+	c.peakMiB = max(c.peakMiB, float64(state.SysUsage().(*syscall.Rusage).Maxrss)/1024)
+	return out
 }
+
+func (c *cost) report(b *testing.B, prefix string) {
+	b.ReportMetric(middle(c.wallS), prefix+"s")
+	b.ReportMetric(middle(c.cpuS), prefix+"cpu-s")
+	b.ReportMetric(c.peakMiB, prefix+"MiB")
+}
+
+func middle(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
 // BenchmarkAnalyze reports the medians of alternating runs on 30 minutes at 5 kHz.
 func BenchmarkAnalyze(b *testing.B) {
@@ -109,23 +126,15 @@ func BenchmarkAnalyze(b *testing.B) {
 			if err := errors.Join(w.Flush(), file.Close()); err != nil {
 				b.Fatal(err)
 			}
-			var ours, theirs []time.Duration
-			var ourMiB, theirMiB float64
+			var ours, theirs cost
 			for range runs {
-				took, mib, out := measure(b, binary, "analyze", "--json", "-c", config, file.Name())
-				ours, ourMiB = append(ours, took), max(ourMiB, mib)
-				checkPeak(b, out)
-				took, mib, _ = measure(b, "/usr/bin/python3", baseline, file.Name())
-				theirs, theirMiB = append(theirs, took), max(theirMiB, mib)
+				checkPeak(b, ours.measure(b, binary, "analyze", "--json", "-c", config, file.Name()))
+				theirs.measure(b, "/usr/bin/python3", baseline, file.Name())
 			}
-			slices.Sort(ours)
-			slices.Sort(theirs)
 			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(ours[runs/2].Seconds(), "s")
-			b.ReportMetric(ourMiB, "MiB")
-			b.ReportMetric(theirs[runs/2].Seconds(), "baseline-s")
-			b.ReportMetric(theirMiB, "baseline-MiB")
-			b.ReportMetric(float64(theirs[runs/2])/float64(ours[runs/2]), "times-as-fast")
+			ours.report(b, "")
+			theirs.report(b, "baseline-")
+			b.ReportMetric(middle(theirs.wallS)/middle(ours.wallS), "times-as-fast")
 		})
 	}
 }
