@@ -60,7 +60,7 @@ type level struct {
 
 var levels = []level{
 	{"series", 0, 0.30},
-	{"series_10s", 10 * time.Second, 0.02},
+	{"series_10s", 10 * time.Second, 0.04},
 	{"series_1m", time.Minute, 0.02},
 	{"series_5m", 5 * time.Minute, 0.02},
 	{"series_30m", 30 * time.Minute, 0.02},
