@@ -93,8 +93,8 @@ type parser struct {
 	steps    []step
 	fast     bool
 	plain    bool // plainRows can read the times
-	lead     int // the first column with values; words there mark a row that is not data
-	minCells int // that a row parted by spaces must have
+	lead     int  // the first column with values; words there mark a row that is not data
+	minCells int  // that a row parted by spaces must have
 }
 
 func newParser(l *Layout, plan Plan) *parser {
