@@ -85,6 +85,29 @@ func TestPackingChangesNoAnswer(t *testing.T) {
 	}
 }
 
+// The full records can reach further back than the finer roll-ups do.
+func TestASeriesReadsTheBlocksWhereItsRollUpIsGone(t *testing.T) {
+	s, records := open(t, t.TempDir(), Limits{}), untidyTrends(6)
+	commit(t, s, Batch{Records: records})
+	trim(s)
+	must(s.writer.db.Exec(`DELETE FROM series_10s; DELETE FROM series_1m`))
+	s.state.Trimmed = map[string]bool{"series_10s": true, "series_1m": true}
+	q := Query{Kind: record.KindTrend, Subject: "main/mid", From: epoch, To: epoch.Add(time.Hour), Limit: 32}
+	got, step, err := Series[record.Trend](t.Context(), s, q)
+	var want []record.Trend
+	q.Limit = 0
+	for _, r := range inOrder(records, q) {
+		if n := len(want); n == 0 || StepStart(r.Time, step) != StepStart(want[n-1].Time, step) {
+			want = append(want, r)
+		} else if r.StressMPa > want[n-1].StressMPa {
+			want[n-1] = r
+		}
+	}
+	if err != nil || step != 2*time.Minute || len(want) < 10 || !reflect.DeepEqual(got, want) {
+		t.Errorf("%d records in steps of %v, which are not the %d expected: %v", len(got), step, len(want), err)
+	}
+}
+
 func TestAReaderMissesNothingThatIsPackedMeanwhile(t *testing.T) {
 	for _, newest := range []bool{false, true} {
 		s, records := open(t, t.TempDir(), Limits{}), untidyTrends(2)

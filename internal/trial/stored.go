@@ -24,7 +24,7 @@ const maxQuiet = 3 * time.Minute
 
 // StoredGCPercent suits a process that only makes a report from the store. That unpacks gigabytes and keeps
 // a few MiB, so at Go's default the collector takes over a quarter of the time.
-const StoredGCPercent = 800
+const StoredGCPercent = 400
 
 // reader goes through a time range of the daemon's records.
 type reader struct {

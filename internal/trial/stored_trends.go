@@ -36,7 +36,6 @@ type trendReplay struct {
 	before   history.Trend  // the last record that had one cycle for all
 
 	// The collector keeps no cycle and no window, so one of each serves for all.
-	samples  resample.Cycle
 	current  monitor.Cycle
 	spectrum monitor.Window
 
@@ -47,6 +46,7 @@ type trendReplay struct {
 
 func (r reader) trends(sh *Shaft, s *Section) (err error) {
 	t := trendReplay{reader: r, shaft: sh, section: s}
+	t.current = monitor.Cycle{Cycle: new(resample.Cycle), Shaft: sh.ID, Section: s.ID, Inferred: s.Inferred}
 	if t.stored, err = r.past.Section(r.ctx, sh.ID, s.ID, r.from, r.to); err != nil {
 		return err
 	}
@@ -181,15 +181,11 @@ const sameLimitShare = 1e-3
 
 // takeCycle hands over a cycle with its stored judgement. The vessel file adds only the clauses.
 func (t *trendReplay) takeCycle(j record.Judged) {
-	t.samples = resample.Cycle{
-		FromNs: int64(j.From), ToNs: int64(j.Until), RPM: j.RPM, Astern: j.Astern, Follows: !j.First,
-		Amplitude: j.StressMPa, Mean: j.MeanMPa, TopOrder: j.TopOrder,
-	}
 	c := &t.current
-	*c = monitor.Cycle{
-		Cycle: &t.samples, Shaft: t.shaft.ID, Section: t.section.ID, Condition: j.Condition, Limit: t.stored.Limit(j.Time(), j.RPM, j.Condition),
-		Running: j.Running(), Standing: j.Stands(), Unresolved: j.TopOrder > 0, Inferred: t.section.Inferred,
-	}
+	c.FromNs, c.ToNs, c.RPM, c.Astern, c.Follows = int64(j.From), int64(j.Until), j.RPM, j.Astern, !j.First
+	c.Amplitude, c.Mean, c.TopOrder, c.Unresolved, c.Vibration = j.StressMPa, j.MeanMPa, j.TopOrder, j.TopOrder > 0, nil
+	c.Condition, c.Running, c.Standing = j.Condition, j.Running(), j.Stands()
+	c.Limit = t.stored.Limit(j.Time(), j.RPM, j.Condition)
 	if j.Tau1MPa > 0 && c.Limit.Tau1MPa > 0 && math.Abs(c.Limit.Tau1MPa/j.Tau1MPa-1) > sameLimitShare {
 		t.strange.add(j.Time(), j.Time())
 		c.Limit.Tau1Clause = rules.Clause{Society: "stored", Ref: "with the record"}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sort"
 )
 
 // These figures are the project's choice.
@@ -39,8 +40,8 @@ func (c *Curve) Add(w Window, ratedRPM float64) {
 }
 
 func (c *Curve) merge(b Bin) {
-	i, found := slices.BinarySearchFunc(c.Bins, b.Index, func(b Bin, index int) int { return cmp.Compare(b.Index, index) })
-	if !found {
+	i := sort.Search(len(c.Bins), func(i int) bool { return c.Bins[i].Index >= b.Index }) // by place, which copies no bin
+	if i == len(c.Bins) || c.Bins[i].Index != b.Index {
 		b.MPa = slices.Clone(b.MPa)
 		c.Bins = slices.Insert(c.Bins, i, b)
 		return

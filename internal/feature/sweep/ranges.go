@@ -184,6 +184,9 @@ func (r Range) Overlaps(other Range) bool {
 
 // Join adds a range to ranges that are sorted and apart, and merges it with those within slackRPM.
 func Join(ranges []Range, added Range, slackRPM float64) []Range {
+	if len(ranges) == 1 && ranges[0].Covers(added) { // as nearly every cycle of a voyage does
+		return ranges
+	}
 	ranges = slices.DeleteFunc(ranges, func(r Range) bool {
 		near := r.FromRPM <= added.ToRPM+slackRPM && r.ToRPM >= added.FromRPM-slackRPM
 		if near {
