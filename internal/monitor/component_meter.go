@@ -33,6 +33,8 @@ type meterState struct {
 	// Abrupt says that a cycle since the last value was. Course decides that for an input that is no section.
 	Abrupt bool
 	Course steady.State
+	// Excused is the time above the limit that transients have excused, since the last steady value within it.
+	Excused time.Duration
 
 	Known bool // Last is of the present run
 	Last  measured
@@ -56,13 +58,19 @@ type measured struct {
 // turning judges a value that belongs to whole working cycles.
 func (g *meter) turning(fromNs, toNs int64, rpm, value float64, topOrdersLost bool) {
 	midNs := fromNs + (toNs-fromNs)/2
-	abrupt := g.state.Abrupt
-	g.state.Abrupt = false
-	g.judge(fromNs, toNs, measured{
-		Abrupt: abrupt,
+	v := measured{
 		TimeNs: midNs, RPM: rpm, Value: value, Unresolved: math.IsNaN(value) || g.Broadband && topOrdersLost,
 		Barred: plant.Barred(g.shaft.config, rpm, g.shaft.conditionAt(midNs)),
-	})
+	}
+	// An excess that lasts is steady, however it began, as a section's stress is.
+	st := &g.state
+	if above := g.level(v) == alarm.Above; above && st.Abrupt {
+		st.Excused += time.Duration(toNs - fromNs)
+	} else if !above && !st.Abrupt {
+		st.Excused = 0
+	}
+	v.Abrupt, st.Abrupt = st.Abrupt && st.Excused <= steady.LongestS*time.Second, false
+	g.judge(fromNs, toNs, v)
 }
 
 // judge takes a value that held from one time to another.
@@ -94,14 +102,18 @@ func (g *meter) limitOf(v measured) (b rules.Bound, limited bool) {
 }
 
 func (g *meter) level(v measured) alarm.Level {
-	b, limited := g.limitOf(v)
+	b, limited := g.LimitAt(v.RPM, v.Barred)
 	if !limited {
 		return alarm.Below
 	}
+	level := g.shaft.monitor.level(v.Value, b.Value)
 	if g.Minimum {
-		return g.shaft.monitor.level(-v.Value, -b.Value)
+		level = g.shaft.monitor.level(-v.Value, -b.Value)
 	}
-	return g.shaft.monitor.level(v.Value, b.Value)
+	if _, applies := g.limitOf(v); !applies {
+		return min(level, alarm.Near) // A transient raises no alarm, and clears none while the value is high.
+	}
+	return level
 }
 
 func (g *meter) score(v measured) float64 {
@@ -135,6 +147,7 @@ func (g *meter) observe(level alarm.Level, fromNs, toNs int64) {
 
 func (g *meter) calm(fromNs, toNs int64) {
 	g.state.Course.Stand()
+	g.state.Excused = 0
 	g.observe(alarm.Below, fromNs, toNs)
 }
 

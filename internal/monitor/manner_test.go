@@ -110,6 +110,21 @@ func TestACouplingsContinuousLimitIsNotAppliedToALoadStep(t *testing.T) {
 	}
 }
 
+func TestLoadStepsDoNotExcuseACouplingForLong(t *testing.T) {
+	// From 20 s on the coupling has 6.8 kN·m against its 4, and the load steps every 11 s.
+	for _, keys := range []string{"", "    one_node_frequency_hz: 2.2\n"} { // The second rings for 10 s after each step.
+		coupling := mannerYAML + keys + "    couplings: [{id: c, section: s, vibratory_torque_knm: 4}]\n"
+		p := play(t, coupling, 90, held(120), func(s, angle float64) float64 {
+			return 28 + 8*math.Tanh(8*sine(1.0/22, s)) + max(3, min(20, 20*(s-19)))*math.Sin(4*angle)
+		})
+		alarms := p.alarms(record.CouplingTorque)
+		cleared := slices.ContainsFunc(alarms, func(a record.Alarm) bool { return !a.Active })
+		if len(alarms) == 0 || seconds(alarms[0].Time) > 35 || cleared {
+			t.Errorf("%q: %d alarm events, cleared %v; want an alarm after 10 s and the delay, which stays", keys, len(alarms), cleared)
+		}
+	}
+}
+
 func TestStressBeforeTheFirstCycleIsNotPassedOver(t *testing.T) {
 	// The highest τ2, at the lowest speeds, is 1.7 × 89.5 = 152 MPa. The first turn ends at 4.7 s.
 	start := func(s float64) float64 { return max(0, min(60, 40*(s-3))) }

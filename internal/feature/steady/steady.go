@@ -32,8 +32,10 @@ const (
 	loadBand = 0.1
 	// A stress has settled when it changes by less than this share of τ1 in one time constant 1/ζω.
 	settledShare = 0.04
-	// Ringing is over after ringTimeConstants, when 5 % of it is left. It never excuses more than longestS.
-	ringTimeConstants, longestS = 3, 10
+	// Ringing is over after ringTimeConstants, when 5 % of it is left.
+	ringTimeConstants = 3
+	// LongestS is the most that ringing lasts, and the most time above a limit that a transient excuses.
+	LongestS = 10
 	// The fuel is still above or below its steady value for governorS after the speed has all but settled.
 	governorS = 1.5
 )
@@ -121,7 +123,7 @@ func (s *State) Next(c Cycle, p Params) Manner {
 	spanS := c.ToS - c.FromS
 	driven, nudged := s.drive(c, p, spanS)
 	hz := min(c.Hz, cmp.Or(p.LowestHz, c.Hz))
-	constantS := min(1/(usualDamping*2*math.Pi*hz), longestS)
+	constantS := min(1/(usualDamping*2*math.Pi*hz), LongestS)
 	band := settledShare * c.Tau1MPa
 	// One short cycle differs from the next, so the stress is first averaged over half a time constant.
 	if !s.Known {
@@ -141,10 +143,10 @@ func (s *State) Next(c Cycle, p Params) Manner {
 	switch {
 	case driven == Abrupt, driven == Brisk && (changing || c.StressMPa > c.Tau1MPa && (s.Manner != Steady || falls)):
 		s.Manner, s.DrivenS = max(s.Manner, driven), c.ToS
-		s.UntilS = c.ToS + min(max(ringTimeConstants*constantS, governorS), longestS)
+		s.UntilS = c.ToS + min(max(ringTimeConstants*constantS, governorS), LongestS)
 	case s.Manner != Steady && changing:
 		// A lightly damped line rings for longer than the usual one.
-		s.UntilS = max(s.UntilS, min(c.ToS+constantS, s.DrivenS+longestS))
+		s.UntilS = max(s.UntilS, min(c.ToS+constantS, s.DrivenS+LongestS))
 	}
 	if (c.FromS+c.ToS)/2 > s.UntilS {
 		s.Manner, s.ExcessS = Steady, 0
@@ -152,7 +154,7 @@ func (s *State) Next(c Cycle, p Params) Manner {
 	s.Known, s.LastS, s.Stood = true, c.ToS, false
 	lasts := s.Level.lasts(c, crestMPa, p, max(ringTimeConstants*constantS, 2*governorS))
 	if s.Manner != Steady && c.Excess {
-		if s.ExcessS += spanS; s.ExcessS > longestS || lasts {
+		if s.ExcessS += spanS; s.ExcessS > LongestS || lasts {
 			return Steady
 		}
 	}
