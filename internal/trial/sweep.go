@@ -44,6 +44,7 @@ type Sweep struct {
 	humps      []sweep.Hump
 	skips      []sweep.Skip
 	risingEnds []sweep.Cycle
+	unsettled  []sweep.Cycle
 }
 
 // Critical is a measured critical speed beside what the rules and the calculation give for it.
@@ -150,7 +151,7 @@ func (r *Result) evaluateSweeps(sh *Shaft) (err error) {
 		found := s.sweeper.Result(func(rpm float64) float64 { return curve.At(rpm / sh.config.RatedRPM).Tau1MPa })
 		s.BarredRanges, s.Uncovered = append([]sweep.Barred{}, found.Barred...), append([]sweep.Range{}, found.Uncovered...)
 		s.runs, s.holds, s.Criticals, s.Windows.openings = found.Runs, found.Holds, []Critical{}, s.sweeper.openings
-		s.spectra = found.Spectra
+		s.spectra, s.unsettled = found.Spectra, found.Unsettled
 		s.transients, s.humps, s.skips, s.risingEnds = found.Transients, found.Humps, found.Skips, found.RisingEnds
 		for _, c := range found.Criticals {
 			s.Criticals = append(s.Criticals, sh.compare(c, found.Barred))

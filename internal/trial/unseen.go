@@ -36,6 +36,11 @@ func (r *Result) doubtUnseen(sh *Shaft, s *Section) {
 	for _, h := range s.humps {
 		u.hump(h)
 	}
+	if i := slices.IndexFunc(s.unsettled, func(c sweep.Cycle) bool { return u.declaredAt(c.RPM) == nil }); i >= 0 {
+		c := s.unsettled[i]
+		u.doubt("the data ends in a transient with %.1f MPa at %.1f rpm, above τ1 = %.1f MPa, so that stress may last; record until it has settled",
+			c.StressMPa, c.RPM, c.Tau1MPa)
+	}
 	if slices.Contains(sh.ownCriticals(), s) {
 		for _, gap := range s.skips {
 			u.skip(gap)

@@ -154,7 +154,7 @@ func (s *Sweep) Break() {
 	s.settle(Steady)
 	s.heading, s.rest, s.last = Heading{}, Cycle{}, Cycle{}
 	s.holds.restart()
-	s.transients.end(Cycle{})
+	s.transients.cut()
 	s.shaken = false
 }
 
@@ -255,6 +255,7 @@ type Result struct {
 	Humps      []Hump
 	Skips      []Skip
 	RisingEnds []Cycle
+	Unsettled  []Cycle // where the data ended above τ1, before a transient near one speed was over
 }
 
 // Result evaluates the data so far. It implies a Break. tau1MPa gives τ1 at a speed, or 0 where there is none.
@@ -275,7 +276,7 @@ func (s *Sweep) Result(tau1MPa func(rpm float64) float64) Result {
 	r.Criticals = seen.criticals(s.crossings)
 	r.Barred = seen.barred(r.Criticals, s.settled.cycles(), tau1MPa)
 	r.Uncovered = seen.uncovered(r.Criticals)
-	r.Humps = seen.humps(r.Criticals)
+	r.Humps, r.Unsettled = seen.humps(r.Criticals), s.transients.unsettled
 	r.Skips, r.RisingEnds = seen.skips(r.Uncovered), seen.risingEnds(r.Uncovered)
 	return r
 }

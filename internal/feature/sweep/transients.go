@@ -25,6 +25,8 @@ type transients struct {
 	all   run
 	open  []Cycle // the present transient, after the steady cycle before it if there was one
 	found []manoeuvre
+	// unsettled are the last cycles of data that ended above τ1, in a transient near one speed.
+	unsettled []Cycle
 }
 
 // manoeuvre is one transient that changed the speed.
@@ -44,6 +46,19 @@ func (t *transients) add(c Cycle) {
 	if t.open = append(t.open, c); len(t.open) > mostCycles {
 		t.end(Cycle{})
 	}
+}
+
+// cut closes the present transient where the data ends. Ringing and lasting stress look alike until
+// then. A passage is judged by its humps, but a jolt at a speed that was calm before has no other check.
+func (t *transients) cut() {
+	if n := len(t.open); n > 0 {
+		last := t.open[n-1]
+		far := func(c Cycle) bool { return math.Abs(c.RPM-last.RPM) >= joltShare*t.p.RatedRPM }
+		if last.Transient && exceeds(last) && !slices.ContainsFunc(t.open, far) {
+			t.unsettled = append(t.unsettled, last)
+		}
+	}
+	t.end(Cycle{})
 }
 
 // end closes the present transient with the steady cycle after it, which is zero if there is none.
