@@ -118,22 +118,11 @@ func (s *section) flushTrend() {
 	if !trend.Open {
 		r = s.trendOf(&trend.Highest)
 	}
-	r.Orders = roundedOrders(r.Orders)
 	if r.Judged, r.Spectra = trend.Judged, trend.Spectra; len(r.Spectra) == 1 {
 		r.Spectra[0] = record.Spectrum{From: r.Spectra[0].From, Until: r.Spectra[0].Until}
 	}
 	s.shaft.monitor.emit(r)
 	*trend = trendState{Failed: r.Judged.Fails()}
-}
-
-// roundedOrders drops the digits that no sensor could give. They would be half of what the store keeps.
-func roundedOrders(orders []record.Order) []record.Order {
-	orders = slices.Clone(orders) // The live window shares them.
-	for i, o := range orders {
-		// Adding zero turns −0 into 0, which has a shorter packed form.
-		orders[i].StressMPa, orders[i].PhaseDeg = record.Rounded(o.StressMPa), math.Round(o.PhaseDeg*100)/100+0
-	}
-	return orders
 }
 
 // dropWindow ends the run of windows.

@@ -1,6 +1,10 @@
 package record
 
-import "strconv"
+import (
+	"math"
+	"slices"
+	"strconv"
+)
 
 // The kinds of torsional results.
 const (
@@ -64,6 +68,17 @@ func (t Trend) Score() float64 {
 		}
 	}
 	return t.StressMPa * noLimitScale
+}
+
+// Stored returns the trend as the store keeps it. Its orders lose the digits that no sensor could give,
+// which would take half of the room. InfluxDB gets every digit.
+func (t Trend) Stored() Trend {
+	t.Orders = slices.Clone(t.Orders)
+	for i, o := range t.Orders {
+		// Adding zero turns −0 into 0, which has a shorter packed form.
+		t.Orders[i].StressMPa, t.Orders[i].PhaseDeg = Rounded(o.StressMPa), math.Round(o.PhaseDeg*100)/100+0
+	}
+	return t
 }
 
 // Summary implements Summarised: of all the cycles, a roll-up keeps the one that gave the score.

@@ -118,6 +118,9 @@ func insertInto(table string) string {
 }
 
 func (s *Store) insert(r record.Record) error {
+	if trend, ok := r.(record.Trend); ok {
+		r = trend.Stored()
+	}
 	text, err := json.Marshal(r)
 	if err != nil {
 		return err

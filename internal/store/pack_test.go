@@ -25,7 +25,7 @@ func untidyTrends(seed uint64) (trends []record.Record) {
 			second += random.IntN(6000) - 3000
 		}
 		t := trend(second, 40*random.Float64())
-		t.Section, t.Orders = []string{"mid", "aft"}[random.IntN(2)], []record.Order{{Order: 6, StressMPa: random.Float64()}}
+		t.Section, t.Orders = []string{"mid", "aft"}[random.IntN(2)], []record.Order{{Order: 6, StressMPa: float64(random.IntN(1e5)) / 1e4}}
 		// A long name makes few records fill several blocks, which keeps the tests quick.
 		t.Judged.Add(record.Judged{Manner: record.Manner{Condition: strings.Repeat("x", 2400)}, From: t.Time, Until: t.Time + 1, RPM: 80, StressMPa: t.StressMPa, Tau1MPa: 40})
 		trends = append(trends, t)
@@ -105,6 +105,19 @@ func TestASeriesReadsTheBlocksWhereItsRollUpIsGone(t *testing.T) {
 	}
 	if err != nil || step != 2*time.Minute || len(want) < 10 || !reflect.DeepEqual(got, want) {
 		t.Errorf("%d records in steps of %v, which are not the %d expected: %v", len(got), step, len(want), err)
+	}
+}
+
+func TestOnlyTheStoredOrdersAreRounded(t *testing.T) {
+	s, r := open(t, t.TempDir(), Limits{}), trend(0, 35)
+	queue := must(s.SetTargets([]string{"ship"}))[0]
+	r.Orders = []record.Order{{Order: 6, StressMPa: 1.23456789, PhaseDeg: -12.3456789}}
+	commit(t, s, Batch{Records: []record.Record{r}})
+	if got := must(List[record.Trend](t.Context(), s, Query{Kind: record.KindTrend}))[0].Orders[0]; got != (record.Order{Order: 6, StressMPa: 1.2346, PhaseDeg: -12.35}) {
+		t.Errorf("the store has %+v", got)
+	}
+	if lines := drain(t, queue); !bytes.Contains(lines, []byte("=1.23456789")) || !bytes.Contains(lines, []byte("=-12.3456789")) {
+		t.Errorf("InfluxDB gets %s", lines)
 	}
 }
 
