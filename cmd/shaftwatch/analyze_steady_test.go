@@ -168,3 +168,13 @@ func TestTheUncertaintyOfAVeryQuickPassageHoldsTheTruth(t *testing.T) {
 		analyzeSweep(t, sweptVessel, 3, oscillator{damping: 0.02, peakMPa: 115}.runs(t, sim.From(40).Hold(20).Ramp(66, seconds).Hold(25))...)
 	}
 }
+
+func TestAtOneSpeedALowTorqueIsAWarning(t *testing.T) {
+	// The gauge's zero is right, and the propeller law gives 38.9 MPa at 90 rpm.
+	for meanMPa, want := range map[float64]bool{19.5: true, 37: false, 0: false} {
+		line := oscillator{resonantDamping, resonantMPa, func(_, _, revs, x float64) (float64, float64) { return revs, meanMPa + x }}
+		if s := analyzeSweep(t, poweredVessel, 0, line.runs(t, sim.From(90).Hold(20))...); s.warns("is 50 % of what the rated power") != want {
+			t.Errorf("%g MPa: warnings %q", meanMPa, s.Warnings)
+		}
+	}
+}

@@ -60,6 +60,11 @@ func steadyCycle(c *resample.Cycle) steady.Cycle {
 
 // classify marks a good cycle as transient, if it is one.
 func (w *mannerWatch) classify(c *Cycle) {
+	// No shaft reaches this share of its rated speed in its first turns. The data came back after a gap.
+	const startShare = 0.7
+	if c.RPM > startShare*w.params.RatedRPM {
+		w.state.Steady.Stood, w.state.Events.Stood = false, false
+	}
 	in := steadyCycle(c.Cycle)
 	in.Tau1MPa, in.Excess = cmp.Or(c.Limit.Tau1MPa, w.section.ratedTau1MPa()), c.Running.Judge(c.Amplitude).Fails()
 	w.state.Last = w.state.Steady.Next(in, w.params)

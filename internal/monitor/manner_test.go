@@ -145,3 +145,16 @@ func TestABeatUnderAHuntingGovernorIsNoTransient(t *testing.T) {
 		t.Errorf("a beat of %.0f MPa is excused for 6 s", p.highestMPa())
 	}
 }
+
+func TestALevelExcessOnASoftLineIsNoRinging(t *testing.T) {
+	// The line could ring at 2.2 Hz for 10 s, but this vibration is at 8 Hz and keeps its size.
+	p := play(t, mannerYAML+"    one_node_frequency_hz: 2.2\n", 30, held(120), func(s, angle float64) float64 {
+		if s > 10 && s < 18 {
+			return 10 + 55*math.Sin(4*angle)
+		}
+		return 40 + 3*math.Sin(4*angle)
+	})
+	if !slices.ContainsFunc(p.cycles, func(c playedCycle) bool { return c.Standing.Fails() }) {
+		t.Error("8 s at 134 % of τ1 are excused")
+	}
+}

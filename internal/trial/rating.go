@@ -74,6 +74,7 @@ func (r *Result) checkAgainstPlant(sh *Shaft) {
 		case rating.Level:
 			u.say(&r.Warnings, "the mean torque does not rise with the square of the speed, so the sensor's scale could not be checked against the rated power")
 		case rating.TooFewSpeeds:
+			u.compareOneSpeed()
 		}
 		if !sh.config.Propulsion() && s.maxRPM < rating.HalfTopSpeed*sh.config.RatedRPM {
 			u.doubt("the set never passed %.4g rpm, far below its rated %g rpm; if it did run at its rated speed, check the speed's unit, scale and pulses_per_rev",
@@ -82,6 +83,16 @@ func (r *Result) checkAgainstPlant(sh *Shaft) {
 			u.doubt("the speed seems to read about half: it never passed %.4g rpm, and the vibration is at order %g and not at the orders of the engine or the propeller; "+
 				"check the speed's unit, scale and pulses_per_rev", s.maxRPM, order)
 		}
+	}
+}
+
+// compareOneSpeed can only warn, because without a slope a wrong zero looks like a wrong scale.
+func (u unseen) compareOneSpeed() {
+	// Below leastSpeed the torque is too small beside an error of the zero. A signal with no mean is below meanShare.
+	const leastSpeed, meanShare, lowShare = 0.7, 0.05, 0.65
+	if speed, share := u.section.plant.law.Top(); speed > leastSpeed && share > meanShare && (share < lowShare || share > highTorqueShare) {
+		u.say(&u.result.Warnings, "the mean torque at %.4g rpm is %.0f %% of what the rated power gives there; check the sensor's zero, unit and scale, "+
+			"unless the propeller ran at another pitch", speed*u.shaft.config.RatedRPM, 100*share)
 	}
 }
 

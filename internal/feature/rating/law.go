@@ -92,10 +92,21 @@ func (l *Law) Slope() (float64, Outcome) {
 	return math.Abs(slope), Fitted
 }
 
-// Overloaded tells whether the highest speed had far more torque than a propeller takes. It trusts the gauge's zero.
-func (l *Law) Overloaded() bool {
+// Top returns the highest speed, and its torque as a share of the propeller law's. It trusts the
+// gauge's zero. Both are 0 if there is no data.
+func (l *Law) Top() (speed, share float64) {
 	points := l.means()
-	return len(points) > 0 && math.Abs(points[len(points)-1].torque) > overloadRatio*points[len(points)-1].square
+	if len(points) == 0 {
+		return 0, 0
+	}
+	top := points[len(points)-1]
+	return math.Sqrt(top.square), math.Abs(top.torque) / top.square
+}
+
+// Overloaded tells whether the highest speed had far more torque than a propeller takes.
+func (l *Law) Overloaded() bool {
+	_, share := l.Top()
+	return share > overloadRatio
 }
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }

@@ -152,7 +152,8 @@ func (s *State) Next(c Cycle, p Params) Manner {
 		s.Manner, s.ExcessS = Steady, 0
 	}
 	s.Known, s.LastS, s.Stood = true, c.ToS, false
-	lasts := s.Level.lasts(c, crestMPa, p, max(ringTimeConstants*constantS, 2*governorS))
+	// If the excess were ringing, it would be the ringing that gives the cycle its frequency.
+	lasts := s.Level.lasts(c, crestMPa, p, max(ringTimeConstants/(usualDamping*2*math.Pi*c.Hz), 2*governorS))
 	if s.Manner != Steady && c.Excess {
 		if s.ExcessS += spanS; s.ExcessS > LongestS || lasts {
 			return Steady
