@@ -39,12 +39,15 @@ func (s *Store) Commit(b Batch) error {
 	next := s.snapshot()
 	var skipped error
 	w := s.writer
+	// Until the migration has been made, the first release may still open the store, and it reads no bundles.
+	bundles := s.packing.Load()
 	err := w.transact(func() {
-		for _, e := range b.Entries {
-			s.buffer = e.append(s.buffer[:0])
-			next.RawEnd += int64(len(s.buffer))
-			next.UptimeNs = int64(e.Uptime)
-			w.exec(`INSERT INTO raw VALUES (?, ?)`, next.RawEnd, s.buffer)
+		for rest := b.Entries; len(rest) > 0; {
+			var row []byte
+			row, rest = s.rawRows.next(rest, bundles)
+			next.RawEnd += int64(len(row))
+			next.UptimeNs = int64(b.Entries[len(b.Entries)-1].Uptime)
+			w.exec(`INSERT INTO raw VALUES (?, ?)`, next.RawEnd, row)
 		}
 		for _, r := range b.Records {
 			if err := s.insert(r); err != nil {

@@ -233,6 +233,7 @@ func TestAFullDiskStopsPackingAndLosesNothing(t *testing.T) {
 	s := open(t, dir, Limits{})
 	commit(t, s, Batch{Records: records})
 	must(s.writer.db.Exec(`DROP TABLE series_packed; PRAGMA user_version = 1; VACUUM`))
+	s.packing.Store(false) // as after an Open that found no room to migrate
 	reader := must(OpenReadOnly(dir))
 	defer reader.Close()
 	stops := map[int64]bool{}

@@ -15,7 +15,7 @@ import (
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-// Entry is one row of the raw log: all that the monitor was given in one step.
+// Entry is what the raw log holds: all that the monitor was given in one step.
 type Entry struct {
 	Uptime   time.Duration // monotonic, and carried over restarts
 	Wall     record.Time
@@ -143,12 +143,14 @@ func (s *Store) entries(ctx context.Context, after, last int64, f func(Entry) er
 			return after, err
 		}
 		for _, row := range page {
-			e, ok := decodeEntry(row.body)
+			entries, ok := decodeRow(row.body)
 			if !ok {
 				return after, fmt.Errorf("%w: the raw log fails its checksum at byte %d", ErrDamaged, row.id)
 			}
-			if err := f(e); err != nil {
-				return after, err
+			for _, e := range entries {
+				if err := f(e); err != nil {
+					return after, err
+				}
 			}
 			after = row.id
 		}

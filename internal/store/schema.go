@@ -91,8 +91,9 @@ func create(path string) error {
 		return err
 	}
 	db.SetMaxOpenConns(1)
+	// A commit writes each page that it touches in full, so a page is no larger than a block of the disk.
 	// Incremental vacuum lets the file give space back to a disk that others are filling.
-	if _, err = db.Exec(`PRAGMA page_size = 8192; PRAGMA auto_vacuum = INCREMENTAL`); err == nil {
+	if _, err = db.Exec(`PRAGMA page_size = 4096; PRAGMA auto_vacuum = INCREMENTAL`); err == nil {
 		err = migrate(db, true)
 	}
 	if err := errors.Join(err, db.Close()); err != nil {

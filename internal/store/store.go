@@ -46,10 +46,11 @@ type Store struct {
 	readers *sql.DB
 	scratch string // a temporary folder with the copy that is being read, if there is one
 
-	worst  map[rollupKey]rollupBest
-	buffer []byte
-	closed bool
-	// packing says that the schema has the table of packed records.
+	worst   map[rollupKey]rollupBest
+	buffer  []byte
+	rawRows rowEncoder
+	closed  bool
+	// packing says that the schema has the table of packed records, and allows bundles in the raw log.
 	packing  atomic.Bool
 	prepared sync.Map // the readers' statements, by their text
 
@@ -117,9 +118,11 @@ func (s *Store) open(write bool) (err error) {
 			return err
 		}
 		// The watch must start on a full disk too. The old schema serves until Trim has made room.
-		if err := migrate(s.writer.db, false); err != nil && !errors.Is(err, errNoRoomToMigrate) {
+		err := migrate(s.writer.db, false)
+		if err != nil && !errors.Is(err, errNoRoomToMigrate) {
 			return err
 		}
+		s.packing.Store(err == nil)
 	}
 	if s.readers, err = openDB(s.path(), "ro", "cache_size(-1024)"); err != nil {
 		return err

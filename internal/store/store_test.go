@@ -164,7 +164,7 @@ func TestDamageIsReportedAndSetAside(t *testing.T) {
 		"cut short":  func(b []byte) []byte { return b[:len(b)/2] },
 		"checkpoint": func(b []byte) []byte { return bytes.ReplaceAll(b, []byte("totals"), []byte("tot4ls")) },
 		"raw log":    func(b []byte) []byte { return bytes.ReplaceAll(b, []byte("samples"), []byte("s4mples")) },
-		"a page":     func(b []byte) []byte { clear(b[len(b)-8192:]); return b },
+		"a page":     func(b []byte) []byte { clear(b[len(b)-4096:]); return b },
 	} {
 		dir := t.TempDir()
 		s := open(t, dir, Limits{})
@@ -215,7 +215,7 @@ func TestSalvageKeepsTheArchiveAndUnsentPoints(t *testing.T) {
 	rawPage := s.writer.number(`SELECT rootpage FROM sqlite_schema WHERE name = 'raw'`)
 	s.Close()
 	file := must(os.ReadFile(s.path()))
-	clear(file[(rawPage-1)*8192:][:8192])
+	clear(file[(rawPage-1)*4096:][:4096])
 	if err := os.WriteFile(s.path(), file, 0o600); err != nil {
 		t.Fatal(err)
 	}

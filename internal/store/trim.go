@@ -44,7 +44,13 @@ func (s *Store) SetLimits(l Limits) { s.options.Limits = l }
 // stay within their shares. If the store is still too large, or the disk too full, it takes in
 // turn: raw data, trends from the finest up, unsent points, captures, unsent alarms, events. The
 // archive, and raw data that the checkpoint does not cover, are never deleted.
-func (s *Store) Trim() (Usage, error) {
+func (s *Store) Trim() (Usage, error) { return s.trim(true) }
+
+// TrimIfFull is Trim if the store is too large or the disk too full. Otherwise it only measures the
+// store, and writes nothing.
+func (s *Store) TrimIfFull() (Usage, error) { return s.trim(false) }
+
+func (s *Store) trim(always bool) (Usage, error) {
 	s.mu.Lock()
 	damage := s.damage
 	s.mu.Unlock()
@@ -63,19 +69,24 @@ func (s *Store) Trim() (Usage, error) {
 	}
 	diskFree, freeKnown := FreeBytes(s.dir)
 	sent := s.sentByAll(t.state.OutboxEnd)
+	excessBytes := func() int64 {
+		if t.limits.MaxBytes <= 0 {
+			return 0
+		}
+		used, spare := t.size()
+		if !freeKnown {
+			return used - t.limits.MaxBytes
+		}
+		return max(used-t.limits.MaxBytes, t.limits.MinFreeBytes-diskFree-spare)
+	}
 	var u Usage
 	err = t.transact(func() {
-		t.keepShares(sent)
-		if t.limits.MaxBytes > 0 {
-			for t.err == nil && t.budget > 0 {
-				used, spare := t.size()
-				excess := used - t.limits.MaxBytes
-				if freeKnown {
-					excess = max(excess, t.limits.MinFreeBytes-diskFree-spare)
-				}
-				if excess <= 0 || !t.squeeze(excess) {
-					break
-				}
+		if always || excessBytes() > 0 {
+			t.keepShares(sent)
+		}
+		for t.err == nil && t.budget > 0 {
+			if excess := excessBytes(); excess <= 0 || !t.squeeze(excess) {
+				break
 			}
 		}
 		if t.changed {

@@ -25,6 +25,13 @@ func drain(t *testing.T, q *Queue) (all []byte) {
 	}
 }
 
+// noise returns bytes that cannot be compressed.
+func noise(size int) []byte {
+	data := make([]byte, size)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(data) // it never fails
+	return data
+}
+
 func trim(s *Store) Usage {
 	for {
 		if u := must(s.Trim()); !u.Behind {
@@ -68,7 +75,7 @@ func TestRawLogKeepsItsNewestWithinItsSize(t *testing.T) {
 		return first
 	}
 	for i := range 40 {
-		commit(t, s, Batch{Entries: []Entry{{Uptime: time.Duration(i), Messages: []Message{{Payload: make([]byte, 100<<10)}}}}})
+		commit(t, s, Batch{Entries: []Entry{{Uptime: time.Duration(i), Messages: []Message{{Payload: noise(100 << 10)}}}}})
 	}
 	if trim(s); oldest() != 0 {
 		t.Fatal("entries that no checkpoint covers were deleted")
@@ -87,7 +94,7 @@ func TestAFullStoreGivesUpTheLeastValuableFirst(t *testing.T) {
 	commit(t, s, Batch{Records: []record.Record{record.Capture{Time: epoch}, record.Alarm{Time: epoch}, record.Settings{Time: epoch}}})
 	random := rand.New(rand.NewPCG(1, 2))
 	for second := 0; second < 20000; {
-		b := Batch{Entries: []Entry{{Messages: []Message{{Payload: make([]byte, 200<<10)}}}}, Checkpoint: &Checkpoint{}}
+		b := Batch{Entries: []Entry{{Messages: []Message{{Payload: noise(200 << 10)}}}}, Checkpoint: &Checkpoint{}}
 		for range 100 {
 			tr := trend(second, random.Float64())
 			for order := range 16 {

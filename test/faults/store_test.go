@@ -2,6 +2,7 @@ package faults_test
 
 import (
 	"bytes"
+	"encoding/binary"
 	"os"
 	"path/filepath"
 	"strings"
@@ -19,9 +20,10 @@ func TestADamagedStoreIsSetAsideAndTheTotalsGoOn(t *testing.T) {
 		"its header": func(file []byte) { clear(file[:100]) },
 		// Only the check of the whole file finds this, while the daemon runs.
 		"old raw data": func(file []byte) {
-			const page = 8192
+			bundle := []byte("\xff\xff\x28\xb5\x2f\xfd")    // the start of a compressed row of the raw log
+			page := int(binary.BigEndian.Uint16(file[16:])) // from the header
 			for at := page; at < len(file); at += page {
-				if file[at] == 13 && bytes.Contains(file[at:at+page], []byte(`"edges"`)) { // a leaf of a table
+				if file[at] == 13 && bytes.Contains(file[at:at+page], bundle) { // a leaf of a table
 					clear(file[at : at+page])
 					return
 				}
