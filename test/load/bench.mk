@@ -1,9 +1,9 @@
 # The daemon's benchmarks. They need mosquitto and influxd, and an otherwise idle machine.
 LOAD_BENCH = go test ./test/load -run '^$$' -benchtime 1x -timeout 60m -bench
 
-.PHONY: bench-daemon bench-load bench-channels bench-month bench-kept soak
+.PHONY: bench-daemon bench-load bench-channels bench-month bench-kept bench-wear soak
 
-bench-daemon: bench-load bench-channels bench-month bench-kept
+bench-daemon: bench-load bench-channels bench-month bench-kept bench-wear
 
 bench-load: ## 32 channels at 10 kHz: CPU, memory and alarm latency
 	$(LOAD_BENCH) 'Load$$'
@@ -16,6 +16,9 @@ bench-month: ## a simulated month on one shaft
 
 bench-kept: ## the size of a month's results, and the CPU time of their report
 	go test ./internal/trial -run '^$$' -benchtime 1x -timeout 60m -bench Kept
+
+bench-wear: ## the bytes written to disk, on an ordinary ship and on a sea trial
+	$(LOAD_BENCH) 'Wear'
 
 soak: ## 100 kills with each broker, and InfluxDB away for a simulated week, and 20 months of faults
 	SHAFTWATCH_SOAK=1 go test ./test/faults ./test/pressure ./internal/daemon -v -count 1 -timeout 60m -run 'TestKills|TestABacklogDrains|TestAMonth'

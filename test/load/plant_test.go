@@ -28,27 +28,41 @@ const (
 // plant is four-stroke engines with eight strain channels each. The first channel of each of the
 // first four goes above τ2 every two seconds.
 type plant struct {
-	shafts             int
-	speed, calm, rough [][]byte // one lap of payloads
+	shafts int
+	// One lap of payloads. Each channel has noise of its own, or the store would compress the repeats.
+	speed  [][]byte
+	strain [][][]byte
 }
 
-func newPlant(channels int) *plant {
-	p, random := &plant{shafts: channels / perShaft}, rand.New(rand.NewPCG(1, 1))
+func newPlant(channels int) *plant { return newPlantWith(channels, 4) }
+
+// newPlantWith is a plant in which only so many shafts go above τ2.
+func newPlantWith(channels, roughShafts int) *plant {
+	p, random := &plant{shafts: channels / perShaft, strain: make([][][]byte, channels)}, rand.New(rand.NewPCG(1, 1))
 	const samples, edges = int(rateHz * block / time.Second), int(rpm * teeth * block / time.Minute)
 	for i := range lapBlocks {
-		calm, rough := ingest.Block{RateHz: rateHz}, ingest.Block{RateHz: rateHz}
+		var calm, rough [samples]float64
 		for j := range samples {
 			s := float64(i*samples+j) / rateHz
 			angle, swell := 2*math.Pi*rpm/60*s, (math.Mod(s, 2)-1)/0.12
-			v := 30 + 2*math.Sin(angle/2) + 8*math.Sin(3*angle) + 3*math.Cos(6*angle) + 0.3*random.NormFloat64()
-			calm.Values, rough.Values = append(calm.Values, v), append(rough.Values, v+150*math.Exp(-swell*swell)*math.Sin(3*angle))
+			v := 30 + 2*math.Sin(angle/2) + 8*math.Sin(3*angle) + 3*math.Cos(6*angle)
+			calm[j], rough[j] = v, v+150*math.Exp(-swell*swell)*math.Sin(3*angle)
+		}
+		for c := range p.strain {
+			values := calm
+			if c%perShaft == 0 && c/perShaft < roughShafts {
+				values = rough
+			}
+			for j := range values {
+				values[j] += 0.3 * random.NormFloat64()
+			}
+			p.strain[c] = append(p.strain[c], ingest.AppendBinary(nil, ingest.Block{RateHz: rateHz, Values: values[:]}))
 		}
 		var speed ingest.Block
 		for j := range edges {
 			speed.TimesNs = append(speed.TimesNs, int64(j)*int64(block)/int64(edges))
 		}
 		p.speed = append(p.speed, ingest.AppendBinary(nil, speed))
-		p.calm, p.rough = append(p.calm, ingest.AppendBinary(nil, calm)), append(p.rough, ingest.AppendBinary(nil, rough))
 	}
 	return p
 }
@@ -83,11 +97,7 @@ func (p *plant) messages(i int) (list []sim.Message) {
 	for shaft := range p.shafts {
 		add(fmt.Sprintf("s%d/speed", shaft), p.speed, 0)
 		for c := range perShaft {
-			lap := p.calm
-			if c == 0 && shaft < 4 {
-				lap = p.rough
-			}
-			add(fmt.Sprintf("s%d/c%d", shaft, c), lap, 5*shaft)
+			add(fmt.Sprintf("s%d/c%d", shaft, c), p.strain[shaft*perShaft+c], 5*shaft)
 		}
 	}
 	return list
