@@ -53,6 +53,8 @@ type Message struct {
 	Payload []byte
 	// Retained marks a stored copy of unknown age, which the broker sent because of the subscription.
 	Retained bool
+	// AtMostOnce marks a message that came at QoS 0. The broker has kept no copy of it.
+	AtMostOnce bool
 
 	ack func()
 }
@@ -232,8 +234,12 @@ func (s *Subscriber) receive(ctx context.Context, m paho.Message, acks *ackQueue
 	if s.room.Acquire(ctx, weight(m)) != nil {
 		return
 	}
+	message := Message{
+		Topic: m.Topic(), Payload: m.Payload(), Retained: m.Retained(), AtMostOnce: m.Qos() == 0,
+		ack: sync.OnceFunc(func() { acks.add(m) }),
+	}
 	select {
-	case s.messages <- Message{Topic: m.Topic(), Payload: m.Payload(), Retained: m.Retained(), ack: sync.OnceFunc(func() { acks.add(m) })}:
+	case s.messages <- message:
 	case <-ctx.Done():
 		s.room.Release(weight(m))
 	}

@@ -73,6 +73,26 @@ func TestNoClientIDNoLogAndARepeatedAckDoNoHarm(t *testing.T) {
 	mqtt.Message{}.Ack()
 }
 
+func TestAMessageAtQoS0IsMarked(t *testing.T) {
+	m := testenv.StartMosquitto(t)
+	s := run(t, mqtt.NewSubscriber(mqtt.Options{URL: m.URL}, []string{"ship/#"}, nil))
+	<-s.Ready()
+	gateway := paho.NewClient(paho.NewClientOptions().AddBroker(m.URL))
+	gateway.Connect().Wait()
+	defer gateway.Disconnect(0)
+	for qos := range byte(3) {
+		gateway.Publish("ship/stress", qos, false, "1")
+		select {
+		case got := <-s.Messages():
+			if got.Ack(); got.AtMostOnce != (qos == 0) {
+				t.Errorf("at QoS %d: %+v", qos, got)
+			}
+		case <-time.After(testenv.Patience):
+			t.Fatalf("no message at QoS %d; status %+v", qos, s.Status())
+		}
+	}
+}
+
 func TestABadURLOrTopicShowsInTheStatus(t *testing.T) {
 	url, stop := brokerWithAMessage("ship/stress", "1")
 	t.Cleanup(stop)

@@ -37,6 +37,11 @@ const (
 	window      = 256
 	sessionRoom = 4 * window
 
+	// EmbeddedWindow is how many messages the daemon may leave unacknowledged before delivery pauses.
+	EmbeddedWindow = window
+	// EmbeddedAckDelay is how long the daemon may put off an acknowledgement. It leaves as much again for the disk.
+	EmbeddedAckDelay = ackWait / 2
+
 	maxPacket    = 8 << 20
 	internalUser = "shaftwatch-internal"
 )

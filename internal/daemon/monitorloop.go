@@ -29,6 +29,10 @@ const (
 	// A checkpoint is saved after this much time or input. That limits the work of a restart.
 	checkpointEvery = 30 * time.Second
 	checkpointBytes = 32 << 20
+	// A large checkpoint waits until the input is so many times its size, but no longer than this.
+	// Otherwise a ship with few signals would write as much for checkpoints as for its messages.
+	inputPerCheckpoint = 16
+	checkpointLatest   = 2 * time.Minute
 	// A small store gets one for each such part of its size.
 	checkpointsPerStore = 8
 	// While the store cannot be written, a checkpoint is offered to it this often.
@@ -62,6 +66,7 @@ type monitorLoop struct {
 
 	checkpointed  time.Time
 	sinceBytes    int64 // the input that has come since the last checkpoint
+	stateBytes    int64 // the size of the last checkpoint
 	healthWritten time.Time
 
 	vessel  atomic.Pointer[config.Vessel]
@@ -244,8 +249,11 @@ func (l *monitorLoop) checkpointDue() bool {
 	if l.storeWriter.interrupted.Load() {
 		return age >= retryStoreEvery
 	}
+	if l.sinceBytes > 0 && age >= checkpointLatest || l.sinceBytes >= inputPerCheckpoint*l.stateBytes && age >= checkpointEvery {
+		return true
+	}
 	// Input cannot be deleted until a checkpoint covers it, so a small store needs checkpoints sooner.
-	return l.sinceBytes > 0 && age >= checkpointEvery || l.sinceBytes >= min(checkpointBytes, l.Vessel().Storage.MaxSizeMiB*mib/checkpointsPerStore)
+	return l.sinceBytes >= min(checkpointBytes, l.Vessel().Storage.MaxSizeMiB*mib/checkpointsPerStore)
 }
 
 func (l *monitorLoop) checkpoint() *store.Checkpoint {
@@ -254,7 +262,7 @@ func (l *monitorLoop) checkpoint() *store.Checkpoint {
 		l.fatal = fmt.Errorf("cannot save the monitor's state: %w", err)
 		return nil
 	}
-	l.checkpointed, l.sinceBytes = time.Now(), 0
+	l.checkpointed, l.sinceBytes, l.stateBytes = time.Now(), 0, int64(len(state))
 	_, text := l.Vessel().Source()
 	return &store.Checkpoint{Monitor: state, VesselFile: text}
 }

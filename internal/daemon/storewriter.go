@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/ingest/mqtt"
+	"github.com/shaftwatch/shaftwatch/internal/broker"
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/store"
@@ -20,7 +21,11 @@ import (
 const (
 	queuedSteps = 1024
 	trimEvery   = time.Second
-	spareEvery  = 10 * time.Minute
+	// Data that has only outlived its share is deleted after this much time or input, since each
+	// deletion is a transaction. The limits of the store and the disk are still kept at every trim.
+	tidyEvery  = 15 * time.Second
+	tidyBytes  = 1 << 20
+	spareEvery = 10 * time.Minute
 	// While the store cannot be written, the spare checkpoint is all that a power cut would leave.
 	spareAloneEvery = 10 * time.Second
 	// At a stop, the InfluxDB targets have this long to take the last results.
@@ -55,6 +60,10 @@ type storeWriter struct {
 	vesselID string
 	steps    chan step
 
+	waiting     group
+	tidied      time.Time
+	untidyBytes int // the input that has been stored since then
+
 	settings   *settings
 	held       []record.Record
 	last       *store.Checkpoint
@@ -83,9 +92,13 @@ type storageState struct {
 }
 
 func newStoreWriter(s *settings, log *slog.Logger) *storeWriter {
+	waiting := group{longest: groupFor}
+	if s.vessel.MQTT != nil && s.vessel.MQTT.Broker == "" {
+		waiting = group{longest: broker.EmbeddedAckDelay, window: broker.EmbeddedWindow, windowGiven: true}
+	}
 	return &storeWriter{
 		log: log, dir: s.vessel.DataDir, vesselID: cmp.Or(s.vessel.Identity.ID, "vessel"),
-		settings: s, steps: make(chan step, queuedSteps), stopVerify: func() {},
+		settings: s, steps: make(chan step, queuedSteps), stopVerify: func() {}, waiting: waiting,
 	}
 }
 
@@ -94,15 +107,20 @@ func (w *storeWriter) run() {
 	w.verify()
 	ticker := time.NewTicker(trimEvery)
 	defer ticker.Stop()
+	var due <-chan time.Time // nil while no step waits
 	for {
 		select {
 		case s, ok := <-w.steps:
 			if !ok {
+				w.keepWaiting()
 				w.finish()
 				return
 			}
-			if w.keep(w.gather(s)); w.state.Behind {
-				w.trim()
+			w.gather(s)
+			due = w.keepIfDue()
+		case <-due:
+			if len(w.steps) == 0 { // Otherwise it was this goroutine that paused, and not the broker.
+				due = w.keepIfDue()
 			}
 		case <-ticker.C:
 			w.pulse.beat()
@@ -113,14 +131,31 @@ func (w *storeWriter) run() {
 	}
 }
 
-// gather collects the waiting steps for one transaction. It stops at a step with a checkpoint,
+// gather adds a step and those behind it to the next transaction. It stops at a step with a checkpoint,
 // because a checkpoint must cover all the input of its transaction.
-func (w *storeWriter) gather(first step) []step {
-	steps := []step{first}
-	for steps[len(steps)-1].checkpoint == nil && len(w.steps) > 0 && len(steps) < queuedSteps {
-		steps = append(steps, <-w.steps)
+func (w *storeWriter) gather(s step) {
+	now := time.Now()
+	for w.waiting.add(s, now); s.checkpoint == nil && len(w.steps) > 0 && len(w.waiting.steps) < queuedSteps; w.waiting.add(s, now) {
+		s = <-w.steps
 	}
-	return steps
+}
+
+// keepIfDue stores the waiting steps, or else returns a channel that tells when they are due.
+func (w *storeWriter) keepIfDue() <-chan time.Time {
+	if wait := w.waiting.wait(time.Now()); wait > 0 {
+		return time.After(wait)
+	}
+	if w.keepWaiting(); w.state.Behind {
+		w.trim()
+	}
+	return nil
+}
+
+func (w *storeWriter) keepWaiting() {
+	w.untidyBytes += w.waiting.bytes
+	if steps := w.waiting.take(time.Now()); len(steps) > 0 {
+		w.keep(steps)
+	}
 }
 
 // keep commits steps in one transaction, and then acknowledges their messages.
@@ -132,7 +167,7 @@ func (w *storeWriter) keep(steps []step) {
 		}
 		b.Records = append(b.Records, s.records...)
 		if s.settings != nil {
-			w.settings = s.settings
+			w.settings, w.tidied = s.settings, time.Time{}
 			w.failed(w.configure())
 		}
 	}
@@ -195,7 +230,11 @@ func (w *storeWriter) hold(b store.Batch) {
 }
 
 func (w *storeWriter) trim() {
-	usage, err := w.store.Load().Trim()
+	trim := w.store.Load().TrimIfFull
+	if w.state.Behind || w.untidyBytes >= tidyBytes || time.Since(w.tidied) >= tidyEvery {
+		trim, w.tidied, w.untidyBytes = w.store.Load().Trim, time.Now(), 0
+	}
+	usage, err := trim()
 	if err == nil {
 		err = w.store.Load().ReportUnreadable()
 	}
