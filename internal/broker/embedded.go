@@ -37,8 +37,9 @@ const (
 	window      = 256
 	sessionRoom = 4 * window
 
-	// EmbeddedWindow is how many messages the daemon may leave unacknowledged before delivery pauses.
-	EmbeddedWindow = window
+	// EmbeddedWindow is how many messages the daemon should leave unacknowledged at most. It is well below
+	// window, because NATS syncs the disk for each acknowledgement, and a long run of them outlasts ackWait.
+	EmbeddedWindow = 32
 	// EmbeddedAckDelay is how long the daemon may put off an acknowledgement. It leaves as much again for the disk.
 	EmbeddedAckDelay = ackWait / 2
 

@@ -37,7 +37,7 @@ const (
 type group struct {
 	longest     time.Duration // that messages are gathered for, except in a probe
 	window      int           // the broker's, as far as it is known
-	windowGiven bool          // it is known exactly, and needs no probe
+	windowGiven bool          // it is known to be safe, and needs no probe
 
 	steps          []step
 	messages       int
