@@ -12,7 +12,7 @@ type writer struct {
 }
 
 func openWriter(path string) (*writer, error) {
-	db, err := openDB(path, "rw", "journal_mode(WAL)", "synchronous(FULL)", "cache_size(-4096)",
+	db, err := openDB(path, "rw", "journal_mode(WAL)", "synchronous(FULL)", "cache_size(-8192)",
 		"wal_autocheckpoint(1024)", "journal_size_limit(16777216)", "temp_store(MEMORY)")
 	if err != nil {
 		return nil, err
