@@ -9,7 +9,10 @@
 //	check      internal/design/check
 //	limits     internal/design/limits
 //	modes      internal/design/modes
+//	response   internal/design/response
+//	modbus     internal/daemon/modbus
+//	backup     internal/store; restore is in this group, in package backup
 //	analyze    internal/trial; only the printing is in this group
-//	init       cmd/shaftwatch/init.go, which only writes out a sample vessel file
+//	init       cmd/shaftwatch/init.go for a vessel file, and internal/trial/draft for a trial file
 //	version    internal/buildinfo
 package command

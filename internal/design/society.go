@@ -1,6 +1,6 @@
 // Package design holds what the commands `check` and `limits` share: the choice of a classification
-// society, and a printed page with footnotes. Its sub-packages check, limits and modes do the work
-// of the commands with those names. They need only the vessel file, and no measurement.
+// society, and a printed page with footnotes. Its sub-packages check, limits, modes and response
+// do the work of the commands with those names. They need only the vessel file, and no measurement.
 package design
 
 import (
