@@ -24,13 +24,18 @@ shafts:
 `
 
 func TestDataThatEndsAboveTau1InALoadStepIsDoubted(t *testing.T) {
-	const rateHz, stepS, endS = 120, 20, 28
+	const rateHz, stepS = 120, 20
 	v, err := config.Parse("vessel.yaml", []byte(softLineYAML))
 	if err != nil {
 		t.Fatal(err)
 	}
-	// The step starts 55 MPa, which lasts or dies away.
-	for decayPerS, want := range map[float64]Verdict{0: Inconclusive, 0.3: Pass} {
+	// The step starts 55 MPa, which lasts or dies away. Eight level seconds are no ringing, and three may be.
+	for _, run := range []struct {
+		decayPerS float64
+		endS      int
+		want      Verdict
+	}{{0, 28, Fail}, {0, 23, Inconclusive}, {0.3, 28, Pass}} {
+		decayPerS, endS, want := run.decayPerS, run.endS, run.want
 		c, s := newCollector(v), newStore(t)
 		m, err := monitor.New(v, monitor.Options{Offline: true, OnCycle: c.cycle, OnWindow: c.window})
 		if err != nil {
