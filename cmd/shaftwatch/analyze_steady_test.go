@@ -178,3 +178,10 @@ func TestAtOneSpeedALowTorqueIsAWarning(t *testing.T) {
 		}
 	}
 }
+
+func TestAStepOffThePeakCarriesNoFailureOutOfTheRange(t *testing.T) {
+	vessel := strings.Replace(sweptVessel, "to_rpm: 58", "to_rpm: 54.5", 1)
+	// The steady stress is below τ1 from 54.1 rpm, but the step is over before the ringing is.
+	steps := sim.From(47).Hold(20).Ramp(53, 60).Hold(40).Ramp(55, 2).Hold(40)
+	analyzeSweep(t, vessel, 0, oscillator{damping: 0.015, peakMPa: 100}.runs(t, steps)...)
+}

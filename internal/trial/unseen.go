@@ -38,7 +38,7 @@ func (r *Result) doubtUnseen(sh *Shaft, s *Section) {
 	}
 	if i := slices.IndexFunc(s.unsettled, func(c sweep.Cycle) bool { return u.declaredAt(c.RPM) == nil }); i >= 0 {
 		c := s.unsettled[i]
-		u.doubt("the data ends in a transient with %.1f MPa at %.1f rpm, above τ1 = %.1f MPa, so that stress may last; record until it has settled",
+		u.doubt("a transient had %.1f MPa at %.1f rpm, above τ1 = %.1f MPa, and was not seen to die away; hold that speed and load until the stress has settled",
 			c.StressMPa, c.RPM, c.Tau1MPa)
 	}
 	if slices.Contains(sh.ownCriticals(), s) {

@@ -24,18 +24,17 @@ shafts:
 `
 
 func TestDataThatEndsAboveTau1InALoadStepIsDoubted(t *testing.T) {
-	const rateHz, stepS = 120, 20
+	const rateHz, stepS, endS = 120, 20, 28
 	v, err := config.Parse("vessel.yaml", []byte(softLineYAML))
 	if err != nil {
 		t.Fatal(err)
 	}
-	// The step starts 55 MPa, which lasts or dies away. Eight level seconds are no ringing, and three may be.
+	// The step starts 55 MPa, which lasts or dies away. Ringing at 8 Hz would be gone in 8 s, and at 2 Hz it may not be.
 	for _, run := range []struct {
-		decayPerS float64
-		endS      int
-		want      Verdict
-	}{{0, 28, Fail}, {0, 23, Inconclusive}, {0.3, 28, Pass}} {
-		decayPerS, endS, want := run.decayPerS, run.endS, run.want
+		decayPerS, hz float64
+		want          Verdict
+	}{{0, 8, Fail}, {0, 2, Inconclusive}, {0.3, 8, Pass}} {
+		decayPerS, want := run.decayPerS, run.want
 		c, s := newCollector(v), newStore(t)
 		m, err := monitor.New(v, monitor.Options{Offline: true, OnCycle: c.cycle, OnWindow: c.window})
 		if err != nil {
@@ -48,7 +47,7 @@ func TestDataThatEndsAboveTau1InALoadStepIsDoubted(t *testing.T) {
 				if timeS > stepS {
 					meanMPa, mpa = 40, 55*math.Exp(-decayPerS*(timeS-stepS))
 				}
-				speeds[i], stresses[i] = 120, meanMPa+mpa*math.Sin(16*math.Pi*timeS)
+				speeds[i], stresses[i] = 120, meanMPa+mpa*math.Sin(2*math.Pi*run.hz*timeS)
 			}
 			for input, values := range [][]float64{speeds, stresses} {
 				m.Push(input, ingest.Block{StartNs: int64(at(second)), RateHz: rateHz, Values: values})
@@ -64,8 +63,8 @@ func TestDataThatEndsAboveTau1InALoadStepIsDoubted(t *testing.T) {
 			t.Errorf("a decay of %g/s gives %s, want %s: %q %q", decayPerS, direct.Verdict, want, direct.Failures, direct.Doubts)
 		}
 		if stored := fromStore(t, v, s, 0, 0, want); want == Inconclusive {
-			wantLine(t, direct.Doubts, "ends in a transient with 55.0 MPa")
-			wantLine(t, stored.Doubts, "ends in a transient with 55.0 MPa")
+			wantLine(t, direct.Doubts, "a transient had 55.0 MPa")
+			wantLine(t, stored.Doubts, "a transient had 55.0 MPa")
 		}
 	}
 }

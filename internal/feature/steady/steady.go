@@ -86,8 +86,10 @@ type State struct {
 	NudgedUntilS                             float64
 	MeanMPa                                  float64
 
-	Crest Crest
-	Level Level
+	// Permitted says that the last cycle was above τ1 where that is allowed.
+	Permitted bool
+	Crest     Crest
+	Level     Level
 
 	// The present transient. It was last driven at DrivenS, rings until UntilS, and has had ExcessS of excess.
 	Manner                   Manner
@@ -137,7 +139,10 @@ func (s *State) Next(c Cycle, p Params) Manner {
 	if nudged {
 		s.NudgedUntilS = c.ToS + constantS
 	}
-	if jumps && c.FromS < s.NudgedUntilS {
+	// A resonance that is left behind rings on, so its stress is carried out of a barred range.
+	carried := c.Excess && s.Permitted
+	s.Permitted = c.StressMPa > c.Tau1MPa && !c.Excess
+	if (jumps || carried) && c.FromS < s.NudgedUntilS {
 		driven, changing = max(driven, Brisk), true
 	}
 	switch {

@@ -102,15 +102,14 @@ func (s sight) criticals(crossings []Crossing) []Critical {
 
 // dropLeakage removes the echoes of a strong resonance: its ringing spreads into the orders beside
 // its own, and its growth and decay into all of them. A pick-up that swings with it puts
-// a share into the multiples of its order.
+// a share into the multiples of its order, and a geared propeller's order spreads to every harmonic of a single cycle.
 func dropLeakage(all []Critical) []Critical {
 	// An echo is below echoShare of the strong order, and within echoReachShare of its speed. Ringing
 	// may put up to ringShare into the next order. These come from simulated passages.
-	const echoShare, echoReachShare, ringShare = 0.3, 0.03, 0.5
+	const echoShare, echoReachShare, ringShare = 0.3, 0.04, 0.5
 	return slices.DeleteFunc(slices.Clone(all), func(c Critical) bool {
 		return slices.ContainsFunc(all, func(strong Critical) bool {
-			multiple := c.Order > strong.Order && math.Mod(c.Order, strong.Order) == 0
-			if multiple && math.Abs(c.RPM/strong.RPM-1) < echoReachShare && c.StressMPa < echoShare*strong.StressMPa {
+			if math.Abs(c.RPM/strong.RPM-1) < echoReachShare && c.StressMPa < echoShare*strong.StressMPa {
 				return true
 			}
 			near := math.Abs(c.RPM/strong.RPM-1) < 2*aloneShare || math.Abs(c.FrequencyHz/strong.FrequencyHz-1) < 2*aloneShare && c.TooFast
@@ -228,10 +227,14 @@ func (s sight) combine(k int, order float64, peaks []Peak) Critical {
 	}
 	if c.DampingRatio > 0 && (!reached || !slices.ContainsFunc(s.cycles, atTop)) {
 		c.SteadyDoubtPercent, c.TotalMPa = 100*c.doubt, max(c.TotalMPa, highest(s.transients.Cycles))
-		if !c.TooFast {
-			// The vibration followed the speed, so steady running gives what was measured, less the load of gathering speed.
+		if c.StressMPa > c.TotalMPa/2 { // This order made most of what was measured.
+			// Steady running gives about what a slow passage measured, less the load of gathering speed. It may give all that any passage did.
 			const heavyRatio = 1.15
-			c.othersMPa = max(c.othersMPa, c.TotalMPa/heavyRatio-c.SteadyMPa)
+			if !c.TooFast {
+				c.othersMPa = max(c.othersMPa, c.TotalMPa/heavyRatio-c.SteadyMPa)
+			}
+			c.doubt = max(c.doubt, c.TotalMPa/c.SteadyAt(c.RPM)-1)
+			c.SteadyDoubtPercent = 100 * c.doubt
 		}
 	}
 	return c

@@ -267,3 +267,15 @@ func TestATopThatOnlyATransientPassedIsNotTakenForMeasured(t *testing.T) {
 		t.Errorf("%+v is taken for measured", c)
 	}
 }
+
+func TestOnlyAnExcessThatDoesNotFallIsLevel(t *testing.T) {
+	for decayPerS, want := range map[float64]bool{0: true, 0.1: false} {
+		var cycles []Cycle
+		for now := 0.0; now < 3; now += 0.1 {
+			cycles = append(cycles, Cycle{TimeS: now, RPM: 100, StressMPa: 90 * math.Exp(-decayPerS*now), Tau1MPa: tau1MPa, Transient: true})
+		}
+		if _, level := levelExcess(cycles, 100); level != want {
+			t.Errorf("a decay of %g/s: level is %v", decayPerS, level)
+		}
+	}
+}

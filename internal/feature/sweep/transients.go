@@ -25,7 +25,7 @@ type transients struct {
 	all   run
 	open  []Cycle // the present transient, after the steady cycle before it if there was one
 	found []manoeuvre
-	// unsettled are the last cycles of data that ended above τ1, in a transient near one speed.
+	// unsettled are cycles above τ1 in a transient near one speed, whose stress was not seen to die away.
 	unsettled []Cycle
 }
 
@@ -70,6 +70,9 @@ func (t *transients) end(after Cycle) {
 	if after.RPM > 0 {
 		cycles = append(cycles, after)
 	}
+	if c, ok := levelExcess(cycles, t.p.RatedRPM); ok && len(t.unsettled) < mostManoeuvres {
+		t.unsettled = append(t.unsettled, c)
+	}
 	first, last := cycles[0], cycles[len(cycles)-1]
 	m := manoeuvre{Range: Range{first.RPM, first.RPM}}
 	for _, c := range cycles {
@@ -89,6 +92,24 @@ func (t *transients) end(after Cycle) {
 		}
 	}
 	t.found = append(t.found[max(0, len(t.found)+1-mostManoeuvres):], m)
+}
+
+// levelExcess finds transient cycles that stayed above τ1 at one speed without falling, as in a hold that
+// was too short to count as steady. It returns the last of them.
+func levelExcess(cycles []Cycle, ratedRPM float64) (Cycle, bool) {
+	// In levelS, even ringing with 0.5 % damping at 3 Hz loses a sixth.
+	const levelS, keptShare = 2, 0.98
+	from := 0
+	for i, c := range cycles {
+		for from < i && (!c.Transient || !exceeds(c) || !exceeds(cycles[from]) || math.Abs(c.RPM-cycles[from].RPM) > driftShare*ratedRPM ||
+			c.StressMPa < keptShare*cycles[from].StressMPa) {
+			from++
+		}
+		if c.TimeS-cycles[from].TimeS >= levelS {
+			return c, true
+		}
+	}
+	return Cycle{}, false
 }
 
 // Hump is a peak of all orders together that only a transient showed, and that no curve fits.
