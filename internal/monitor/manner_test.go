@@ -158,3 +158,11 @@ func TestALevelExcessOnASoftLineIsNoRinging(t *testing.T) {
 		t.Error("8 s at 134 % of τ1 are excused")
 	}
 }
+
+func TestAStressThatLagsBehindAStepOfSpeedIsTransient(t *testing.T) {
+	// The stress has built up by 42 s, and keeps its size while the speed steps by 4 % from 43 s to 45 s.
+	speed := func(s float64) float64 { return 100 + 2.4*min(max(s-43, 0), 2) }
+	p := play(t, mannerYAML, 50, speed, func(s, angle float64) float64 { return 35 * min(max((s-39)/3, 0.2), 1) * math.Sin(3*angle) })
+	fromS, _ := p.transientS()
+	near(t, "the start of the transient", fromS, 43.3, 0.7)
+}

@@ -16,7 +16,7 @@ import (
 )
 
 // firstReservedSeed begins the seeds that give the published figures. No one tunes the product on them.
-const firstReservedSeed = 2_000_000
+const firstReservedSeed = 3_000_000
 
 var errTargetsMissed = errors.New("the verdict misses its targets")
 

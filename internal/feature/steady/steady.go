@@ -32,6 +32,8 @@ const (
 	loadBand = 0.1
 	// A stress has settled when it changes by less than this share of τ1 in one time constant 1/ζω.
 	settledShare = 0.04
+	// Below this share of τ1, a stress that lags cannot hide much.
+	highShare = 0.5
 	// Ringing is over after ringTimeConstants, when 5 % of it is left.
 	ringTimeConstants = 3
 	// LongestS is the most that ringing lasts, and the most time above a limit that a transient excuses.
@@ -83,7 +85,7 @@ type State struct {
 
 	Nudge, Brisk, Abrupt, Load, Stress, Jump Follower
 	SpeedWander, LoadWander                  Wander
-	NudgedUntilS                             float64
+	NudgedUntilS, ChangedUntilS              float64
 	MeanMPa                                  float64
 
 	// Permitted says that the last cycle was above τ1 where that is allowed.
@@ -134,6 +136,11 @@ func (s *State) Next(c Cycle, p Params) Manner {
 	falls := c.StressMPa < s.MeanMPa-band/2
 	s.MeanMPa += (c.StressMPa - s.MeanMPa) * min(1, 2*spanS/constantS)
 	changing := s.Stress.follow(s.MeanMPa, band*spanS/constantS, band)
+	// A high stress that has only just built up is near a resonance. If it then ignores a change of speed, it lags.
+	if changing {
+		s.ChangedUntilS = c.ToS + min(ringTimeConstants*constantS, LongestS)
+	}
+	lags := c.FromS < s.ChangedUntilS && c.StressMPa > highShare*c.Tau1MPa
 	jump, crestMPa := jumpShare*c.Tau1MPa, s.Crest.add(c.ToS, c.StressMPa, constantS/2)
 	jumps := s.Jump.follow(crestMPa, jump*spanS/constantS, jump/2)
 	if nudged {
@@ -146,7 +153,7 @@ func (s *State) Next(c Cycle, p Params) Manner {
 		driven, changing = max(driven, Brisk), true
 	}
 	switch {
-	case driven == Abrupt, driven == Brisk && (changing || c.StressMPa > c.Tau1MPa && (s.Manner != Steady || falls)):
+	case driven == Abrupt, driven == Brisk && (changing || lags || c.StressMPa > c.Tau1MPa && (s.Manner != Steady || falls)):
 		s.Manner, s.DrivenS = max(s.Manner, driven), c.ToS
 		s.UntilS = c.ToS + min(max(ringTimeConstants*constantS, governorS), LongestS)
 	case s.Manner != Steady && changing:
