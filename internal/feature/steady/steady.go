@@ -128,35 +128,18 @@ func (s *State) Next(c Cycle, p Params) Manner {
 	driven, nudged := s.drive(c, p, spanS)
 	hz := min(c.Hz, cmp.Or(p.LowestHz, c.Hz))
 	constantS := min(1/(usualDamping*2*math.Pi*hz), LongestS)
-	band := settledShare * c.Tau1MPa
-	// One short cycle differs from the next, so the stress is first averaged over half a time constant.
-	if !s.Known {
-		s.MeanMPa = c.StressMPa
-	}
-	falls := c.StressMPa < s.MeanMPa-band/2
-	s.MeanMPa += (c.StressMPa - s.MeanMPa) * min(1, 2*spanS/constantS)
-	changing := s.Stress.follow(s.MeanMPa, band*spanS/constantS, band)
-	// A high stress that has only just built up is near a resonance. If it then ignores a change of speed, it lags.
-	if changing {
-		s.ChangedUntilS = c.ToS + min(ringTimeConstants*constantS, LongestS)
-	}
-	lags := c.FromS < s.ChangedUntilS && c.StressMPa > highShare*c.Tau1MPa
-	jump, crestMPa := jumpShare*c.Tau1MPa, s.Crest.add(c.ToS, c.StressMPa, constantS/2)
-	jumps := s.Jump.follow(crestMPa, jump*spanS/constantS, jump/2)
+	stress := s.followStress(c, spanS, constantS)
 	if nudged {
 		s.NudgedUntilS = c.ToS + constantS
 	}
-	// A resonance that is left behind rings on, so its stress is carried out of a barred range.
-	carried := c.Excess && s.Permitted
-	s.Permitted = c.StressMPa > c.Tau1MPa && !c.Excess
-	if (jumps || carried) && c.FromS < s.NudgedUntilS {
-		driven, changing = max(driven, Brisk), true
+	if stress.sudden && c.FromS < s.NudgedUntilS {
+		driven, stress.changing = max(driven, Brisk), true
 	}
 	switch {
-	case driven == Abrupt, driven == Brisk && (changing || lags || c.StressMPa > c.Tau1MPa && (s.Manner != Steady || falls)):
+	case driven == Abrupt, driven == Brisk && (stress.changing || stress.lags):
 		s.Manner, s.DrivenS = max(s.Manner, driven), c.ToS
 		s.UntilS = c.ToS + min(max(ringTimeConstants*constantS, governorS), LongestS)
-	case s.Manner != Steady && changing:
+	case s.Manner != Steady && stress.changing:
 		// A lightly damped line rings for longer than the usual one.
 		s.UntilS = max(s.UntilS, min(c.ToS+constantS, s.DrivenS+LongestS))
 	}
@@ -165,13 +148,46 @@ func (s *State) Next(c Cycle, p Params) Manner {
 	}
 	s.Known, s.LastS, s.Stood = true, c.ToS, false
 	// If the excess were ringing, it would be the ringing that gives the cycle its frequency.
-	lasts := s.Level.lasts(c, crestMPa, p, max(ringTimeConstants/(usualDamping*2*math.Pi*c.Hz), 2*governorS))
+	lasts := s.Level.lasts(c, stress.crestMPa, p, max(ringTimeConstants/(usualDamping*2*math.Pi*c.Hz), 2*governorS))
 	if s.Manner != Steady && c.Excess {
 		if s.ExcessS += spanS; s.ExcessS > LongestS || lasts {
 			return Steady
 		}
 	}
 	return s.Manner
+}
+
+// stressCourse is what the stress is doing.
+type stressCourse struct {
+	changing bool
+	lags     bool // it may be lagging behind a brisk change of speed
+	sudden   bool // it has jumped, or has been carried out of a barred range
+	crestMPa float64
+}
+
+// followStress says what the stress is doing. constantS is the time constant of the ringing.
+func (s *State) followStress(c Cycle, spanS, constantS float64) (out stressCourse) {
+	band := settledShare * c.Tau1MPa
+	// One short cycle differs from the next, so the stress is first averaged over half a time constant.
+	if !s.Known {
+		s.MeanMPa = c.StressMPa
+	}
+	falls := c.StressMPa < s.MeanMPa-band/2
+	s.MeanMPa += (c.StressMPa - s.MeanMPa) * min(1, 2*spanS/constantS)
+	if out.changing = s.Stress.follow(s.MeanMPa, band*spanS/constantS, band); out.changing {
+		s.ChangedUntilS = c.ToS + min(ringTimeConstants*constantS, LongestS)
+	}
+	// A high stress that has only just built up is near a resonance. If it then ignores a change of speed, it lags.
+	builtUp := c.FromS < s.ChangedUntilS && c.StressMPa > highShare*c.Tau1MPa
+	out.lags = builtUp || c.StressMPa > c.Tau1MPa && (s.Manner != Steady || falls)
+
+	jump := jumpShare * c.Tau1MPa
+	out.crestMPa = s.Crest.add(c.ToS, c.StressMPa, constantS/2)
+	jumps := s.Jump.follow(out.crestMPa, jump*spanS/constantS, jump/2)
+	// A resonance that is left behind rings on, so its stress is carried out of a barred range.
+	out.sudden = jumps || c.Excess && s.Permitted
+	s.Permitted = c.StressMPa > c.Tau1MPa && !c.Excess
+	return out
 }
 
 // drive says how fast the speed and the load are changing.
