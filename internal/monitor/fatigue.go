@@ -130,6 +130,10 @@ func (w *wear) cycle(c *Cycle) {
 	passed := w.settleVisits(c.MidNs())
 	curve, basis := w.curve()
 	span := time.Duration(c.ToNs - c.FromNs)
+	if w.section.probe.input.sequencer.Retraces(c.MidNs()) {
+		life.Missed, st.Untold = life.Missed+span, true
+		return
+	}
 	w.followEdges(c, curve)
 	if c.Fault == "" {
 		life.Push(curve, c.RPM, c.Turns...)

@@ -44,7 +44,8 @@ type harness struct {
 	t       failer
 	vessel  *config.Vessel
 	options monitor.Options
-	now     time.Duration // after the epoch
+	now     time.Duration // the uptime
+	stopped time.Duration // how far the host's clock is ahead of the epoch and the uptime
 	records []record.Record
 }
 
@@ -57,7 +58,7 @@ func newHarness(t failer, v *config.Vessel, options monitor.Options) harness {
 
 func (h *harness) advance(to time.Duration) {
 	h.now = to
-	h.Advance(to, time.Unix(epochS, 0).Add(to))
+	h.Advance(to, time.Unix(epochS, 0).Add(to+h.stopped))
 }
 
 func (h *harness) offer(topic string, payload []byte) error {

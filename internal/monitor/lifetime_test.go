@@ -127,6 +127,41 @@ func TestNewSamplesUnderAClockThatWentBackAreCounted(t *testing.T) {
 	}
 }
 
+func TestOldMessagesInRealTimeAddToNoTotal(t *testing.T) {
+	const stopS = 1500
+	for _, kind := range []string{"rpm", "pulses"} {
+		v := course{kind: kind, seconds: stopS + 60, rateHz: 200, rpm: shuttle, stress: sixth(func(s float64) float64 { return resonance(0, shuttle(s)) })}
+		posts := v.posts(tenths)
+		for _, fromS := range []int{0, 505, 717} {
+			r := newRig(t, v.vessel(t), false).send(posts[:20*stopS]...)
+			before, passages := r.totals(), len(all[record.Passage](r))
+			for _, p := range posts[20*fromS : 20*(fromS+300)] {
+				p.at += time.Duration(stopS-fromS) * time.Second
+				r.send(p)
+			}
+			// Only the cycles that were still in the filters may be added.
+			near(t, "the counted seconds", 3600*r.totals().CountedHours, 3600*before.CountedHours, 3)
+			if got := len(all[record.Passage](r)); got != passages || r.totals().BarredRanges[0].Passages != before.BarredRanges[0].Passages {
+				t.Errorf("%s, from %d s: %d passages, want %d", kind, fromS, got, passages)
+			}
+			r.wantWatch(record.Unwatched)
+		}
+	}
+}
+
+func TestAClockThatGoesBackWithinABacklogLosesNoSamples(t *testing.T) {
+	v := course{seconds: 400, rateHz: 200, rpm: through(0, 62, 400, 72), stress: sixth(through(0, 20, 330, 20, 330.2, 110, 331, 110, 331.2, 20))}
+	posts := restamped(v, func(_ post, ns int64) int64 { return ns - 120e9*min(1, ns/300e9) })
+	for i, p := range posts[20*200:] {
+		posts[20*200+i].at = 200*time.Second + (p.at-200*time.Second)/1000
+	}
+	r := newRig(t, v.vessel(t), false).send(posts...)
+	near(t, "the counted seconds", 3600*r.totals().CountedHours, 395, 3)
+	if len(r.alarms(record.Tau2Exceeded)) == 0 || !r.hasQuality("clock_jump") {
+		t.Errorf("alarms %+v", all[record.Alarm](r))
+	}
+}
+
 func TestPastDamageStaysWhenTheCurveIsEdited(t *testing.T) {
 	for name, edit := range map[string]func(*config.Section){
 		"a stronger steel": func(s *config.Section) { s.Material.TensileMPa = 750 },

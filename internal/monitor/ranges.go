@@ -169,7 +169,7 @@ func (w *rangeWatch) settle(now bool) {
 }
 
 func (w *rangeWatch) passage(v visit) *record.Passage {
-	if !v.Passed() {
+	if !v.Passed() || w.shaft.pickup.input.sequencer.Retraces(v.EnterNs) {
 		return nil
 	}
 	r := w.ranges[v.Range]

@@ -37,6 +37,7 @@ type timing struct {
 	UntilNs int64         `json:"until_ns"`
 	Lag     time.Duration `json:"lag_ns"`
 	Set     bool          `json:"set"` // the signal's clock has been seen to agree with the host's
+	Backlog backlog       `json:"backlog"`
 }
 
 // learnPace follows the usual interval between messages. A message that holds much time shows a slow
@@ -77,6 +78,7 @@ func (in *input) measureLag(p *sequence.Piece) {
 		t.Lag, t.Set = min(t.Lag, skew), true
 	}
 	t.At, t.UntilNs = m.uptime, p.UntilNs
+	in.followBacklog(p.UntilNs)
 }
 
 // patience is how long the signal may stay away, and how late it may be.
@@ -93,7 +95,7 @@ func (in *input) patience() time.Duration {
 
 // late tells whether samples still come, but too long after they were taken.
 func (in *input) late() bool {
-	return in.state.Started && !in.state.Lapsed && in.lag() > in.patience()
+	return in.state.Started && !in.state.Lapsed && (in.lag() > in.patience() || in.longBacklog())
 }
 
 // lag is how far the signal is behind now. It grows from the moment at which the next message was due.
@@ -109,14 +111,16 @@ func (in *input) lag() time.Duration {
 func (in *input) stale() bool { return in.state.Lapsed || in.late() }
 
 // age is the time since the newest samples were taken, as far as it can be known.
-func (in *input) age() time.Duration { return in.monitor.uptime - in.state.HeardAt + in.timing.Lag }
+func (in *input) age() time.Duration {
+	return in.monitor.uptime - in.state.HeardAt + max(in.timing.Lag, in.backlogAge())
+}
 
 func (in *input) lateCause() *record.Cause {
 	if !in.late() {
 		return nil
 	}
 	return &record.Cause{
-		Severity: record.Warning, Value: new(in.lag().Seconds()), Limit: new(in.patience().Seconds()), Unit: "s",
+		Severity: record.Warning, Value: new(max(in.lag(), in.backlogAge()).Seconds()), Limit: new(in.patience().Seconds()), Unit: "s",
 		Message: fmt.Sprintf("%s has fallen behind by more than %.0f s, on topic %s. It is still judged, but its alarms come late.",
 			in.title(), in.patience().Seconds(), in.Signal.Topic),
 		Action: "Check that the link and the broker can carry the data, and that the gateway's clock keeps time.",

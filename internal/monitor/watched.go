@@ -144,6 +144,9 @@ func (m *Monitor) brokerAway() bool {
 func (l *lookout) live() (record.Watch, string) {
 	m, parts := l.shaft.monitor, l.unseen()
 	if len(parts) == 0 {
+		if slices.ContainsFunc(m.inputs, func(in *input) bool { return in.Shaft == l.shaft.config.ID && in.inBacklog() }) {
+			return record.Starting, "The messages that waited while the daemon was stopped are being judged. The readings are not yet the present ones."
+		}
 		return record.Watched, ""
 	}
 	why := "No recent reading of " + strings.Join(parts, ", or of ") + "."

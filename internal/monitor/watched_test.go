@@ -132,3 +132,44 @@ func TestNoGatewayIsBlamedWhileTheBrokerIsAway(t *testing.T) {
 		t.Errorf("with the broker back, and the gateway still silent: %+v", r.Live().Alarms)
 	}
 }
+
+func TestAShaftIsNotWatchedUntilTheBacklogOfAStopIsWorkedOff(t *testing.T) {
+	const stopS, backS = 20, 320 // on the host's clock
+	v := course{seconds: 500, rateHz: 200, rpm: steady(80), stress: sixth(steady(20))}
+	posts := v.posts(tenths)
+	for _, speed := range []float64{100, 4} {
+		r := newRig(t, v.vessel(t), false).send(posts[:20*stopS]...)
+		r.restart()
+		r.stopped = (backS - stopS) * time.Second
+		for i, p := range posts[20*stopS:] {
+			sent := p.at
+			p.at = max(sent-r.stopped, stopS*time.Second+time.Duration(float64(sent-stopS*time.Second)/speed))
+			live, age := r.send(p).Live(), p.at+r.stopped-sent
+			want := record.Watched
+			switch since := p.at - stopS*time.Second; {
+			case i == 0, (age - 5*time.Second).Abs() < time.Second, (since - 30*time.Second).Abs() < time.Second:
+				continue
+			case age > 5*time.Second && since < 30*time.Second:
+				want = record.Starting
+			case age > 5*time.Second:
+				want = record.Unwatched
+			case len(r.active(record.DataGap)) > 0:
+				continue
+			}
+			if got := live.Shafts[0].Watch; got != want || (want == record.Unwatched) != (len(r.active(record.DataGap)) > 0) {
+				t.Fatalf("at %g times real time and %v behind, the shaft is %s, want %s; alarms %+v", speed, age, got, want, live.Alarms)
+			}
+			if want != record.Watched {
+				near(t, "the age", *live.Signals[0].AgeS, age.Seconds(), 0.5)
+			}
+		}
+		r.wantWatch(record.Watched)
+		r.wantTrueCycles(660)
+	}
+
+	// A host's clock that is set forward looks the same at first, but the data does not gain on it.
+	r := newRig(t, v.vessel(t), false).send(posts[:20*stopS]...)
+	r.stopped = time.Hour
+	r.send(posts[20*stopS : 20*(stopS+6)]...).wantWatch(record.Watched)
+	r.send(posts[20*(stopS+6):]...).wantAlarms()
+}

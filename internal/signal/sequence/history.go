@@ -30,8 +30,11 @@ type History struct {
 	Latest  *Span  `json:"latest"`  // the span that is growing; nil before the first block
 	Earlier []Span `json:"earlier"` // in the order of time
 	// Prints holds the fingerprints of the last blocks as a ring, four bytes to each.
-	Prints    []byte `json:"prints"`
-	NextPrint int    `json:"next_print"`
+	Prints    []byte    `json:"prints"`
+	NextPrint int       `json:"next_print"`
+	Landmarks Landmarks `json:"landmarks"`
+	// Reused: the latest span holds new samples under a clock that went back, so it may grow into earlier ones.
+	Reused bool `json:"reused"`
 }
 
 // Span is a stretch of time on the data's clock. Both ends belong to it.
@@ -42,14 +45,17 @@ type Span struct {
 
 func (s *Span) holds(timeNs int64) bool { return s != nil && s.FromNs <= timeNs && timeNs <= s.UntilNs }
 
-func (h *History) earlierAt(timeNs int64) int {
-	return slices.IndexFunc(h.Earlier, func(s Span) bool { return s.holds(timeNs) })
-}
+func (s *Span) middle() int64 { return s.FromNs + (s.UntilNs-s.FromNs)/2 }
 
 // covers tells whether a block lies in time that has been passed on. It goes by the block's middle,
 // so that a stamp that is a little early does not make a new block an old one.
-func (h *History) covers(b ingest.Block) bool {
-	return h.Latest.holds(middleOf(b)) || h.earlierAt(middleOf(b)) >= 0
+func (h *History) covers(middleNs int64) bool {
+	return h.Latest.holds(middleNs) || slices.ContainsFunc(h.Earlier, func(s Span) bool { return s.holds(middleNs) })
+}
+
+// reuses tells whether a block goes on from the new samples of a clock that went back.
+func (h *History) reuses(b ingest.Block) bool {
+	return h.Reused && middleOf(b) > h.Latest.UntilNs && startOf(b)-h.Latest.UntilNs < spanGapNs
 }
 
 func (h *History) knows(fingerprint uint32) bool {
@@ -61,26 +67,24 @@ func (h *History) knows(fingerprint uint32) bool {
 	return false
 }
 
-// add notes a block that has been passed on.
-func (h *History) add(held Held, brk Break) {
+func (h *History) remember(fingerprint uint32) {
 	if len(h.Prints) < 4*remembered {
-		h.Prints = binary.LittleEndian.AppendUint32(h.Prints, held.Print)
+		h.Prints = binary.LittleEndian.AppendUint32(h.Prints, fingerprint)
 	} else {
-		binary.LittleEndian.PutUint32(h.Prints[4*h.NextPrint:], held.Print)
+		binary.LittleEndian.PutUint32(h.Prints[4*h.NextPrint:], fingerprint)
 		h.NextPrint = (h.NextPrint + 1) % remembered
 	}
-	fromNs, untilNs := startOf(held.Block), lastOf(held.Block)
-	if l := h.Latest; l != nil && (brk == None || fromNs > l.UntilNs) && fromNs-l.UntilNs < spanGapNs {
-		l.UntilNs = max(l.UntilNs, untilNs)
-		return
+}
+
+// add notes time that has been passed on, and ended with the stretch.
+func (h *History) add(passed Span, brk Break, s Stretch) {
+	if l := h.Latest; l != nil && (brk == None || passed.FromNs > l.UntilNs) && passed.FromNs-l.UntilNs < spanGapNs {
+		passed.FromNs, l.UntilNs = l.UntilNs+1, max(l.UntilNs, passed.UntilNs)
+	} else {
+		h.closeLatest()
+		h.Latest, h.Reused = new(passed), false
 	}
-	h.closeLatest()
-	h.Latest = &Span{fromNs, untilNs}
-	// A clock that went back uses the rest of an old span a second time, for new samples.
-	if i := h.earlierAt(middleOf(held.Block)); i >= 0 {
-		h.Latest.FromNs = min(fromNs, h.Earlier[i].FromNs)
-		h.Earlier = slices.Delete(h.Earlier, i, i+1)
-	}
+	h.Landmarks = h.Landmarks.with(passed, s)
 }
 
 func (h *History) closeLatest() {
@@ -123,4 +127,4 @@ func lastOf(b ingest.Block) int64 {
 	return b.TimeNs(b.Len() - 1)
 }
 
-func middleOf(b ingest.Block) int64 { return startOf(b) + (lastOf(b)-startOf(b))/2 }
+func middleOf(b ingest.Block) int64 { return (&Span{startOf(b), lastOf(b)}).middle() }

@@ -51,6 +51,12 @@ type State struct {
 	Behind   Queue         // unknown blocks from the past: too late, or the clock went back
 	// Repeating: a block in Behind lies in time that has been passed on, so they may all be repeats.
 	Repeating bool
+	Search    Search
+	// Retracing: the clock has been followed back into such time, though the samples are not known to be new.
+	// Retraced is the time that was last passed on in that way.
+	Retracing bool
+	Retraced  Span
+	Stretch   Stretch // the end of what has been passed on
 	Run       Run
 	Rate      RateFinder
 	Counts    Counts
@@ -100,13 +106,13 @@ func (s *Sequencer) push(b ingest.Block, now time.Duration) bool {
 		return true
 	}
 	h := Held{Block: b, Print: fingerprint(b), Arrived: now}
-	covered := s.History.covers(b)
+	covered := s.History.covers(middleOf(b))
 	if (covered || st.Started && st.Run.overlaps(b)) && !st.Run.sharesSecond(b, s.params) && s.History.knows(h.Print) {
 		return s.dropRepeat()
 	}
 	fit := s.fit(b)
-	if covered && (fit == next || fit == ahead) && (!st.Started || !s.History.Latest.holds(middleOf(b))) {
-		fit = behind
+	if covered = covered && !s.History.reuses(b); covered && fit != repeated {
+		fit = s.fitCounted(b, fit)
 	}
 	if held := st.Ahead.Blocks; fit == next && b.RateHz == 0 && len(held) > 0 && startOf(held[0].Block) < startOf(b) {
 		fit = ahead // a report of no pulses must not overtake the pulses before it
@@ -128,10 +134,26 @@ func (s *Sequencer) push(b ingest.Block, now time.Duration) bool {
 		}
 		return s.hold(&st.Ahead, h, now)
 	}
-	s.dropBehind()
+	if s.dropBehind(); st.Search.Begun && !st.Retracing {
+		st.Search = Search{} // The run goes on, so no clock has gone back.
+	}
 	s.accept(h, None)
 	s.release(now)
 	return true
+}
+
+// fitCounted places a block that lies in time that has been passed on. It goes on from the run only if its
+// stamp is just a little early, or while the run retraces that time.
+func (s *Sequencer) fitCounted(b ingest.Block, fit fit) fit {
+	st := &s.State
+	if fit != behind && st.Started && !st.Retracing && s.History.Latest.holds(middleOf(b)) {
+		return fit
+	}
+	st.Search.follow(b, s.History.Landmarks, s.params)
+	if st.Retracing && st.Search.Origin != Resent && startOf(b)-st.Run.NextNs < spanGapNs {
+		return fit
+	}
+	return behind
 }
 
 // dropRepeat counts a block that has come before. It shows that the old blocks ahead of it were repeats too.
@@ -163,20 +185,37 @@ func (s *Sequencer) continuesBehind(b ingest.Block) bool {
 	return math.Abs(float64(b.StartNs-endOf(last))) <= slackNs
 }
 
-// Jump follows the clock back to the blocks from the past, if there are any.
+// Jump follows the clock back to the blocks from the past, if there are any that are not known to be repeats.
 func (s *Sequencer) Jump(now time.Duration) {
-	st := &s.State
-	if len(st.Behind.Blocks) == 0 {
+	st, origin := &s.State, Fresh
+	if st.Repeating {
+		origin = st.Search.Origin
+	}
+	if len(st.Behind.Blocks) == 0 || origin == Resent {
 		return
 	}
 	s.Flush()
-	st.Ahead, st.Behind, st.Repeating = st.Behind, Queue{}, false
-	if st.Started {
-		s.accept(st.Ahead.pop(), Jump)
-	} else {
-		s.accept(st.Ahead.pop(), Start)
+	brk, reused := Jump, st.Repeating && origin == Fresh
+	if !st.Started {
+		brk = Start
 	}
+	st.Ahead, st.Behind, st.Repeating = st.Behind, Queue{}, false
+	first := st.Ahead.pop()
+	if st.Retracing, st.Retraced = origin == Unknown, (Span{}); st.Retracing {
+		st.Retraced = Span{startOf(first.Block), startOf(first.Block)}
+	} else {
+		st.Search = Search{}
+	}
+	s.accept(first, brk)
+	s.History.Reused = s.History.Reused || reused
 	s.release(now)
+}
+
+// Retraces tells whether the samples that were last passed on for a time may have been counted before.
+// They must be judged, since they may be the shaft's present state, but they must add to no total.
+func (s *Sequencer) Retraces(timeNs int64) bool {
+	retraced := s.State.Retraced
+	return retraced != Span{} && retraced.holds(timeNs)
 }
 
 func (s *Sequencer) pushRecorded(b ingest.Block) {
@@ -226,8 +265,9 @@ func (s *Sequencer) Expire(now time.Duration) bool {
 	old := &st.Behind
 	jumped := len(old.Blocks) >= flowBlocks && now-old.Blocks[0].Arrived >= HoleWait || old.full()
 	if st.Repeating {
-		// So does a second delivery, but that does not come in real time.
-		if jumped = old.inRealTime(); !jumped && (old.full() || old.long()) {
+		// So does a second delivery. Until a landmark tells them apart, only a flow in real time is followed.
+		origin := st.Search.Origin
+		if jumped = origin == Fresh || origin == Unknown && old.inRealTime(); !jumped && (old.full() || old.long()) {
 			s.dropBehind()
 		}
 	}
@@ -278,11 +318,31 @@ func (s *Sequencer) release(now time.Duration) (moved bool) {
 func (s *Sequencer) accept(h Held, brk Break) {
 	st := &s.State
 	st.Started, st.Progress = true, max(st.Progress, h.Arrived)
-	if !s.params.Offline {
-		s.History.add(h, brk)
-	}
+	passed := Span{startOf(h.Block), lastOf(h.Block)}
 	piece := st.Run.extend(h.Block, brk, s.params)
+	if !s.params.Offline {
+		s.History.remember(h.Print)
+		s.note(passed, brk, &piece)
+	}
 	s.emit(&piece)
+}
+
+// note adds time that is being passed on to the history, unless it is only retraced.
+func (s *Sequencer) note(passed Span, brk Break, piece *Piece) {
+	st := &s.State
+	end := st.Stretch.after(piece, brk)
+	switch covered := st.Retracing && s.History.covers(passed.middle()); {
+	case !st.Retracing:
+		s.History.add(passed, brk, end)
+	case covered && st.Search.Origin != Fresh:
+		st.Retraced.UntilNs = max(st.Retraced.UntilNs, piece.UntilNs) // by the steered clock, as the results are
+	default: // From here on the samples count.
+		if covered {
+			passed.FromNs = st.Retraced.FromNs
+		}
+		s.History.add(passed, Jump, end)
+		s.History.Reused, st.Retracing, st.Search = s.History.Reused || covered, false, Search{}
+	}
 }
 
 func (q *Queue) pop() Held {
@@ -310,11 +370,13 @@ func startOf(b ingest.Block) int64 {
 	return b.StartNs
 }
 
+// goldenRatio is 2⁶⁴ divided by that ratio. Multiplying by it spreads a number's bits well.
+const goldenRatio = 0x9e3779b97f4a7c15
+
 func fingerprint(b ingest.Block) uint32 {
-	const prime = 0x9e3779b97f4a7c15
-	sum := uint64(startOf(b))*prime + uint64(sizeOf(b))
+	sum := uint64(startOf(b))*goldenRatio + uint64(sizeOf(b))
 	for _, v := range b.Values {
-		sum = (sum ^ sum>>29 ^ math.Float64bits(v)) * prime
+		sum = (sum ^ sum>>29 ^ math.Float64bits(v)) * goldenRatio
 	}
-	return uint32((sum ^ sum>>29) * prime >> 32)
+	return uint32((sum ^ sum>>29) * goldenRatio >> 32)
 }
