@@ -212,7 +212,8 @@ func TestAMonthOfFaultsChangesNoTotalAndHidesNoBlindness(t *testing.T) {
 	for day := range days {
 		days[day] = dayAtSea(t, vessel, day)
 	}
-	for seed := range monthSeeds() {
+	for i := range monthSeeds() {
+		seed := i * 1000
 		calm, _ := sail(t, days, seed, false)
 		rough, done := sail(t, days, seed, true)
 		got, want := rough.totals(), calm.totals()
