@@ -246,20 +246,22 @@ func TestEmbeddedKeepsEarlyMessagesAndTheirOrderForASlowDaemon(t *testing.T) {
 	testenv.Slow(t)
 	t.Parallel()
 	e := startEmbedded(t, EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()})
-	publishCount(t, Options{URL: "tcp://" + e.Addr()}, 0, 3*window)
+	publishCount(t, Options{URL: "tcp://" + e.Addr()}, 0, 3*EmbeddedWindow)
 	s := e.Subscriber()
 	background(t, s.Run)
 	var held []mqtt.Message
-	for range window + 1 {
+	for range EmbeddedWindow {
 		held = append(held, next(t, s))
 	}
-	if got, _ := strconv.Atoi(string(held[window].Payload)); got >= window {
-		t.Errorf("message %d came with a whole window unacknowledged; want a repeat", got)
+	select {
+	case m := <-s.Messages():
+		t.Errorf("message %s came with a whole window unacknowledged", m.Payload)
+	case <-time.After(ackWait + time.Second):
 	}
 	for _, m := range held {
 		m.Ack()
 	}
-	expectCount(t, s, window, 3*window, true)
+	expectCount(t, s, EmbeddedWindow, 3*EmbeddedWindow, true)
 
 	_, err := StartEmbedded(t.Context(), EmbeddedOptions{Listen: e.Addr(), Dir: t.TempDir()}, quiet)
 	if err == nil || !strings.Contains(err.Error(), e.Addr()) {

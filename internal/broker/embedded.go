@@ -31,18 +31,13 @@ const (
 	// which may hold characters that NATS refuses in a client id.
 	EmbeddedAnnouncerID = embeddedSession + "-alarms"
 
-	ackWait = 2 * time.Second // before NATS sends an unacknowledged message again
-	// A subscription has up to window messages on their way. The session counts repeats as well, and
-	// past sessionRoom it skips a message, which then comes late. So that must be over twice as large.
-	window      = 256
-	sessionRoom = 4 * window
+	ackWait = 2 * time.Second // before NATS sends another subscriber's unacknowledged message again
+	// EmbeddedWindow is how many messages can be on their way to the daemon. A session counts repeats as well,
+	// and past sessionRoom it skips a message, which then comes late. So that must be over twice as large.
+	EmbeddedWindow = 256
+	sessionRoom    = 4 * EmbeddedWindow
 
-	// EmbeddedWindow is how many messages the daemon should leave unacknowledged at most. It is well below
-	// window, because NATS syncs the disk for each acknowledgement, and a long run of them outlasts ackWait.
-	EmbeddedWindow = 32
-	// EmbeddedAckDelay is how long the daemon may put off an acknowledgement. It leaves as much again for the disk.
-	EmbeddedAckDelay = ackWait / 2
-
+	apiTimeout   = 30 * time.Second // for a request to the server's store
 	maxPacket    = 8 << 20
 	internalUser = "shaftwatch-internal"
 )
@@ -73,6 +68,7 @@ type Embedded struct {
 type instance struct {
 	server *nats.Server
 	log    *natsLog
+	queue  *queue // nil while the subscription is being made
 }
 
 // StartEmbedded starts the broker. It keeps every message for Subscriber from the first on.
@@ -108,19 +104,21 @@ func (e *Embedded) Restart(ctx context.Context, dir string) (err error) {
 	if e.current, err = e.boot(dir, nats.MQTTOpts{Host: host, Port: e.port, TLSConfig: e.serverTLS, MaxAckPending: sessionRoom}); err != nil {
 		return fmt.Errorf("embedded broker: %w", err)
 	}
-	if e.current.inFlight() {
-		// Messages that were in flight fall due now, and so come back ahead of newer ones.
-		select {
-		case <-time.After(ackWait + ackWait/4):
-		case <-ctx.Done():
+	queue, err := openQueue(ctx, e.current.server, e.client)
+	if errors.Is(err, errNoSubscription) {
+		if err = subscribeDaemon(ctx, e.client); err == nil {
+			queue, err = openQueue(ctx, e.current.server, e.client)
 		}
+	}
+	if e.current.queue = queue; err != nil {
+		e.Close()
+		return fmt.Errorf("embedded broker: %w", err)
 	}
 	return nil
 }
 
 // subscribeOnce makes the daemon's subscription in a new directory, on a port that no gateway knows:
-// NATS confirms and discards what nobody has subscribed to. It also has a single setting for window
-// and sessionRoom, and stores the first with the subscription.
+// NATS confirms and discards what nobody has subscribed to.
 func (e *Embedded) subscribeOnce(ctx context.Context, dir string) error {
 	mark := filepath.Join(dir, "subscribed")
 	if _, err := os.Stat(mark); err == nil {
@@ -130,24 +128,29 @@ func (e *Embedded) subscribeOnce(ctx context.Context, dir string) error {
 	if err != nil {
 		return err
 	}
-	i, err := e.boot(dir, nats.MQTTOpts{Host: "127.0.0.1", Port: addr.Port, MaxAckPending: window})
+	i, err := e.boot(dir, nats.MQTTOpts{Host: "127.0.0.1", Port: addr.Port})
 	if err != nil {
 		return err
 	}
-	o := Options{URL: "tcp://" + addr.String(), ClientID: embeddedSession, Username: e.client.Username, Password: e.client.Password}
-	c, err := o.Connect(ctx, func(p *paho.ClientOptions, _ *connection.Conn) { p.SetCleanSession(false).SetAutoAckDisabled(true) })
-	if err == nil {
-		err = c.Wait(c.Subscribe(allTopics, 1, nil), time.Minute)
-		c.Close()
-	}
+	err = subscribeDaemon(ctx, Options{URL: "tcp://" + addr.String(), Username: e.client.Username, Password: e.client.Password})
 	if i.close(); err != nil {
 		return err
 	}
 	return os.WriteFile(mark, nil, 0o640)
 }
 
+func subscribeDaemon(ctx context.Context, o Options) error {
+	o.ClientID = embeddedSession
+	c, err := o.Connect(ctx, func(p *paho.ClientOptions, _ *connection.Conn) { p.SetCleanSession(false).SetAutoAckDisabled(true) })
+	if err != nil {
+		return err
+	}
+	defer c.Close()
+	return c.Wait(c.Subscribe(allTopics, 1, nil), time.Minute)
+}
+
 func (e *Embedded) boot(dir string, listener nats.MQTTOpts) (*instance, error) {
-	listener.TLSTimeout, listener.AuthTimeout, listener.AckWait, listener.JSAPITimeout = 10, 10, ackWait, 30*time.Second
+	listener.TLSTimeout, listener.AuthTimeout, listener.AckWait, listener.JSAPITimeout = 10, 10, ackWait, apiTimeout
 	server, err := nats.NewServer(&nats.Options{
 		ServerName: "shaftwatch", DontListen: true, NoSigs: true,
 		JetStream: true, StoreDir: dir, SyncAlways: true,
@@ -156,7 +159,7 @@ func (e *Embedded) boot(dir string, listener nats.MQTTOpts) (*instance, error) {
 	if err != nil {
 		return nil, err
 	}
-	i := &instance{server, newNATSLog(e.log, &e.refusals)}
+	i := &instance{server: server, log: newNATSLog(e.log, &e.refusals)}
 	server.SetLogger(i.log, false, false)
 	server.Start()
 	if err := i.log.failure(); err != nil || !server.ReadyForConnections(time.Minute) {
@@ -167,6 +170,9 @@ func (e *Embedded) boot(dir string, listener nats.MQTTOpts) (*instance, error) {
 }
 
 func (i *instance) close() {
+	if i.queue != nil {
+		i.queue.conn.Close()
+	}
 	i.server.Shutdown()
 	i.server.WaitForShutdown()
 }
@@ -180,22 +186,20 @@ func (e *Embedded) Failure() error {
 	return e.current.log.failure()
 }
 
-// inFlight reports whether the last run ended with messages delivered and not acknowledged.
-func (i *instance) inFlight() bool {
-	info, err := i.server.Jsz(&nats.JSzOptions{Accounts: true, Streams: true, Consumer: true})
-	if err != nil {
-		return true
+// Release deletes the messages that the daemon has acknowledged. Until then they come again after a restart.
+func (e *Embedded) Release(ctx context.Context) { e.onQueue(ctx, (*queue).release) }
+
+// Rewind must follow each reconnection of Subscriber. It brings back the messages that were on their way.
+func (e *Embedded) Rewind(ctx context.Context) { e.onQueue(ctx, (*queue).rewind) }
+
+// onQueue makes an error the broker's Failure, since Restart builds the queue anew.
+func (e *Embedded) onQueue(ctx context.Context, do func(*queue, context.Context) error) {
+	if e.Failure() != nil {
+		return
 	}
-	for _, account := range info.AccountDetails {
-		for _, stream := range account.Streams {
-			for _, consumer := range stream.Consumer {
-				if consumer.NumAckPending > 0 {
-					return true
-				}
-			}
-		}
+	if err := do(e.current.queue, ctx); err != nil && ctx.Err() == nil {
+		e.current.log.Fatalf("the daemon's queue has failed: %w", err)
 	}
-	return false
 }
 
 // probe finds a taken port before NATS does, for a plain error, and resolves port 0.

@@ -2,22 +2,11 @@ package broker
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"strings"
-	"time"
 
 	nats "github.com/nats-io/nats-server/v2/server"
-	natsclient "github.com/nats-io/nats.go"
-)
-
-// NATS keeps the MQTT messages in one stream, with a consumer for each QoS 1 subscription. A consumer's
-// name starts with a hash of the client id. Another stream holds each session under that hash.
-const (
-	messageStream  = "$MQTT_msgs"
-	sessionStream  = "$MQTT_sess"
-	sessionSubject = "$MQTT.sess."
 )
 
 // EndLaggingSessions discards the session of each subscriber, other than the daemon, for which the
@@ -52,19 +41,22 @@ func (i *instance) heldBytes() (map[string]uint64, error) {
 				continue
 			}
 			for _, consumer := range stream.Consumer {
-				hash, _, _ := strings.Cut(consumer.Name, "_")
-				held[hash] += (consumer.NumPending + uint64(consumer.NumAckPending)) * (stream.State.Bytes / stream.State.Msgs)
+				if hash, _, ofSession := strings.Cut(consumer.Name, "_"); ofSession {
+					held[hash] += (consumer.NumPending + uint64(consumer.NumAckPending)) * (stream.State.Bytes / stream.State.Msgs)
+				}
 			}
 		}
 	}
 	return held, nil
 }
 
-func (e *Embedded) endSession(ctx context.Context, hash string, maxBytes uint64) (err error) {
-	o := e.client
-	if o.ClientID, err = e.clientID(hash); err != nil || o.ClientID == embeddedSession {
+func (e *Embedded) endSession(ctx context.Context, hash string, maxBytes uint64) error {
+	s, err := e.current.queue.session(ctx, hash)
+	if err != nil || s.ID == embeddedSession {
 		return err
 	}
+	o := e.client
+	o.ClientID = s.ID
 	c, err := o.Connect(ctx, nil)
 	if err != nil {
 		return err
@@ -74,25 +66,4 @@ func (e *Embedded) endSession(ctx context.Context, hash string, maxBytes uint64)
 	e.refusals.add(Refusal{ClientID: o.ClientID, Cause: cause})
 	e.log.Warn("the embedded broker ended a session", "client_id", o.ClientID, "cause", cause)
 	return nil
-}
-
-// clientID reads a stored session, over a connection inside this process.
-func (e *Embedded) clientID(hash string) (string, error) {
-	conn, err := natsclient.Connect("", natsclient.InProcessServer(e.current.server), natsclient.NoReconnect(),
-		natsclient.UserInfo(e.client.Username, e.client.Password), natsclient.Timeout(10*time.Second))
-	if err != nil {
-		return "", err
-	}
-	defer conn.Close()
-	streams, err := conn.JetStream()
-	if err != nil {
-		return "", err
-	}
-	stored, err := streams.GetLastMsg(sessionStream, sessionSubject+hash)
-	if err != nil {
-		return "", err
-	}
-	var session struct{ ID string }
-	err = json.Unmarshal(stored.Data, &session)
-	return session.ID, err
 }

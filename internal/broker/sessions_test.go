@@ -47,6 +47,7 @@ func TestASubscriberThatNeverReturnsDoesNotFillTheDisk(t *testing.T) {
 	background(t, s.Run)
 	expectCount(t, s, 0, 100, true)
 	testenv.Eventually(t, "the broker to hold nothing", func() bool {
+		e.Release(t.Context())
 		held, err := e.current.heldBytes()
 		return err == nil && len(held) == 0
 	})

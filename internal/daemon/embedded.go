@@ -23,6 +23,7 @@ func (l *link) tend(ctx context.Context, writable func() bool) {
 	defer ticker.Stop()
 	sweep := time.NewTicker(sweepEvery)
 	defer sweep.Stop()
+	connects := int64(1)
 	for restarted := (time.Time{}); ; {
 		select {
 		case <-ticker.C:
@@ -33,6 +34,11 @@ func (l *link) tend(ctx context.Context, writable func() bool) {
 		case <-ctx.Done():
 			return
 		}
+		if now := l.subscriber.Status().Connects; now > connects {
+			connects = now
+			l.embedded.Rewind(ctx)
+		}
+		l.embedded.Release(ctx)
 		failure := l.embedded.Failure()
 		if time.Since(restarted) < restartPause || failure == nil && (l.refuge == "" || !writable()) {
 			continue

@@ -14,6 +14,8 @@ import (
 // These limits are the project's choice, from the benchmarks of wear in test/load.
 const (
 	groupFor = 3 * time.Second
+	// The embedded broker has each message on disk, so a longer wait risks nothing.
+	embeddedGroupFor = 10 * time.Second
 	// A group that has grown this large gains little by waiting longer.
 	groupMessages = 128
 	groupBytes    = 1 << 20

@@ -115,7 +115,9 @@ func (l *link) run(ctx context.Context, writable func() bool) {
 	if l.embedded != nil {
 		l.tend(ctx, writable)
 	}
-	clients.Wait()
+	if clients.Wait(); l.embedded != nil {
+		l.embedded.Release(context.WithoutCancel(ctx)) // for the last acknowledgements
+	}
 }
 
 // health reports the state of the connections. It may be called from any goroutine.

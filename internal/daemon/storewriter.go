@@ -94,7 +94,7 @@ type storageState struct {
 func newStoreWriter(s *settings, log *slog.Logger) *storeWriter {
 	waiting := group{longest: groupFor}
 	if s.vessel.MQTT != nil && s.vessel.MQTT.Broker == "" {
-		waiting = group{longest: broker.EmbeddedAckDelay, window: broker.EmbeddedWindow, windowGiven: true}
+		waiting = group{longest: embeddedGroupFor, window: broker.EmbeddedWindow, windowGiven: true}
 	}
 	return &storeWriter{
 		log: log, dir: s.vessel.DataDir, vesselID: cmp.Or(s.vessel.Identity.ID, "vessel"),

@@ -1,0 +1,143 @@
+package broker
+
+import (
+	"testing"
+
+	nats "github.com/nats-io/nats-server/v2/server"
+
+	"github.com/shaftwatch/shaftwatch/ingest/mqtt"
+	"github.com/shaftwatch/shaftwatch/internal/testenv"
+)
+
+// awaitStored releases messages until the broker has so many left on disk.
+func awaitStored(t *testing.T, e *Embedded, count uint64) {
+	t.Helper()
+	testenv.Eventually(t, "the acknowledged messages to be deleted", func() bool {
+		e.Release(t.Context())
+		info, err := e.current.queue.messages.Info(t.Context())
+		if err != nil || e.Failure() != nil {
+			t.Fatal(err, e.Failure())
+		}
+		return info.State.Msgs == count
+	})
+}
+
+func wantNext(t *testing.T, s *mqtt.Subscriber, payload string) {
+	t.Helper()
+	m := next(t, s)
+	if m.Ack(); string(m.Payload) != payload {
+		t.Fatalf("got message %s, want %s", m.Payload, payload)
+	}
+}
+
+func TestReleasedMessagesStayForOtherSubscribersAlone(t *testing.T) {
+	t.Parallel()
+	options := EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()}
+	e := startEmbedded(t, options)
+	panel := func() Options { o := e.Client(); o.ClientID = "panel"; return o }
+	s := e.Subscriber()
+	stop := background(t, s.Run)
+	publishCount(t, e.Client(), 0, 30)
+	_, leave := subscribe(t, panel(), "ship/1")
+	leave()
+	publishCount(t, e.Client(), 30, 100)
+	expectCount(t, s, 0, 90, true)
+	awaitStored(t, e, 20+10) // every third of 30 to 89, and the daemon's last ten
+	stop()
+	e.Close()
+
+	e = startEmbedded(t, options)
+	s = e.Subscriber()
+	background(t, s.Run)
+	wantNext(t, s, "90")
+	expectCount(t, s, 91, 100, true)
+	other, _ := subscribe(t, panel(), "ship/1")
+	for _, payload := range []string{"31", "34"} {
+		wantNext(t, other, payload)
+	}
+	for range 21 {
+		next(t, other).Ack()
+	}
+	awaitStored(t, e, 0)
+	publishCount(t, e.Client(), 102, 103)
+	wantNext(t, s, "102")
+}
+
+func TestMessagesOnTheirWayComeBackAfterAReconnection(t *testing.T) {
+	t.Parallel()
+	e := startEmbedded(t, EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()})
+	s := e.Subscriber()
+	stop := background(t, s.Run)
+	publishCount(t, e.Client(), 0, 20)
+	expectCount(t, s, 0, 10, true)
+	expectCount(t, s, 10, 20, false)
+	awaitStored(t, e, 10)
+	stop()
+	s = e.Subscriber()
+	background(t, s.Run)
+	<-s.Ready()
+	e.Rewind(t.Context())
+	wantNext(t, s, "10")
+	expectCount(t, s, 11, 20, true)
+	awaitStored(t, e, 0)
+}
+
+func TestAClientThatTakesTheDaemonsIDCostsNoMessage(t *testing.T) {
+	t.Parallel()
+	options := EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()}
+	e := startEmbedded(t, options)
+	publishCount(t, e.Client(), 0, 10)
+	namesake := e.Client()
+	namesake.ClientID = embeddedSession
+	publishCount(t, namesake, 10, 20)
+	testenv.Eventually(t, "the daemon's session to end", func() bool {
+		held, err := e.current.heldBytes()
+		return err == nil && len(held) == 0
+	})
+	if e.Release(t.Context()); e.Failure() == nil {
+		t.Fatal("the loss of the subscription is not noticed")
+	}
+	if err := e.Restart(t.Context(), options.Dir); err != nil {
+		t.Fatal(err)
+	}
+	s := e.Subscriber()
+	background(t, s.Run)
+	expectCount(t, s, 0, 20, true)
+}
+
+// The first release left the daemon's subscription as NATS makes it, with no bookmark.
+func TestTheFirstReleasesQueueCarriesOn(t *testing.T) {
+	t.Parallel()
+	options := EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()}
+	addr, err := probe(options.Listen)
+	if err != nil {
+		t.Fatal(err)
+	}
+	old := &Embedded{log: quiet}
+	if err := old.subscribeOnce(t.Context(), options.Dir); err != nil {
+		t.Fatal(err)
+	}
+	if old.current, err = old.boot(options.Dir, nats.MQTTOpts{Host: "127.0.0.1", Port: addr.Port}); err != nil {
+		t.Fatal(err)
+	}
+	defer old.Close()
+	o := Options{URL: "tcp://" + addr.String(), ClientID: embeddedSession}
+	s, stop := subscribe(t, o, allTopics)
+	publishCount(t, Options{URL: o.URL}, 0, 50)
+	expectCount(t, s, 0, 20, true)
+	expectCount(t, s, 20, 50, false)
+	testenv.Eventually(t, "the acknowledgements", func() bool {
+		info, err := old.current.server.Jsz(nil)
+		return err == nil && info.Messages == 30+1 // and the session
+	})
+	stop()
+	publishCount(t, Options{URL: o.URL}, 50, 60)
+	old.Close()
+
+	e := startEmbedded(t, options)
+	s = e.Subscriber()
+	background(t, s.Run)
+	wantNext(t, s, "20")
+	expectCount(t, s, 21, 60, true)
+	awaitStored(t, e, 0)
+}
