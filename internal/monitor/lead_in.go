@@ -68,8 +68,8 @@ func (c *leadInCheck) samples(values []float64, clock sequence.Clock, ends bool)
 			st.Low, st.High = math.Inf(1), math.Inf(-1)
 		}
 		n := min(int64(len(values)), max(perBlock-st.InBlock, 1))
-		e := screen.ExtremesOf(values[:n])
-		st.Low, st.High, values = min(st.Low, e.Low), max(st.High, e.High), values[n:]
+		low, high := screen.RangeOf(values[:n])
+		st.Low, st.High, values = min(st.Low, low), max(st.High, high), values[n:]
 		st.Index += n
 		if st.InBlock += n; st.InBlock < perBlock {
 			break

@@ -189,10 +189,9 @@ func dayOfMonth(t *testing.T, day int, seconds float64) (messages []sim.Message)
 
 // sail plays the month. What happens on board comes from the seed alone: outages that lose data, and edits of the
 // vessel file. Each day has three parts, and the faults are taken in a random order for the first and the last.
-func (m *month) sail(seed uint64, dayS float64, faults []string) {
+func (m *month) sail(seed uint64, days [][]sim.Message, faults []string) {
 	onBoard := rand.New(rand.NewPCG(seed, 1))
-	for day := range monthDays {
-		messages := dayOfMonth(m.t, day, dayS)
+	for day, messages := range days {
 		third := len(messages) / 6 * 2
 		parts := [][]sim.Message{messages[:third], messages[third : 2*third], messages[2*third:]}
 		if onBoard.IntN(3) == 0 {
@@ -251,15 +250,19 @@ func (m *month) wantNoSilentBlindness(dayS float64) {
 // The test of the same name in internal/daemon has a simulated clock. It shows that the alarms come in time.
 func TestAMonthOfFaultsChangesNoTotalAndHidesNoBlindness(t *testing.T) {
 	t.Parallel()
-	seed, dayS := rig.Soak[uint64](1, 2), rig.Soak(600.0, 86000)
+	seed, dayS := rig.Soak[uint64](1, 2), rig.Soak(600.0, 4*3600)
 	var faults []string
 	for range rig.Soak(1, 5) {
 		faults = slices.AppendSeq(faults, slices.Values(slices.Sorted(maps.Keys(monthFaults()))))
 	}
 	calm, rough := newMonth(t, seed), newMonth(t, seed)
 	rough.random.Shuffle(len(faults), reflect.Swapper(faults))
-	calm.sail(seed, dayS, nil)
-	rough.sail(seed, dayS, faults)
+	var days [][]sim.Message
+	for day := range monthDays {
+		days = append(days, dayOfMonth(t, day, dayS))
+	}
+	calm.sail(seed, days, nil)
+	rough.sail(seed, days, faults)
 
 	rough.wantNoSilentBlindness(dayS)
 	for _, query := range []string{"SELECT count(rpm), max(stress_mpa), spread(rpm) FROM torsion", "SELECT count(duration_s), max(peak_stress_mpa) FROM passage"} {

@@ -127,7 +127,7 @@ func (p passage) read(o *oscillator, s Sample, rateRPMS, force float64) (mpa flo
 			rpm := s.RPM + rateRPMS*((float64(part)+along)*partS-s.DurationS/2)
 			sum += complex(weight, 0) * o.step(rpm, force, partS/float64(steps))
 		}
-		mpa += cmplx.Abs(sum) / float64(steps*parts)
+		mpa += math.Sqrt(real(sum)*real(sum)+imag(sum)*imag(sum)) / float64(steps*parts) // quicker than cmplx.Abs
 	}
 	return mpa
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tphakala/simd/f64"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/shaftwatch/shaftwatch/internal/signal/timeline"
@@ -181,7 +182,7 @@ func (c *Channel) step(timeNs int64, value float64) {
 	if index == 0 {
 		run.Wave, run.WaveNs = appendNaN(run.Wave, l.PerCycle), append(run.WaveNs, make([]int64, l.PerCycle)...)
 	}
-	value = floats.Dot(l.bandLimit, run.Raw[len(run.Raw)-taps:])
+	value = f64.DotProduct(l.bandLimit, run.Raw[len(run.Raw)-taps:])
 	run.Wave, run.WaveNs = append(run.Wave, value), append(run.WaveNs, run.RawNs[len(run.RawNs)-1-taps/2])
 	if c.sink.Swing != nil {
 		c.watch(index, value)

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/tphakala/simd/f64"
 )
 
 // aheadNs is the time over which Course.AheadRPM is a mean. It evens out the swing of speed that
@@ -32,7 +32,7 @@ func (c *Channel) hold(cycle Cycle) {
 	}
 	held := HeldCycle{Cycle: cycle, Before: wave[n-1], After: wave[2*n], Between: hasBefore && hasAfter, PeriodNs: l.slowPeriodNs(cycle.RPM)}
 	for k := range held.Means {
-		held.Means[k] = floats.Dot(l.baseline, wave[k*n/knotsPerCycle:][:2*n])
+		held.Means[k] = f64.DotProduct(l.baseline, wave[k*n/knotsPerCycle:][:2*n])
 		// The first knot is the last one of the cycle before, and a knot needs a cycle on either side.
 		if k > 0 && hasAfter && (hasBefore || k == knotsPerCycle) {
 			b.Knots = append(b.Knots, Knot{held.knotNs(k), held.Means[k], float64(cycle.ToNs-cycle.FromNs) / knotsPerCycle})

@@ -46,15 +46,23 @@ func lowPass(pass, stop, attenuationDB float64) []float64 {
 type kernel struct {
 	pass  float64
 	half  float64
-	table []float64 // from the centre outward, tableSteps to a sample
+	table []slope // from one end to the other, tableSteps to a sample, with a sample of zeros beyond each end
 }
+
+// slope is the kernel at one step of its table, and its rise to the next.
+type slope struct{ at, rise float64 }
 
 const tableSteps = 512
 
 func newKernel(pass, half float64) *kernel {
-	k := &kernel{pass: pass, half: half, table: make([]float64, int(half*tableSteps)+2)}
-	for i := range k.table {
-		k.table[i] = kaiserSinc(float64(i)/tableSteps, 0.5, half, 7.5)
+	centre := int(half+1) * tableSteps
+	k := &kernel{pass: pass, half: half, table: make([]slope, 2*centre+1)}
+	for i := range centre {
+		weight := kaiserSinc(float64(i)/tableSteps, 0.5, half, 7.5)
+		k.table[centre+i].at, k.table[centre-i].at = weight, weight
+	}
+	for i := range 2 * centre {
+		k.table[i].rise = k.table[i+1].at - k.table[i].at
 	}
 	return k
 }
@@ -68,16 +76,17 @@ var (
 // at returns the weighted mean of values, whose first lies offset samples before the point
 // wanted. stretch widens the kernel, which lowers its cutoff in proportion.
 func (k *kernel) at(values []float64, offset, stretch float64) float64 {
-	step := tableSteps / stretch
-	position := -offset * step
+	// The position in the table is a fixed-point number, which is several times as quick here as a float.
+	const one = 1 << 32
+	step := tableSteps * one / stretch
+	position, stride := int64((k.half+1)*tableSteps*one-offset*step), int64(step)
 	var sum, weights float64
 	for _, value := range values {
-		distance := math.Abs(position)
-		i := int(distance)
-		weight := k.table[i] + (distance-float64(i))*(k.table[i+1]-k.table[i])
+		s := &k.table[position>>32]
+		weight := s.at + float64(position&(one-1))*(1.0/one)*s.rise
 		sum += weight * value
 		weights += weight
-		position += step
+		position += stride
 	}
 	return sum / weights
 }

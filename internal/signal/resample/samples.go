@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/tphakala/simd/f64"
 
 	"github.com/shaftwatch/shaftwatch/internal/signal/timeline"
 )
@@ -55,17 +55,28 @@ func (t *thinner) usableHz() float64 {
 }
 
 func (s *Samples) push(t *thinner, values []float64, clock timeline.Clock) {
-	s.Raw = append(s.Raw, values...)
-	used := 0
-	for ; used+len(t.taps) <= len(s.Raw); used += t.factor {
+	// Only the samples that the filter needs together with the earlier ones are copied.
+	waiting := len(s.Raw)
+	s.Raw = append(s.Raw, values[:min(len(values), len(t.taps)-1+t.factor)]...)
+	rest := s.Raw[s.thin(t, s.Raw, clock):]
+	if copied := len(s.Raw) - waiting; copied < len(values) {
+		values = values[copied-len(rest):]
+		rest = values[s.thin(t, values, clock):]
+	}
+	s.Raw = append(s.Raw[:0], rest...)
+}
+
+// thin filters raw, which begins at RawFrom, and returns how many of its samples are no longer needed.
+func (s *Samples) thin(t *thinner, raw []float64, clock timeline.Clock) (used int) {
+	for ; used+len(t.taps) <= len(raw); used += t.factor {
 		timeNs := clock.TimeNs(s.RawFrom + int64(used+len(t.taps)/2))
 		if n := len(s.TimesNs); n == 0 || timeNs > s.TimesNs[n-1] {
 			s.TimesNs = append(s.TimesNs, timeNs)
-			s.Values = append(s.Values, floats.Dot(t.taps, s.Raw[used:used+len(t.taps)]))
+			s.Values = append(s.Values, f64.DotProduct(t.taps, raw[used:]))
 		}
 	}
-	s.Raw = slices.Delete(s.Raw, 0, used)
 	s.RawFrom += int64(used)
+	return used
 }
 
 // cut ends the samples so far. The signal is known to be missing until untilNs.

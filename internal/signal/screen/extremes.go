@@ -1,51 +1,55 @@
 package screen
 
-import "math"
+import (
+	"math"
+	"slices"
 
-// Extremes are the lowest and the highest of some samples, each with the index at which it first occurs.
-type Extremes struct {
-	Low, High     float64
-	LowAt, HighAt int
+	"github.com/tphakala/simd/f64"
+)
+
+// extremes are the lowest and the highest of some samples, each with the index at which it first occurs.
+type extremes struct {
+	low, high     float64
+	lowAt, highAt int
 }
 
-// ExtremesOf leaves out missing samples. If there are no others, Low is +Inf and High is -Inf.
-func ExtremesOf(x []float64) Extremes {
-	// A noisy signal sets new records at random, which the processor cannot predict. After a first
-	// look at a few samples, new records are rare.
-	const firstLookEvery = 32
-	e := Extremes{Low: math.Inf(1), High: math.Inf(-1)}
-	for i := 0; i < len(x); i += firstLookEvery {
-		e.add(x[i], i)
+// chunk is the number of samples that go through the processor's vector instructions at once.
+const chunk = 256
+
+// RangeOf returns the lowest and the highest sample, and leaves out missing ones. If there are no others, low is +Inf
+// and high is -Inf.
+func RangeOf(x []float64) (low, high float64) {
+	if !math.IsNaN(f64.Sum(x)) { // The vector instructions give no defined result for a NaN.
+		return f64.Min(x), f64.Max(x)
 	}
-	for i := 0; i < len(x); i++ {
-		if i += between(x[i:], e.Low, e.High); i < len(x) {
-			e.add(x[i], i)
+	low, high = math.Inf(1), math.Inf(-1)
+	for _, v := range x {
+		if !math.IsNaN(v) {
+			low, high = min(low, v), max(high, v)
 		}
 	}
+	return low, high
+}
+
+// extremesOf is RangeOf with the indices, which are 0 if every sample is missing.
+func extremesOf(x []float64) extremes {
+	e := extremes{low: math.Inf(1), high: math.Inf(-1)}
+	for from := 0; from < len(x); from += chunk {
+		low, high := RangeOf(x[from:min(from+chunk, len(x))])
+		if low < e.low {
+			e.low, e.lowAt = low, from
+		}
+		if high > e.high {
+			e.high, e.highAt = high, from
+		}
+	}
+	e.lowAt += max(0, slices.Index(x[e.lowAt:], e.low))
+	e.highAt += max(0, slices.Index(x[e.highAt:], e.high))
 	return e
-}
-
-func (e *Extremes) add(v float64, at int) {
-	if v < e.Low || v == e.Low && at < e.LowAt {
-		e.Low, e.LowAt = v, at
-	}
-	if v > e.High || v == e.High && at < e.HighAt {
-		e.High, e.HighAt = v, at
-	}
-}
-
-// between counts the first samples of x that lie strictly between two values.
-func between(x []float64, low, high float64) int {
-	for i, v := range x {
-		if !(v > low && v < high) {
-			return i
-		}
-	}
-	return len(x)
 }
 
 // peaks returns the highest peak and the deepest trough of x from index from up to to, and the swing between them.
 func peaks(x []float64, from, to int) (top, bottom peak, swing float64) {
-	e := ExtremesOf(x[from:to])
-	return peak{x: x, sign: 1, at: from + e.HighAt}, peak{x: x, sign: -1, at: from + e.LowAt}, e.High - e.Low
+	e := extremesOf(x[from:to])
+	return peak{x: x, sign: 1, at: from + e.highAt}, peak{x: x, sign: -1, at: from + e.lowAt}, e.high - e.low
 }

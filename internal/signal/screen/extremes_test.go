@@ -10,17 +10,17 @@ import (
 
 func TestExtremesAreTheFirstOfTheirValue(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		x := rapid.SliceOfN(rapid.Map(rapid.IntRange(-20, 20), func(n int) float64 { return float64(n) }), 70, 200).Draw(t, "x")
+		x := rapid.SliceOfN(rapid.Map(rapid.IntRange(-200, 200), func(n int) float64 { return float64(n) }), 70, 700).Draw(t, "x")
 		for _, i := range rapid.SliceOfN(rapid.IntRange(0, len(x)-1), 0, 10).Draw(t, "missing") {
 			x[i] = math.NaN()
 		}
 		present := slices.DeleteFunc(slices.Clone(x), math.IsNaN)
 		low, high := slices.Min(present), slices.Max(present)
-		if got, want := ExtremesOf(x), (Extremes{low, high, slices.Index(x, low), slices.Index(x, high)}); got != want {
+		if got, want := extremesOf(x), (extremes{low, high, slices.Index(x, low), slices.Index(x, high)}); got != want {
 			t.Fatalf("got %v, want %v", got, want)
 		}
 	})
-	if got := ExtremesOf([]float64{math.NaN()}); got.Low <= got.High {
+	if got := extremesOf([]float64{math.NaN()}); got.low <= got.high {
 		t.Errorf("missing samples gave %v", got)
 	}
 }
