@@ -1,8 +1,6 @@
 package main
 
 import (
-	"runtime/debug"
-
 	"github.com/spf13/cobra"
 
 	"github.com/shaftwatch/shaftwatch/config"
@@ -14,7 +12,6 @@ func exportReport(cmd *cobra.Command, s *store.Store, v *config.Vessel, q store.
 	if err := out.check(v); err != nil {
 		return err
 	}
-	defer debug.SetGCPercent(debug.SetGCPercent(trial.StoredGCPercent))
 	read := trial.BriefFromStore
 	if asJSON {
 		read = trial.FromStore

@@ -23,7 +23,7 @@ const (
 	trimEvery   = time.Second
 	// Data that has only outlived its share is deleted after this much time or input, since each
 	// deletion is a transaction. The limits of the store and the disk are still kept at every trim.
-	tidyEvery  = 15 * time.Second
+	tidyEvery  = time.Minute
 	tidyBytes  = 1 << 20
 	spareEvery = 10 * time.Minute
 	// While the store cannot be written, the spare checkpoint is all that a power cut would leave.

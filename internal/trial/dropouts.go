@@ -47,13 +47,16 @@ func (d *dropouts) add(c *monitor.Cycle, clock Clock) {
 	}
 	_, limitMPa := c.Running.Limit()
 	calm, length := !c.Running.Transient && c.Amplitude < calmShare*limitMPa, time.Duration(c.ToNs-c.FromNs)
-	if gap := d.last; !c.Follows && d.lastCycle > 0 && len(d.found) < mostDropouts {
+	if !c.Follows && d.lastCycle > 0 && len(d.found) < mostDropouts {
+		gap := d.last
 		gap.to, gap.speeds = record.Time(c.FromNs), sweep.Range{FromRPM: min(gap.speeds.FromRPM, c.RPM), ToRPM: max(gap.speeds.ToRPM, c.RPM)}
 		gap.calm = gap.calm && calm && gap.to.Sub(gap.from) <= shortDropout+spoiledCycles*max(length, d.lastCycle) &&
 			math.Abs(gap.speeds.ToRPM/gap.speeds.FromRPM-1) < sameSpeedShare
 		d.found = append(d.found, gap)
 	}
-	d.last, d.lastCycle = dropout{clock: clock, from: record.Time(c.ToNs), speeds: sweep.Range{FromRPM: c.RPM, ToRPM: c.RPM}, calm: calm}, length
+	next := &d.last
+	next.clock, next.from, next.speeds.FromRPM, next.speeds.ToRPM = clock, record.Time(c.ToNs), c.RPM, c.RPM
+	next.badCycles, next.calm, d.lastCycle = 0, calm, length
 }
 
 // restart says that what follows is another run.

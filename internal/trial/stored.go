@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -22,9 +23,9 @@ var ErrNoData = errors.New("no stress is stored for that time: the shaft stood, 
 // maxQuiet without a Speed record is a hole: even a stopped shaft has one a minute.
 const maxQuiet = 3 * time.Minute
 
-// StoredGCPercent suits a process that only makes a report from the store. That unpacks gigabytes and keeps
-// a few MiB, so at Go's default the collector takes over a quarter of the time.
-const StoredGCPercent = 400
+// ballastBytes of unused memory make the garbage collector run less often. A report unpacks gigabytes and keeps
+// a few MiB, so the collector would otherwise take over a quarter of its time.
+const ballastBytes = 32 << 20
 
 // reader goes through a time range of the daemon's records.
 type reader struct {
@@ -50,6 +51,7 @@ func BriefFromStore(ctx context.Context, v *config.Vessel, s *store.Store, from,
 }
 
 func (r reader) report(v *config.Vessel) (*Result, error) {
+	defer runtime.KeepAlive(make([]byte, ballastBytes))
 	past, err := history.OpenEdited(r.ctx, r.store, v)
 	if err != nil {
 		return nil, err

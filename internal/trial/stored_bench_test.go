@@ -6,7 +6,6 @@ import (
 	"io"
 	"os"
 	"runtime"
-	"runtime/debug"
 	"slices"
 	"strconv"
 	"syscall"
@@ -111,18 +110,18 @@ func BenchmarkKept(b *testing.B) {
 	b.ReportMetric(float64(end.FullBytes-half.FullBytes)/(1<<20)/(float64(days)/2), "full-MiB/day")
 
 	var result *Result
-	reportCPU := func(gcPercent int) float64 {
-		defer debug.SetGCPercent(debug.SetGCPercent(gcPercent))
+	var reportS []float64
+	for range 5 {
 		runtime.GC()
-		return cpuOf(b, func() {
+		reportS = append(reportS, cpuOf(b, func() {
 			result, err = BriefFromStore(b.Context(), v, s, 0, 0)
 			succeed(b, err)
 			defer result.Close()
 			succeed(b, result.Document().Write(io.Discard, report.PDF, ""))
-		}).Seconds()
+		}).Seconds())
 	}
-	b.ReportMetric(reportCPU(100), "page-report-cpu-s")
-	b.ReportMetric(reportCPU(StoredGCPercent), "export-report-cpu-s")
+	slices.Sort(reportS)
+	b.ReportMetric(reportS[len(reportS)/2], "report-cpu-s")
 	section := result.Shafts[0].Sections[0]
 	b.Logf("%s: %d cycles, the highest at %g MPa, the worst at %g %%", result.Verdict, section.Cycles, section.Highest.StressMPa, *section.Worst.PercentOfLimit)
 

@@ -126,7 +126,7 @@ func (t *trendReplay) takeWhole(trend *history.Trend) {
 		if t.takeLost(j.From); j.From.Sub(t.fedUntil).Abs() > j.Until.Sub(j.From)/2 {
 			t.section.sweeper.restart()
 		}
-		t.takeCycle(j)
+		t.takeCycle(&j)
 		for last := j.Until >= trend.Judged[len(trend.Judged)-1].Until; len(spectra) > 0 && (last || spectra[0].Until < j.Until+(j.Until-j.From)/2); spectra = spectra[1:] {
 			t.takeWindow(&trend.Trend, spectra[0], j.Condition)
 		}
@@ -137,7 +137,7 @@ func (t *trendReplay) takeWindow(r *record.Trend, s record.Spectrum, condition s
 	w, orders := &t.spectrum, t.spectrum.Orders[:0]
 	w.Trend, w.FromNs, w.ToNs, w.Condition = *r, int64(s.From), int64(s.Until), condition
 	w.Time, w.RPM, w.StressMPa, w.MeanStressMPa = s.From+(s.Until-s.From)/2, s.RPM, s.StressMPa, s.MeanMPa
-	w.Limit, w.Orders = t.stored.Limit(w.Time, w.RPM, condition), append(orders, r.Orders[:min(len(r.Orders), len(s.OrdersMPa))]...)
+	w.Orders = append(orders, r.Orders[:min(len(r.Orders), len(s.OrdersMPa))]...)
 	for i := range w.Orders {
 		w.Orders[i].StressMPa = s.OrdersMPa[i]
 	}
@@ -164,7 +164,7 @@ func (t *trendReplay) takeThinned(trend history.Trend) {
 		}
 	}
 	t.takeLost(j.From)
-	if t.takeCycle(j); len(trend.Orders) == 0 && !trend.FirstRelease {
+	if t.takeCycle(&j); len(trend.Orders) == 0 && !trend.FirstRelease {
 		return
 	}
 	// The cycle may lie anywhere in its window, so the rate of the sweep comes from the windows' own speeds.
@@ -180,19 +180,20 @@ func (t *trendReplay) takeThinned(trend history.Trend) {
 const sameLimitShare = 1e-3
 
 // takeCycle hands over a cycle with its stored judgement. The vessel file adds only the clauses.
-func (t *trendReplay) takeCycle(j record.Judged) {
+func (t *trendReplay) takeCycle(j *record.Judged) {
 	c := &t.current
 	c.FromNs, c.ToNs, c.RPM, c.Astern, c.Follows = int64(j.From), int64(j.Until), j.RPM, j.Astern, !j.First
 	c.Amplitude, c.Mean, c.TopOrder, c.Unresolved, c.Vibration = j.StressMPa, j.MeanMPa, j.TopOrder, j.TopOrder > 0, nil
 	c.Condition, c.Running, c.Standing = j.Condition, j.Running(), j.Stands()
-	c.Limit = t.stored.Limit(j.Time(), j.RPM, j.Condition)
+	at := j.Time()
+	c.Limit = t.stored.Limit(at, j.RPM, j.Condition)
 	if j.Tau1MPa > 0 && c.Limit.Tau1MPa > 0 && math.Abs(c.Limit.Tau1MPa/j.Tau1MPa-1) > sameLimitShare {
-		t.strange.add(j.Time(), j.Time())
+		t.strange.add(at, at)
 		c.Limit.Tau1Clause = rules.Clause{Society: "stored", Ref: "with the record"}
 		c.Limit.Tau2Clause = c.Limit.Tau1Clause
 	}
-	if t.stored.Barred(j.Time(), j.RPM, j.Condition) != j.Barred {
-		t.strange.add(j.Time(), j.Time())
+	if t.stored.Barred(at, j.RPM, j.Condition) != j.Barred {
+		t.strange.add(at, at)
 	}
 	c.Limit.Tau1MPa, c.Limit.Tau2MPa = j.Tau1MPa, j.Tau2MPa
 	if t.section.isHighest(c) || t.section.isWorst(c) {

@@ -8,7 +8,6 @@
 package sweep
 
 import (
-	"cmp"
 	"math"
 	"slices"
 )
@@ -86,7 +85,7 @@ type Sweep struct {
 
 // run is everything measured in one direction.
 type run struct {
-	worst  map[int]Cycle // by speed bin
+	worst  []Cycle // by speed bin; an empty bin has no speed
 	orders Curve
 	whole  Curve // the orders with the transient windows among them
 }
@@ -106,7 +105,7 @@ func (s *Sweep) AddCycle(c Cycle) {
 	if !(c.RPM > 0) || math.IsNaN(c.StressMPa) {
 		return
 	}
-	if last := s.last; last.RPM > 0 && c.TimeS > last.TimeS {
+	if last := &s.last; last.RPM > 0 && c.TimeS > last.TimeS {
 		s.crossed = Join(s.crossed, Range{min(c.RPM, last.RPM), max(c.RPM, last.RPM)}, binShare*s.p.RatedRPM)
 	}
 	s.last = c
@@ -167,8 +166,8 @@ func (s *Sweep) current() *run {
 
 func (s *Sweep) settle(d Direction) {
 	into := s.runs[d]
-	for bin, c := range s.pending.worst {
-		into.keep(bin, c)
+	for _, c := range s.pending.cycles() {
+		into.keep(binOf(c.RPM, s.p.RatedRPM), c)
 	}
 	for _, b := range s.pending.orders.Bins {
 		into.orders.merge(b)
@@ -180,11 +179,11 @@ func (s *Sweep) settle(d Direction) {
 }
 
 func (r *run) keep(bin int, c Cycle) {
-	if r.worst == nil {
-		r.worst = map[int]Cycle{}
+	if missing := bin + 1 - len(r.worst); missing > 0 {
+		r.worst = append(r.worst, make([]Cycle, missing)...)
 	}
-	if old, ok := r.worst[bin]; !ok || severity(c) > severity(old) {
-		r.worst[bin] = c
+	if old := &r.worst[bin]; old.RPM == 0 || severity(c) > severity(*old) {
+		*old = c
 	}
 }
 
@@ -196,12 +195,13 @@ func severity(c Cycle) float64 {
 	return c.StressMPa * 1e-6
 }
 
-func (r *run) cycles() []Cycle {
-	out := make([]Cycle, 0, len(r.worst))
+// cycles lists the worst cycle of each bin, by ascending speed.
+func (r *run) cycles() (out []Cycle) {
 	for _, c := range r.worst {
-		out = append(out, c)
+		if c.RPM > 0 {
+			out = append(out, c)
+		}
 	}
-	slices.SortFunc(out, func(a, b Cycle) int { return cmp.Compare(a.RPM, b.RPM) })
 	return out
 }
 
