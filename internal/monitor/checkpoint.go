@@ -35,6 +35,7 @@ type saved struct {
 	// that is taken out and put back keeps its history.
 	unclaimed map[string]json.RawMessage
 	setup     string
+	lastBytes int // the size of the last checkpoint
 }
 
 type keptValue struct {
@@ -121,6 +122,7 @@ func (m *Monitor) Checkpoint() ([]byte, error) {
 		}
 	}
 	var out bytes.Buffer
+	out.Grow(m.saved.lastBytes + m.saved.lastBytes/4) // Growing step by step would take three times the memory.
 	if err := json.NewEncoder(&out).Encode(head); err != nil {
 		return nil, err
 	}
@@ -130,6 +132,7 @@ func (m *Monitor) Checkpoint() ([]byte, error) {
 			return nil, fmt.Errorf("saving %s: %w", b.name, err)
 		}
 	}
+	m.saved.lastBytes = out.Len()
 	return out.Bytes(), nil
 }
 

@@ -25,7 +25,7 @@ const maxQuiet = 3 * time.Minute
 
 // ballastBytes of unused memory make the garbage collector run less often. A report unpacks gigabytes and keeps
 // a few MiB, so the collector would otherwise take over a quarter of its time.
-const ballastBytes = 32 << 20
+const ballastBytes = 64 << 20
 
 // reader goes through a time range of the daemon's records.
 type reader struct {
