@@ -83,7 +83,7 @@ func Open(ctx context.Context, v *config.Vessel, o Options) (*Daemon, error) {
 }
 
 func (d *Daemon) start(ctx context.Context, s *settings, o Options) error {
-	d.storeWriter, d.quarantine = newStoreWriter(s, d.log), openQuarantine(s.vessel.DataDir, d.log)
+	d.storeWriter, d.quarantine = newStoreWriter(s, &d.link.window, d.log), openQuarantine(s.vessel.DataDir, d.log)
 	before, err := d.storeWriter.open(func(st *store.Store) (*history, error) { return recall(ctx, st, s.vessel, d.quarantine, d.log) })
 	if err != nil {
 		return err
@@ -113,7 +113,7 @@ func (d *Daemon) Run(ctx context.Context) error {
 	// The connections outlive the pipeline, so that its last acknowledgements are sent.
 	connected, disconnect := context.WithCancel(context.WithoutCancel(ctx))
 	var connections sync.WaitGroup
-	connections.Go(func() { d.link.run(connected, d.storeWriter.writable) })
+	connections.Go(func() { d.link.run(connected, d.storeWriter.writable, d.monitorLoop.gate.messages.Load) })
 	defer connections.Wait()
 	defer disconnect()
 

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -12,13 +13,19 @@ import (
 // delivery is what became of a gateway's messages, on a simulated clock and a disk that takes no time.
 type delivery struct {
 	commits     int
-	holdUps     int           // commits that a message in the broker was waiting for
 	longestHold time.Duration // of a message in the broker
 	longestWait time.Duration // of a step for its commit
 }
 
+func groupWithin(window int) *group {
+	g := &group{longest: groupFor, window: new(atomic.Int64)}
+	g.window.Store(int64(window))
+	return g
+}
+
 // deliver sends a burst of messages at intervals, through a broker with a window.
-func deliver(g group, window, burst int, every, until time.Duration) (d delivery) {
+func deliver(window, burst int, every, until time.Duration) (d delivery) {
+	g := groupWithin(window)
 	var queued []time.Duration // when each message in the broker was published
 	owed, start := 0, time.Unix(1e9, 0)
 	for at := time.Duration(0); at < until; at += 50 * time.Millisecond {
@@ -27,11 +34,8 @@ func deliver(g group, window, burst int, every, until time.Duration) (d delivery
 			if len(g.steps) == 0 || g.wait(now) > 0 {
 				return
 			}
-			if len(queued) > 0 && queued[0] < at && now.After(g.heardAt) {
-				d.holdUps++
-			}
 			d.commits, d.longestWait, owed = d.commits+1, max(d.longestWait, now.Sub(g.began)), 0
-			g.take(now)
+			g.take()
 		}
 		for i := 0; i < burst && at%every == 0; i++ {
 			queued = append(queued, at)
@@ -45,41 +49,15 @@ func deliver(g group, window, burst int, every, until time.Duration) (d delivery
 }
 
 func TestStepsShareACommitAndHoldNoMessageBack(t *testing.T) {
-	const block = 200 * time.Millisecond
-	d := deliver(group{longest: groupFor}, 1000, 2, block, time.Hour)
-	if d.commits > 1200 || d.longestHold > 0 || d.longestWait > 7500*time.Millisecond+block {
+	if d := deliver(1000, 2, 200*time.Millisecond, time.Hour); d.commits > 1200 || d.longestWait > groupFor {
 		t.Errorf("with a wide window: %+v", d)
 	}
-	d = deliver(group{longest: time.Second, window: 256, windowGiven: true}, 256, 2, block, time.Hour)
-	if d.commits > 3600 || d.longestHold > 0 || d.longestWait > time.Second {
-		t.Errorf("with a known window: %+v", d)
-	}
-	d = deliver(group{longest: time.Second, window: 256, windowGiven: true}, 256, 100, block, time.Minute)
-	if d.longestHold > 0 {
-		t.Errorf("with a known window and many signals: %+v", d)
-	}
-}
-
-func TestASmallWindowIsSeldomFilled(t *testing.T) {
-	for _, window := range []int{1, 2, 3, 10, 20, 21, 28, 30, 31, 32, 100} {
-		for _, burst := range []int{1, 2, 9} {
-			// Probes begin after about 0, 10 and 50 s, and the next after 210 s.
-			for _, believed := range []int{0, 256} { // A backlog can make the window seem wide.
-				d := deliver(group{longest: groupFor, window: believed}, window, burst, 100*time.Millisecond, 3*time.Minute)
-				if d.holdUps > 3 || d.longestHold > 400*time.Millisecond {
-					t.Errorf("a window of %d, taken for %d, and bursts of %d: %+v", window, believed, burst, d)
-				}
+	for _, window := range []int{1, 2, 3, 10, 20, 21, 32, 100, 1000} {
+		for _, burst := range []int{1, 2, 9, 100} {
+			if d := deliver(window, burst, 100*time.Millisecond, time.Minute); d.longestHold > 0 {
+				t.Errorf("a window of %d, and bursts of %d: %+v", window, burst, d)
 			}
 		}
-	}
-}
-
-func TestAPauseOfTheGatewayIsNotTakenForTheWindowForLong(t *testing.T) {
-	g := group{longest: groupFor}
-	g.filled(2, time.Unix(1e9, 0))
-	// There are five commits a second until the next probe, after 10 s, and then one in 3 s.
-	if d := deliver(g, 1000, 2, 200*time.Millisecond, 310*time.Second); d.commits > 50+100 {
-		t.Errorf("%+v", d)
 	}
 }
 
@@ -97,7 +75,7 @@ func TestOnlyWhatCanComeAgainWaitsForACommit(t *testing.T) {
 		"a checkpoint":       {step{checkpoint: &store.Checkpoint{}}, false},
 		"an awaited step":    {step{kept: make(chan struct{})}, false},
 	} {
-		g, now := group{longest: groupFor, window: 1000}, time.Now()
+		g, now := groupWithin(1000), time.Now()
 		g.add(step{acks: kept}, now)
 		g.add(c.step, now)
 		if waits := g.wait(now) > 0; waits != c.waits {

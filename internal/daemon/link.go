@@ -28,6 +28,9 @@ type link struct {
 	subscriber *mqtt.Subscriber
 	announcer  *broker.Announcer
 
+	topics atomic.Pointer[[]string]
+	window atomic.Int64 // how many messages the broker is known to send without an acknowledgement
+
 	birthsWanted atomic.Pointer[[]string] // the command topics of the Sparkplug nodes that owe a birth
 	birthAsked   map[string]time.Time     // when each Sparkplug node was last asked; for the monitor loop alone
 }
@@ -92,6 +95,7 @@ func (l *link) open(ctx context.Context, topics []string) (err error) {
 		}
 		l.options, l.subscriber = l.embedded.Client(), l.embedded.Subscriber()
 		announcerID = broker.EmbeddedAnnouncerID
+		l.window.Store(broker.EmbeddedWindow)
 		l.log.Info("embedded broker listening", "address", l.embedded.Addr())
 	}
 	o := l.options
@@ -102,22 +106,25 @@ func (l *link) open(ctx context.Context, topics []string) (err error) {
 }
 
 func (l *link) setTopics(topics []string) {
-	if l.embedded == nil {
+	if l.topics.Store(&topics); l.embedded == nil {
 		l.subscriber.SetTopics(topics)
 	}
 }
 
-// run keeps the connections until ctx ends. writable tells whether the data directory takes writes.
-func (l *link) run(ctx context.Context, writable func() bool) {
+// run keeps the connections until ctx ends. writable tells whether the data directory takes writes, and
+// delivered counts the messages so far.
+func (l *link) run(ctx context.Context, writable func() bool, delivered func() int64) {
 	var clients sync.WaitGroup
 	clients.Go(func() { l.subscriber.Run(ctx) })
 	clients.Go(func() { l.announcer.Run(ctx) })
-	if l.embedded != nil {
-		l.tend(ctx, writable)
+	if l.embedded == nil {
+		l.followWindow(ctx, delivered)
+		clients.Wait()
+		return
 	}
-	if clients.Wait(); l.embedded != nil {
-		l.embedded.Release(context.WithoutCancel(ctx)) // for the last acknowledgements
-	}
+	l.tend(ctx, writable)
+	clients.Wait()
+	l.embedded.Release(context.WithoutCancel(ctx)) // for the last acknowledgements
 }
 
 // health reports the state of the connections. It may be called from any goroutine.

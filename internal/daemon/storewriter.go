@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/ingest/mqtt"
-	"github.com/shaftwatch/shaftwatch/internal/broker"
 	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/store"
@@ -91,10 +90,10 @@ type storageState struct {
 	setAside []string // folders with damaged stores
 }
 
-func newStoreWriter(s *settings, log *slog.Logger) *storeWriter {
-	waiting := group{longest: groupFor}
+func newStoreWriter(s *settings, window *atomic.Int64, log *slog.Logger) *storeWriter {
+	waiting := group{longest: groupFor, window: window}
 	if s.vessel.MQTT != nil && s.vessel.MQTT.Broker == "" {
-		waiting = group{longest: embeddedGroupFor, window: broker.EmbeddedWindow, windowGiven: true}
+		waiting.longest = embeddedGroupFor
 	}
 	return &storeWriter{
 		log: log, dir: s.vessel.DataDir, vesselID: cmp.Or(s.vessel.Identity.ID, "vessel"),
@@ -153,7 +152,7 @@ func (w *storeWriter) keepIfDue() <-chan time.Time {
 
 func (w *storeWriter) keepWaiting() {
 	w.untidyBytes += w.waiting.bytes
-	if steps := w.waiting.take(time.Now()); len(steps) > 0 {
+	if steps := w.waiting.take(); len(steps) > 0 {
 		w.keep(steps)
 	}
 }

@@ -20,5 +20,5 @@ bench-kept: ## the size of a month's results, and the CPU time of their report
 bench-wear: ## the bytes written to disk, on an ordinary ship and on a sea trial
 	$(LOAD_BENCH) 'Wear'
 
-soak: ## 100 kills with each broker, and InfluxDB away for a simulated week, and 20 months of faults
+soak: ## 100 kills with each broker, and InfluxDB away for a simulated week, and months of faults
 	SHAFTWATCH_SOAK=1 go test ./test/faults ./test/pressure ./internal/daemon -v -count 1 -timeout 60m -run 'TestKills|TestABacklogDrains|TestAMonth'
