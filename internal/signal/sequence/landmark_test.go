@@ -182,12 +182,12 @@ func TestAGatewayWithNoBatteryIsCountedAfterEachStart(t *testing.T) {
 func TestTwentyYearsNeedFewLandmarks(t *testing.T) {
 	const stepNs, lifeNs = int64(time.Hour), 20 * 365 * 24 * int64(time.Hour)
 	var l Landmarks
-	for ns, step := int64(0), landmarkNs; ns < lifeNs; ns += step {
-		// Between the first day and the last, one landmark an hour is still more than is kept.
-		if step = landmarkNs; ns > 24*stepNs && ns < lifeNs-24*stepNs {
-			step = stepNs
-		}
+	for ns := int64(0); ns < lifeNs; ns += landmarkNs {
 		l = l.with(Span{ns, ns}, Stretch{Samples: stretchSamples + 1})
+		// Between the first day and the last, one landmark an hour keeps the test quick.
+		if ns > 24*stepNs && ns < lifeNs-24*stepNs {
+			ns += stepNs - landmarkNs
+		}
 	}
 	if t.Logf("%d landmarks", len(l)); len(l) > 1600 || !slices.IsSortedFunc(l, func(a, b Landmark) int { return int(a.TimeNs - b.TimeNs) }) {
 		t.Fatalf("%d landmarks", len(l))
