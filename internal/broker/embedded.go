@@ -189,6 +189,9 @@ func (e *Embedded) Failure() error {
 // Release deletes the messages that the daemon has acknowledged. Until then they come again after a restart.
 func (e *Embedded) Release(ctx context.Context) { e.onQueue(ctx, (*queue).release) }
 
+// ReleaseLast is Release for a Subscriber that has just ended.
+func (e *Embedded) ReleaseLast(ctx context.Context) { e.onQueue(ctx, (*queue).releaseLast) }
+
 // Rewind must follow each reconnection of Subscriber. It brings back the messages that were on their way.
 func (e *Embedded) Rewind(ctx context.Context) { e.onQueue(ctx, (*queue).rewind) }
 

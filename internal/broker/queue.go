@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"time"
 
@@ -40,6 +42,8 @@ type queue struct {
 	sessions jetstream.Stream
 	reader   jetstream.PushConsumer // the daemon's
 	position uint64                 // the bookmark's: the first message that the daemon may still need
+
+	bookmarkDir string
 }
 
 // session is what NATS stores of a persistent MQTT session.
@@ -56,7 +60,7 @@ func openQueue(ctx context.Context, server *nats.Server, o Options) (*queue, err
 	if err != nil {
 		return nil, err
 	}
-	q := &queue{conn: conn}
+	q := &queue{conn: conn, bookmarkDir: filepath.Join(server.StoreDir(), nats.DEFAULT_GLOBAL_ACCOUNT, "streams", messageStream, "obs", bookmarkName)}
 	if err := q.open(ctx); err != nil {
 		conn.Close()
 		return nil, fmt.Errorf("cannot open the daemon's queue: %w", err)
@@ -117,15 +121,19 @@ func (q *queue) readerConfig(ctx context.Context) (config jetstream.ConsumerConf
 	return config, errNoSubscription
 }
 
-// addBookmark takes over the position of the consumer that NATS made with the subscription.
+// addBookmark takes over the position of the consumer that NATS made with the subscription. If that is gone, an
+// earlier bookmark was damaged, and the new one begins with the oldest message.
 func (q *queue) addBookmark(ctx context.Context, consumer string) (jetstream.Consumer, error) {
-	made, err := q.messages.PushConsumer(ctx, consumer)
-	if err != nil {
+	config := jetstream.ConsumerConfig{Durable: bookmarkName}
+	if made, err := q.messages.PushConsumer(ctx, consumer); err == nil {
+		config.DeliverPolicy, config.OptStartSeq = jetstream.DeliverByStartSequencePolicy, made.CachedInfo().AckFloor.Stream+1
+	} else if !errors.Is(err, jetstream.ErrConsumerNotFound) {
 		return nil, err
 	}
-	return q.messages.CreateConsumer(ctx, jetstream.ConsumerConfig{
-		Durable: bookmarkName, DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: made.CachedInfo().AckFloor.Stream + 1,
-	})
+	if err := os.RemoveAll(q.bookmarkDir); err != nil { // NATS cannot write over what is left of one.
+		return nil, err
+	}
+	return q.messages.CreateConsumer(ctx, config)
 }
 
 func (q *queue) session(ctx context.Context, hash string) (s session, err error) {
@@ -154,6 +162,19 @@ func (q *queue) release(ctx context.Context) error {
 	}
 	// A purge syncs once for all its messages, and moves the bookmark too.
 	return q.messages.Purge(ctx, jetstream.WithPurgeSequence(q.position))
+}
+
+// releaseLast is release once the daemon has disconnected. NATS takes a moment over the last acknowledgements.
+func (q *queue) releaseLast(ctx context.Context) error {
+	const calmFor, mostRounds = 100 * time.Millisecond, 20
+	for range mostRounds {
+		before := q.position
+		time.Sleep(calmFor)
+		if err := q.release(ctx); err != nil || q.position == before {
+			return err
+		}
+	}
+	return nil
 }
 
 // othersNeed tells whether another subscriber has yet to acknowledge a message before a position.

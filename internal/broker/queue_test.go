@@ -1,6 +1,8 @@
 package broker
 
 import (
+	"os"
+	"path/filepath"
 	"testing"
 
 	nats "github.com/nats-io/nats-server/v2/server"
@@ -140,4 +142,37 @@ func TestTheFirstReleasesQueueCarriesOn(t *testing.T) {
 	wantNext(t, s, "20")
 	expectCount(t, s, 21, 60, true)
 	awaitStored(t, e, 0)
+}
+
+func TestNothingComesAgainAfterACleanStop(t *testing.T) {
+	t.Parallel()
+	e := startEmbedded(t, EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()})
+	s := e.Subscriber()
+	stop := background(t, s.Run)
+	publishCount(t, e.Client(), 0, 100)
+	expectCount(t, s, 0, 100, true)
+	stop()
+	e.ReleaseLast(t.Context())
+	if info, err := e.current.queue.messages.Info(t.Context()); err != nil || info.State.Msgs > 0 {
+		t.Errorf("%+v, %v", info, err)
+	}
+}
+
+func TestADamagedBookmarkDoesNotStopTheBroker(t *testing.T) {
+	t.Parallel()
+	for _, name := range []string{"o.dat", "meta.inf", "meta.sum"} {
+		options := EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()}
+		startEmbedded(t, options).Close()
+		paths, _ := filepath.Glob(filepath.Join(options.Dir, "jetstream", "*", "streams", "*", "obs", bookmarkName))
+		if len(paths) != 1 || os.WriteFile(filepath.Join(paths[0], name), make([]byte, 16), 0o600) != nil {
+			t.Fatalf("cannot damage %s in %v", name, paths)
+		}
+		e := startEmbedded(t, options)
+		publishCount(t, e.Client(), 0, 10)
+		e.Close()
+		s := startEmbedded(t, options).Subscriber()
+		stop := background(t, s.Run)
+		expectCount(t, s, 0, 10, true)
+		stop()
+	}
 }

@@ -53,9 +53,9 @@ func (g *group) add(s step, now time.Time) {
 }
 
 // urgent tells whether a step must be stored at once. Only periodic results can wait, and messages
-// that the broker would deliver again.
+// that the broker would deliver again with their own times.
 func (s step) urgent() bool {
-	return s.checkpoint != nil || s.settings != nil || s.kept != nil ||
+	return s.checkpoint != nil || s.settings != nil || s.kept != nil || s.onArrival ||
 		s.entry != nil && (s.entry.Unjudged || len(s.entry.Commands) > 0) ||
 		slices.ContainsFunc(s.acks, func(m mqtt.Message) bool { return m.AtMostOnce }) ||
 		slices.ContainsFunc(s.records, func(r record.Record) bool { return !store.Periodic(r.Head().Kind) })

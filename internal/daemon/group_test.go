@@ -70,6 +70,7 @@ func TestOnlyWhatCanComeAgainWaitsForACommit(t *testing.T) {
 		"a message":          {step{acks: kept, entry: &store.Entry{}}, true},
 		"a trend":            {step{acks: kept, records: []record.Record{record.Trend{}}}, true},
 		"a message at QoS 0": {step{acks: []mqtt.Message{{AtMostOnce: true}}}, false},
+		"one without a time": {step{acks: kept, onArrival: true}, false},
 		"an alarm":           {step{acks: kept, records: []record.Record{record.Trend{}, record.Alarm{}}}, false},
 		"a command":          {step{entry: &store.Entry{Commands: []record.Command{{}}}}, false},
 		"a checkpoint":       {step{checkpoint: &store.Checkpoint{}}, false},

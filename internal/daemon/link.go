@@ -124,7 +124,7 @@ func (l *link) run(ctx context.Context, writable func() bool, delivered func() i
 	}
 	l.tend(ctx, writable)
 	clients.Wait()
-	l.embedded.Release(context.WithoutCancel(ctx)) // for the last acknowledgements
+	l.embedded.ReleaseLast(context.WithoutCancel(ctx))
 }
 
 // health reports the state of the connections. It may be called from any goroutine.

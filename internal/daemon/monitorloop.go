@@ -204,6 +204,7 @@ func (l *monitorLoop) step(e store.Entry, acks []mqtt.Message) error {
 	}
 	l.show(o.records)
 	s := step{records: o.records, acks: acks}
+	s.onArrival = slices.ContainsFunc(e.Messages, func(m store.Message) bool { return l.monitor.TimesOnArrival(m.Topic) })
 	if o.clockActed || len(e.Messages)+len(e.Commands)+len(o.records) > 0 {
 		s.entry = &e
 		l.sinceBytes++

@@ -44,6 +44,7 @@ type step struct {
 	checkpoint *store.Checkpoint // the state at the end of this step
 	settings   *settings         // settings that are in force from this step on
 	acks       []mqtt.Message
+	onArrival  bool          // a message in the entry takes its time from its arrival
 	kept       chan struct{} // closed when this step and all before it are dealt with
 }
 

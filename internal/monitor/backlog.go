@@ -7,10 +7,10 @@ const leastGain = 100 * time.Millisecond
 
 // backlog follows the messages that waited while the daemon was stopped. The uptime leaves that time out, so
 // only the host's clock shows how old they are. That clock may also have been set meanwhile. The data therefore
-// counts as old only for as long as it gains on the clock. Its JSON form is a stored format.
+// counts as old only while it gains on the clock. Its JSON form is a stored format.
 type backlog struct {
 	Open     bool          `json:"open"`
-	Behind   time.Duration `json:"behind_ns"` // the host's clock less the data's; while open, the least so far
+	Behind   time.Duration `json:"behind_ns"` // the host's clock less the data's; the least while open, and the most since
 	OpenedAt time.Duration `json:"opened_at_ns"`
 	GainedAt time.Duration `json:"gained_at_ns"`
 }
@@ -21,10 +21,10 @@ func (in *input) followBacklog(untilNs int64) {
 	switch behind := time.Duration(in.monitor.wallNs - untilNs); {
 	case !in.timing.Set || behind-in.timing.Lag <= in.patience():
 		*b = backlog{Behind: behind}
-	case behind-b.Behind > in.patience():
+	case behind-b.Behind > in.patience(), !in.inBacklog() && b.Behind-behind > in.patience():
 		*b = backlog{Open: true, Behind: behind, OpenedAt: now, GainedAt: now}
 	case !in.inBacklog():
-		*b = backlog{Behind: behind}
+		*b = backlog{Behind: max(b.Behind, behind)}
 	case b.Behind-behind >= leastGain:
 		b.Behind, b.GainedAt = behind, now
 	}

@@ -102,6 +102,8 @@ func (m *Monitor) addInput(spec Input, even bool, consume func(*sequence.Piece))
 	buffer(m, in.name()+"/scope", &in.scope)
 	in.onPiece = append(in.onPiece, in.scope.take)
 	keep(m, "history/"+in.name(), &in.sequencer.History)
+	in.sequencer.History.SetDelay(spec.Signal.Delay)
+	m.onRestore = append(m.onRestore, func() { in.sequencer.History.SetDelay(spec.Signal.Delay) })
 	keep(m, "timing/"+in.name(), &in.timing)
 	return in, in.listen(format)
 }
@@ -113,6 +115,13 @@ func (in *input) push(b ingest.Block) {
 			st.BackAt = now
 		}
 		st.Heard, st.HeardAt, st.Silent = true, now, false
+	}
+	if in.sequencer.State.Search.Begun {
+		for _, other := range in.monitor.inputs {
+			if other.Shaft == in.Shaft {
+				in.sequencer.LearnFrom(other.sequencer, now)
+			}
+		}
 	}
 }
 

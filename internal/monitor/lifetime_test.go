@@ -150,15 +150,33 @@ func TestOldMessagesInRealTimeAddToNoTotal(t *testing.T) {
 }
 
 func TestAClockThatGoesBackWithinABacklogLosesNoSamples(t *testing.T) {
-	v := course{seconds: 400, rateHz: 200, rpm: through(0, 62, 400, 72), stress: sixth(through(0, 20, 330, 20, 330.2, 110, 331, 110, 331.2, 20))}
-	posts := restamped(v, func(_ post, ns int64) int64 { return ns - 120e9*min(1, ns/300e9) })
-	for i, p := range posts[20*200:] {
-		posts[20*200+i].at = 200*time.Second + (p.at-200*time.Second)/1000
+	for name, rpm := range map[string]func(float64) float64{"a changing speed": through(0, 62, 400, 72), "a constant speed": steady(70)} {
+		v := course{seconds: 400, rateHz: 200, rpm: rpm, stress: sixth(through(0, 20, 330, 20, 330.2, 110, 331, 110, 331.2, 20))}
+		posts := restamped(v, func(_ post, ns int64) int64 { return ns - (120e9+1234567)*min(1, ns/300e9) })
+		for i, p := range posts[20*200:] {
+			posts[20*200+i].at = 200*time.Second + (p.at-200*time.Second)/1000
+		}
+		r := newRig(t, v.vessel(t), false).send(posts...)
+		near(t, "the counted seconds at "+name, 3600*r.totals().CountedHours, 395, 3)
+		if len(r.alarms(record.Tau2Exceeded)) == 0 || !r.hasQuality("clock_jump") {
+			t.Errorf("%s: alarms %+v", name, all[record.Alarm](r))
+		}
 	}
+}
+
+func TestAnEditOfADelayDoesNotMakeARepeatCount(t *testing.T) {
+	v := course{seconds: 300, rateHz: 200, rpm: through(0, 62, 300, 72), stress: sixth(steady(20))}
+	posts := v.posts(tenths)
 	r := newRig(t, v.vessel(t), false).send(posts...)
-	near(t, "the counted seconds", 3600*r.totals().CountedHours, 395, 3)
-	if len(r.alarms(record.Tau2Exceeded)) == 0 || !r.hasQuality("clock_jump") {
-		t.Errorf("alarms %+v", all[record.Alarm](r))
+	vessel, before := v.vessel(t), r.totals().Cycles
+	vessel.Shafts[0].Speed.Delay, vessel.Shafts[0].Sections[0].Sensor.Delay = 2*time.Second, 2*time.Second
+	r.restartWith(vessel, r.options)
+	for i, p := range posts {
+		p.at = 300*time.Second + time.Duration(i)*200*time.Microsecond
+		r.send(p)
+	}
+	if r.wait(310 * time.Second); r.totals().Cycles != before {
+		t.Errorf("%g cycles, want %g", r.totals().Cycles, before)
 	}
 }
 

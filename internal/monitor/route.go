@@ -52,6 +52,12 @@ func (m *Monitor) Deliver(msg Message) error {
 	return errors.Join(failures...)
 }
 
+// TimesOnArrival tells whether a message on a topic may take its time from its arrival. A second delivery could
+// then not take the place of the first.
+func (m *Monitor) TimesOnArrival(topic string) bool {
+	return slices.ContainsFunc(m.routes[topic], func(t *tap) bool { return !t.ownClock })
+}
+
 // newReceiver returns the reader of a signal's messages, and stores what it learns from them.
 func (m *Monitor) newReceiver(signal *config.Signal, format ingest.PayloadFormat) (*receive.Receiver, error) {
 	r, err := receive.New(signal.Topic, format)
@@ -87,7 +93,7 @@ func (in *input) listen(format ingest.PayloadFormat) error {
 		return err
 	}
 	ownClock := hasOwnClock(format)
-	in.tap = &tap{id: in.name(), role: record.MeasuredRole, topic: signal.Topic, input: in}
+	in.tap = &tap{id: in.name(), role: record.MeasuredRole, topic: signal.Topic, input: in, ownClock: ownClock}
 	m.subscribe(receiver.Filter(), in.tap, func(msg Message) error {
 		parts, err := receiver.Read(msg.Topic, msg.Payload, msg.Retained, m.wallNs)
 		if errors.Is(err, ingest.ErrNotInMessage) {

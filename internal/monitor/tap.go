@@ -20,6 +20,7 @@ type tap struct {
 	id, topic string
 	role      record.Role
 	input     *input // set if the role is measured
+	ownClock  bool   // it is measured, and its messages carry their time
 	filter    string
 	handle    func(Message) error
 

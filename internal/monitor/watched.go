@@ -43,6 +43,7 @@ func addLookouts(m *Monitor) error {
 		sh.lookout = l
 		buffer(m, sh.config.ID+"/lookout", &l.state)
 		sh.onSpeed = append(sh.onSpeed, l.speed)
+		sh.onMark = append(sh.onMark, l.mark)
 		m.onFreshStart = append(m.onFreshStart, func() { l.state.BeganAt = m.uptime })
 		sh.pickup.input.unexplained = l.unexplained
 		for i, s := range sh.sections {
@@ -65,6 +66,13 @@ func (l *lookout) speed(s speedSample) {
 		if s.RPM == 0 {
 			l.state.Sections[i] = sighting{Ever: true, At: l.shaft.monitor.uptime}
 		}
+	}
+}
+
+// mark forgets what was seen before a break in the speed. In a backlog, the break is over before the next Advance.
+func (l *lookout) mark(mark resample.Mark) {
+	if mark.Kind == resample.Blind {
+		clear(l.state.Sections)
 	}
 }
 

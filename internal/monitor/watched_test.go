@@ -171,5 +171,11 @@ func TestAShaftIsNotWatchedUntilTheBacklogOfAStopIsWorkedOff(t *testing.T) {
 	r := newRig(t, v.vessel(t), false).send(posts[:20*stopS]...)
 	r.stopped = time.Hour
 	r.send(posts[20*stopS : 20*(stopS+6)]...).wantWatch(record.Watched)
-	r.send(posts[20*(stopS+6):]...).wantAlarms()
+	r.send(posts[20*(stopS+6) : 20*100]...).wantAlarms()
+	// If it does begin to gain, it was a backlog after all.
+	for _, p := range posts[20*100 : 20*140] {
+		p.at = 100*time.Second + (p.at-100*time.Second)/4
+		r.send(p)
+	}
+	r.wantWatch(record.Starting)
 }

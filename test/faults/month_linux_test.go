@@ -160,7 +160,7 @@ func (m *month) refusePoints(part []sim.Message) {
 	m.deliver(part)
 	m.AwaitAlarm("influx_refused/ship", true)
 	m.AwaitSent()
-	m.influx.Query("", "ALTER RETENTION POLICY autogen ON ship DEFAULT")
+	m.influx.Query("", "ALTER RETENTION POLICY autogen ON ship DEFAULT; DROP RETENTION POLICY brief ON ship")
 	moved := filepath.Join(m.t.TempDir(), "resend.lp")
 	m.must(os.Rename(m.Health().Targets[0].RefusedFile, moved))
 	file, err := os.Open(moved)

@@ -35,6 +35,8 @@ type History struct {
 	Landmarks Landmarks `json:"landmarks"`
 	// Reused: the latest span holds new samples under a clock that went back, so it may grow into earlier ones.
 	Reused bool `json:"reused"`
+	// Delay has been taken off the signal's stamps.
+	Delay time.Duration `json:"delay_ns"`
 }
 
 // Span is a stretch of time on the data's clock. Both ends belong to it.
@@ -56,6 +58,26 @@ func (h *History) covers(middleNs int64) bool {
 // reuses tells whether a block goes on from the new samples of a clock that went back.
 func (h *History) reuses(b ingest.Block) bool {
 	return h.Reused && middleOf(b) > h.Latest.UntilNs && startOf(b)-h.Latest.UntilNs < spanGapNs
+}
+
+// marked tells whether a time is late enough to have landmarks.
+func (h *History) marked(timeNs int64) bool {
+	return len(h.Landmarks) > 0 && h.Landmarks[0].TimeNs-timeNs < spanGapNs
+}
+
+// SetDelay moves the history to where the same messages now lie, after an edit of the signal's delay.
+func (h *History) SetDelay(delay time.Duration) {
+	shiftNs := int64(h.Delay - delay)
+	shift := func(s *Span) { s.FromNs, s.UntilNs = s.FromNs+shiftNs, s.UntilNs+shiftNs }
+	if h.Delay = delay; h.Latest != nil {
+		shift(h.Latest)
+	}
+	for i := range h.Earlier {
+		shift(&h.Earlier[i])
+	}
+	for i := range h.Landmarks {
+		h.Landmarks[i].TimeNs += shiftNs
+	}
 }
 
 func (h *History) knows(fingerprint uint32) bool {

@@ -9,8 +9,6 @@ import (
 	"math/bits"
 	"slices"
 	"time"
-
-	"github.com/shaftwatch/shaftwatch/ingest"
 )
 
 // Samples with the stamps of time that has been counted are either a second delivery, or new ones from a
@@ -23,8 +21,6 @@ const (
 	thinning = 32
 	// The landmarks are thinned each time that there are this many more.
 	thinEvery = 64
-	// A landmark is looked for this far from its time, and max_jitter more. An edit of a signal's delay moves it.
-	landmarkSlackNs = int64(500 * time.Millisecond)
 )
 
 // Stretch is a rolling print of the last stretchSamples samples. It does not depend on their stamps,
@@ -53,8 +49,9 @@ func (s *Stretch) push(p *Piece, i int) {
 }
 
 // after moves the stretch to the end of a piece, and returns it. It returns none for a piece without samples.
-func (s *Stretch) after(p *Piece, brk Break) Stretch {
-	if brk != None || p.Break != None {
+// A stretch does not reach back over a seam, where samples may be missing.
+func (s *Stretch) after(p *Piece, seam bool) Stretch {
+	if seam || p.Break != None {
 		*s = Stretch{}
 	}
 	count := samplesIn(p)
@@ -142,78 +139,4 @@ func (l Landmarks) thinned(nowNs int64) Landmarks {
 		}
 	}
 	return append(kept, l[len(l)-1])
-}
-
-// Origin is what the landmarks have shown of blocks in time that has been counted.
-type Origin uint8
-
-// The answers.
-const (
-	Unknown Origin = iota
-	Resent         // they have been counted
-	Fresh          // they are new samples under a clock that went back
-)
-
-// Search looks for the landmarks in an unbroken flow of such blocks. Its answer stands until the flow breaks.
-type Search struct {
-	Origin  Origin
-	Begun   bool
-	Run     Run
-	Stretch Stretch
-	SinceNs int64 // no landmark has been found in the stretches that ended after this
-}
-
-func (s *Search) follow(b ingest.Block, landmarks Landmarks, p Params) {
-	brk := None
-	if fit := s.Run.fit(b, p); s.Begun && fit == repeated {
-		return
-	} else if !s.Begun || fit != next {
-		*s, brk = Search{Begun: true}, Start
-	}
-	if b.RateHz == 0 { // The run edits stamped samples in place.
-		b.TimesNs, b.Values = slices.Clone(b.TimesNs), slices.Clone(b.Values)
-	}
-	piece := s.Run.extend(b, brk, p)
-	if s.Origin != Unknown {
-		return
-	}
-	if piece.Break != None {
-		s.Stretch = Stretch{}
-	}
-	slackNs := landmarkSlackNs + int64(p.Jitter)
-	near := landmarks[landmarks.from(startOf(b)-slackNs):]
-	if b.RateHz == 0 {
-		b.TimesNs, b.Values = piece.TimesNs, piece.Values
-	}
-	count := samplesIn(&piece)
-	for i := 0; i < count && s.Origin == Unknown; i++ {
-		timeNs := b.TimeNs(b.Len() - count + i) // by the block's own stamp, as the landmarks are
-		for len(near) > 0 && near[0].TimeNs < timeNs-slackNs {
-			near = near[1:]
-		}
-		if s.Stretch.push(&piece, i); !s.Stretch.whole() {
-			s.SinceNs = timeNs
-			continue
-		}
-		s.compare(timeNs, near, slackNs)
-	}
-	if i := landmarks.from(s.SinceNs + slackNs); s.Origin == Unknown && s.Stretch.whole() && i < len(landmarks) && landmarks[i].TimeNs+slackNs <= lastOf(b) {
-		s.Origin = Fresh
-	}
-}
-
-// compare holds the stretch that has just ended against the landmarks from slackNs before it on.
-func (s *Search) compare(timeNs int64, landmarks Landmarks, slackNs int64) {
-	for _, m := range landmarks {
-		if m.TimeNs > timeNs+slackNs {
-			return
-		}
-		if m.Print != s.Stretch.print() {
-			continue
-		}
-		// A steady signal may give the same stretch by chance. That shows neither a repeat nor new samples.
-		if s.SinceNs = timeNs; time.Duration(m.TimeNs-timeNs).Abs() <= time.Microsecond && s.Stretch.lively() {
-			s.Origin = Resent
-		}
-	}
 }

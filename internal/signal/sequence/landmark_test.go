@@ -112,30 +112,28 @@ func (r *receiver) edit(t *testing.T) {
 const voyageS = 3000 // more blocks than are known by their content
 
 func TestASecondDeliveryIsNeverCountedAtAnyPaceOrCut(t *testing.T) {
-	for seed := range uint64(1) {
-		for name, s := range signals() {
-			r, random := newReceiver(s), rand.New(rand.NewPCG(seed, 5))
-			r.deliver(0, 0, voyageS, 10, 1, 0)
-			for i, untilS := 0, voyageS; i < 40; i, untilS = i+1, untilS+20 {
-				if i%4 == 3 {
-					r.edit(t)
-				}
-				fromS := random.IntN(untilS - 10)
-				toS := min(fromS+10+random.IntN(400), untilS)
-				size, speed, lose := []int{3, 10, 10, 77}[random.IntN(4)], []float64{0.3, 1, 1, 500}[random.IntN(4)], []float64{0, 0, 0.05}[random.IntN(3)]
-				if _, counted := r.deliver(0, fromS, toS, size, speed, lose); counted > 0 {
-					t.Errorf("%s: of %d to %d s in blocks of %d at %g times real time, %d samples were counted again", name, fromS, toS, size, speed, counted)
-				}
-				// The present goes on, and all of it counts.
-				want := s.block(0, untilS*rateHz, 20*rateHz).Len()
-				if _, counted := r.deliver(0, untilS, untilS+20, 10, 1, 0); counted != want {
-					t.Errorf("%s: after delivery %d, %d of %d new samples were counted", name, i, counted, want)
-				}
+	for name, s := range signals() {
+		r, random := newReceiver(s), rand.New(rand.NewPCG(0, 5))
+		r.deliver(0, 0, voyageS, 10, 1, 0)
+		for i, untilS := 0, voyageS; i < 40; i, untilS = i+1, untilS+20 {
+			if i%4 == 3 {
+				r.edit(t)
+			}
+			fromS := random.IntN(untilS - 10)
+			toS := min(fromS+10+random.IntN(400), untilS)
+			size, speed, lose := []int{3, 10, 10, 77}[random.IntN(4)], []float64{0.3, 1, 1, 500}[random.IntN(4)], []float64{0, 0, 0.05}[random.IntN(3)]
+			if _, counted := r.deliver(0, fromS, toS, size, speed, lose); counted > 0 {
+				t.Errorf("%s: of %d to %d s in blocks of %d at %g times real time, %d samples were counted again", name, fromS, toS, size, speed, counted)
+			}
+			// The present goes on, and all of it counts.
+			want := s.block(0, untilS*rateHz, 20*rateHz).Len()
+			if _, counted := r.deliver(0, untilS, untilS+20, 10, 1, 0); counted != want {
+				t.Errorf("%s: after delivery %d, %d of %d new samples were counted", name, i, counted, want)
 			}
 		}
 	}
-
 }
+
 func TestARepeatInRealTimeIsJudgedOnlyUntilItIsRecognised(t *testing.T) {
 	r := newReceiver(signals()["noise"])
 	r.deliver(0, 0, voyageS, 10, 1, 0)
@@ -196,5 +194,67 @@ func TestTwentyYearsNeedFewLandmarks(t *testing.T) {
 		if gapNs := l[i].TimeNs - l[i-1].TimeNs; gapNs > max(stepNs, min(l[i].TimeNs, lifeNs-l[i-1].TimeNs)/thinning) {
 			t.Errorf("a gap of %v before %v", time.Duration(gapNs), time.Duration(l[i].TimeNs))
 		}
+	}
+}
+
+func TestSingleSamplesWithTheirOwnStampsReachALandmark(t *testing.T) {
+	s := signals()["a stamp for each sample"]
+	s.params = Params{}
+	for _, size := range []int{1, 2} {
+		r := newReceiver(s)
+		r.deliver(0, 0, 600, size, 1, 0)
+		if _, counted := r.deliver(1, 300, 600, size, 500, 0); counted != 300*rateHz {
+			t.Errorf("in messages of %d samples, %d were counted", size, counted)
+		}
+	}
+}
+
+func TestPulsesAtASteadySpeedAreNotTakenForARepeat(t *testing.T) {
+	for trial := range 20 {
+		stepMs := 12.5 + 0.0003*float64(trial) // Stamps in whole milliseconds give 12 and 13 in turn.
+		r := newReceiver(signal{block: func(era uint64, first, count int) ingest.Block {
+			b, phaseMs := ingest.Block{StartNs: originNs + int64(first)*periodNs}, noise(era+10, trial)*stepMs
+			for k := math.Ceil((float64(20*first) - phaseMs) / stepMs); phaseMs+k*stepMs < float64(20*(first+count)); k++ {
+				b.TimesNs = append(b.TimesNs, originNs+int64(phaseMs+k*stepMs)*1e6)
+			}
+			return b
+		}})
+		r.deliver(0, 0, 2000, 10, 1, 0)
+		if judged, _ := r.deliver(1, 200, 1000, 10, 1, 0); judged < int(799e3/stepMs) {
+			t.Errorf("trial %d: %d pulses were judged", trial, judged)
+		}
+	}
+}
+
+func TestMessagesThatWereLostTheFirstTimeDoNotMakeARepeatCount(t *testing.T) {
+	for _, size := range []int{1, 5} {
+		r := newReceiver(signal{Params{Jitter: 500 * time.Millisecond}, samples(noise)})
+		r.deliver(0, 0, 1200, size, 1, 0.01)
+		for fromS := 10; fromS < 220; fromS += 7 {
+			if _, counted := r.deliver(0, fromS, 300, size, 500, 0); counted > 0 {
+				t.Errorf("in messages of %d samples from %d s, %d were counted again", size, fromS, counted)
+			}
+		}
+	}
+}
+
+func TestAWrongLandmarkCountsARepeatOnlyUpToTheNext(t *testing.T) {
+	r := newReceiver(signals()["noise"])
+	r.deliver(0, 0, voyageS, 10, 1, 0)
+	r.History.Landmarks[r.History.Landmarks.from(originNs+1001e9)].Print++
+	if _, counted := r.deliver(0, 1000, 2000, 10, 500, 0); counted == 0 || counted > 2*1000/thinning*rateHz {
+		t.Errorf("%d s were counted again", counted/rateHz)
+	}
+}
+
+func TestAClockThatGoesBackIntoTheFirstReleasesTimeIsCounted(t *testing.T) {
+	r := newReceiver(signals()["noise"])
+	r.History.Latest = &Span{originNs, originNs + voyageS*1e9}
+	r.deliver(0, voyageS, voyageS+100, 10, 1, 0)
+	if _, counted := r.deliver(0, 0, 1000, 10, 500, 0); counted > 0 {
+		t.Errorf("%d samples of a second delivery were counted", counted)
+	}
+	if _, counted := r.deliver(1, 0, 2000, 10, 1, 0); counted != 2000*rateHz {
+		t.Errorf("%d new samples were counted", counted)
 	}
 }

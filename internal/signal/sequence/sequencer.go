@@ -111,7 +111,7 @@ func (s *Sequencer) push(b ingest.Block, now time.Duration) bool {
 		return s.dropRepeat()
 	}
 	fit := s.fit(b)
-	if covered = covered && !s.History.reuses(b); covered && fit != repeated {
+	if covered && fit != repeated {
 		fit = s.fitCounted(b, fit)
 	}
 	if held := st.Ahead.Blocks; fit == next && b.RateHz == 0 && len(held) > 0 && startOf(held[0].Block) < startOf(b) {
@@ -134,26 +134,12 @@ func (s *Sequencer) push(b ingest.Block, now time.Duration) bool {
 		}
 		return s.hold(&st.Ahead, h, now)
 	}
-	if s.dropBehind(); st.Search.Begun && !st.Retracing {
+	if s.dropBehind(); st.Search.Begun && !covered {
 		st.Search = Search{} // The run goes on, so no clock has gone back.
 	}
 	s.accept(h, None)
 	s.release(now)
 	return true
-}
-
-// fitCounted places a block that lies in time that has been passed on. It goes on from the run only if its
-// stamp is just a little early, or while the run retraces that time.
-func (s *Sequencer) fitCounted(b ingest.Block, fit fit) fit {
-	st := &s.State
-	if fit != behind && st.Started && !st.Retracing && s.History.Latest.holds(middleOf(b)) {
-		return fit
-	}
-	st.Search.follow(b, s.History.Landmarks, s.params)
-	if st.Retracing && st.Search.Origin != Resent && startOf(b)-st.Run.NextNs < spanGapNs {
-		return fit
-	}
-	return behind
 }
 
 // dropRepeat counts a block that has come before. It shows that the old blocks ahead of it were repeats too.
@@ -183,39 +169,6 @@ func (s *Sequencer) continuesBehind(b ingest.Block) bool {
 	last := held[len(held)-1].Block
 	slackNs := min(maxLearnedJitterNs, float64(endOf(last)-last.StartNs)/2)
 	return math.Abs(float64(b.StartNs-endOf(last))) <= slackNs
-}
-
-// Jump follows the clock back to the blocks from the past, if there are any that are not known to be repeats.
-func (s *Sequencer) Jump(now time.Duration) {
-	st, origin := &s.State, Fresh
-	if st.Repeating {
-		origin = st.Search.Origin
-	}
-	if len(st.Behind.Blocks) == 0 || origin == Resent {
-		return
-	}
-	s.Flush()
-	brk, reused := Jump, st.Repeating && origin == Fresh
-	if !st.Started {
-		brk = Start
-	}
-	st.Ahead, st.Behind, st.Repeating = st.Behind, Queue{}, false
-	first := st.Ahead.pop()
-	if st.Retracing, st.Retraced = origin == Unknown, (Span{}); st.Retracing {
-		st.Retraced = Span{startOf(first.Block), startOf(first.Block)}
-	} else {
-		st.Search = Search{}
-	}
-	s.accept(first, brk)
-	s.History.Reused = s.History.Reused || reused
-	s.release(now)
-}
-
-// Retraces tells whether the samples that were last passed on for a time may have been counted before.
-// They must be judged, since they may be the shaft's present state, but they must add to no total.
-func (s *Sequencer) Retraces(timeNs int64) bool {
-	retraced := s.State.Retraced
-	return retraced != Span{} && retraced.holds(timeNs)
 }
 
 func (s *Sequencer) pushRecorded(b ingest.Block) {
@@ -267,8 +220,10 @@ func (s *Sequencer) Expire(now time.Duration) bool {
 	if st.Repeating {
 		// So does a second delivery. Until a landmark tells them apart, only a flow in real time is followed.
 		origin := st.Search.Origin
-		if jumped = origin == Fresh || origin == Unknown && old.inRealTime(); !jumped && (old.full() || old.long()) {
-			s.dropBehind()
+		jumped = origin == Fresh || origin == Unknown && old.inRealTime()
+		for !jumped && (old.full() || old.long()) {
+			old.pop()
+			st.Counts.Duplicates++
 		}
 	}
 	if jumped {
@@ -319,30 +274,14 @@ func (s *Sequencer) accept(h Held, brk Break) {
 	st := &s.State
 	st.Started, st.Progress = true, max(st.Progress, h.Arrived)
 	passed := Span{startOf(h.Block), lastOf(h.Block)}
+	// With max_jitter, the run takes a lost block for a late stamp.
+	seam := brk != None || h.RateHz > 0 && 2*time.Duration(h.StartNs-st.Run.NextNs).Abs() > time.Duration(endOf(h.Block)-h.StartNs)
 	piece := st.Run.extend(h.Block, brk, s.params)
 	if !s.params.Offline {
 		s.History.remember(h.Print)
-		s.note(passed, brk, &piece)
+		s.note(passed, brk, piece.UntilNs, st.Stretch.after(&piece, seam))
 	}
 	s.emit(&piece)
-}
-
-// note adds time that is being passed on to the history, unless it is only retraced.
-func (s *Sequencer) note(passed Span, brk Break, piece *Piece) {
-	st := &s.State
-	end := st.Stretch.after(piece, brk)
-	switch covered := st.Retracing && s.History.covers(passed.middle()); {
-	case !st.Retracing:
-		s.History.add(passed, brk, end)
-	case covered && st.Search.Origin != Fresh:
-		st.Retraced.UntilNs = max(st.Retraced.UntilNs, piece.UntilNs) // by the steered clock, as the results are
-	default: // From here on the samples count.
-		if covered {
-			passed.FromNs = st.Retraced.FromNs
-		}
-		s.History.add(passed, Jump, end)
-		s.History.Reused, st.Retracing, st.Search = s.History.Reused || covered, false, Search{}
-	}
 }
 
 func (q *Queue) pop() Held {
