@@ -19,7 +19,6 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/config"
 	"github.com/shaftwatch/shaftwatch/internal/broker"
-	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/store"
 )
@@ -95,7 +94,7 @@ func (d *Daemon) start(ctx context.Context, s *settings, o Options) error {
 	if d.quarantine.convicted() {
 		d.startProblems = append(d.startProblems, "The daemon died twice on the same input, and has set that input aside. Please report this.")
 		if before != nil {
-			before.state = monitor.Lasting(before.state) // The input may be waiting in the work in progress.
+			before.suspect = true
 		}
 	}
 	if err := d.link.open(ctx, s.monitor.Topics()); err != nil {

@@ -88,12 +88,11 @@ func newMonitorLoop(d *Daemon, onRecords func([]record.Record)) *monitorLoop {
 func (l *monitorLoop) adopt(s *settings, before *history) error {
 	var records []record.Record
 	if before != nil {
-		whole, err := s.monitor.Restore(before.state)
+		finished, whole, err := before.handOver(s.monitor)
 		if err != nil {
 			return err
 		}
-		if records = before.records; !whole {
-			records = append(records, before.monitor.Retire()...)
+		if records = finished; !whole {
 			l.log.Info("the vessel file or the release has changed; alarms and lifetime totals go on, and the signals start afresh")
 		}
 		if list := storehistory.Changes(before.vessel, s.vessel); len(list) > 0 {

@@ -71,9 +71,10 @@ func (v *voyager) restart(text string) (unacknowledged []sim.Message) {
 		}
 	}})
 	if v.must(err); before != nil {
-		whole, err := v.monitor.Restore(before.state)
-		if v.must(err); !whole {
-			v.batch.Records = before.monitor.Retire()
+		v.batch.Records, _, err = before.handOver(v.monitor)
+		v.must(err)
+		if slices.ContainsFunc(v.batch.Records, func(r record.Record) bool { return r.Head().Kind == record.KindFatigue }) {
+			v.judgedAt = v.now // The old monitor has judged the samples that were waiting.
 		}
 	}
 	v.commit(true)
@@ -191,7 +192,7 @@ func (v *voyager) wantNoSilentBlindness(secondsBehind int) {
 	const silence, slowestWindow = 5 * time.Second, 8 * time.Second // four turns at 30 rpm
 	live := v.monitor.Live()
 	sh := live.Shafts[0]
-	if sh.Watch == record.Watched && *sh.RPM < 30 && sh.Time.Sub(epoch) > v.now-silence-slowestWindow {
+	if sh.Watch != record.Unwatched && sh.RPM != nil && *sh.RPM < 30 && sh.Time.Sub(epoch) > v.now-silence-slowestWindow {
 		v.judgedAt = v.now // It stands, or is starting or stopping, and that is known from recent data.
 	}
 	if v.now-v.judgedAt <= silence+slowestWindow && time.Duration(secondsBehind)*time.Second <= silence+slowestWindow {
@@ -212,8 +213,7 @@ func TestAMonthOfFaultsChangesNoTotalAndHidesNoBlindness(t *testing.T) {
 	for day := range days {
 		days[day] = dayAtSea(t, vessel, day)
 	}
-	for i := range monthSeeds() {
-		seed := i * 1000
+	for _, seed := range monthSeeds() {
 		calm, _ := sail(t, days, seed, false)
 		rough, done := sail(t, days, seed, true)
 		got, want := rough.totals(), calm.totals()
@@ -234,9 +234,11 @@ func TestAMonthOfFaultsChangesNoTotalAndHidesNoBlindness(t *testing.T) {
 	}
 }
 
-func monthSeeds() uint64 {
-	if os.Getenv("SHAFTWATCH_SOAK") != "" {
-		return 20
+// monthSeeds begins with a month that has an edit while a backlog waits behind an outage.
+func monthSeeds() []uint64 {
+	seeds := []uint64{4000}
+	for seed := uint64(100); seed < 139 && os.Getenv("SHAFTWATCH_SOAK") != ""; seed++ {
+		seeds = append(seeds, seed)
 	}
-	return 1
+	return seeds
 }

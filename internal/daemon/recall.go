@@ -18,10 +18,38 @@ type history struct {
 	vessel  *config.Vessel
 	state   []byte
 	monitor *monitor.Monitor // that the state was taken from
+	// suspect: the monitor's work in progress may hold input that the daemon has died on.
+	suspect bool
 
 	// If the database was behind the state, these say so, and put the time that it lacks on record.
 	problem string
 	records []record.Record
+}
+
+// handOver restores the state into the next monitor. It returns the results that the next one cannot finish,
+// and whether it has taken over the work in progress.
+func (h *history) handOver(next *monitor.Monitor) (records []record.Record, whole bool, err error) {
+	state, records := h.state, h.records
+	if h.suspect {
+		state = monitor.Lasting(state)
+	} else if later, judged := h.settled(next); later != nil {
+		state, records = later, append(records, judged...)
+	}
+	if whole, err = next.Restore(state); err == nil && !whole {
+		records = append(records, h.monitor.Retire()...)
+	}
+	return records, whole, err
+}
+
+// settled returns the state after the samples that were still waiting, or nil if there were none or they failed.
+func (h *history) settled(next *monitor.Monitor) (state []byte, records []record.Record) {
+	defer func() { _ = recover() }() // An edit must take effect even so. Those samples then show as a gap.
+	if !h.monitor.GiveUpHoles(next) {
+		return nil, nil
+	}
+	records = h.monitor.Drain()
+	state, _ = h.monitor.Checkpoint()
+	return state, records
 }
 
 // recall works out the monitor's last state; nil for a new data directory. That is the state at the end

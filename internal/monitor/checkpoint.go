@@ -184,6 +184,20 @@ func readHeader(checkpoint []byte) (head header, rest []byte, err error) {
 	return head, rest, nil
 }
 
+// GiveUpHoles judges the samples that wait behind a missing message, if the next monitor could not take them
+// over. It reports whether there were any.
+func (m *Monitor) GiveUpHoles(next *Monitor) (judged bool) {
+	own, _ := m.setup()
+	if theirs, _ := next.setup(); own == theirs {
+		return false
+	}
+	for _, in := range m.inputs {
+		judged = judged || len(in.sequencer.State.Ahead.Blocks) > 0
+		in.sequencer.Flush()
+	}
+	return judged
+}
+
 // Retire returns the trends and the finished passages that are still waiting. Call it on a monitor whose
 // work in progress the next one cannot take over, or what it has judged would not be on record.
 func (m *Monitor) Retire() []record.Record {
