@@ -1,10 +1,12 @@
 package load_test
 
 import (
+	"math"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/shaftwatch/shaftwatch/ingest"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
 	"github.com/shaftwatch/shaftwatch/internal/testenv"
@@ -12,7 +14,7 @@ import (
 )
 
 // wearFor is how long the writes are counted. It holds several checkpoints and several deletions.
-const wearFor = 4 * time.Minute
+const wearFor = 8 * time.Minute
 
 // wear publishes one block in each span of real time, and returns what the daemon received and wrote
 // meanwhile. The blocks before first go ahead at full speed. They fill the raw log, so that old input is
@@ -49,6 +51,17 @@ func wear(b *testing.B, d *rig.Daemon, span time.Duration, first int, blockAt fu
 	return receivedMiB, d.WrittenMiB() - writtenMiB
 }
 
+// withThreeDecimals makes the messages of an ordinary gateway, which sends about 1.2 GiB a day at this rate.
+func withThreeDecimals(blocks []sim.Output) (messages []sim.Message) {
+	for _, out := range blocks {
+		for i, v := range out.Block.Values {
+			out.Block.Values[i] = math.Round(1e3*v) / 1e3
+		}
+		messages = append(messages, sim.Message{Topic: out.Signal.Topic, Payload: ingest.AppendJSON(nil, out.Block)})
+	}
+	return messages
+}
+
 // BenchmarkWearOfAShip is an ordinary ship under way: the speed and one gauge, each sampled at 1 kHz
 // and sent as JSON every 200 ms.
 func BenchmarkWearOfAShip(b *testing.B) {
@@ -63,7 +76,7 @@ func BenchmarkWearOfAShip(b *testing.B) {
 			if err != nil {
 				b.Fatal(err)
 			}
-			received, written := wear(b, d, span, int(runUp/span), func(int) []sim.Message { return s.Messages(span) })
+			received, written := wear(b, d, span, int(runUp/span), func(int) []sim.Message { return withThreeDecimals(s.Next(span)) })
 			perDay := float64(24*time.Hour/wearFor) / 1024
 			b.ReportMetric(received*perDay, "received-GiB/day")
 			b.ReportMetric(written*perDay, "written-GiB/day")

@@ -24,7 +24,7 @@ import (
 const (
 	rateHz  = 5000
 	seconds = 30 * 60
-	runs    = 5
+	runs    = 15
 	vessel  = `shafts:
   - id: main
     rated_rpm: 100
@@ -123,7 +123,8 @@ func BenchmarkAnalyze(b *testing.B) {
 			}
 			w := bufio.NewWriter(file)
 			format.write(w)
-			if err := errors.Join(w.Flush(), file.Close()); err != nil {
+			// The sync keeps the system from writing the file out during the first runs.
+			if err := errors.Join(w.Flush(), file.Sync(), file.Close()); err != nil {
 				b.Fatal(err)
 			}
 			var ours, theirs cost
