@@ -38,6 +38,11 @@ func subscribe(t *testing.T, o Options, topics ...string) (*mqtt.Subscriber, fun
 	return s, stop
 }
 
+func subscribeAsDaemon(t *testing.T, e *Embedded) (s *mqtt.Subscriber, stop func()) {
+	s = e.Subscriber()
+	return s, background(t, s.Run)
+}
+
 func publishCount(t *testing.T, o Options, from, to int) {
 	t.Helper()
 	p, err := Dial(t.Context(), o)
@@ -114,16 +119,14 @@ func TestUnacknowledgedMessagesReturnInOrder(t *testing.T) {
 		t.Parallel()
 		o := EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()}
 		e := startEmbedded(t, o)
-		s := e.Subscriber()
-		stop := background(t, s.Run)
+		s, stop := subscribeAsDaemon(t, e)
 		publishCount(t, e.Client(), 0, 100)
 		expectCount(t, s, 0, 40, true)
 		expectCount(t, s, 40, 100, false)
 		stop()
 		publishCount(t, e.Client(), 100, 300)
 		e.Close()
-		s = startEmbedded(t, o).Subscriber()
-		background(t, s.Run)
+		s, _ = subscribeAsDaemon(t, startEmbedded(t, o))
 		expectCount(t, s, 40, 300, true)
 	})
 }
@@ -247,8 +250,7 @@ func TestEmbeddedKeepsEarlyMessagesAndTheirOrderForASlowDaemon(t *testing.T) {
 	t.Parallel()
 	e := startEmbedded(t, EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()})
 	publishCount(t, Options{URL: "tcp://" + e.Addr()}, 0, 3*EmbeddedWindow)
-	s := e.Subscriber()
-	background(t, s.Run)
+	s, _ := subscribeAsDaemon(t, e)
 	var held []mqtt.Message
 	for range EmbeddedWindow {
 		held = append(held, next(t, s))

@@ -37,8 +37,7 @@ func TestReleasedMessagesStayForOtherSubscribersAlone(t *testing.T) {
 	options := EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()}
 	e := startEmbedded(t, options)
 	panel := func() Options { o := e.Client(); o.ClientID = "panel"; return o }
-	s := e.Subscriber()
-	stop := background(t, s.Run)
+	s, stop := subscribeAsDaemon(t, e)
 	publishCount(t, e.Client(), 0, 30)
 	_, leave := subscribe(t, panel(), "ship/1")
 	leave()
@@ -49,8 +48,7 @@ func TestReleasedMessagesStayForOtherSubscribersAlone(t *testing.T) {
 	e.Close()
 
 	e = startEmbedded(t, options)
-	s = e.Subscriber()
-	background(t, s.Run)
+	s, _ = subscribeAsDaemon(t, e)
 	wantNext(t, s, "90")
 	expectCount(t, s, 91, 100, true)
 	other, _ := subscribe(t, panel(), "ship/1")
@@ -68,15 +66,13 @@ func TestReleasedMessagesStayForOtherSubscribersAlone(t *testing.T) {
 func TestMessagesOnTheirWayComeBackAfterAReconnection(t *testing.T) {
 	t.Parallel()
 	e := startEmbedded(t, EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()})
-	s := e.Subscriber()
-	stop := background(t, s.Run)
+	s, stop := subscribeAsDaemon(t, e)
 	publishCount(t, e.Client(), 0, 20)
 	expectCount(t, s, 0, 10, true)
 	expectCount(t, s, 10, 20, false)
 	awaitStored(t, e, 10)
 	stop()
-	s = e.Subscriber()
-	background(t, s.Run)
+	s, _ = subscribeAsDaemon(t, e)
 	<-s.Ready()
 	e.Rewind(t.Context())
 	wantNext(t, s, "10")
@@ -102,8 +98,7 @@ func TestAClientThatTakesTheDaemonsIDCostsNoMessage(t *testing.T) {
 	if err := e.Restart(t.Context(), options.Dir); err != nil {
 		t.Fatal(err)
 	}
-	s := e.Subscriber()
-	background(t, s.Run)
+	s, _ := subscribeAsDaemon(t, e)
 	expectCount(t, s, 0, 20, true)
 }
 
@@ -137,8 +132,7 @@ func TestTheFirstReleasesQueueCarriesOn(t *testing.T) {
 	old.Close()
 
 	e := startEmbedded(t, options)
-	s = e.Subscriber()
-	background(t, s.Run)
+	s, _ = subscribeAsDaemon(t, e)
 	wantNext(t, s, "20")
 	expectCount(t, s, 21, 60, true)
 	awaitStored(t, e, 0)
@@ -147,8 +141,7 @@ func TestTheFirstReleasesQueueCarriesOn(t *testing.T) {
 func TestNothingComesAgainAfterACleanStop(t *testing.T) {
 	t.Parallel()
 	e := startEmbedded(t, EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()})
-	s := e.Subscriber()
-	stop := background(t, s.Run)
+	s, stop := subscribeAsDaemon(t, e)
 	publishCount(t, e.Client(), 0, 100)
 	expectCount(t, s, 0, 100, true)
 	stop()
@@ -170,8 +163,7 @@ func TestADamagedBookmarkDoesNotStopTheBroker(t *testing.T) {
 		e := startEmbedded(t, options)
 		publishCount(t, e.Client(), 0, 10)
 		e.Close()
-		s := startEmbedded(t, options).Subscriber()
-		stop := background(t, s.Run)
+		s, stop := subscribeAsDaemon(t, startEmbedded(t, options))
 		expectCount(t, s, 0, 10, true)
 		stop()
 	}

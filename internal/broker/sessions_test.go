@@ -43,8 +43,7 @@ func TestASubscriberThatNeverReturnsDoesNotFillTheDisk(t *testing.T) {
 	}
 
 	// The daemon was just as far behind, and has lost nothing.
-	s := e.Subscriber()
-	background(t, s.Run)
+	s, _ := subscribeAsDaemon(t, e)
 	expectCount(t, s, 0, 100, true)
 	testenv.Eventually(t, "the broker to hold nothing", func() bool {
 		e.Release(t.Context())

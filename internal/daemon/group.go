@@ -10,7 +10,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/store"
 )
 
-// A transaction writes a dozen pages of the database, however little it holds. So steps wait for each
+// A transaction writes about 20 pages of the database, however little it holds. So steps wait for each
 // other, and share one. Their messages are not yet acknowledged, so the broker still has them.
 // These limits are the project's choice, from the benchmarks of wear in test/load.
 const (

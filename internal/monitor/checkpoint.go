@@ -122,7 +122,7 @@ func (m *Monitor) Checkpoint() ([]byte, error) {
 		}
 	}
 	var out bytes.Buffer
-	out.Grow(m.saved.lastBytes + m.saved.lastBytes/4) // Growing step by step would take three times the memory.
+	out.Grow(m.saved.lastBytes + m.saved.lastBytes/4) // Growing step by step would leave each smaller copy as garbage.
 	if err := json.NewEncoder(&out).Encode(head); err != nil {
 		return nil, err
 	}

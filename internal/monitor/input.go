@@ -102,7 +102,7 @@ func (m *Monitor) addInput(spec Input, even bool, consume func(*sequence.Piece))
 	buffer(m, in.name()+"/scope", &in.scope)
 	in.onPiece = append(in.onPiece, in.scope.take)
 	keep(m, "history/"+in.name(), &in.sequencer.History)
-	in.sequencer.History.SetDelay(spec.Signal.Delay)
+	in.sequencer.History.Delay = spec.Signal.Delay
 	m.onRestore = append(m.onRestore, func() { in.sequencer.History.SetDelay(spec.Signal.Delay) })
 	keep(m, "timing/"+in.name(), &in.timing)
 	return in, in.listen(format)

@@ -46,8 +46,8 @@ func (s *Store) SetLimits(l Limits) { s.options.Limits = l }
 // archive, and raw data that the checkpoint does not cover, are never deleted.
 func (s *Store) Trim() (Usage, error) { return s.trim(true) }
 
-// TrimIfFull is Trim if the store is too large or the disk too full. Otherwise it only measures the
-// store, and writes nothing.
+// TrimIfFull is Trim if the store is too large or the disk too full. Otherwise it deletes nothing, and
+// writes only if records are due to be packed.
 func (s *Store) TrimIfFull() (Usage, error) { return s.trim(false) }
 
 func (s *Store) trim(always bool) (Usage, error) {

@@ -78,10 +78,6 @@ func (m *month) deliver(messages []sim.Message) {
 	m.AwaitRaw(messages[len(messages)-2:])
 }
 
-func (m *month) limitFiles(bytes uint64) {
-	m.must(unix.Prlimit(m.PID(), unix.RLIMIT_FSIZE, &unix.Rlimit{Cur: bytes, Max: unix.RLIM_INFINITY}, nil))
-}
-
 // monthFaults are the ways to deliver a part of a day's messages badly. None of them loses a message.
 func monthFaults() map[string]func(*month, []sim.Message) {
 	return map[string]func(*month, []sim.Message){
@@ -116,10 +112,10 @@ func monthFaults() map[string]func(*month, []sim.Message) {
 			m.link.Restore()
 		},
 		"the disk is full": func(m *month, part []sim.Message) {
-			m.limitFiles(0)
+			m.LimitFiles(0)
 			m.send(part[:len(part)-2])
 			m.AwaitAlarm("storage_low", true)
-			m.limitFiles(unix.RLIM_INFINITY)
+			m.LimitFiles(unix.RLIM_INFINITY)
 			m.AwaitAlarm("storage_low", false)
 			m.send(part[len(part)-2:])
 		},

@@ -14,8 +14,9 @@ bench-channels: ## the most channels that the daemon sustains
 bench-month: ## a simulated month on one shaft
 	$(LOAD_BENCH) 'Month$$'
 
+# The program sets GOGC=50 for itself, and this benchmark does not go through the program.
 bench-kept: ## the size of a month's results, and the CPU time of their report
-	go test ./internal/trial -run '^$$' -benchtime 1x -timeout 60m -bench Kept
+	GOGC=50 go test ./internal/trial -run '^$$' -benchtime 1x -timeout 60m -bench Kept
 
 bench-wear: ## the bytes written to disk, on an ordinary ship and on a sea trial
 	$(LOAD_BENCH) 'Wear'

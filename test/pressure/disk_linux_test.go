@@ -72,12 +72,7 @@ func outlastsAFullDisk(t *testing.T, d *rig.Daemon, fill, free func()) {
 func TestAlarmsGoOnWhileNoWriteSucceeds(t *testing.T) {
 	t.Parallel()
 	d := rig.New(t, sim.VesselYAML+rig.Unhurried(testenv.StartMosquitto(t))).Start()
-	limitFiles := func(bytes uint64) {
-		if err := unix.Prlimit(d.PID(), unix.RLIMIT_FSIZE, &unix.Rlimit{Cur: bytes, Max: unix.RLIM_INFINITY}, nil); err != nil {
-			t.Fatal(err)
-		}
-	}
-	outlastsAFullDisk(t, d, func() { limitFiles(0) }, func() { limitFiles(unix.RLIM_INFINITY) })
+	outlastsAFullDisk(t, d, func() { d.LimitFiles(0) }, func() { d.LimitFiles(unix.RLIM_INFINITY) })
 }
 
 func TestAlarmsGoOnWhileTheDiskIsFull(t *testing.T) {

@@ -26,8 +26,9 @@ type File struct {
 }
 
 // Raw writes the stored samples from q.From to q.To into dir, as recordings that analyze reads: a
-// file for each signal, unscaled, in order and with no repeats, but for the few that the monitor also judged twice. Messages that are no signal's, such
-// as a jack's, go to messages.csv by their time of arrival. q.Subject, if set, picks one signal.
+// file for each signal, unscaled, in order and with no repeats, but for the few that the monitor also
+// judged twice. Messages that are no signal's, such as a jack's, go to messages.csv by their time of
+// arrival. q.Subject, if set, picks one signal.
 func Raw(ctx context.Context, dir string, s *store.Store, v *config.Vessel, q store.Query) (files []File, err error) {
 	signals, err := signalsOf(v, dir, q)
 	if err != nil {

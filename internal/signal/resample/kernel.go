@@ -76,7 +76,7 @@ var (
 // at returns the weighted mean of values, whose first lies offset samples before the point
 // wanted. stretch widens the kernel, which lowers its cutoff in proportion.
 func (k *kernel) at(values []float64, offset, stretch float64) float64 {
-	// The position in the table is a fixed-point number, which is several times as quick here as a float.
+	// The position in the table is a fixed-point number, which spares a conversion from a float for each value.
 	const one = 1 << 32
 	step := tableSteps * one / stretch
 	position, stride := int64((k.half+1)*tableSteps*one-offset*step), int64(step)

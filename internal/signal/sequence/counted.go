@@ -15,7 +15,7 @@ func (s *Sequencer) fitCounted(b ingest.Block, fit fit) fit {
 	if fit != behind && st.Started && !st.Retracing && s.History.Latest.holds(middleOf(b)) {
 		return fit
 	}
-	if st.Repeating && !st.Search.near(startOf(b), time.Duration(maxHeldNs)) {
+	if st.Repeating && !st.Search.near(startOf(b)) {
 		s.dropBehind() // They belong to another flow.
 	}
 	st.Search.follow(b, s.History.Landmarks, s.params)
@@ -60,7 +60,7 @@ func (s *Sequencer) Jump(now time.Duration) {
 // show that by its own samples, and pulses have left no landmarks in the time of a standstill.
 func (s *Sequencer) LearnFrom(other *Sequencer, now time.Duration) {
 	own, others := &s.State.Search, &other.State.Search
-	if own.Begun && own.Origin == Unknown && others.Origin == Fresh && others.near(own.Run.NextNs, time.Duration(maxHeldNs)) {
+	if own.Begun && own.Origin == Unknown && others.Origin == Fresh && others.near(own.Run.NextNs) {
 		own.Origin = Fresh
 		s.Expire(now)
 	}

@@ -149,4 +149,6 @@ func lastOf(b ingest.Block) int64 {
 	return b.TimeNs(b.Len() - 1)
 }
 
-func middleOf(b ingest.Block) int64 { return (&Span{startOf(b), lastOf(b)}).middle() }
+func spanOf(b ingest.Block) Span { return Span{startOf(b), lastOf(b)} }
+
+func middleOf(b ingest.Block) int64 { return new(spanOf(b)).middle() }

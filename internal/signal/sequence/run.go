@@ -226,6 +226,14 @@ func (r *Run) extend(b ingest.Block, brk Break, p Params) Piece {
 	return piece
 }
 
+// editable returns a block that extend may change. It edits stamped samples in place, so those are copied.
+func editable(b ingest.Block) ingest.Block {
+	if b.RateHz == 0 {
+		b.TimesNs, b.Values = slices.Clone(b.TimesNs), slices.Clone(b.Values)
+	}
+	return b
+}
+
 // extendStamped drops the samples that are not later than the last one. It reports no gap:
 // whether a long step is one depends on the signal, and must not depend on the messages.
 func (r *Run) extendStamped(b ingest.Block, brk Break) Piece {

@@ -1,7 +1,6 @@
 package sequence
 
 import (
-	"slices"
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/ingest"
@@ -41,9 +40,7 @@ func (s *Search) follow(b ingest.Block, landmarks Landmarks, p Params) {
 	} else if !s.Begun || fit != next && !learning {
 		*s, brk = Search{Begun: true}, Start
 	}
-	if b.RateHz == 0 { // The run edits stamped samples in place.
-		b.TimesNs, b.Values = slices.Clone(b.TimesNs), slices.Clone(b.Values)
-	}
+	b = editable(b)
 	slackNs, lastNs := landmarkSlackNs+int64(p.Jitter), lastOf(b)
 	near := landmarks[landmarks.from(startOf(b)-slackNs):]
 	piece := s.Run.extend(b, brk, p)
@@ -100,7 +97,7 @@ func (s *Search) compare(timeNs int64, landmarks Landmarks, slackNs int64) {
 	}
 }
 
-// near tells whether the flow has come to about a time.
-func (s *Search) near(timeNs int64, within time.Duration) bool {
-	return s.Begun && time.Duration(s.Run.NextNs-timeNs).Abs() <= within
+// near tells whether the flow has come to a time, within as much as a queue may hold.
+func (s *Search) near(timeNs int64) bool {
+	return s.Begun && time.Duration(s.Run.NextNs-timeNs).Abs() <= time.Duration(maxHeldNs)
 }

@@ -172,9 +172,7 @@ func (s *Sequencer) continuesBehind(b ingest.Block) bool {
 }
 
 func (s *Sequencer) pushRecorded(b ingest.Block) {
-	if b.RateHz == 0 { // the run edits stamped samples in place
-		b.TimesNs, b.Values = slices.Clone(b.TimesNs), slices.Clone(b.Values)
-	}
+	b = editable(b)
 	h := Held{Block: b}
 	switch fit := s.fit(b); {
 	case !s.State.Started:
@@ -273,7 +271,7 @@ func (s *Sequencer) release(now time.Duration) (moved bool) {
 func (s *Sequencer) accept(h Held, brk Break) {
 	st := &s.State
 	st.Started, st.Progress = true, max(st.Progress, h.Arrived)
-	passed := Span{startOf(h.Block), lastOf(h.Block)}
+	passed := spanOf(h.Block)
 	// With max_jitter, the run takes a lost block for a late stamp.
 	seam := brk != None || h.RateHz > 0 && 2*time.Duration(h.StartNs-st.Run.NextNs).Abs() > time.Duration(endOf(h.Block)-h.StartNs)
 	piece := st.Run.extend(h.Block, brk, s.params)
