@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -53,6 +54,26 @@ func TestSilenceAfterABufferedMessageShowsEverywhere(t *testing.T) {
 				t.Errorf("an old reading is on show: %+v", sh)
 			}
 		})
+	}
+}
+
+func TestDataThatComesAtAFifthOfRealTimeIsNotCalledWatched(t *testing.T) {
+	t.Parallel()
+	d := rig.New(t, sim.VesselYAML+rig.Through(testenv.StartMosquitto(t))).Start()
+	gateway, messages := d.Dial(), steady(t, 120)
+	ctx, cancel := context.WithCancel(t.Context())
+	var sending sync.WaitGroup
+	sending.Go(func() { _ = rig.Send(ctx, gateway, messages, 5*time.Second/perSecond) }) // until it is cancelled
+	defer sending.Wait()
+	defer cancel()
+	testenv.Eventually(t, "the alarm for the lag", func() bool {
+		return slices.ContainsFunc(d.Live().Alarms, func(a record.Alarm) bool {
+			return a.ID() == "data_gap/main" && a.Active && strings.Contains(a.Message, "fallen behind")
+		})
+	})
+	awaitHealthz(t, d, http.StatusServiceUnavailable, "unwatched")
+	if live := d.Live(); *live.Signals[0].AgeS < 4 || live.Shafts[0].RPM != nil {
+		t.Errorf("an old reading is on show, with an age of %g s: %+v", *live.Signals[0].AgeS, live.Shafts[0])
 	}
 }
 

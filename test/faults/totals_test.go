@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/sim"
@@ -53,6 +54,37 @@ func TestASecondDeliveryAddsNothing(t *testing.T) {
 	if passages := rig.Stored[record.Passage](d, store.Query{Kind: record.KindPassage}); len(passages) != 26 {
 		t.Errorf("%d passages, want 26", len(passages))
 	}
+}
+
+func TestAnOutageIsOnRecordThoughTheFileWasEditedMeanwhile(t *testing.T) {
+	t.Parallel()
+	vessel, messages := sim.VesselYAML+rig.Unhurried(testenv.StartMosquitto(t)), steady(t, 200)
+	d := rig.New(t, vessel).Start()
+	d.Publish(messages[:30*perSecond]...)
+	d.AwaitRaw(messages[:30*perSecond])
+	d.Stop()
+	// With the default silence, the outage is far longer than a signal may stay away.
+	d.Rewrite(strings.NewReplacer("tensile_mpa: 600", "tensile_mpa: 560", rig.Patient, "").Replace(vessel))
+	d.Start().Publish(messages[150*perSecond:]...)
+	d.AwaitTrend(rig.At(190))
+	if got := gaps(d); len(got) != 1 || got[0].Time.Sub(rig.At(30)).Abs() > time.Second || got[0].Until.Sub(rig.At(150)).Abs() > time.Second {
+		t.Errorf("gaps %+v, want one from 30 s to 150 s", got)
+	}
+}
+
+func TestARenamedSectionKeepsItsTotals(t *testing.T) {
+	t.Parallel()
+	const unclaimed = string(record.TotalsUnclaimed) + "/main/intermediate"
+	vessel := sim.VesselYAML + rig.Unhurried(testenv.StartMosquitto(t))
+	d := rig.New(t, vessel).Start()
+	want := deliver(t, d, shuttle(t, d, 2))
+	d.Stop()
+	d.Rewrite(strings.Replace(vessel, "- id: intermediate\n", "- id: line\n", 1))
+	d.Start().AwaitAlarm(unclaimed, true)
+	d.Stop()
+	d.Rewrite(strings.Replace(vessel, "- id: intermediate\n", "- id: line\n        renamed_from: intermediate\n", 1))
+	d.Start().AwaitAlarm(unclaimed, false)
+	sameTotals(t, "under the new name", *totals(d), want)
 }
 
 func TestBackupAndRestore(t *testing.T) {
