@@ -170,11 +170,23 @@ func (q *queue) releaseLast(ctx context.Context) error {
 	for range mostRounds {
 		before := q.position
 		time.Sleep(calmFor)
-		if err := q.release(ctx); err != nil || q.position == before {
+		if err := q.release(ctx); err != nil {
 			return err
 		}
+		if q.position == before {
+			break
+		}
 	}
-	return nil
+	return q.storeBookmark(ctx)
+}
+
+// storeBookmark makes NATS write the bookmark once more, at the latest when it shuts down. NATS does not write a
+// reset that comes while it is still writing an earlier move, and it reports no error.
+//
+// A purge of no messages does that. It also delays the repeats that are due to other subscribers, which could then
+// get their messages out of order, so it is only for the end.
+func (q *queue) storeBookmark(ctx context.Context) error {
+	return q.messages.Purge(ctx, jetstream.WithPurgeSequence(1))
 }
 
 // othersNeed tells whether another subscriber has yet to acknowledge a message before a position.

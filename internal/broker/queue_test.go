@@ -45,6 +45,7 @@ func TestReleasedMessagesStayForOtherSubscribersAlone(t *testing.T) {
 	expectCount(t, s, 0, 90, true)
 	awaitStored(t, e, 20+10) // every third of 30 to 89, and the daemon's last ten
 	stop()
+	e.ReleaseLast(t.Context())
 	e.Close()
 
 	e = startEmbedded(t, options)
@@ -167,4 +168,33 @@ func TestADamagedBookmarkDoesNotStopTheBroker(t *testing.T) {
 		expectCount(t, s, 0, 10, true)
 		stop()
 	}
+}
+
+// NATS loses the write of a move only on a slow disk, so the test puts the older file back instead.
+func TestACleanStopStoresAMoveOfTheBookmarkThatWasLost(t *testing.T) {
+	t.Parallel()
+	options := EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()}
+	e := startEmbedded(t, options)
+	path := filepath.Join(e.current.queue.bookmarkDir, "o.dat")
+	older, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	panel := e.Client()
+	panel.ClientID = "panel"
+	_, leave := subscribe(t, panel, "ship/0")
+	leave()
+	s, stop := subscribeAsDaemon(t, e)
+	publishCount(t, e.Client(), 0, 4)
+	expectCount(t, s, 0, 3, true)
+	awaitStored(t, e, 2) // 0 for the panel, and 3 for both
+	stop()
+	if err := os.WriteFile(path, older, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	e.ReleaseLast(t.Context())
+	e.Close()
+
+	s, _ = subscribeAsDaemon(t, startEmbedded(t, options))
+	wantNext(t, s, "3")
 }
