@@ -68,6 +68,17 @@ func TestAResonanceThatWasNotSeenInFullDoesNotPass(t *testing.T) {
 	analyzeSweep(t, sweptVessel, 0, runs(t, sim.From(40).Hold(20), sim.From(85).Hold(20))...) // spot checks
 }
 
+// Every cycle is good and within its limit. Only the thinner section would be above τ1 at the peak that the run missed.
+func TestTheSummaryShowsWhichSectionIsInDoubt(t *testing.T) {
+	vessel := unbarredVessel + "      - {id: thick, kind: intermediate, feature: integral_flange, outer_diameter_mm: 450, material: {tensile_mpa: 600},\n" +
+		"         sensor: {unit: MPa, column: stress, scale: 0.1}}\n"
+	vessel = strings.Replace(vessel, "tensile_mpa: 600}", "tensile_mpa: 700, steel: alloy}", 1)
+	report := filepath.Join(t.TempDir(), "trial.pdf")
+	fast := runs(t, sim.From(30).Hold(8).Ramp(100, 9).Hold(8))
+	shaftwatch(t, "analyze", "-c", tempFile(t, "v.yaml", vessel), fast[0], "--report", report).wantStatus(t, 3)
+	wantInOrder(t, reportText(t, report), "INCONCLUSIVE", "in doubt", "thick", " within ", "What could not be judged", "Plant and sensors")
+}
+
 func TestARunThatStopsShortSaysSo(t *testing.T) {
 	paths, report := runs(t, sim.From(100).Ramp(55.6, 150)), filepath.Join(t.TempDir(), "trial.html")
 	for vessel, want := range map[string]string{sweptVessel: "the barred range 48.0", unbarredVessel: "the peak that the stress was still rising towards"} {

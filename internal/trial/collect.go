@@ -94,7 +94,7 @@ func (s *Section) add(cycle *monitor.Cycle) {
 		s.UnresolvedCycles++
 		s.lowestTopOrder = min(s.lowestTopOrder, cycle.TopOrder)
 	}
-	s.failed = s.failed || cycle.Standing.Fails()
+	s.overLimit = s.overLimit || cycle.Standing.Fails()
 	if s.isHighest(cycle) {
 		s.Highest = describe(cycle, s.clock)
 	}

@@ -186,14 +186,13 @@ func (r *Result) doubtStoppingShort(sh *Shaft) {
 				leapt = append(leapt, due.name)
 			}
 		}
-		name := sh.ID + "/" + s.ID
 		if len(leapt) > 0 {
-			r.Doubts = append(r.Doubts, fmt.Sprintf("%s: no run shows the stress in %s; add a run through those speeds", name, list(leapt)))
+			r.doubtSection(sh, s, "no run shows the stress in %s; add a run through those speeds", list(leapt))
 		}
 		if len(short) > 0 {
-			r.Doubts = append(r.Doubts, fmt.Sprintf("%s: the runs cover %s, and stop short of %s; add a run through those speeds", name, span(*s.Covered), list(short)))
+			r.doubtSection(sh, s, "the runs cover %s, and stop short of %s; add a run through those speeds", span(*s.Covered), list(short))
 		} else if rising := sh.missed(s); rising != "" && r.coversSpeeds() {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("%s: the runs did not reach %s", name, rising))
+			r.Warnings = append(r.Warnings, sectionLine(sh, s, "the runs did not reach %s", rising))
 		}
 	}
 }

@@ -144,8 +144,8 @@ func (r *Result) sectionSummary() report.Table {
 			tone, result := report.Plain, "within"
 			if s.failed {
 				tone, result = report.Bad, "exceeded"
-			} else if s.BadCycles-s.harmlessCycles()+s.UnresolvedCycles+s.WithheldCycles+s.unjudged > 0 {
-				tone, result = report.Caution, "incomplete"
+			} else if s.doubted {
+				tone, result = report.Caution, "in doubt"
 			}
 			limit, mpa, _ := s.Worst.Limit()
 			t.Add(tone, name, edges(*s.Covered), report.Fixed(s.Highest.StressMPa, 1), report.Fixed(s.Highest.RPM, 1),

@@ -147,7 +147,7 @@ func (u unseen) mistuned(c Critical) bool {
 	} else if gain > 1+2*mistunedShare && tau1 > 0 && peakMPa > tau1 { // the measured barred range rests on it
 		u.doubt("%s; %s", text, advice)
 	} else if gain > 1+mistunedShare && u.section.notable(c) {
-		u.say(&u.result.Warnings, "%s", text)
+		u.warn("%s", text)
 	}
 	return true
 }

@@ -72,7 +72,7 @@ func (r *Result) checkAgainstPlant(sh *Shaft) {
 		case rating.Fitted:
 			u.compareTorque(share)
 		case rating.Level:
-			u.say(&r.Warnings, "the mean torque does not rise with the square of the speed, so the sensor's scale could not be checked against the rated power")
+			u.warn("the mean torque does not rise with the square of the speed, so the sensor's scale could not be checked against the rated power")
 		case rating.TooFewSpeeds:
 			u.compareOneSpeed()
 		}
@@ -91,7 +91,7 @@ func (u unseen) compareOneSpeed() {
 	// Below leastSpeed the torque is too small beside an error of the zero. A signal with no mean is below meanShare.
 	const leastSpeed, meanShare, lowShare = 0.7, 0.05, 0.65
 	if speed, share := u.section.plant.law.Top(); speed > leastSpeed && share > meanShare && (share < lowShare || share > highTorqueShare) {
-		u.say(&u.result.Warnings, "the mean torque at %.4g rpm is %.0f %% of what the rated power gives there; check the sensor's zero, unit and scale, "+
+		u.warn("the mean torque at %.4g rpm is %.0f %% of what the rated power gives there; check the sensor's zero, unit and scale, "+
 			"unless the propeller ran at another pitch", speed*u.shaft.config.RatedRPM, 100*share)
 	}
 }
@@ -110,11 +110,11 @@ func (u unseen) compareTorque(share float64) {
 	for _, other := range resting {
 		other.torqueShare = share
 		// The ship may really have run heavy, so the correction is itself uncertain.
-		if excess == "" && share < 1 && !other.failed {
+		if excess == "" && share < 1 && !other.overLimit {
 			excess = unseen{u.result, sh, other, u.result.curve(sh, other)}.scaledExcess(1 + mostTorqueShare*(1/share-1))
 		}
 	}
-	u.say(&u.result.Warnings, "%s; %s", text, advice)
+	u.warn("%s; %s", text, advice)
 	if excess != "" {
 		u.doubt("the mean torque reads %.3g %% of the rating's; corrected for that, the stress may reach %s", 100*share, excess)
 	} else if share > wildTorqueShare {

@@ -114,7 +114,9 @@ type Section struct {
 	windows        int64
 	outside        int64 // and outside the range of their limit, as outsideNote says
 	outsideNote    string
-	failed         bool
+	overLimit      bool // some cycle was above the limit that applied to it
+	failed         bool // the verdict has a failure of this section
+	doubted        bool // the verdict has a doubt that bears on this section
 	swept          bool // some run had more steady running outside its steps than in them
 	hasMean        bool // its mean stress is known
 }

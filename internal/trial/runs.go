@@ -119,7 +119,7 @@ func (a *analysis) finish(err error) (*Result, error) {
 		case !a.several:
 			run.take(r)
 		case run.worst == nil && r.trial != nil:
-			r.Doubts = append(r.Doubts, fmt.Sprintf("run %s has no working cycle that could be judged; check its files and its times, or remove it", run.ID))
+			r.doubtAll("run %s has no working cycle that could be judged; check its files and its times, or remove it", run.ID)
 		case run.worst != nil && slices.Index(bestFirst, r.Verdict) < slices.Index(bestFirst, run.Verdict):
 			run.Verdict = r.Verdict
 		}

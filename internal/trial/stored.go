@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/shaftwatch/shaftwatch/config"
+	"github.com/shaftwatch/shaftwatch/internal/monitor"
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/store"
 	"github.com/shaftwatch/shaftwatch/internal/store/history"
@@ -113,7 +114,7 @@ func (r reader) read(end record.Time) (err error) {
 	r.stateChanges(end)
 	err = errors.Join(r.alarms(), r.collect(), r.doubtTrimmed())
 	if damaged := r.store.Unreadable(r.from, r.to); len(damaged) > 0 {
-		r.result.Doubts = append(r.result.Doubts, fmt.Sprintf("%d stored records are damaged and are left out, one of them from %s", len(damaged), when(damaged[0].Time)))
+		r.result.doubtAll("%d stored records are damaged and are left out, one of them from %s", len(damaged), when(damaged[0].Time))
 	}
 	for _, a := range r.result.Alarms {
 		// A gap is recorded when it ends, so one that goes on has only its alarm.
@@ -206,7 +207,7 @@ func (r reader) doubtTrimmed() error {
 			return err
 		}
 		if before != 0 && cmp.Or(r.from, r.result.period.from) < before {
-			r.result.Doubts = append(r.result.Doubts, fmt.Sprintf("the records of %s from before %s have been trimmed", shelf.what, when(before)))
+			r.result.doubtAll("the records of %s from before %s have been trimmed", shelf.what, when(before))
 		}
 	}
 	return nil
@@ -240,7 +241,7 @@ func (r reader) holes(sh *Shaft) error {
 		return nil
 	})
 	if total > 0 {
-		r.result.Doubts = append(r.result.Doubts, fmt.Sprintf("%s: nothing is stored for %s, first from %s", sh.ID, total.Round(time.Second), when(first)))
+		r.result.doubtSignal(sh.ID, monitor.SpeedID, fmt.Sprintf("%s: nothing is stored for %s, first from %s", sh.ID, total.Round(time.Second), when(first)))
 	}
 	if seen.known && (r.from != 0 && seen.from.Sub(r.from) > maxQuiet || r.to.Sub(seen.to) > maxQuiet) {
 		r.result.Warnings = append(r.result.Warnings, fmt.Sprintf("%s: the records run only from %s to %s", sh.ID, when(seen.from), when(seen.to)))

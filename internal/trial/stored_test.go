@@ -50,6 +50,13 @@ func fromStore(t *testing.T, v *config.Vessel, s *store.Store, from, to record.T
 	if r.Verdict != want {
 		t.Fatalf("verdict %s, want %s: %q %q", r.Verdict, want, r.Failures, r.Doubts)
 	}
+	worst, bestFirst := 0, []report.Tone{report.Plain, report.Caution, report.Bad}
+	for _, row := range r.summary().Rows {
+		worst = max(worst, slices.Index(bestFirst, row.Tone))
+	}
+	if []Verdict{Pass, Inconclusive, Fail}[worst] != want {
+		t.Errorf("the verdict is %s, and the summary says %v", want, r.summary().Rows)
+	}
 	for _, format := range []report.Format{report.HTML, report.PDF} {
 		if err := r.Document().Write(new(bytes.Buffer), format, ""); err != nil {
 			t.Error(err)

@@ -205,8 +205,8 @@ func (t *trendReplay) takeCycle(j *record.Judged) {
 
 // remark says where the store held less than the monitor had.
 func (t *trendReplay) remark() error {
-	say := func(list *[]string, format string, args ...any) {
-		*list = append(*list, t.shaft.ID+"/"+t.section.ID+": "+fmt.Sprintf(format, args...))
+	warn := func(format string, args ...any) {
+		t.result.Warnings = append(t.result.Warnings, sectionLine(t.shaft, t.section, format, args...))
 	}
 	trimmed, err := t.stored.Trimmed(t.ctx)
 	if n := len(trimmed); n > 0 {
@@ -214,18 +214,18 @@ func (t *trendReplay) remark() error {
 		if trimmed[n-1].To == math.MaxInt64 {
 			until = "the end"
 		}
-		say(&t.result.Doubts, "the records from %s to %s have been trimmed, and only the worst cycle of each %s is left; "+
+		t.result.doubtSection(t.shaft, t.section, "the records from %s to %s have been trimmed, and only the worst cycle of each %s is left; "+
 			"choose a later start for a full verdict", when(trimmed[0].From), until, spokenDuration(trimmed[0].Step))
 	}
 	if p := t.early; p.known {
-		say(&t.result.Warnings, "the records from %s to %s were stored by the first release, which kept only the highest cycle of each record", when(p.from), when(p.to))
+		warn("the records from %s to %s were stored by the first release, which kept only the highest cycle of each record", when(p.from), when(p.to))
 	}
 	if p := t.hiding; p.known {
-		say(&t.result.Doubts, "the stress was above τ1 next to the edge of a barred range, first at %s, and the first release's record "+
+		t.result.doubtSection(t.shaft, t.section, "the stress was above τ1 next to the edge of a barred range, first at %s, and the first release's record "+
 			"does not show whether it was also above τ1 outside the range; analyze the raw samples", when(p.from))
 	}
 	if p := t.strange; p.known {
-		say(&t.result.Warnings, "the cycles from %s to %s were judged against other limits than this report draws; their own limits decide the verdict", when(p.from), when(p.to))
+		warn("the cycles from %s to %s were judged against other limits than this report draws; their own limits decide the verdict", when(p.from), when(p.to))
 	}
 	return err
 }

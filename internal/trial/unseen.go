@@ -23,7 +23,7 @@ type unseen struct {
 }
 
 func (r *Result) doubtUnseen(sh *Shaft, s *Section) {
-	if s.Cycles == 0 || s.failed {
+	if s.Cycles == 0 || s.overLimit {
 		return
 	}
 	u := unseen{r, sh, s, r.curve(sh, s)}
@@ -48,11 +48,13 @@ func (r *Result) doubtUnseen(sh *Shaft, s *Section) {
 	}
 }
 
-func (u unseen) say(list *[]string, format string, args ...any) {
-	*list = append(*list, u.shaft.ID+"/"+u.section.ID+": "+fmt.Sprintf(format, args...))
+func (u unseen) warn(format string, args ...any) {
+	u.result.Warnings = append(u.result.Warnings, sectionLine(u.shaft, u.section, format, args...))
 }
 
-func (u unseen) doubt(format string, args ...any) { u.say(&u.result.Doubts, format, args...) }
+func (u unseen) doubt(format string, args ...any) {
+	u.result.doubtSection(u.shaft, u.section, format, args...)
+}
 
 func (u unseen) limit(rpm float64) rules.Limit { return u.curve.At(rpm / u.shaft.config.RatedRPM) }
 
@@ -66,9 +68,8 @@ func (u unseen) critical(c Critical) {
 	switch seen := u.seenOverTau1(c); {
 	case excess == "":
 	case seen.StressMPa > 0:
-		u.section.failed = true
 		rpm := u.allowedTowards(seen.RPM, c.RPM)
-		u.say(&u.result.Failures, "%s gave %.1f MPa in passing %.1f rpm, and steady running would give about %.0f MPa at %.1f rpm, which is not barred, above τ1 = %.1f MPa",
+		u.result.failSection(u.shaft, u.section, "%s gave %.1f MPa in passing %.1f rpm, and steady running would give about %.0f MPa at %.1f rpm, which is not barred, above τ1 = %.1f MPa",
 			about, seen.StressMPa, seen.RPM, c.SteadyAt(rpm), rpm, u.limit(rpm).Tau1MPa)
 	case c.Hurried():
 		u.doubt("the measurement missed the peak of %s, and steady running would give %s; measure it slowly", about, excess)
@@ -177,7 +178,7 @@ func (u unseen) hump(h sweep.Hump) {
 		u.doubt("%s; steady running may give about %.0f MPa, or %.0f with light damping, against %s = %.1f MPa; repeat it below %s rpm/s",
 			text, h.SteadyMPa, h.MostMPa, symbol, limitMPa, report.Digits(h.MaxRateRPMS, 2))
 	} else if h.StressMPa > notableShare*h.Tau1MPa && h.RateRPMS() > h.MaxRateRPMS && slices.Contains(u.shaft.ownCriticals(), u.section) {
-		u.say(&u.result.Warnings, "%s; steady running there may give more stress", text)
+		u.warn("%s; steady running there may give more stress", text)
 	}
 }
 

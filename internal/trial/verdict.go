@@ -73,18 +73,18 @@ func (r *Result) decide() {
 func (r *Result) judgeSection(shaft *Shaft, s *Section) {
 	sh := shaft.config
 	name := sh.ID + "/" + s.ID
-	doubt := func(format string, args ...any) { r.Doubts = append(r.Doubts, name+": "+fmt.Sprintf(format, args...)) }
+	doubt := func(format string, args ...any) { r.doubtSection(shaft, s, format, args...) }
 	swung := slices.IndexFunc(r.Alarms, func(a Alarm) bool {
 		return a.AlarmKey == record.AlarmKey{Kind: record.Tau2Exceeded, Shaft: sh.ID, Section: s.ID}
 	})
-	if s.failed && s.readsHigh() {
+	if s.overLimit && s.readsHigh() {
 		doubt("%s, but not if the stress is corrected as the mean torque suggests", s.Worst.excess())
-	} else if s.failed {
-		r.Failures = append(r.Failures, name+": "+withNote(s.Worst.excess(), s.Worst.Note))
+	} else if s.overLimit {
+		r.failSection(shaft, s, "%s", withNote(s.Worst.excess(), s.Worst.Note))
 	} else if swung >= 0 && *r.Alarms[swung].Value < s.mostGain()**r.Alarms[swung].Limit {
 		doubt("%s That may be no excess, if the stress is corrected as the mean torque suggests", r.Alarms[swung].Message)
 	} else if swung >= 0 { // across two cycles, or in the last one of the data
-		r.Failures = append(r.Failures, name+": "+r.Alarms[swung].Message+" ("+r.Alarms[swung].Clause+")")
+		r.failSection(shaft, s, "%s (%s)", r.Alarms[swung].Message, r.Alarms[swung].Clause)
 	}
 	if s.WithheldCycles > 0 {
 		doubt("the inferred stress is withheld at %s, where %s is near a node", spans(s.Withheld), s.InferredFrom)
@@ -147,7 +147,7 @@ func (r *Result) doubtQuality() {
 	harmful, harmless := slices.DeleteFunc(slices.Clone(r.Quality), r.harmless), slices.DeleteFunc(slices.Clone(r.Quality), func(q Fault) bool { return !r.harmless(q) })
 	for _, t := range faultTotals(harmful) {
 		if !t.Repaired {
-			r.Doubts = append(r.Doubts, t.words())
+			r.doubtSignal(t.Shaft, t.Signal, t.words())
 		}
 	}
 	for _, t := range faultTotals(harmless) {
