@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/shaftwatch/shaftwatch/internal/daemon/modbus"
 	"github.com/shaftwatch/shaftwatch/internal/design/check"
 )
 
@@ -24,6 +25,11 @@ Exit status: 0 the file is valid and no check fails, 1 a design check fails,
 		vessel, err := file.load()
 		if err != nil {
 			return err
+		}
+		if vessel.Modbus != nil { // Only the map of registers shows whether the listed alarms exist.
+			if _, err := modbus.Layout(vessel); err != nil {
+				return err
+			}
 		}
 		report, err := check.Run(vessel, rulesName)
 		if err == nil && *superseded {

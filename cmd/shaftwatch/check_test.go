@@ -8,6 +8,7 @@ import (
 	"github.com/shaftwatch/shaftwatch/assess/rules"
 	"github.com/shaftwatch/shaftwatch/internal/design"
 	"github.com/shaftwatch/shaftwatch/internal/design/check"
+	"github.com/shaftwatch/shaftwatch/internal/sim"
 )
 
 func TestCheckReportsEachRule(t *testing.T) {
@@ -111,5 +112,20 @@ func TestATakeOffGearLeavesTheEngineCoupledDirectly(t *testing.T) {
 	o := shaftwatch(t, "check", "-c", file).wantStatus(t, 0)
 	if !strings.Contains(o.stdout, "the engine is coupled directly") {
 		t.Errorf("no alignment calculation is asked for:\n%s", o.stdout)
+	}
+}
+
+func TestCheckRefusesAModbusSectionThatTheDaemonWouldRefuse(t *testing.T) {
+	run := func(keys string) outcome {
+		return shaftwatch(t, "check", "-c", tempFile(t, "v.yaml", sim.VesselYAML+"modbus: {"+keys+"}\n"))
+	}
+	run(`listen: "127.0.0.1:5020", alarms: [test_alarm, spare]`).wantStatus(t, 0)
+	for keys, want := range map[string]string{
+		`listen: "127.0.0.1:5020", alarms: [tau1_exceeded/main/mistyped]`: "cannot raise",
+		`listen: ":5020"`: "allow_anonymous",
+	} {
+		if o := run(keys).wantStatus(t, 2); !strings.Contains(o.stderr, want) {
+			t.Errorf("%s: stderr %q, want %q", keys, o.stderr, want)
+		}
 	}
 }
