@@ -88,7 +88,7 @@ func newMonitorLoop(d *Daemon, onRecords func([]record.Record)) *monitorLoop {
 func (l *monitorLoop) adopt(s *settings, before *history) error {
 	var records []record.Record
 	if before != nil {
-		finished, whole, err := before.handOver(s.monitor)
+		finished, whole, err := before.handOver(s.monitor, l.log)
 		if err != nil {
 			return err
 		}

@@ -71,7 +71,7 @@ func (v *voyager) restart(text string) (unacknowledged []sim.Message) {
 		}
 	}})
 	if v.must(err); before != nil {
-		v.batch.Records, _, err = before.handOver(v.monitor)
+		v.batch.Records, _, err = before.handOver(v.monitor, log)
 		v.must(err)
 		if slices.ContainsFunc(v.batch.Records, func(r record.Record) bool { return r.Head().Kind == record.KindFatigue }) {
 			v.judgedAt = v.now // The old monitor has judged the samples that were waiting.

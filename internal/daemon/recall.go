@@ -28,11 +28,11 @@ type history struct {
 
 // handOver restores the state into the next monitor. It returns the results that the next one cannot finish,
 // and whether it has taken over the work in progress.
-func (h *history) handOver(next *monitor.Monitor) (records []record.Record, whole bool, err error) {
+func (h *history) handOver(next *monitor.Monitor, log *slog.Logger) (records []record.Record, whole bool, err error) {
 	state, records := h.state, h.records
 	if h.suspect {
 		state = monitor.Lasting(state)
-	} else if later, judged := h.settled(next); later != nil {
+	} else if later, judged := h.settled(next, log); later != nil {
 		state, records = later, append(records, judged...)
 	}
 	if whole, err = next.Restore(state); err == nil && !whole {
@@ -42,8 +42,12 @@ func (h *history) handOver(next *monitor.Monitor) (records []record.Record, whol
 }
 
 // settled returns the state after the samples that were still waiting, or nil if there were none or they failed.
-func (h *history) settled(next *monitor.Monitor) (state []byte, records []record.Record) {
-	defer func() { _ = recover() }() // An edit must take effect even so. Those samples then show as a gap.
+func (h *history) settled(next *monitor.Monitor, log *slog.Logger) (state []byte, records []record.Record) {
+	defer func() { // An edit must take effect even after a failure.
+		if p := recover(); p != nil {
+			log.Error("the monitor failed on the samples that were waiting, and they will show as a gap", "cause", panicError(p))
+		}
+	}()
 	if !h.monitor.GiveUpHoles(next) {
 		return nil, nil
 	}
@@ -152,7 +156,7 @@ type reject struct {
 func play(m *monitor.Monitor, e store.Entry) (o outcome) {
 	defer func() {
 		if p := recover(); p != nil {
-			o = outcome{fault: fmt.Errorf("%v\n%s", p, debug.Stack())}
+			o = outcome{fault: panicError(p)}
 		}
 	}()
 	o.clockActed = m.Advance(e.Uptime, time.Unix(0, int64(e.Wall)))
@@ -167,3 +171,6 @@ func play(m *monitor.Monitor, e store.Entry) (o outcome) {
 	o.records = m.Drain()
 	return o
 }
+
+// panicError words what recover returned. It must be called before the deferred function returns, for the stack.
+func panicError(p any) error { return fmt.Errorf("%v\n%s", p, debug.Stack()) }
