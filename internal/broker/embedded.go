@@ -38,6 +38,7 @@ const (
 	sessionRoom    = 4 * EmbeddedWindow
 
 	apiTimeout   = 30 * time.Second // for a request to the server's store
+	drainTime    = 3 * time.Second  // the project's choice, which is less than the default silence
 	maxPacket    = 8 << 20
 	internalUser = "shaftwatch-internal"
 )
@@ -66,9 +67,10 @@ type Embedded struct {
 
 // instance is one life of the server.
 type instance struct {
-	server *nats.Server
-	log    *natsLog
-	queue  *queue // nil while the subscription is being made
+	server  *nats.Server
+	options *nats.Options // which the server goes on reading
+	log     *natsLog
+	queue   *queue // nil while the subscription is being made
 }
 
 // StartEmbedded starts the broker. It keeps every message for Subscriber from the first on.
@@ -151,15 +153,16 @@ func subscribeDaemon(ctx context.Context, o Options) error {
 
 func (e *Embedded) boot(dir string, listener nats.MQTTOpts) (*instance, error) {
 	listener.TLSTimeout, listener.AuthTimeout, listener.AckWait, listener.JSAPITimeout = 10, 10, ackWait, apiTimeout
-	server, err := nats.NewServer(&nats.Options{
+	options := &nats.Options{
 		ServerName: "shaftwatch", DontListen: true, NoSigs: true,
 		JetStream: true, StoreDir: dir, SyncAlways: true,
 		MaxPayload: maxPacket, CustomClientAuthentication: e, MQTT: listener,
-	})
+	}
+	server, err := nats.NewServer(options)
 	if err != nil {
 		return nil, err
 	}
-	i := &instance{server: server, log: newNATSLog(e.log, &e.refusals)}
+	i := &instance{server: server, options: options, log: newNATSLog(e.log, &e.refusals)}
 	server.SetLogger(i.log, false, false)
 	server.Start()
 	if err := i.log.failure(); err != nil || !server.ReadyForConnections(time.Minute) {
@@ -173,6 +176,9 @@ func (i *instance) close() {
 	if i.queue != nil {
 		i.queue.conn.Close()
 	}
+	// Shutdown waits this long for the clients' last wills to be stored. A stream that cannot write never answers,
+	// and nothing is watched until the next broker runs.
+	i.options.MQTT.JSAPITimeout = 500 * time.Millisecond
 	i.server.Shutdown()
 	i.server.WaitForShutdown()
 }
@@ -194,6 +200,16 @@ func (e *Embedded) ReleaseLast(ctx context.Context) { e.onQueue(ctx, (*queue).re
 
 // Rewind must follow each reconnection of Subscriber. It brings back the messages that were on their way.
 func (e *Embedded) Rewind(ctx context.Context) { e.onQueue(ctx, (*queue).rewind) }
+
+// Drain gives Subscriber a short time to take the messages that wait for it, also after a Failure. It comes before a
+// Restart in another directory, which would leave them behind.
+func (e *Embedded) Drain(ctx context.Context) {
+	if e.current != nil {
+		ctx, cancel := context.WithTimeout(ctx, drainTime)
+		defer cancel()
+		e.current.queue.drain(ctx)
+	}
+}
 
 // onQueue makes an error the broker's Failure, since Restart builds the queue anew.
 func (e *Embedded) onQueue(ctx context.Context, do func(*queue, context.Context) error) {

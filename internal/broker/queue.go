@@ -28,6 +28,12 @@ const (
 	// A message that the daemon has not acknowledged comes again after a restart or a reconnection, and need not
 	// come sooner. The wait only has to outlast a slow disk.
 	daemonAckWait = time.Minute
+
+	// While another subscriber lags, NATS syncs the disk for each message that it deletes. One request deletes no more
+	// than deletedAtOnce, so that a slow disk can answer within apiTimeout. After releaseTime the rest is left for the
+	// next release, so that the caller can look after the broker. Both are the project's choice.
+	deletedAtOnce = 64
+	releaseTime   = time.Second
 )
 
 // queue holds the messages that wait for the daemon.
@@ -146,22 +152,29 @@ func (q *queue) session(ctx context.Context, hash string) (s session, err error)
 }
 
 // release moves the bookmark past the messages that the daemon has acknowledged.
-func (q *queue) release(ctx context.Context) error {
+func (q *queue) release(ctx context.Context) error { return q.releaseFor(ctx, releaseTime) }
+
+func (q *queue) releaseFor(ctx context.Context, limit time.Duration) error {
 	reader, err := q.reader.Info(ctx)
 	if err != nil || reader.AckFloor.Stream < q.position {
 		return err
 	}
-	q.position = reader.AckFloor.Stream + 1
-	needed, err := q.othersNeed(ctx, q.position)
+	goal := reader.AckFloor.Stream + 1
+	needed, err := q.othersNeed(ctx, goal)
 	if err != nil {
 		return err
 	}
-	if needed { // NATS then deletes the rest one by one.
-		_, err = q.messages.ResetConsumerToSequence(ctx, bookmarkName, q.position)
-		return err
+	if !needed { // A purge syncs once for all its messages, and moves the bookmark too.
+		q.position = goal
+		return q.messages.Purge(ctx, jetstream.WithPurgeSequence(goal))
 	}
-	// A purge syncs once for all its messages, and moves the bookmark too.
-	return q.messages.Purge(ctx, jetstream.WithPurgeSequence(q.position))
+	for began := time.Now(); ; {
+		q.position = min(q.position+deletedAtOnce, goal)
+		_, err := q.messages.ResetConsumerToSequence(ctx, bookmarkName, q.position)
+		if err != nil || q.position == goal || time.Since(began) >= limit {
+			return err
+		}
+	}
 }
 
 // releaseLast is release once the daemon has disconnected. NATS takes a moment over the last acknowledgements.
@@ -204,6 +217,16 @@ func (q *queue) othersNeed(ctx context.Context, position uint64) (needed bool, f
 		}
 	}
 	return needed, errors.Join(failure, consumers.Err())
+}
+
+// drain returns when every stored message has been sent to the daemon, or when ctx ends.
+func (q *queue) drain(ctx context.Context) {
+	const pause = 50 * time.Millisecond
+	for ; ; time.Sleep(pause) {
+		if reader, err := q.reader.Info(ctx); err != nil || reader.NumPending == 0 {
+			return
+		}
+	}
 }
 
 // rewind delivers the messages that the daemon has not acknowledged again.

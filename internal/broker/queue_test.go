@@ -198,3 +198,32 @@ func TestACleanStopStoresAMoveOfTheBookmarkThatWasLost(t *testing.T) {
 	s, _ = subscribeAsDaemon(t, startEmbedded(t, options))
 	wantNext(t, s, "3")
 }
+
+func TestALongBacklogIsReleasedBesideASubscriberThatIsAway(t *testing.T) {
+	t.Parallel()
+	e := startEmbedded(t, EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()})
+	panel := e.Client()
+	panel.ClientID = "panel"
+	_, leave := subscribe(t, panel, "ship/0")
+	leave()
+	const count = 3 * deletedAtOnce
+	s, _ := subscribeAsDaemon(t, e)
+	publishCount(t, e.Client(), 0, count)
+	expectCount(t, s, 0, count, true)
+	awaitAcknowledged(t, e)
+
+	q := e.current.queue
+	before := q.position
+	if err := q.releaseFor(t.Context(), 0); err != nil || q.position != before+deletedAtOnce {
+		t.Fatalf("one request moved the bookmark from %d to %d: %v", before, q.position, err)
+	}
+	awaitStored(t, e, count/3)
+}
+
+func awaitAcknowledged(t *testing.T, e *Embedded) {
+	t.Helper()
+	testenv.Eventually(t, "the acknowledgements", func() bool {
+		reader, err := e.current.queue.reader.Info(t.Context())
+		return err == nil && reader.NumPending == 0 && reader.NumAckPending == 0
+	})
+}

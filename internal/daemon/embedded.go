@@ -43,6 +43,7 @@ func (l *link) tend(ctx context.Context, writable func() bool) {
 		if time.Since(restarted) < restartPause || failure == nil && (l.refuge == "" || !writable()) {
 			continue
 		}
+		l.embedded.Drain(ctx)
 		l.embedded.Close()
 		l.leaveRefuge()
 		dir := l.server.Dir
