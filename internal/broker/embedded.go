@@ -38,7 +38,6 @@ const (
 	sessionRoom    = 4 * EmbeddedWindow
 
 	apiTimeout   = 30 * time.Second // for a request to the server's store
-	drainTime    = 3 * time.Second  // the project's choice, which is less than the default silence
 	maxPacket    = 8 << 20
 	internalUser = "shaftwatch-internal"
 )
@@ -200,16 +199,6 @@ func (e *Embedded) ReleaseLast(ctx context.Context) { e.onQueue(ctx, (*queue).re
 
 // Rewind must follow each reconnection of Subscriber. It brings back the messages that were on their way.
 func (e *Embedded) Rewind(ctx context.Context) { e.onQueue(ctx, (*queue).rewind) }
-
-// Drain gives Subscriber a short time to take the messages that wait for it, also after a Failure. It comes before a
-// Restart in another directory, which would leave them behind.
-func (e *Embedded) Drain(ctx context.Context) {
-	if e.current != nil {
-		ctx, cancel := context.WithTimeout(ctx, drainTime)
-		defer cancel()
-		e.current.queue.drain(ctx)
-	}
-}
 
 // onQueue makes an error the broker's Failure, since Restart builds the queue anew.
 func (e *Embedded) onQueue(ctx context.Context, do func(*queue, context.Context) error) {

@@ -45,26 +45,3 @@ func TestAFailedBrokerStopsWithoutWaitingToStoreALastWill(t *testing.T) {
 		t.Error("the broker waited for its failed store to answer")
 	}
 }
-
-func TestDrainWaitsForTheBacklogToReachTheDaemon(t *testing.T) {
-	t.Parallel()
-	const count = 2 * EmbeddedWindow
-	e := startEmbedded(t, EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()})
-	publishCount(t, e.Client(), 0, count)
-	s, _ := subscribeAsDaemon(t, e)
-	left := make(chan uint64, 1)
-	background(t, func(ctx context.Context) {
-		e.current.queue.drain(ctx)
-		reader, err := e.current.queue.reader.Info(ctx)
-		if err != nil {
-			t.Error(err)
-			close(left)
-			return
-		}
-		left <- reader.NumPending
-	})
-	expectCount(t, s, 0, count, true)
-	if n := <-left; n > 0 {
-		t.Errorf("%d messages had not been sent when drain returned", n)
-	}
-}

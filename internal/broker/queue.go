@@ -219,16 +219,6 @@ func (q *queue) othersNeed(ctx context.Context, position uint64) (needed bool, f
 	return needed, errors.Join(failure, consumers.Err())
 }
 
-// drain returns when every stored message has been sent to the daemon, or when ctx ends.
-func (q *queue) drain(ctx context.Context) {
-	const pause = 50 * time.Millisecond
-	for ; ; time.Sleep(pause) {
-		if reader, err := q.reader.Info(ctx); err != nil || reader.NumPending == 0 {
-			return
-		}
-	}
-}
-
 // rewind delivers the messages that the daemon has not acknowledged again.
 func (q *queue) rewind(ctx context.Context) error {
 	_, err := q.messages.ResetConsumer(ctx, q.reader.CachedInfo().Name)

@@ -2,7 +2,6 @@ package daemon
 
 import (
 	"context"
-	"os"
 	"time"
 )
 
@@ -39,39 +38,13 @@ func (l *link) tend(ctx context.Context, writable func() bool) {
 			l.embedded.Rewind(ctx)
 		}
 		l.embedded.Release(ctx)
-		failure := l.embedded.Failure()
-		if time.Since(restarted) < restartPause || failure == nil && (l.refuge == "" || !writable()) {
+		failed, room := l.embedded.Failure() != nil, writable()
+		if canReturn := l.refuge != "" && room; !failed && !canReturn || time.Since(restarted) < restartPause {
 			continue
 		}
-		l.embedded.Drain(ctx)
-		l.embedded.Close()
-		l.leaveRefuge()
-		dir := l.server.Dir
-		if !writable() {
-			dir = l.findRefuge()
-		}
-		l.log.Warn("starting the embedded broker again", "dir", dir, "cause", failure)
-		if err := l.embedded.Restart(ctx, dir); err != nil {
+		if err := l.restartBroker(ctx, room); err != nil {
 			l.log.Error("the embedded broker is down", "cause", err)
 		}
 		restarted = time.Now()
-	}
-}
-
-// findRefuge returns a new directory, in memory if the system has such a place.
-func (l *link) findRefuge() string {
-	for _, parent := range []string{"/dev/shm", os.TempDir()} {
-		if dir, err := os.MkdirTemp(parent, "shaftwatch-broker-"); err == nil {
-			l.refuge = dir
-			return dir
-		}
-	}
-	return l.server.Dir
-}
-
-func (l *link) leaveRefuge() {
-	if l.refuge != "" {
-		_ = os.RemoveAll(l.refuge) // a temporary directory, which the system clears too
-		l.refuge = ""
 	}
 }

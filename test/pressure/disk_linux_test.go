@@ -56,7 +56,10 @@ func outlastsAFullDisk(t *testing.T, d *rig.Daemon, fill, free func()) {
 	d.Await("the messages to be judged", func(h record.Health) bool { return h.Messages >= 11000 && h.Storage.Unstored > 0 })
 	free()
 	d.AwaitAlarm("storage_low", false)
-	d.Publish(messages[11000:]...)
+	// This takes long enough for the embedded broker to move back to the disk in the middle of it.
+	if err := rig.Send(t.Context(), d.Dial(), messages[11000:], 4*time.Millisecond); err != nil {
+		t.Fatal(err)
+	}
 	d.AwaitRaw(messages[11000:])
 	d.Kill()
 
