@@ -79,6 +79,18 @@ func TestTheSummaryShowsWhichSectionIsInDoubt(t *testing.T) {
 	wantInOrder(t, reportText(t, report), "INCONCLUSIVE", "in doubt", "thick", " within ", "What could not be judged", "Plant and sensors")
 }
 
+func TestADropoutOfAnEncoderPutsItsSectionInDoubt(t *testing.T) {
+	vessel := sim.VesselYAML + `      - {id: twisted, kind: intermediate, feature: integral_flange, outer_diameter_mm: 450, material: {tensile_mpa: 600},
+         twist: {from: fore, to: aft, stiffness_nm_rad: 1.9e+7}}
+    encoders: [{id: fore, kind: angle, column: fore}, {id: aft, kind: angle, column: aft}]
+`
+	paths := simulated(t, vessel, sim.Options{Programme: sim.From(85).Hold(120),
+		Faults: []sim.Fault{{Kind: sim.Dropout, Signal: "aft", Span: sim.Span{FromS: 60, ToS: 60.3}}}})
+	report := filepath.Join(t.TempDir(), "trial.pdf")
+	shaftwatch(t, append([]string{"analyze", "-c", tempFile(t, "v.yaml", vessel), "--report", report}, paths...)...).wantStatus(t, 3)
+	wantInOrder(t, reportText(t, report), "INCONCLUSIVE", " within ", "twisted", "in doubt", "What could not be judged", "Plant and sensors")
+}
+
 func TestARunThatStopsShortSaysSo(t *testing.T) {
 	paths, report := runs(t, sim.From(100).Ramp(55.6, 150)), filepath.Join(t.TempDir(), "trial.html")
 	for vessel, want := range map[string]string{sweptVessel: "the barred range 48.0", unbarredVessel: "the peak that the stress was still rising towards"} {

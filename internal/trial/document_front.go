@@ -137,15 +137,18 @@ func (r *Result) sectionSummary() report.Table {
 	for _, sh := range r.Shafts {
 		for _, s := range sh.Sections {
 			name := r.sectionTitle(sh, s)
-			if s.Worst == nil {
-				t.Add(report.Caution, name, report.Missing, report.Missing, report.Missing, report.Missing, report.Missing, "not judged")
-				continue
-			}
 			tone, result := report.Plain, "within"
-			if s.failed {
+			switch {
+			case s.failed:
 				tone, result = report.Bad, "exceeded"
-			} else if s.doubted {
+			case s.Worst == nil:
+				tone, result = report.Caution, "not judged"
+			case s.doubted:
 				tone, result = report.Caution, "in doubt"
+			}
+			if s.Worst == nil {
+				t.Add(tone, name, report.Missing, report.Missing, report.Missing, report.Missing, report.Missing, result)
+				continue
 			}
 			limit, mpa, _ := s.Worst.Limit()
 			t.Add(tone, name, edges(*s.Covered), report.Fixed(s.Highest.StressMPa, 1), report.Fixed(s.Highest.RPM, 1),

@@ -22,11 +22,17 @@ func (r *Result) doubtSection(sh *Shaft, s *Section, format string, args ...any)
 	r.doubtSignal(sh.ID, s.ID, sectionLine(sh, s, format, args...))
 }
 
-// doubtSignal doubts the sections that rest on one of a shaft's signals. All of them rest on its speed.
+// doubtSignal doubts the sections that rest on one of a shaft's signals.
 func (r *Result) doubtSignal(shaft, signal, line string) {
-	r.doubtWhere(line, func(sh *Shaft, s *Section) bool {
-		return sh.ID == shaft && (signal == monitor.SpeedID || signal == s.ID || signal == s.InferredFrom)
-	})
+	r.doubtWhere(line, func(sh *Shaft, s *Section) bool { return sh.ID == shaft && sh.restsOn(s, signal) })
+}
+
+func (sh *Shaft) restsOn(s *Section, signal string) bool {
+	if source := sh.section(s.InferredFrom); source != nil && sh.restsOn(source, signal) {
+		return true
+	}
+	twist := s.config.Twist
+	return signal == monitor.SpeedID || signal == s.ID || signal == s.InferredFrom || twist != nil && (signal == twist.From || signal == twist.To)
 }
 
 func (r *Result) doubtAll(format string, args ...any) {
