@@ -40,6 +40,10 @@ const (
 	apiTimeout   = 30 * time.Second // for a request to the server's store
 	maxPacket    = 8 << 20
 	internalUser = "shaftwatch-internal"
+
+	// Left to itself, NATS takes its limit from the room that the disk has at the start. Past that limit it refuses
+	// every client and reports no failure, however much room there is by then.
+	unlimitedBytes = 1 << 50
 )
 
 // EmbeddedOptions configures the embedded broker.
@@ -154,7 +158,7 @@ func (e *Embedded) boot(dir string, listener nats.MQTTOpts) (*instance, error) {
 	listener.TLSTimeout, listener.AuthTimeout, listener.AckWait, listener.JSAPITimeout = 10, 10, ackWait, apiTimeout
 	options := &nats.Options{
 		ServerName: "shaftwatch", DontListen: true, NoSigs: true,
-		JetStream: true, StoreDir: dir, SyncAlways: true,
+		JetStream: true, StoreDir: dir, SyncAlways: true, JetStreamMaxStore: unlimitedBytes,
 		MaxPayload: maxPacket, CustomClientAuthentication: e, MQTT: listener,
 	}
 	server, err := nats.NewServer(options)
@@ -175,9 +179,11 @@ func (i *instance) close() {
 	if i.queue != nil {
 		i.queue.conn.Close()
 	}
-	// Shutdown waits this long for the clients' last wills to be stored. A stream that cannot write never answers,
-	// and nothing is watched until the next broker runs.
-	i.options.MQTT.JSAPITimeout = 500 * time.Millisecond
+	if started := i.queue != nil; started && i.log.failure() != nil {
+		// Shutdown waits this long for the clients' last wills to be stored. A stream that cannot write never answers,
+		// and nothing is watched until the next broker runs. The server's only other read of it is for its first client.
+		i.options.MQTT.JSAPITimeout = time.Millisecond
+	}
 	i.server.Shutdown()
 	i.server.WaitForShutdown()
 }

@@ -178,6 +178,7 @@ func (q *queue) releaseFor(ctx context.Context, limit time.Duration) error {
 }
 
 // releaseLast is release once the daemon has disconnected. NATS takes a moment over the last acknowledgements.
+// The rounds are limited so that a stop stays short. What a slow disk leaves unreleased comes again after the start.
 func (q *queue) releaseLast(ctx context.Context) error {
 	const calmFor, mostRounds = 100 * time.Millisecond, 20
 	for range mostRounds {

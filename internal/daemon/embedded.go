@@ -39,7 +39,7 @@ func (l *link) tend(ctx context.Context, writable func() bool) {
 		}
 		l.embedded.Release(ctx)
 		failed, room := l.embedded.Failure() != nil, writable()
-		if canReturn := l.refuge != "" && room; !failed && !canReturn || time.Since(restarted) < restartPause {
+		if wanted := failed || room && l.canReturn(); !wanted || time.Since(restarted) < restartPause {
 			continue
 		}
 		if err := l.restartBroker(ctx, room); err != nil {

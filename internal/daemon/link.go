@@ -23,10 +23,11 @@ type link struct {
 	options broker.Options // with no client id
 	server  broker.EmbeddedOptions
 
-	embedded   *broker.Embedded // nil with an external broker
-	refuge     string           // where the embedded broker keeps its messages while the disk is full
-	subscriber *mqtt.Subscriber
-	announcer  *broker.Announcer
+	embedded     *broker.Embedded // nil with an external broker
+	refuge       string           // where the embedded broker keeps its messages while the disk is full
+	returnFailed time.Time        // when it last failed to come back from there
+	subscriber   *mqtt.Subscriber
+	announcer    *broker.Announcer
 
 	topics atomic.Pointer[[]string]
 	window atomic.Int64 // how many messages the broker is known to send without an acknowledgement
@@ -90,6 +91,9 @@ func (l *link) open(ctx context.Context, topics []string) (err error) {
 		o.ClientID = l.config.ClientID
 		l.subscriber = mqtt.NewSubscriber(mqtt.Options(o), topics, l.log)
 	} else {
+		if err := finishReplacing(l.server.Dir); err != nil {
+			l.log.Warn("cannot finish the last move of the embedded broker's files", "cause", err)
+		}
 		if l.embedded, err = broker.StartEmbedded(ctx, l.server, l.log); err != nil {
 			return l.config.Errorf("listen", "cannot be used: %v", err)
 		}

@@ -3,45 +3,71 @@ package daemon
 import (
 	"context"
 	"errors"
-	"io/fs"
 	"os"
-	"path/filepath"
+	"time"
+
+	"github.com/shaftwatch/shaftwatch/internal/store"
 )
 
-// restartBroker starts the embedded broker again: in the data directory if that is writable, and otherwise in a
-// refuge. Its files move with it, so that no confirmed message and no client's session is left behind.
+// While the disk is full, the embedded broker runs in a refuge, which is a temporary directory. Its files move there
+// and back with it, so that no confirmed message and no client's session is left behind.
+
+// returnPause follows a return from the refuge that failed, since each try drops every client. It is the project's choice.
+const returnPause = 10 * time.Minute
+
+// restartBroker starts the embedded broker again, in the data directory if that is writable and has room.
 func (l *link) restartBroker(ctx context.Context, writable bool) error {
-	home, away, failure := l.server.Dir, l.refuge != "", l.embedded.Failure()
-	l.log.Warn("starting the embedded broker again", "disk_has_room", writable, "cause", failure)
+	l.log.Warn("starting the embedded broker again", "disk_has_room", writable, "cause", l.embedded.Failure())
 	l.embedded.Close()
 	var err error
+	if writable && l.canReturn() {
+		l.returnFromRefuge()
+	} else if !writable && l.refuge == "" {
+		err = l.takeRefuge()
+	}
 	switch {
-	case !away && !writable:
-		if err = l.takeRefuge(ctx); err == nil {
+	case l.refuge == "":
+		return l.embedded.Restart(ctx, l.server.Dir)
+	case err != nil:
+	case !hasRoom(l.refuge, brokerRoomBytes):
+		err = errors.New("their temporary directory is full")
+	default:
+		if err = l.embedded.Restart(ctx, l.refuge); err == nil {
 			return nil
 		}
-	case away && failure != nil: // The refuge may be full too, so its files are given up.
-		err = failure
-	case away:
-		err = replaceDir(home, l.refuge)
 	}
-	if err != nil {
-		l.log.Warn("the embedded broker's files could not move with it; the messages that waited will show as a gap", "cause", err)
-	}
-	if l.leaveRefuge(); writable || l.findRefuge() != nil {
-		return l.embedded.Restart(ctx, home)
+	l.log.Warn("the embedded broker starts without its files; the messages that waited will show as a gap", "cause", err)
+	if l.leaveRefuge(); l.findRefuge() != nil {
+		return l.embedded.Restart(ctx, l.server.Dir)
 	}
 	return l.embedded.Restart(ctx, l.refuge)
 }
 
-func (l *link) takeRefuge(ctx context.Context) error {
+// canReturn tells whether the broker is in a refuge whose files would fit in the data directory.
+func (l *link) canReturn() bool {
+	return l.refuge != "" && time.Since(l.returnFailed) >= returnPause && hasRoom(l.server.Dir, dirBytes(l.refuge)+brokerRoomBytes)
+}
+
+func hasRoom(dir string, bytes int64) bool {
+	free, known := store.FreeBytes(dir)
+	return !known || free >= bytes
+}
+
+func (l *link) returnFromRefuge() {
+	if err := replaceDir(l.server.Dir, l.refuge); err != nil {
+		l.log.Warn("the embedded broker cannot move back to the data directory, and will try again later", "cause", err)
+		l.returnFailed = time.Now()
+		return
+	}
+	l.leaveRefuge()
+}
+
+// takeRefuge leaves the files on the disk too. They are all that outlasts a stop.
+func (l *link) takeRefuge() error {
 	if err := l.findRefuge(); err != nil {
 		return err
 	}
-	if err := os.CopyFS(l.refuge, os.DirFS(l.server.Dir)); err != nil {
-		return err
-	}
-	return l.embedded.Restart(ctx, l.refuge)
+	return os.CopyFS(l.refuge, os.DirFS(l.server.Dir))
 }
 
 // findRefuge makes a new directory, in memory if the system has such a place.
@@ -59,32 +85,4 @@ func (l *link) leaveRefuge() {
 		_ = os.RemoveAll(l.refuge) // a temporary directory, which the system clears too
 		l.refuge = ""
 	}
-}
-
-// replaceDir puts a copy of source in the place of dir. A power cut leaves the old dir, the whole copy, or no dir.
-func replaceDir(dir, source string) error {
-	next, old := dir+".new", dir+".old"
-	tidy := func() error { return errors.Join(os.RemoveAll(next), os.RemoveAll(old)) }
-	defer func() { _ = tidy() }() // What is left goes at the next move.
-	if err := errors.Join(tidy(), os.Mkdir(next, 0o700)); err != nil {
-		return err
-	}
-	if err := errors.Join(os.CopyFS(next, os.DirFS(source)), filepath.WalkDir(next, syncFile)); err != nil {
-		return err
-	}
-	if err := os.Rename(dir, old); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	return os.Rename(next, dir)
-}
-
-func syncFile(path string, entry fs.DirEntry, err error) error {
-	if err != nil || entry.IsDir() {
-		return err
-	}
-	f, err := os.OpenFile(path, os.O_WRONLY, 0)
-	if err != nil {
-		return err
-	}
-	return errors.Join(f.Sync(), f.Close())
 }

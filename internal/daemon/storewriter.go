@@ -278,8 +278,7 @@ func (w *storeWriter) finish() {
 
 // writable reports whether the data directory takes writes, and has room for more.
 func (w *storeWriter) writable() bool {
-	free, known := store.FreeBytes(w.dir)
-	return w.status().storage.problem == "" && (!known || free >= brokerRoomBytes)
+	return w.status().storage.problem == "" && hasRoom(w.dir, brokerRoomBytes)
 }
 
 func (w *storeWriter) update(change func(*storageState)) {

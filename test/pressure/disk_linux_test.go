@@ -56,7 +56,7 @@ func outlastsAFullDisk(t *testing.T, d *rig.Daemon, fill, free func()) {
 	d.Await("the messages to be judged", func(h record.Health) bool { return h.Messages >= 11000 && h.Storage.Unstored > 0 })
 	free()
 	d.AwaitAlarm("storage_low", false)
-	// This takes long enough for the embedded broker to move back to the disk in the middle of it.
+	// The pauses give the embedded broker time to move back to the disk in the middle of these messages.
 	if err := rig.Send(t.Context(), d.Dial(), messages[11000:], 4*time.Millisecond); err != nil {
 		t.Fatal(err)
 	}
@@ -82,11 +82,7 @@ func TestAlarmsGoOnWhileTheDiskIsFull(t *testing.T) {
 	for name, broker := range rig.Brokers() {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			disk := t.TempDir()
-			if err := unix.Mount("tmpfs", disk, "tmpfs", 0, "size=96m"); err != nil {
-				t.Skipf("a small disk needs the right to mount one: %v", err)
-			}
-			t.Cleanup(func() { _ = unix.Unmount(disk, unix.MNT_DETACH) })
+			disk := testenv.SmallDisk(t, 96)
 			d := rig.New(t, sim.VesselYAML+rig.Patient+broker(t)+"storage: {min_free_mib: 4}\ndata_dir: "+disk).Start()
 			filler := filepath.Join(disk, "filler")
 			outlastsAFullDisk(t, d, func() {

@@ -16,19 +16,9 @@ import (
 	"github.com/shaftwatch/shaftwatch/internal/testenv/rig"
 )
 
-func smallDisk(t *testing.T) string {
-	t.Helper()
-	disk := t.TempDir()
-	if err := unix.Mount("tmpfs", disk, "tmpfs", 0, "size=96m"); err != nil {
-		t.Skipf("a small disk needs the right to mount one: %v", err)
-	}
-	t.Cleanup(func() { _ = unix.Unmount(disk, unix.MNT_DETACH) })
-	return disk
-}
-
 func TestAStopOnAFullDiskKeepsTheTotals(t *testing.T) {
 	t.Parallel()
-	disk := smallDisk(t)
+	disk := testenv.SmallDisk(t, 96)
 	d := rig.New(t, sim.VesselYAML+rig.Unhurried(testenv.StartMosquitto(t))+"storage: {min_free_mib: 4}\ndata_dir: "+disk).Start()
 	messages := rig.Simulate(t, d.Vessel, sim.Options{Programme: sim.From(53).Hold(600)})
 	d.Publish(messages[:100]...)
@@ -65,7 +55,7 @@ func TestExportReadsAStoreOnReadOnlyMedia(t *testing.T) {
 	for _, how := range []string{"stopped", "killed", "killed, and copied without the index of its log"} {
 		t.Run(how, func(t *testing.T) {
 			t.Parallel()
-			disk := smallDisk(t)
+			disk := testenv.SmallDisk(t, 96)
 			d := rig.New(t, sim.VesselYAML+rig.Unhurried(testenv.StartMosquitto(t))+"data_dir: "+disk).Start()
 			d.Publish(rig.Simulate(t, d.Vessel, sim.Options{Programme: sim.From(80).Hold(60)})...)
 			d.AwaitTrend(rig.At(50))

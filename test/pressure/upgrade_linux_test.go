@@ -14,6 +14,7 @@ import (
 
 	"github.com/shaftwatch/shaftwatch/internal/record"
 	"github.com/shaftwatch/shaftwatch/internal/store"
+	"github.com/shaftwatch/shaftwatch/internal/testenv"
 )
 
 func TestTheReleasedStoreOpensOnAFullDiskAndIsUpgradedLater(t *testing.T) {
@@ -24,7 +25,7 @@ func TestTheReleasedStoreOpensOnAFullDiskAndIsUpgradedLater(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	disk := smallDisk(t)
+	disk := testenv.SmallDisk(t, 96)
 	archive, err := zip.OpenReader("../../internal/daemon/testdata/store-v1.zip")
 	succeed(err)
 	succeed(errors.Join(os.CopyFS(disk, archive), archive.Close()))
