@@ -217,6 +217,10 @@ func TestTenTimesTheLengthTakesNoMoreMemory(t *testing.T) {
 		"UFF": func(n int) []byte {
 			return []byte(uffDataset{count: n / 3, values: strings.Repeat(" 1.0 2.0\n", n/6)}.text())
 		},
+		"compressed MAT": func(n int) []byte {
+			values := make([]float64, n)
+			return matFile(little, matCompressed(matDoubles("a", values...)), matCompressed(matDoubles("b", values...)), matDoubles("fs", 1000))
+		},
 		"LVM": func(n int) []byte {
 			return []byte(lvmHead + lvmSegment("0", "10:00:00") + strings.Repeat("\t1\t2\n", n/3))
 		},
