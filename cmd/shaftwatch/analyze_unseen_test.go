@@ -68,7 +68,8 @@ func TestAResonanceThatWasNotSeenInFullDoesNotPass(t *testing.T) {
 	analyzeSweep(t, sweptVessel, 0, runs(t, sim.From(40).Hold(20), sim.From(85).Hold(20))...) // spot checks
 }
 
-// Every cycle is good and within its limit. Only the thinner section would be above τ1 at the peak that the run missed.
+// Every cycle is good and within its limit. The first section would be above τ1 at the peak that the run missed.
+// The second has a tenth of its stress.
 func TestTheSummaryShowsWhichSectionIsInDoubt(t *testing.T) {
 	vessel := unbarredVessel + "      - {id: thick, kind: intermediate, feature: integral_flange, outer_diameter_mm: 450, material: {tensile_mpa: 600},\n" +
 		"         sensor: {unit: MPa, column: stress, scale: 0.1}}\n"

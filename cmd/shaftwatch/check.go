@@ -26,10 +26,8 @@ Exit status: 0 the file is valid and no check fails, 1 a design check fails,
 		if err != nil {
 			return err
 		}
-		if vessel.Modbus != nil { // Only the map of registers shows whether the listed alarms exist.
-			if _, err := modbus.Layout(vessel); err != nil {
-				return err
-			}
+		if err := modbus.Check(vessel); err != nil {
+			return err
 		}
 		report, err := check.Run(vessel, rulesName)
 		if err == nil && *superseded {

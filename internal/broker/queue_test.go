@@ -32,15 +32,26 @@ func wantNext(t *testing.T, s *mqtt.Subscriber, payload string) {
 	}
 }
 
+func panelOf(e *Embedded) Options {
+	o := e.Client()
+	o.ClientID = "panel"
+	return o
+}
+
+// subscribeAndLeave makes the broker keep a topic's messages for a panel that is away.
+func subscribeAndLeave(t *testing.T, e *Embedded, topic string) {
+	t.Helper()
+	_, leave := subscribe(t, panelOf(e), topic)
+	leave()
+}
+
 func TestReleasedMessagesStayForOtherSubscribersAlone(t *testing.T) {
 	t.Parallel()
 	options := EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()}
 	e := startEmbedded(t, options)
-	panel := func() Options { o := e.Client(); o.ClientID = "panel"; return o }
 	s, stop := subscribeAsDaemon(t, e)
 	publishCount(t, e.Client(), 0, 30)
-	_, leave := subscribe(t, panel(), "ship/1")
-	leave()
+	subscribeAndLeave(t, e, "ship/1")
 	publishCount(t, e.Client(), 30, 100)
 	expectCount(t, s, 0, 90, true)
 	awaitStored(t, e, 20+10) // every third of 30 to 89, and the daemon's last ten
@@ -52,7 +63,7 @@ func TestReleasedMessagesStayForOtherSubscribersAlone(t *testing.T) {
 	s, _ = subscribeAsDaemon(t, e)
 	wantNext(t, s, "90")
 	expectCount(t, s, 91, 100, true)
-	other, _ := subscribe(t, panel(), "ship/1")
+	other, _ := subscribe(t, panelOf(e), "ship/1")
 	for _, payload := range []string{"31", "34"} {
 		wantNext(t, other, payload)
 	}
@@ -180,10 +191,7 @@ func TestACleanStopStoresAMoveOfTheBookmarkThatWasLost(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	panel := e.Client()
-	panel.ClientID = "panel"
-	_, leave := subscribe(t, panel, "ship/0")
-	leave()
+	subscribeAndLeave(t, e, "ship/0")
 	s, stop := subscribeAsDaemon(t, e)
 	publishCount(t, e.Client(), 0, 4)
 	expectCount(t, s, 0, 3, true)
@@ -202,10 +210,7 @@ func TestACleanStopStoresAMoveOfTheBookmarkThatWasLost(t *testing.T) {
 func TestALongBacklogIsReleasedBesideASubscriberThatIsAway(t *testing.T) {
 	t.Parallel()
 	e := startEmbedded(t, EmbeddedOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()})
-	panel := e.Client()
-	panel.ClientID = "panel"
-	_, leave := subscribe(t, panel, "ship/0")
-	leave()
+	subscribeAndLeave(t, e, "ship/0")
 	const count = 3 * deletedAtOnce
 	s, _ := subscribeAsDaemon(t, e)
 	publishCount(t, e.Client(), 0, count)

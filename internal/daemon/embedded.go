@@ -38,8 +38,12 @@ func (l *link) tend(ctx context.Context, writable func() bool) {
 			l.embedded.Rewind(ctx)
 		}
 		l.embedded.Release(ctx)
-		failed, room := l.embedded.Failure() != nil, writable()
-		if wanted := failed || room && l.canReturn(); !wanted || time.Since(restarted) < restartPause {
+		failed := l.embedded.Failure() != nil
+		if time.Since(restarted) < restartPause || !failed && l.refuge == "" {
+			continue
+		}
+		room := writable()
+		if returning := room && l.canReturn(); !failed && !returning {
 			continue
 		}
 		if err := l.restartBroker(ctx, room); err != nil {

@@ -25,20 +25,25 @@ func (l *link) restartBroker(ctx context.Context, writable bool) error {
 	} else if !writable && l.refuge == "" {
 		err = l.takeRefuge()
 	}
-	switch {
-	case l.refuge == "":
+	if l.refuge == "" {
 		return l.embedded.Restart(ctx, l.server.Dir)
-	case err != nil:
-	case !hasRoom(l.refuge, brokerRoomBytes):
-		err = errors.New("their temporary directory is full")
-	default:
-		if err = l.embedded.Restart(ctx, l.refuge); err == nil {
-			return nil
-		}
+	}
+	if err == nil {
+		err = l.resumeInRefuge(ctx)
+	}
+	if err == nil {
+		return nil
 	}
 	l.log.Warn("the embedded broker starts without its files; the messages that waited will show as a gap", "cause", err)
 	if l.leaveRefuge(); l.findRefuge() != nil {
 		return l.embedded.Restart(ctx, l.server.Dir)
+	}
+	return l.embedded.Restart(ctx, l.refuge)
+}
+
+func (l *link) resumeInRefuge(ctx context.Context) error {
+	if !hasRoom(l.refuge, brokerRoomBytes) {
+		return errors.New("their temporary directory is full")
 	}
 	return l.embedded.Restart(ctx, l.refuge)
 }

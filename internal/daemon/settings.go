@@ -37,11 +37,9 @@ func (d *Daemon) prepare(v *config.Vessel) (*settings, error) {
 	if len(m.Topics()) == 0 && !typed {
 		return nil, v.Errorf("shafts", "has no signal with a topic, so there is nothing to watch; write topic on each speed, sensor and jack")
 	}
-	if v.Modbus != nil {
-		// A reload must not accept a file with which the next start, perhaps after a power cut, would fail.
-		if _, err := modbus.Layout(v); err != nil {
-			return nil, err
-		}
+	// A reload must not accept a file with which the next start, perhaps after a power cut, would fail.
+	if err := modbus.Check(v); err != nil {
+		return nil, err
 	}
 	targets, err := loadTargets(v)
 	return &settings{v, m, targets}, err

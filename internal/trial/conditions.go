@@ -192,7 +192,7 @@ func (r *Result) doubtStoppingShort(sh *Shaft) {
 		if len(short) > 0 {
 			r.doubtSection(sh, s, "the runs cover %s, and stop short of %s; add a run through those speeds", span(*s.Covered), list(short))
 		} else if rising := sh.missed(s); rising != "" && r.coversSpeeds() {
-			r.Warnings = append(r.Warnings, sectionLine(sh, s, "the runs did not reach %s", rising))
+			r.warnSection(sh, s, "the runs did not reach %s", rising)
 		}
 	}
 }

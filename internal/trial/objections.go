@@ -13,6 +13,10 @@ func sectionLine(sh *Shaft, s *Section, format string, args ...any) string {
 	return sh.ID + "/" + s.ID + ": " + fmt.Sprintf(format, args...)
 }
 
+func (r *Result) warnSection(sh *Shaft, s *Section, format string, args ...any) {
+	r.Warnings = append(r.Warnings, sectionLine(sh, s, format, args...))
+}
+
 func (r *Result) failSection(sh *Shaft, s *Section, format string, args ...any) {
 	s.failed = true
 	r.Failures = append(r.Failures, sectionLine(sh, s, format, args...))

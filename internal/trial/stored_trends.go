@@ -205,9 +205,6 @@ func (t *trendReplay) takeCycle(j *record.Judged) {
 
 // remark says where the store held less than the monitor had.
 func (t *trendReplay) remark() error {
-	warn := func(format string, args ...any) {
-		t.result.Warnings = append(t.result.Warnings, sectionLine(t.shaft, t.section, format, args...))
-	}
 	trimmed, err := t.stored.Trimmed(t.ctx)
 	if n := len(trimmed); n > 0 {
 		until := when(trimmed[n-1].To)
@@ -218,14 +215,14 @@ func (t *trendReplay) remark() error {
 			"choose a later start for a full verdict", when(trimmed[0].From), until, spokenDuration(trimmed[0].Step))
 	}
 	if p := t.early; p.known {
-		warn("the records from %s to %s were stored by the first release, which kept only the highest cycle of each record", when(p.from), when(p.to))
+		t.result.warnSection(t.shaft, t.section, "the records from %s to %s were stored by the first release, which kept only the highest cycle of each record", when(p.from), when(p.to))
 	}
 	if p := t.hiding; p.known {
 		t.result.doubtSection(t.shaft, t.section, "the stress was above τ1 next to the edge of a barred range, first at %s, and the first release's record "+
 			"does not show whether it was also above τ1 outside the range; analyze the raw samples", when(p.from))
 	}
 	if p := t.strange; p.known {
-		warn("the cycles from %s to %s were judged against other limits than this report draws; their own limits decide the verdict", when(p.from), when(p.to))
+		t.result.warnSection(t.shaft, t.section, "the cycles from %s to %s were judged against other limits than this report draws; their own limits decide the verdict", when(p.from), when(p.to))
 	}
 	return err
 }

@@ -49,7 +49,7 @@ func (r *Result) doubtUnseen(sh *Shaft, s *Section) {
 }
 
 func (u unseen) warn(format string, args ...any) {
-	u.result.Warnings = append(u.result.Warnings, sectionLine(u.shaft, u.section, format, args...))
+	u.result.warnSection(u.shaft, u.section, format, args...)
 }
 
 func (u unseen) doubt(format string, args ...any) {

@@ -72,7 +72,6 @@ func (r *Result) decide() {
 
 func (r *Result) judgeSection(shaft *Shaft, s *Section) {
 	sh := shaft.config
-	name := sh.ID + "/" + s.ID
 	doubt := func(format string, args ...any) { r.doubtSection(shaft, s, format, args...) }
 	swung := slices.IndexFunc(r.Alarms, func(a Alarm) bool {
 		return a.AlarmKey == record.AlarmKey{Kind: record.Tau2Exceeded, Shaft: sh.ID, Section: s.ID}
@@ -101,10 +100,10 @@ func (r *Result) judgeSection(shaft *Shaft, s *Section) {
 			math.Floor(10*s.lowestTopOrder)/10, s.maxRPM, plant.Orders(sh).RuleTopOrder)
 	}
 	if s.outside > 0 && !shaft.repeatsSource(s) {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: %d working cycles were %s", name, s.outside, s.outsideNote))
+		r.warnSection(shaft, s, "%d working cycles were %s", s.outside, s.outsideNote)
 	}
 	if c := s.Worst; c != nil && *c.PercentOfLimit < 1 && !s.Inferred {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: the stress never reached 1 %% of its limit; check the sensor's unit and scale, and the speed signal", name))
+		r.warnSection(shaft, s, "the stress never reached 1 %% of its limit; check the sensor's unit and scale, and the speed signal")
 	}
 	if s.unjudged > 0 {
 		doubt("%d working cycles were at speeds for which there is no limit", s.unjudged)

@@ -63,6 +63,14 @@ type Register struct {
 	read func(*view) float64
 }
 
+// Check fails for a vessel file that turns the server on, and with which it would not start.
+func Check(v *config.Vessel) (err error) {
+	if v.Modbus != nil {
+		_, err = Layout(v)
+	}
+	return err
+}
+
 // Layout returns the registers of a vessel file, in the order of their addresses. It fails for a file
 // with which the server would not start.
 func Layout(v *config.Vessel) ([]Register, error) {
